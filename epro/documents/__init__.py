@@ -1,0 +1,1 @@
+"""Drawing charts and printing PDFs, with no knowledge of studies."""

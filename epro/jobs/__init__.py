@@ -1,0 +1,1 @@
+"""Work that is due: its rows, claims and sweep."""

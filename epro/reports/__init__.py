@@ -1,0 +1,1 @@
+"""What clinicians read, as pages and PDFs."""

@@ -1,0 +1,1 @@
+"""Studies, their schedules and participants, and who may reach them."""

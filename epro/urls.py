@@ -1,0 +1,9 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("epro.portal.urls")),
+    path("", include("epro.accounts.urls")),
+    path("", include("epro.catalogue.urls")),
+    path("", include("epro.reports.urls")),
+    path("", include("epro.coordination.urls")),
+]
