@@ -1,1 +1,1 @@
-"""Work that is due: its rows, claims and sweep."""
+"""Work that is due: rows in the database, which Celery workers are nudged to claim and run."""

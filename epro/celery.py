@@ -1,0 +1,21 @@
+"""The Celery application. Its messages carry no work of their own: they only wake a worker (see `epro.jobs`)."""
+
+from celery import Celery
+from django.conf import settings
+
+WORK_TASK = "epro.work"
+
+# No fix-ups: the `epro` command has set Django up, and the task looks after its own database connection.
+app = Celery("epro", fixups=[], include=["epro.jobs.worker"])
+app.conf.update(
+    broker_url=settings.REDIS_URL or "memory://",
+    broker_transport_options={"socket_connect_timeout": 5} if settings.REDIS_URL else {"polling_interval": 0.05},
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_ignore_result=True,
+    task_publish_retry=False,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_prefetch_multiplier=1,
+    worker_redirect_stdouts=False,
+)
