@@ -1,0 +1,34 @@
+"""A cell's text on its way in and on its way out."""
+
+import re
+import unicodedata
+
+_INVISIBLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
+# Apostrophes count, so that a text which really starts with one before a sign survives the round trip.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how some programs keep leading zeros in Excel
+
+
+def tidy(cell: str) -> str:
+    """Without padding, control characters or the guard that `inert` adds, and with accents in one form."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\r\n", "\n").replace("\r", "\n")
+    cell = cell.strip()
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    if cell.startswith("=") and (forced := _FORCED_TEXT.fullmatch(cell)):
+        return forced[1]
+    return cell
+
+
+def tidy_row(cells: list[str]) -> list[str]:
+    joined = "".join(cells)
+    if not (joined.isascii() and joined.isprintable()) or "'" in joined or "=" in joined:
+        return [tidy(cell) for cell in cells]
+    return list(map(str.strip, cells)) if " " in joined else cells
+
+
+def inert(text: str) -> str:
+    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text

@@ -1,0 +1,16 @@
+"""The most that a table may hold. docs/files.md states the same figures."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 500 * MEGABYTE
+LINE_CHARACTERS = 4 * MEGABYTE
+ROWS = 2_000_000
+COLUMNS = 16_384
+CELL_CHARACTERS = 131_072  # the csv module's own limit
+ROWS_ABOVE_HEADER = 50
+PROBLEMS = 100_000
+
+# A workbook is held in memory, so it gets less room than a text file.
+WORKBOOK_BYTES = 50 * MEGABYTE
+UNZIPPED_BYTES = 200 * MEGABYTE
+SHEET_CELLS = 10_000_000

@@ -1,0 +1,164 @@
+"""Opens a table, whatever it was saved by, as a header and rows of text."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Set
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO, NamedTuple, Protocol
+
+from instruments.tables import limits
+from instruments.tables.cells import tidy_row
+from instruments.tables.dates import DateOrder, DateReader
+from instruments.tables.decoding import WESTERN, find_encoding
+from instruments.tables.delimited import DelimitedText
+from instruments.tables.header import Header, NumberedRows, column_key
+from instruments.tables.problems import Problem, TableError
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet shows it
+    cells: list[str]  # one for each of the table's columns
+
+
+class _Grid(Protocol):
+    header: Header | None
+
+    def rows(self) -> NumberedRows: ...
+
+
+class Table:
+    """Iterate for the rows, as often as needed. After the last, `TableError` is raised if anything was reported."""
+
+    def __init__(self, grid: _Grid, expected: Set[str]) -> None:
+        if grid.header is None:
+            next(grid.rows(), None)  # raises if the first row is there but cannot be read
+            raise TableError("The file is empty.")
+        self._grid = grid
+        self._problems: list[Problem] = []
+        self.columns = grid.header.names
+        self.header_row = grid.header.row
+        self.warnings: list[str] = []
+        # Spreadsheets separate by semicolons in the countries where the comma is the decimal mark.
+        self.decimal_mark = "," if isinstance(grid, DelimitedText) and grid.separator == ";" else "."
+        if len(self.columns) > limits.COLUMNS:
+            raise TableError(f"The table has more than {limits.COLUMNS:,} columns.", row=self.header_row)
+        keys = [column_key(name) for name in self.columns]
+        self._positions = {key: position for position, key in reversed(list(enumerate(keys)))}
+        for key, count in Counter(keys).items():
+            if count > 1 and key in expected:
+                name = self.columns[self._positions[key]]
+                self.report(self.header_row, name, "", f"{count} columns have this name. Keep one.")
+        self.check()
+
+    def position(self, name: str) -> int | None:
+        """Where a column is among a row's cells, whatever its case and spacing."""
+        return self._positions.get(column_key(name))
+
+    def cell(self, row: Row, name: str) -> str:
+        """Empty if the table has no such column."""
+        position = self.position(name)
+        return "" if position is None else row.cells[position]
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if self.position(name) is None:
+                self.report(None, name, "", "The table needs this column, and has none of that name.")
+        self.check()
+
+    def dates(self, *names: str, order: DateOrder | None = None) -> DateReader:
+        """A reader for the dates in these columns. Without `order`, their cells must settle it."""
+        if order:
+            return DateReader(order)
+        positions = [position for name in names if (position := self.position(name)) is not None]
+        rows = (row for row in self._filled_rows() if len(row.cells) == len(self.columns))
+        return DateReader.settled_by((row.number, self.columns[at], row.cells[at]) for row in rows for at in positions)
+
+    def report(self, row: int | None, column: str, value: str, message: str) -> None:
+        self._problems.append(Problem(row, column, value, message))
+        if len(self._problems) >= limits.PROBLEMS:
+            self._problems.append(Problem(row, "", "", f"Reading stopped here, after {limits.PROBLEMS:,} problems."))
+            self.check()
+
+    def check(self) -> None:
+        """Raises `TableError` with all that was reported, if anything was."""
+        if self._problems:
+            raise TableError(dict.fromkeys(self._problems))
+
+    def __iter__(self) -> Iterator[Row]:
+        width = len(self.columns)
+        try:
+            for row in self._filled_rows():
+                if len(row.cells) == width:
+                    yield row
+                else:
+                    self.report(row.number, "", "", _ragged(len(row.cells), width))
+        except TableError as error:
+            self._problems += error.problems
+        self.check()
+
+    def _filled_rows(self) -> Iterator[Row]:
+        width = len(self.columns)
+        for number, raw in self._grid.rows():
+            cells = tidy_row(raw)
+            # Files that were joined end to end repeat their header.
+            if number > self.header_row and any(cells):
+                if len(cells) > width and not any(cells[width:]):
+                    del cells[width:]
+                if cells != self.columns:
+                    yield Row(number, cells)
+
+
+@contextmanager
+def open_table(
+    source: str | os.PathLike[str] | IO[bytes],
+    *,
+    expected: Iterable[str] = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Iterator[Table]:
+    """`expected` are the column names that the caller knows: they find the header, and may each appear only once.
+
+    The format comes from the content, never the name. A file object is read from its start and left open.
+    """
+    keys = {column_key(name) for name in expected}
+    with ExitStack() as stack:
+        file = stack.enter_context(Path(source).open("rb")) if isinstance(source, str | os.PathLike) else source
+        if not file.seekable():
+            file = _copy(file, stack.enter_context(TemporaryFile()))
+        file.seek(0)
+        if file.read(4) in _WORKBOOK_STARTS:
+            from instruments.tables.workbooks import find_sheet  # a CSV file need not wait for these imports
+
+            _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
+            table = Table(find_sheet(file, keys, sheet), keys)
+        else:
+            _check_size(file, limits.FILE_BYTES, "Split it.")
+            found = find_encoding(file, encoding)
+            table = Table(DelimitedText(file, found, keys), keys)
+            if found == WESTERN and not encoding:
+                table.warnings.append("The file is not UTF-8, so it was read as Windows-1252. Check accented letters.")
+        yield table
+        table.check()
+
+
+def _copy(stream: IO[bytes], file: IO[bytes]) -> IO[bytes]:
+    while file.tell() <= limits.FILE_BYTES and (chunk := stream.read(1 << 20)):
+        file.write(chunk)
+    return file
+
+
+def _check_size(file: IO[bytes], most: int, advice: str) -> None:
+    file.seek(0, os.SEEK_END)
+    if file.tell() > most:
+        raise TableError(f"The file is larger than {most // limits.MEGABYTE} MB. {advice}")
+
+
+def _ragged(cells: int, columns: int) -> str:
+    # Neither padded nor cut: a cell lost or split in the middle would move every answer after it to another item.
+    advice = "Name every column, and quote a value that holds the separator." if cells > columns else ""
+    count = "1 cell" if cells == 1 else f"{cells} cells"
+    return f"The row has {count}, but the header has {columns}. {advice or 'Complete the row or remove it.'}"

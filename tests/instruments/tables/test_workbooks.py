@@ -1,0 +1,88 @@
+import io
+from contextlib import contextmanager
+from datetime import datetime
+from zipfile import ZipFile
+
+import pytest
+import xlsxwriter
+
+from instruments.tables import TableError, limits, open_table
+
+
+@contextmanager
+def workbook(file):
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        yield book
+
+
+def read(file, **options):
+    with open_table(file, expected=["code"], **options) as table:
+        return list(table)
+
+
+def test_cells_read_as_the_spreadsheet_shows_them():
+    file = io.BytesIO()
+    with workbook(file) as book:
+        book.add_worksheet("About").write("A1", "Read me")
+        book.add_worksheet("Empty")
+        sheet = book.add_worksheet("Data")
+        sheet.write("B2", "A title")
+        sheet.write_row("B4", ["Code", *"bcdefgh"])
+        sheet.write_row("B6", ["001017", 3, 0.1 + 0.2, 123456789012])
+        sheet.write("F6", datetime(2027, 4, 3), book.add_format({"num_format": "mm/dd/yy"}))  # noqa: DTZ001
+        sheet.write("G6", 1017, book.add_format({"num_format": "000000"}))
+        sheet.write("H6", 3041234, book.add_format({"num_format": "00\\-00\\-0000"}))
+        sheet.write_formula("I6", "=1/0", None, "#DIV/0!")
+    assert read(file) == [(6, ["001017", "3", "0.3", "123456789012", "2027-04-03", "001017", "03-04-1234", "#DIV/0!"])]
+
+
+def test_of_two_likely_sheets_one_must_be_named():
+    file = io.BytesIO()
+    with workbook(file) as book:
+        for name in ("Leeds", "York"):
+            book.add_worksheet(name).write_column("A1", ["code", name[0]])
+    with pytest.raises(TableError, match="Several sheets could be meant: Leeds, York"):
+        read(file)
+    assert read(file, sheet="york") == [(2, ["Y"])]
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_loading():
+    file = io.BytesIO()
+    with workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "code")
+        sheet.write("XFD1048576", 1)
+    with pytest.raises(TableError, match="1,048,576 rows and 16,384 columns"):
+        read(file)
+
+
+def test_a_workbook_that_unzips_too_large_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "UNZIPPED_BYTES", 1_000_000)
+    file = io.BytesIO()
+    with ZipFile(file, "w", compression=8) as archive:
+        archive.writestr("xl/workbook.xml", " " * 1_000_001)
+    with pytest.raises(TableError, match="Unzipped, the workbook is larger than 1 MB"):
+        read(file)
+
+
+def test_an_open_document_spreadsheet():
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    cells = [
+        '<table:table-cell office:value-type="string"><text:p>code</text:p></table:table-cell>',
+        '<table:table-cell office:value-type="float" office:value="3"></table:table-cell>',
+        '<table:table-cell office:value-type="date" office:date-value="2027-04-03"></table:table-cell>',
+    ]
+    rows = "".join(f"<table:table-row>{cell}</table:table-row>" for cell in cells)
+    file = io.BytesIO()
+    with ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="One">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    assert read(file) == [(2, ["3"]), (3, ["2027-04-03"])]
