@@ -8,7 +8,7 @@ WORK_TASK = "epro.work"
 # No fix-ups: the `epro` command has set Django up, and the task looks after its own database connection.
 app = Celery("epro", fixups=[], include=["epro.jobs.worker"])
 app.conf.update(
-    broker_url=settings.REDIS_URL or "memory://",
+    broker_url=settings.REDIS_URL or "memory://localhost/",
     broker_transport_options={"socket_connect_timeout": 5} if settings.REDIS_URL else {"polling_interval": 0.05},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
