@@ -1,0 +1,141 @@
+"""The one check of an answer, whether it comes from a form or a file."""
+
+import re
+from collections.abc import Callable
+from datetime import date, datetime
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from instruments.errors import AnswerError
+from instruments.numbers import Exact, exact, latin_digits, plain, written
+
+if TYPE_CHECKING:
+    from instruments.items import Code, Item
+
+MAX_TEXT = 10_000
+# Past this a float no longer holds every whole number.
+_LARGEST = 10**15
+_MOST_CODES_LISTED = 30
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def clean(item: "Item", raw: object) -> object:
+    if isinstance(raw, str):
+        raw = raw.strip()
+    if raw is None or raw in ("", [], ()):
+        return None
+    value = None if isinstance(raw, bool) else _READERS[item.type](item, raw)
+    if value is None:
+        raise AnswerError(allowed(item))
+    return value
+
+
+def allowed(item: "Item") -> str:
+    if item.type in {"choice", "multiple"}:
+        codes = list(item.codes)
+        listed = ", ".join(codes[:_MOST_CODES_LISTED]) + (", …" if len(codes) > _MOST_CODES_LISTED else "")
+        return f"one of {listed}" if item.type == "choice" else f"one or more of {listed}"
+    if item.type == "date":
+        return "a real date, written as year-month-day (2027-03-25)"
+    if item.type == "text":
+        return f"plain text of at most {MAX_TEXT:,} characters"
+    if item.type == "display":
+        return "left empty, as this is not a question"
+    return ("a whole number" if item.whole else "a number") + _limits(item.min, item.max)
+
+
+def _limits(least: float | None, most: float | None) -> str:
+    if least is None:
+        return "" if most is None else f" no greater than {written(most)}"
+    return f" no less than {written(least)}" if most is None else f" from {written(least)} to {written(most)}"
+
+
+def _read_number(raw: object) -> Exact | None:
+    if isinstance(raw, bool):
+        return None
+    return exact(latin_digits(raw).replace(",", ".") if isinstance(raw, str) else raw)
+
+
+def _fits(item: "Item", number: Exact) -> bool:
+    if abs(number) > _LARGEST or (item.whole and number.denominator != 1):
+        return False
+    value = plain(number)
+    return (item.min is None or value >= item.min) and (item.max is None or value <= item.max)
+
+
+def _number(item: "Item", raw: object) -> float | None:
+    number = _read_number(raw)
+    if number is None:
+        return None
+    if (
+        isinstance(raw, str)
+        and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", latin_digits(raw))
+        and _fits(item, number * 1000)
+    ):
+        raise AnswerError(f"{allowed(item)}, with no comma, which could mark either thousands or decimals here")
+    return plain(number) if _fits(item, number) else None
+
+
+def _choice(item: "Item", raw: object) -> "Code | None":
+    """By its code as written, else the same number written otherwise, else its label; never a guess between two."""
+    if isinstance(raw, str) and raw in item.codes:
+        return item.codes[raw]
+    found = []
+    if (number := _read_number(raw)) is not None:
+        found = [option.code for option in item.options if exact(option.code) == number]
+        if number in found:
+            return int(number)
+    if not found and isinstance(raw, str):
+        words = _folded(raw)
+        found = [option.code for option in item.options if words in (_folded(option.label), _folded(option.code))]
+    return found[0] if len(found) == 1 else None
+
+
+def _folded(text: object) -> str:
+    return " ".join(str(text).casefold().split())
+
+
+def _multiple(item: "Item", raw: object) -> "list[Code] | None":
+    if isinstance(raw, str):
+        # "1,0" could be two boxes or the decimal 1.0.
+        ticks: list[object] = [raw] if raw in item.codes else [tick.strip() for tick in raw.split("|")]
+        if any(tick not in item.codes and re.fullmatch(r"\d+,\d+", str(tick)) for tick in ticks):
+            return None
+    else:
+        ticks = list(raw) if isinstance(raw, list | tuple) else [raw]
+    codes = {_choice(item, tick) for tick in ticks}
+    return None if None in codes else [option.code for option in item.options if option.code in codes]
+
+
+def _date(_item: "Item", raw: object) -> str | None:
+    if isinstance(raw, date):
+        return (raw.date() if isinstance(raw, datetime) else raw).isoformat()
+    if isinstance(raw, str) and (
+        match := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)([T ]00:00(:00)?)?", latin_digits(raw))
+    ):
+        try:
+            return date(int(match[1]), int(match[2]), int(match[3])).isoformat()
+        except ValueError:
+            return None
+    return None
+
+
+def _text(_item: "Item", raw: object) -> str | None:
+    if isinstance(raw, int | float | Fraction) and (number := exact(raw)) is not None:
+        return written(number)
+    if not isinstance(raw, str) or _UNSTORABLE.search(raw):
+        return None
+    text = raw.replace("\r\n", "\n").replace("\r", "\n")
+    return text if len(text) <= MAX_TEXT else None
+
+
+_READERS: dict[str, Callable[["Item", object], object]] = {
+    "choice": _choice,
+    "multiple": _multiple,
+    "rating": _number,
+    "vas": _number,
+    "number": _number,
+    "date": _date,
+    "text": _text,
+    "display": lambda _item, _raw: None,
+}

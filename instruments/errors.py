@@ -1,0 +1,28 @@
+"""What the engine refuses, and why."""
+
+
+class DefinitionError(ValueError):
+    """A definition that cannot be used. `line` is None when the fault is the whole file's."""
+
+    def __init__(self, file: str, line: int | None, cause: str) -> None:
+        super().__init__(file, line, cause)
+        self.file, self.line, self.cause = file, line, cause
+
+    def __str__(self) -> str:
+        place = self.file if self.line is None else f"{self.file}, line {self.line}"
+        return f"{place}: {self.cause}"
+
+
+class ExpressionError(ValueError):
+    """A skip rule or formula that cannot be read."""
+
+
+class AnswerError(ValueError):
+    """An answer that its item does not allow. `allowed` is a phrase such as "a number from 0 to 100"."""
+
+    def __init__(self, allowed: str) -> None:
+        super().__init__(allowed)
+        self.allowed = allowed
+
+    def __str__(self) -> str:
+        return f"The answer must be {self.allowed}."

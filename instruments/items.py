@@ -1,0 +1,75 @@
+"""An item: one question, or a text to read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from instruments import cleaning
+from instruments.expressions import Expression
+from instruments.marks import Mark
+from instruments.numbers import Exact, written
+
+Code = int | str
+ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "text", "display"]
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    """`code` is stored. `value` is what it counts for in a score; None counts as unanswered."""
+
+    code: Code
+    label: str
+    value: Exact | None = None
+    does_not_apply: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    """A rating has an option for each of its points. `depends_on` holds the items that its skip rule reads."""
+
+    id: str
+    type: ItemType
+    text: str
+    label: str
+    part: str
+    hint: str = ""
+    heading: str = ""
+    show_if: Expression | None = None
+    depends_on: tuple[str, ...] = ()
+    options: tuple[Option, ...] = ()
+    min: float | None = None
+    max: float | None = None
+    min_label: str = ""
+    max_label: str = ""
+    whole: bool = False
+    unit: str = ""
+    identifying: bool = False
+    marks: tuple[Mark, ...] = ()
+
+    def clean(self, raw: object) -> Any:
+        """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""
+        if type(raw) is str and raw in self.codes and self.type != "multiple":
+            return self.codes[raw]
+        return cleaning.clean(self, raw)
+
+    def describe(self, value: object) -> str:
+        """A stored answer in words: the options' labels, or the number, date or text."""
+        if value is None:
+            return ""
+        if isinstance(value, list | tuple):
+            return "; ".join(map(self.describe, value))
+        if self.options:
+            return next((option.label for option in self.options if option.code == value), str(value))
+        if isinstance(value, int | float):
+            return f"{written(value)} {self.unit}".rstrip()
+        return str(value)
+
+    @property
+    def allowed(self) -> str:
+        """What may be answered, as a phrase: "a whole number from 0 to 10"."""
+        return cleaning.allowed(self)
+
+    @cached_property
+    def codes(self) -> dict[str, Code]:
+        """Each option's code, by how it is written."""
+        return {str(option.code): option.code for option in self.options}

@@ -1,0 +1,128 @@
+"""From the file's entries to items: groups opened out, and answer sets filled in."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from instruments.items import Code, Item, Option
+from instruments.loader.document import Place
+from instruments.loader.names import build_marks
+from instruments.loader.schema import EntrySpec, OptionSpec
+from instruments.loader.shape import suggestion
+from instruments.numbers import exact, plain
+
+MAX_RATING_POINTS = 101
+
+_SCALE = {"min", "max", "min_label", "max_label"}
+_KEYS_BY_TYPE = {
+    "choice": {"answers", "options"},
+    "multiple": {"answers", "options"},
+    "rating": _SCALE,
+    "vas": _SCALE,
+    "number": {"min", "max", "whole", "unit"},
+}
+_TYPED_KEYS = set().union(*_KEYS_BY_TYPE.values())
+
+
+class Entry(NamedTuple):
+    """An item with what it inherits from its groups. `conditions` are their skip rules and then its own."""
+
+    spec: EntrySpec
+    place: Place
+    conditions: tuple[tuple[str, Place], ...]
+
+
+def open_groups(specs: Sequence[EntrySpec], place: Place, group: Entry | None = None) -> Iterator[Entry]:
+    for index, own in enumerate(specs):
+        here = place / index
+        conditions = group.conditions if group else ()
+        if own.show_if:
+            conditions += ((own.show_if, here / "show_if"),)
+        entry = Entry(_inherit(own, group.spec) if group else own, here, conditions)
+        if own.items is None:
+            _check_keys(own, entry)
+            yield entry
+        elif misplaced := own.model_fields_set & {"id", "text", "label"}:
+            raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
+        else:
+            yield from open_groups(own.items, here / "items", entry)
+
+
+def _inherit(own: EntrySpec, group: EntrySpec) -> EntrySpec:
+    keys = group.model_fields_set - own.model_fields_set - {"items", "show_if"}
+    if own.answers or own.options:
+        keys -= {"answers", "options"}
+    return own.model_copy(update={key: getattr(group, key) for key in keys} | {"marks": group.marks + own.marks})
+
+
+def _check_keys(own: EntrySpec, entry: Entry) -> None:
+    kind = entry.spec.type or "choice"
+    if misplaced := (own.model_fields_set & _TYPED_KEYS) - _KEYS_BY_TYPE.get(kind, set()):
+        raise (entry.place / min(misplaced)).error(f"{min(misplaced)!r} does not apply to an item of type {kind}")
+    if own.answers and own.options:
+        raise (entry.place / "options").error("give 'answers' or 'options', not both")
+
+
+def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, ...]]) -> Item:
+    spec, place, _ = entry
+    if spec.id is None:
+        raise place.error("an item needs an 'id' (or, for a group, 'items')")
+    if not spec.text:
+        raise place.error(f"item {spec.id!r} needs a 'text'")
+    kind = spec.type or "choice"
+    details: dict[str, Any] = {}
+    if kind in {"choice", "multiple"}:
+        details = {"options": _options(spec, place, answer_sets)}
+    elif kind in _KEYS_BY_TYPE:
+        details = _scale(spec, place)
+    return Item(
+        id=spec.id,
+        type=kind,
+        text=spec.text,
+        label=spec.label or spec.text,
+        part=part,
+        hint=spec.hint,
+        heading=spec.heading,
+        identifying=spec.identifying,
+        marks=build_marks(spec.marks),
+        **details,
+    )
+
+
+def build_options(specs: Mapping[str, OptionSpec]) -> tuple[Option, ...]:
+    options = []
+    for text, spec in specs.items():
+        # Only a number in its usual form becomes one: 01 stays text.
+        code: Code = int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) else text
+        value = spec.value if "value" in spec.model_fields_set or spec.does_not_apply else exact(code)
+        options.append(Option(code, spec.label, value, spec.does_not_apply))
+    return tuple(options)
+
+
+def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Option, ...]]) -> tuple[Option, ...]:
+    if spec.options:
+        return build_options(spec.options)
+    if spec.answers is None:
+        raise place.error(f"item {spec.id!r} needs 'options', the name of a set of 'answers', or another 'type'")
+    if spec.answers not in answer_sets:
+        hint = suggestion(spec.answers, answer_sets)
+        raise (place / "answers").error(f"there is no set of answers called {spec.answers!r}{hint}")
+    return answer_sets[spec.answers]
+
+
+def _scale(spec: EntrySpec, place: Place) -> dict[str, Any]:
+    least, most = spec.min, spec.max
+    if spec.type == "vas":
+        least, most = least or 0, 100 if most is None else most
+    if least is not None and most is not None and least >= most:
+        raise (place / "max").error("'max' must be greater than 'min'")
+    limits = {"min": None if least is None else plain(least), "max": None if most is None else plain(most)}
+    if spec.type == "number":
+        return {**limits, "whole": spec.whole, "unit": spec.unit}
+    details = {**limits, "min_label": spec.min_label, "max_label": spec.max_label}
+    if spec.type == "vas":
+        return details
+    if not (isinstance(least, int) and isinstance(most, int) and most - least < MAX_RATING_POINTS):
+        raise place.error(f"a rating needs a whole 'min' and 'max', with at most {MAX_RATING_POINTS} points")
+    points = tuple(Option(point, str(point), point) for point in range(least, most + 1))
+    return {**details, "whole": True, "options": points}

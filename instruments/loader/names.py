@@ -1,0 +1,79 @@
+"""The ids of one definition, and the expressions and texts that refer to them."""
+
+from collections.abc import Collection
+
+from instruments.errors import ExpressionError
+from instruments.expressions import Constant, Expression, Name, Operation, walk
+from instruments.expressions.functions import equal
+from instruments.items import Code, Item
+from instruments.loader.document import Place
+from instruments.loader.schema import Marks
+from instruments.loader.shape import suggestion
+from instruments.marks import Mark
+from instruments.numbers import Exact
+from instruments.texts import placeholders
+
+
+def build_marks(marks: Marks) -> tuple[Mark, ...]:
+    return tuple(Mark(source, text) for mark in marks for source, text in mark.items())
+
+
+class Names:
+    """Items, scores, parameters and attributes share one set of ids, since an expression can name any of them."""
+
+    def __init__(self) -> None:
+        self.places: dict[str, Place] = {}
+        self.items: dict[str, Item] = {}
+        self._option_values: dict[str, dict[Code, Exact | None]] = {}
+        self._expressions: dict[str, Expression] = {}
+
+    def claim(self, name: str, place: Place) -> None:
+        if name in self.places:
+            raise place.error(f"the id {name!r} is already used on line {self.places[name].line}")
+        self.places[name] = place
+
+    def add_item(self, item: Item, place: Place) -> None:
+        self.claim(item.id, place)
+        self.items[item.id] = item
+        if item.options:
+            self._option_values[item.id] = {option.code: option.value for option in item.options}
+
+    def check(self, name: str, place: Place) -> None:
+        if name not in self.places:
+            raise place.error(
+                f"there is no item, score, parameter or attribute {name!r}{suggestion(name, self.places)}"
+            )
+        if name in self.items and self.items[name].type == "display":
+            raise place.error(f"{name!r} is a display text, which has no answer")
+
+    def expression(self, source: str, place: Place) -> Expression:
+        if source not in self._expressions:
+            try:
+                expression = Expression.read(source, self._option_values)
+            except ExpressionError as error:
+                raise place.error(str(error)) from None
+            for name in expression.names:
+                self.check(name, place)
+            self._check_boxes(expression, place)
+            self._expressions[source] = expression
+        return self._expressions[source]
+
+    def check_text(self, text: str, known: Collection[str], place: Place) -> None:
+        for name in placeholders(text):
+            if name not in known:
+                raise place.error(
+                    f"{{{name}}} is not an attribute, or a question on an earlier page; write {{{{ and }}}} for braces"
+                )
+
+    def _check_boxes(self, expression: Expression, place: Place) -> None:
+        """Two slips that would otherwise hide a question for ever, silently."""
+        for node in walk(expression.tree):
+            match node:
+                case Operation("=" | "!=" | "has" as operator, (Name(name), Constant(code))) if code is not None:
+                    item = self.items.get(name)
+                    if item is None or item.type != "multiple":
+                        continue
+                    if operator != "has":
+                        raise place.error(f"{name!r} takes several answers, so test it with 'has', not {operator!r}")
+                    if not any(equal(option.code, code) for option in item.options):
+                        raise place.error(f"{name!r} has no option with the code {code}")

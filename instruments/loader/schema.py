@@ -1,0 +1,171 @@
+"""The keys of a definition's file, format 1."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+
+from instruments.items import ItemType
+from instruments.marks import Source
+from instruments.numbers import Exact, exact
+
+
+def _number(text: object) -> Exact:
+    if (number := exact(text)) is None:
+        raise ValueError("should be a number")
+    return number
+
+
+def _one_mark(mark: dict[Source, str]) -> dict[Source, str]:
+    if len(mark) != 1:
+        raise ValueError("should be one of paper, practice or ours, with its rule")
+    return mark
+
+
+def _key(text: str) -> str:
+    if not (0 < len(text) <= 100 and text.isascii() and text.replace("_", "a").replace("-", "a").isalnum()):
+        raise ValueError("should be up to 100 letters, digits, hyphens or underscores")
+    return text
+
+
+def _label_alone(value: Any) -> Any:
+    return {"label": value} if isinstance(value, str) else value
+
+
+Number = Annotated[Exact, PlainValidator(_number)]
+Value = Annotated[Exact | None, PlainValidator(lambda text: None if text == "blank" else _number(text))]
+Text = Annotated[str, Field(min_length=1)]
+Id = Annotated[str, Field(min_length=1, max_length=255)]
+Key = Annotated[str, AfterValidator(_key)]
+Marks = list[Annotated[dict[Source, Text], AfterValidator(_one_mark)]]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, allow_inf_nan=False, defer_build=True)
+
+
+class OptionSpec(Spec):
+    label: Text
+    value: Value = None
+    does_not_apply: bool = False
+
+
+Options = Annotated[dict[Id, Annotated[OptionSpec, BeforeValidator(_label_alone)]], Field(min_length=1)]
+
+
+class EntrySpec(Spec):
+    """An item; or, with `items`, a group whose other keys its members inherit."""
+
+    id: Id | None = None
+    type: ItemType | None = None
+    text: str = ""
+    label: str = ""
+    hint: str = ""
+    heading: str = ""
+    show_if: Text | None = None
+    answers: Text | None = None
+    options: Options | None = None
+    min: Number | None = None
+    max: Number | None = None
+    min_label: str = ""
+    max_label: str = ""
+    whole: bool = False
+    unit: str = ""
+    identifying: bool = False
+    marks: Marks = []
+    items: Annotated[list["EntrySpec"], Field(min_length=1)] | None = None
+
+
+class PartSpec(Spec):
+    title: Text
+    introduction: str = ""
+    reminder: str = ""
+    together: bool = False
+    baseline: bool = False
+    items: Annotated[list[EntrySpec], Field(min_length=1)]
+
+
+class BandSpec(Spec):
+    label: Text
+    at_least: Number | None = None
+    over: Number | None = None
+    at_most: Number | None = None
+    under: Number | None = None
+
+
+class ReferenceSpec(Spec):
+    mean: float | None = None
+    sd: Annotated[float, Field(gt=0)] | None = None
+    alpha: Annotated[float, Field(ge=0, le=1)] | None = None
+    n: Annotated[int, Field(gt=0)] | None = None
+    bands: dict[str, int] = {}
+    note: str = ""
+
+
+class FixedSpec(Spec):
+    when: Text
+    value: Number
+
+
+Terms = Annotated[list[Id], Field(min_length=1)]
+
+
+class ScoreSpec(Spec):
+    title: Text
+    sum: Terms | None = None
+    mean: Terms | None = None
+    percent_of_range: Terms | None = None
+    formula: Text | None = None
+    min_answered: Annotated[int, Field(gt=0)] | None = None
+    times: Number = 1
+    values: dict[str, Value] = {}
+    item_values: dict[str, dict[str, Value]] = {}
+    reverse: list[str] = []
+    fixed: list[FixedSpec] = []
+    min: Number | None = None
+    max: Number | None = None
+    better: Literal["higher", "lower"] | None = None
+    headline: bool = False
+    supplementary: bool = False
+    decimals: Annotated[int, Field(ge=0, le=10)] = 1
+    average: Literal["mean", "median"] = "mean"
+    bands: dict[Key, BandSpec] = {}
+    reference: ReferenceSpec | None = None
+    threshold: Text | None = None
+    threshold_note: str = ""
+    note: str = ""
+    marks: Marks = []
+
+
+class RightsSpec(Spec):
+    owner: str = ""
+    contact: str = ""
+    note: str = ""
+    citation: str = ""
+
+
+class AttributeSpec(Spec):
+    label: Text
+    identifying: bool = False
+
+
+class InstrumentSpec(Spec):
+    format: Literal["1"]
+    key: Key
+    title: Text
+    short_title: str = ""
+    patient_title: str = ""
+    minutes: Annotated[int, Field(gt=0, le=10_000)] | None = None
+    wording: Literal["stand-in", "original"] = "original"
+    rights: RightsSpec | None = None
+    note: str = ""
+    marks: Marks = []
+    introduction: str = ""
+    follow_up_introduction: str = ""
+    reminder: str = ""
+    follow_up_reminder: str = ""
+    attributes: dict[Key, AttributeSpec] = {}
+    parameters: dict[Id, Number] = {}
+    answers: dict[str, Options] = {}
+    items: list[EntrySpec] = []
+    parts: dict[Key, PartSpec] = {}
+    scores: dict[Id, ScoreSpec] = {}

@@ -1,0 +1,133 @@
+"""From the file's scores to the instrument's, each built after those it reads."""
+
+import math
+from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from instruments.loader.document import Place
+from instruments.loader.names import Names, build_marks
+from instruments.loader.rules import aggregate_range, build_aggregate, raw_term, rule_key
+from instruments.loader.schema import BandSpec, ScoreSpec
+from instruments.numbers import Exact, exact, plain
+from instruments.rules import Aggregate, Fixed, Term
+from instruments.scores import Band, Reference, Score
+
+
+def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> dict[str, Score]:
+    """The scores in an order in which they can be worked out."""
+    reads = {name: _reads(spec, place / name, names) for name, spec in specs.items()}
+    graph = {name: [each for each in read if each in specs] for name, read in reads.items()}
+    try:
+        order = list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        raise (place / circle[0]).error(f"a score cannot depend on itself: {' → '.join(circle)}") from None
+    position = {name: index for index, name in enumerate(names.items)}
+    scores: dict[str, Score] = {}
+    for name in order:
+        items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
+        ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
+        scores[name] = _score(name, specs[name], place / name, names, scores, ordered)
+    return scores
+
+
+def _reads(spec: ScoreSpec, place: Place, names: Names) -> list[str]:
+    key = rule_key(spec, place)
+    read = list(names.expression(spec.formula, place / key).names if spec.formula else getattr(spec, key))
+    for index, name in enumerate(read):
+        names.check(name, place / key / index)
+    for index, fixed in enumerate(spec.fixed):
+        read += names.expression(fixed.when, place / "fixed" / index / "when").names
+    return read
+
+
+def _score(
+    name: str, spec: ScoreSpec, place: Place, names: Names, scores: Mapping[str, Score], items: tuple[str, ...]
+) -> Score:
+    rule = names.expression(spec.formula, place) if spec.formula else build_aggregate(spec, place, names.items, scores)
+    terms: dict[str, Term] = {}
+    counted = {term.id: term for term in rule.terms} if isinstance(rule, Aggregate) else dict.fromkeys(rule.names)
+    for each, term in counted.items():
+        if each in scores:
+            terms |= scores[each].terms
+        elif each in names.items and (term := term or raw_term(names.items[each])):
+            terms[each] = term
+    least, most = _range(spec, rule if isinstance(rule, Aggregate) else None, place)
+    if spec.reference and (strays := spec.reference.bands.keys() - spec.bands.keys()):
+        raise (place / "reference" / "bands").error(f"this score has no band {min(strays)!r}")
+    return Score(
+        id=name,
+        rule=rule,
+        items=items,
+        terms=terms,
+        fixed=tuple(Fixed(names.expression(fixed.when, place), fixed.value) for fixed in spec.fixed),
+        min=_plain(least),
+        max=_plain(most),
+        bands=_bands(spec.bands, place / "bands"),
+        reference=Reference(**dict(spec.reference)) if spec.reference else None,
+        threshold=_threshold(spec, place / "threshold"),
+        marks=build_marks(spec.marks),
+        **{key: getattr(spec, key) for key in _AS_WRITTEN},
+    )
+
+
+_AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "average", "threshold_note", "note")
+
+
+def _plain(number: Exact | None) -> float | None:
+    return None if number is None else plain(number)
+
+
+def _range(spec: ScoreSpec, rule: Aggregate | None, place: Place) -> tuple[Exact | None, Exact | None]:
+    least, most = aggregate_range(rule) if rule else (None, None)
+    for key, stated, worked_out in (("min", spec.min, least), ("max", spec.max, most)):
+        if stated is not None and worked_out is not None and stated != worked_out:
+            raise (place / key).error(f"the rule gives a {key!r} of {plain(worked_out)}, not {plain(stated)}")
+    least, most = spec.min if least is None else least, spec.max if most is None else most
+    if least is not None and most is not None and least >= most:
+        raise (place / "max").error("'max' must be greater than 'min'")
+    for index, fixed in enumerate(spec.fixed):
+        if (least is not None and fixed.value < least) or (most is not None and fixed.value > most):
+            raise (place / "fixed" / index / "value").error("this value is outside the score's range")
+    return least, most
+
+
+def _bands(specs: Mapping[str, BandSpec], place: Place) -> tuple[Band, ...]:
+    bands: list[Band] = []
+    for name, spec in specs.items():
+        if None not in (spec.at_least, spec.over) or None not in (spec.at_most, spec.under):
+            raise (place / name).error("a band has one lower edge (at_least or over) and one upper (at_most or under)")
+        band = Band(
+            id=name,
+            label=spec.label,
+            min=_plain(spec.over if spec.at_least is None else spec.at_least),
+            max=_plain(spec.under if spec.at_most is None else spec.at_most),
+            includes_min=spec.over is None,
+            includes_max=spec.under is None,
+        )
+        if (band.min is None and band.max is None) or _ends_before(band, band):
+            raise (place / name).error("a band needs an edge, and its lower edge must be below its upper")
+        if bands and not _ends_before(bands[-1], band):
+            raise (place / name).error(
+                f"this band must start above {bands[-1].id!r}: list bands from lowest to highest"
+            )
+        bands.append(band)
+    return tuple(bands)
+
+
+def _ends_before(lower: Band, upper: Band) -> bool:
+    if lower.max is None or upper.min is None:
+        return False
+    return lower.max < upper.min or (lower.max == upper.min and not (lower.includes_max and upper.includes_min))
+
+
+def _threshold(spec: ScoreSpec, place: Place) -> float | None:
+    if spec.threshold is None:
+        return None
+    if spec.threshold == "reliable_change":
+        if not spec.reference or spec.reference.sd is None or spec.reference.alpha is None:
+            raise place.error("reliable_change needs the 'sd' and 'alpha' of a 'reference'")
+        return 1.96 * math.sqrt(2) * spec.reference.sd * math.sqrt(1 - spec.reference.alpha)
+    if (number := exact(spec.threshold)) is None or number <= 0:
+        raise place.error("'threshold' should be a number above 0, or reliable_change")
+    return float(number)

@@ -1,0 +1,53 @@
+"""Why a score is absent, in a sentence for staff."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from instruments.definition import Instrument, Score
+from instruments.rules import Aggregate
+
+_MOST_NAMED = 6
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def partly_asked(instrument: Instrument, score: Score, lacking: Collection[str]) -> str:
+    absent = instrument.parts_for({instrument.items[name].part for name in lacking})
+    used = instrument.parts_for({instrument.items[name].part for name in score.items})
+    if all(part.baseline for part in absent):
+        return "Needs the baseline answers, and there is no baseline yet."
+    if all(part.baseline for part in used if part not in absent):
+        return "Awaits the follow-up."
+    titles = listed([f"“{part.title}”" for part in absent])
+    return f"Also needs the questions in {titles}, which were not asked."
+
+
+def not_computed(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
+    if isinstance(score.rule, Aggregate):
+        return _too_few(score.rule, values)
+    missing = [name for name in score.items if values.get(name) is None]
+    missing += [name for name in score.rule.names if name in instrument.attributes and values.get(name) is None]
+    if not missing:
+        return "Its formula gives no number for these answers."
+    if len(missing) > _MOST_NAMED:
+        missing[_MOST_NAMED - 1 :] = [f"{len(missing) - _MOST_NAMED + 1} more"]
+    return f"Cannot be worked out: {listed(missing)} {'has' if len(missing) == 1 else 'have'} no answer."
+
+
+def _too_few(rule: Aggregate, values: Mapping[str, object]) -> str:
+    count = sum(term.value(values.get(term.id)) is not None for term in rule.terms)
+    total = len(rule.terms)
+    found = f"{count or 'none'} {'were' if count > 1 else 'was'}"
+    if any(term.is_score for term in rule.terms):
+        return f"Needs {needed(rule)} scores; {count or 'none'} could be worked out."
+    if count < sum(values.get(term.id) is not None for term in rule.terms):
+        return f"Needs {needed(rule)} questions; {count or 'none'} had an answer that counts."
+    return f"Needs {needed(rule)} questions; {found} answered." if total > 1 else "Its question was not answered."
+
+
+def needed(rule: Aggregate) -> str:
+    total = len(rule.terms)
+    if rule.min_answered < total:
+        return f"at least {rule.min_answered} of its {total}"
+    return "both of its" if total == 2 else f"all {total} of its"

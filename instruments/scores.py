@@ -1,0 +1,92 @@
+"""A score as a definition describes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from instruments.expressions import Expression
+from instruments.marks import Mark
+from instruments.numbers import Exact, exact, written
+from instruments.rules import Aggregate, Fixed, Term
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Band:
+    """A named stretch of a score. An edge that is None is the end of the score's range."""
+
+    id: str
+    label: str
+    min: float | None = None
+    max: float | None = None
+    includes_min: bool = True
+    includes_max: bool = True
+
+    def contains(self, value: float) -> bool:
+        if self.min is not None and (value < self.min or (value == self.min and not self.includes_min)):
+            return False
+        return self.max is None or value < self.max or (value == self.max and self.includes_max)
+
+    @property
+    def bounds(self) -> str:
+        """Its edges in words: "10 to under 22"."""
+        lower = "" if self.min is None else ("" if self.includes_min else "over ") + written(self.min)
+        upper = "" if self.max is None else ("" if self.includes_max else "under ") + written(self.max)
+        if lower and upper:
+            return lower if lower == upper else f"{lower} to {upper}"
+        if lower:
+            return f"{lower} or more" if self.includes_min else lower
+        return f"{upper} or less" if self.includes_max else upper
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reference:
+    """Figures from a published sample. `bands` is the number of patients in each."""
+
+    mean: float | None = None
+    sd: float | None = None
+    alpha: float | None = None
+    n: int | None = None
+    bands: Mapping[str, int] = field(default_factory=dict)
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Score:
+    """`items` is every item that it reads, directly or through other scores; `terms` are those that it counts.
+
+    So an item that only decides a fixed value is among the items and not the terms. A formula may have no range.
+    """
+
+    id: str
+    title: str
+    rule: Aggregate | Expression
+    items: tuple[str, ...]
+    terms: Mapping[str, Term]
+    fixed: tuple[Fixed, ...] = ()
+    min: float | None = None
+    max: float | None = None
+    better: Literal["higher", "lower"] | None = None
+    headline: bool = False
+    supplementary: bool = False
+    decimals: int = 1
+    average: Literal["mean", "median"] = "mean"
+    bands: tuple[Band, ...] = ()
+    reference: Reference | None = None
+    threshold: float | None = None
+    threshold_note: str = ""
+    note: str = ""
+    marks: tuple[Mark, ...] = ()
+
+    def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
+        for fixed in self.fixed:
+            if fixed.when.evaluate(values):
+                return fixed.value
+        return exact(self.rule.evaluate(values))
+
+    def band_of(self, value: float) -> Band | None:
+        return next((band for band in self.bands if band.contains(value)), None)
+
+    def item_values(self, answers: Mapping[str, Any]) -> dict[str, float | None]:
+        """What each answer counts for in this score. Pass `Flow.answers`, which holds no hidden ones."""
+        values = {name: term.value(answers.get(name)) for name, term in self.terms.items()}
+        return {name: None if value is None else float(value) for name, value in values.items()}
