@@ -1,0 +1,52 @@
+"""Writing SVG. It is styled by attributes, which a strict content security policy allows and WeasyPrint reads."""
+
+from collections.abc import Iterable
+
+from django.utils.html import conditional_escape, format_html, format_html_join
+from django.utils.safestring import SafeString
+
+INK, MUTED, RULE, PAPER = "#17272e", "#4a5c64", "#c5d1d5", "#fff"
+FONT_SIZE = 13
+# Text cannot be measured without its font; this is a generous average.
+CHARACTER = 7
+
+
+def number(value: float) -> str:
+    """Never localised: a decimal comma would split a coordinate in two."""
+    return f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def element(name: str, *children: str, **attributes: str | float) -> SafeString:
+    pairs = (
+        (key.replace("_", "-"), value if isinstance(value, str) else number(value)) for key, value in attributes.items()
+    )
+    return format_html("<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), joined(children))
+
+
+def joined(children: Iterable[str]) -> SafeString:
+    return SafeString("".join(conditional_escape(child) for child in children))
+
+
+def text(content: str, x: float, y: float, anchor: str = "start", **attributes: str | float) -> SafeString:
+    """Centred vertically on `y`."""
+    return element("text", content, x=x, y=y + FONT_SIZE * 0.35, text_anchor=anchor, **attributes)
+
+
+def path(*corners: tuple[float, float], **attributes: str | float) -> SafeString:
+    return element("path", d="M" + "L".join(f"{number(x)} {number(y)}" for x, y in corners), **attributes)
+
+
+def image(children: Iterable[str], *, title: str, description: str, width: float, height: float) -> SafeString:
+    return element(
+        "svg",
+        element("title", title),
+        element("desc", description),
+        *children,
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {number(width)} {number(height)}",
+        role="img",
+        direction="ltr",
+        font_family="system-ui, Noto Sans, sans-serif",
+        font_size=FONT_SIZE,
+        fill=MUTED,
+    )

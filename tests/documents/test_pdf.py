@@ -1,0 +1,65 @@
+import builtins
+import io
+from datetime import datetime
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+import pytest
+from pypdf import PdfReader
+
+from epro.documents.pdf import Paper, PrintingUnavailable, render_pdf
+
+MADE = datetime(2027, 7, 3, 9, 5, tzinfo=ZoneInfo("Europe/London"))
+TEMPLATE = """{% extends "documents/base.html" %}{% block title %}Letter{% endblock %}
+{% block content %}<h1>One</h1><p class="new-page">Two</p>
+{% for source in images %}<img src="{{ source }}" alt="">{% endfor %}{% endblock %}"""
+
+
+@pytest.fixture
+def printed(settings, tmp_path):
+    (tmp_path / "letter.html").write_text(TEMPLATE)
+    settings.TEMPLATES = [settings.TEMPLATES[0] | {"DIRS": [tmp_path, *settings.TEMPLATES[0]["DIRS"]]}]
+
+    def read(images=(), identification="001017 · Pain study", **options):
+        pdf = render_pdf("letter.html", {"images": images}, identification=identification, made_at=MADE, **options)
+        return PdfReader(io.BytesIO(pdf))
+
+    return read
+
+
+def test_every_page_says_whose_it_is_when_it_was_made_and_its_number(printed):
+    pdf = printed(identification='A"1 </style> \\ study', synthetic=True)
+    assert len(pdf.pages) == 2
+    for number, page in enumerate(pdf.pages, 1):
+        for expected in ('A"1 </style> \\ study', "3 Jul 2027, 09:05 BST", f"Page {number} of 2", "SYNTHETIC DATA"):
+            assert expected in page.extract_text()
+
+
+@pytest.mark.parametrize(("paper", "points"), [(Paper.A4, (595, 842)), (Paper.LETTER, (612, 792))])
+def test_it_is_tagged_and_on_the_paper_asked_for(printed, paper, points):
+    pdf = printed(paper=paper)
+    assert (round(pdf.pages[0].mediabox.width), round(pdf.pages[0].mediabox.height)) == points
+    assert "/StructTreeRoot" in pdf.root_object
+    assert "SYNTHETIC" not in pdf.pages[0].extract_text()
+
+
+def test_only_data_urls_are_read(printed, tmp_path):
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="200" height="40"><text y="20">{}</text></svg>'
+    local = tmp_path / "local.svg"
+    local.write_text(svg.format("Outside"))
+    text = printed([local.as_uri(), "data:image/svg+xml," + quote(svg.format("Embedded"))]).pages[1].extract_text()
+    assert "Embedded" in text
+    assert "Outside" not in text
+
+
+def test_without_pango_the_error_says_what_to_install(printed, monkeypatch):
+    real = builtins.__import__
+
+    def without_pango(name, *arguments, **options):
+        if name == "weasyprint":
+            raise OSError("cannot load library 'libpango-1.0-0'")
+        return real(name, *arguments, **options)
+
+    monkeypatch.setattr(builtins, "__import__", without_pango)
+    with pytest.raises(PrintingUnavailable, match="apt-get install libpango"):
+        printed()
