@@ -21,6 +21,9 @@ ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 EPRO_DATA = Path(env.str("EPRO_DATA", "") or user_data_path("epro")).expanduser().resolve()
 EPRO_DATA.mkdir(mode=0o700, parents=True, exist_ok=True)
 EPRO_BASE_URL = env.str("EPRO_BASE_URL", "").rstrip("/")
+# `epro demo` leaves this file in its data folder, so every later command knows that the data are made up.
+EPRO_DEMO_MARKER = EPRO_DATA / "SYNTHETIC"
+EPRO_DEMO = EPRO_DEMO_MARKER.exists()
 
 _keys = load_keys(EPRO_DATA)
 SECRET_KEY = _keys["EPRO_SECRET_KEY"]
@@ -83,6 +86,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "epro.demo.context.synthetic",
             ],
         },
     },
@@ -112,6 +116,7 @@ DATABASES = {"default": _database | {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS":
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "")
 
+AUTH_USER_MODEL = "accounts.User"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},

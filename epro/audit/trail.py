@@ -1,0 +1,111 @@
+"""Writing to the trail. Call it in the transaction that makes the change."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from django.db import IntegrityError, models, transaction
+from django.utils import timezone
+
+from epro.audit import seals
+from epro.audit.actors import Actor
+from epro.audit.models import Detail, Event
+
+BATCH = 500
+
+
+class Place(NamedTuple):
+    """Which chain an event joins: its participant's, or else its study's, or else the installation's."""
+
+    study_id: int | None = None
+    participant_id: int | None = None
+
+    @property
+    def chain(self) -> str:
+        if self.participant_id is not None:
+            return f"participant:{self.participant_id}"
+        return "system" if self.study_id is None else f"study:{self.study_id}"
+
+
+class Placed(Protocol):
+    @property
+    def place(self) -> Place: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    action: str
+    """`noun.verb`, in the past tense: `participant.enrolled`."""
+    within: Placed | None = None
+    """The participant or study concerned."""
+    subject: models.Model | None = None
+    old: Mapping[str, Any] = field(default_factory=dict)
+    new: Mapping[str, Any] = field(default_factory=dict)
+    reason: str = ""
+    identifying: bool = False
+    """The values say who the participant is, so they are hidden from analysts and go in an erasure."""
+
+
+def subject_of(instance: models.Model) -> str:
+    return f"{instance._meta.model_name}:{instance.pk}"
+
+
+def record(actor: Actor, *entries: Entry) -> None:
+    for start in range(0, len(entries), BATCH):
+        drafts = [_draft(actor, entry) for entry in entries[start : start + BATCH]]
+        while not _append(drafts):
+            pass
+
+
+def _draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:
+    place = entry.within.place if entry.within else Place()
+    detail = Detail(
+        values=seals.canonical({"old": dict(entry.old), "new": dict(entry.new)}),
+        values_salt=secrets.token_hex(16),
+        reason=entry.reason,
+        reason_salt=secrets.token_hex(16),
+    )
+    event = Event(
+        chain=place.chain,
+        actor=actor.name,
+        action=entry.action,
+        subject=subject_of(entry.subject) if entry.subject else "",
+        study_id=place.study_id,
+        participant_id=place.participant_id,
+        identifying=entry.identifying,
+        values_digest=seals.digest(detail.values_salt, detail.values),
+        reason_digest=seals.digest(detail.reason_salt, detail.reason),
+    )
+    return event, detail
+
+
+def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
+    """False if another writer took a place first. The unique constraint decides, so no lock is needed."""
+    chains = {event.chain for event, _ in drafts}
+    found = _heads(chains)
+    heads = dict(found)
+    now = timezone.now()
+    for event, _ in drafts:
+        length, previous = heads.get(event.chain, (0, ""))
+        event.pk, event.sequence, event.at = None, length + 1, now
+        event.seal = seals.seal(event, previous)
+        heads[event.chain] = (event.sequence, event.seal)
+    try:
+        with transaction.atomic():
+            Event.objects.bulk_create(event for event, _ in drafts)
+            for event, detail in drafts:
+                detail.event = event
+            Detail.objects.bulk_create(detail for _, detail in drafts)
+    except IntegrityError:
+        if _heads(chains) == found:
+            raise
+        return False
+    return True
+
+
+def _heads(chains: set[str]) -> dict[str, tuple[int, str]]:
+    """Each chain's length and last seal."""
+    events = Event.objects.filter(chain__in=chains).values_list("chain", "sequence", "seal")
+    rows = events.order_by("-sequence")[:1] if len(chains) == 1 else events.order_by("sequence")
+    return {chain: (sequence, seal) for chain, sequence, seal in rows}

@@ -1,0 +1,53 @@
+"""Finding and publishing versions of definitions."""
+
+import contextlib
+import hashlib
+
+from django.db import IntegrityError, transaction
+
+from epro.accounts.actions import require_administrator
+from epro.audit.actors import SYSTEM, Actor
+from epro.audit.trail import Entry, record
+from epro.catalogue.models import Version
+from epro.errors import Refused
+from instruments import library
+from instruments.loader import load_text
+
+
+def instrument_keys() -> list[str]:
+    return sorted({*library.keys(), *Version.objects.values_list("key", flat=True)})
+
+
+def current_version(key: str) -> Version:
+    """The version that new responses use. A built-in definition is published when a release first brings it."""
+    versions = Version.objects.filter(key=key).defer("source").order_by("-number")
+    found = list(versions)
+    built_in = library.keys()
+    if key in built_in:
+        source = library.source(key)
+        if _digest(source) not in {version.digest for version in found}:
+            # Another process may publish it at the same moment; either row will do.
+            with contextlib.suppress(IntegrityError):
+                publish(actor=SYSTEM, source=source, name=f"{key}.yaml")
+            found = list(versions.all())
+    if not found:
+        raise Refused(f"There is no instrument '{key}'. There are: {', '.join(instrument_keys())}.")
+    return found[0]
+
+
+@transaction.atomic
+def publish(*, actor: Actor, source: str, name: str) -> Version:
+    """Stores a definition as its instrument's next version, unless it is the current one already."""
+    require_administrator(actor)
+    key, digest = load_text(source, name).key, _digest(source)
+    latest = Version.objects.filter(key=key).order_by("-number").first()
+    if latest and latest.digest == digest:
+        return latest
+    version = Version.objects.create(key=key, number=latest.number + 1 if latest else 1, source=source, digest=digest)
+    new = {"key": key, "number": version.number, "digest": digest}
+    record(actor, Entry("version.published", subject=version, new=new))
+    return version
+
+
+def _digest(source: str) -> str:
+    return hashlib.sha256(source.encode()).hexdigest()

@@ -1,0 +1,1 @@
+"""The list of a study's participants, and each one's record."""

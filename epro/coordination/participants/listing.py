@@ -1,0 +1,73 @@
+"""The participants' table and its filters."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.db.models import Prefetch, Q, QuerySet
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.html import format_html
+
+from epro.studies.access import Access, Permission
+from epro.studies.models import Participant, Visit
+
+
+class ParticipantFilter(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
+    site = forms.ModelChoiceField(None, required=False, empty_label="All sites")
+    status = forms.ChoiceField(choices=[("", "Any status"), *Participant.Status.choices], required=False)
+
+    def __init__(self, access: Access, data: Any) -> None:
+        super().__init__(data)
+        self.access = access
+        sites = access.sites()
+        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
+        if len(sites) < 2:
+            del self.fields["site"]
+
+    def participants(self) -> QuerySet[Participant]:
+        found = self.access.participants()
+        if not self.is_valid():
+            return found.none()
+        if text := self.cleaned_data["q"]:
+            match = Q(code__icontains=text)
+            if self.access.can(Permission.IDENTIFY):
+                match |= Q(contact__name__icontains=text) | Q(contact__email__icontains=text)
+            found = found.filter(match)
+        found = found.filter(**{name: value for name in ("site", "status") if (value := self.cleaned_data.get(name))})
+        visits = Prefetch("visits", Visit.objects.select_related("timepoint"))
+        return found.select_related("site", "contact").prefetch_related(visits)
+
+
+class ParticipantTable(tables.Table):  # type: ignore[misc]
+    code = tables.Column(attrs={"td": {"class": "nowrap"}})
+    name = tables.Column(accessor="contact__name", order_by=("contact__name", "code"))
+    site = tables.Column(order_by=("site__name", "code"))
+    start_date = tables.DateColumn("j M Y", order_by=("start_date", "code"), attrs={"td": {"class": "nowrap"}})
+    visits = tables.Column(orderable=False, empty_values=())
+    status = tables.Column(order_by=("status", "code"))
+
+    class Meta:
+        order_by = "code"
+        attrs = {"aria-label": "Participants"}
+        empty_text = "No participants found."
+
+    def __init__(self, access: Access, filters: ParticipantFilter) -> None:
+        shown = {"name": access.can(Permission.IDENTIFY), "site": "site" in filters.fields}
+        super().__init__(filters.participants(), exclude=[name for name in shown if not shown[name]])
+        self.access = access
+
+    def render_code(self, record: Participant) -> str:
+        page = "coordination:participant" if self.access.can(Permission.COORDINATE) else "reports:summary"
+        return format_html('<a href="{}">{}</a>', reverse(page, args=[self.access.study.key, record.pk]), record.code)
+
+    def render_visits(self, record: Participant) -> str:
+        """The visit that is in hand, or else the last."""
+        visits = list(record.visits.all())
+        waiting = (visit for visit in visits if visit.state in (Visit.State.PENDING, Visit.State.STARTED))
+        visit = next(waiting, visits[-1] if visits else None)
+        if visit is None:
+            return "—"
+        tag = render_to_string("components/visit_status.html", {"status": visit.status(record.today())})
+        return format_html("{} {}", visit.name, tag)

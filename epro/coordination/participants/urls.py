@@ -1,0 +1,9 @@
+from django.urls import path
+
+from epro.coordination.participants import views
+
+urlpatterns = [
+    path("", views.participants, name="participants"),
+    path("participants/<int:pk>/", views.participant, name="participant"),
+    path("participants/<int:pk>/link/", views.new_link, name="new_link"),
+]

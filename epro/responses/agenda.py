@@ -1,0 +1,102 @@
+"""What a participant is asked at each visit, and how far they have got."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from epro.catalogue.models import Version
+from epro.catalogue.versions import current_version
+from epro.responses.models import Response
+from epro.studies.models import Participant, Study, Visit
+from instruments.definition import Instrument
+
+
+@dataclass(frozen=True)
+class Questionnaire:
+    """One instrument at one visit. Once started, it keeps the version and parts that it began with."""
+
+    visit: Visit
+    version: Version
+    parts: list[str]
+    response: Response | None
+    missing: list[str]
+    """The attributes that its wording shows and the participant still lacks."""
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.version.instrument
+
+    @property
+    def is_submitted(self) -> bool:
+        return self.response is not None and self.response.is_submitted
+
+    def is_answerable(self, today: date) -> bool:
+        """By the patient. A draft can be finished after its window has closed."""
+        if self.response is not None:
+            return not self.response.is_submitted and self.visit.state != Visit.State.MISSED
+        return self.visit.is_open(today) and not self.missing
+
+
+def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
+    """Every visit in order of date, with its questionnaires."""
+    visits = participant.visits.select_related("timepoint").prefetch_related("timepoint__assignments")
+    responses = list(participant.responses.with_definition())
+    versions = cache(current_version)
+    return {visit: questionnaires_at(visit, responses, versions) for visit in visits}
+
+
+def answerable(participant: Participant) -> list[Questionnaire]:
+    """What the patient can answer now, in the order to offer it."""
+    if participant.status != Participant.Status.ACTIVE:
+        return []
+    today, state = participant.today(), participant.study.state
+    return [
+        questionnaire
+        for questionnaires in agenda(participant).values()
+        for questionnaire in questionnaires
+        if questionnaire.is_answerable(today)
+        and (state == Study.State.LIVE or (state == Study.State.PAUSED and questionnaire.response))
+    ]
+
+
+def questionnaires_at(
+    visit: Visit, responses: Iterable[Response], versions: Callable[[str], Version] = current_version
+) -> list[Questionnaire]:
+    participant = visit.participant
+    started = {response.instrument: response for response in responses if response.visit_id == visit.pk}
+    assigned = assigned_parts(visit)
+    found = []
+    for key in {**assigned, **started}:
+        if response := started.get(key):
+            found.append(Questionnaire(visit, response.version, response.parts, response, []))
+        elif visit.state != Visit.State.COMPLETE:
+            version = versions(key)
+            parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
+            missing = [name for name in version.instrument.attributes if not participant.all_attributes.get(name)]
+            found.append(Questionnaire(visit, version, parts, None, missing))
+    return found
+
+
+def assigned_parts(visit: Visit) -> dict[str, set[str]]:
+    """By instrument; an empty set is all of it. Parts assigned separately make one questionnaire."""
+    parts: dict[str, set[str]] = {}
+    for assignment in visit.timepoint.assignments.all():
+        if assignment.arm_id in (None, visit.participant.arm_id):
+            whole = not assignment.parts or parts.get(assignment.instrument) == set()
+            parts[assignment.instrument] = (
+                set() if whole else {*parts.get(assignment.instrument, ()), *assignment.parts}
+            )
+    return parts
+
+
+def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
+    """What the responses make of the visit. One that waits for an arm to decide an instrument is not complete."""
+    here = [response for response in responses if response.visit_id == visit.pk]
+    if not here:
+        return Visit.State(visit.state)
+    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in visit.timepoint.assignments.all())
+    submitted = {response.instrument for response in here if response.is_submitted}
+    if awaits_arm or len(submitted) < len(here) or assigned_parts(visit).keys() - submitted:
+        return Visit.State.STARTED
+    return Visit.State.COMPLETE

@@ -1,0 +1,130 @@
+"""Answering a page at a time: start, save, submit."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from epro.audit.actors import Actor
+from epro.audit.trail import record
+from epro.errors import Conflict, Refused
+from epro.jobs.queue import enqueue
+from epro.responses import changes
+from epro.responses.agenda import questionnaires_at, visit_state
+from epro.responses.models import Response
+from epro.responses.tasks import score_submitted
+from epro.studies.access import Permission, require
+from epro.studies.models import Participant, Study, Visit
+
+
+class AlreadySubmitted(Refused):
+    pass
+
+
+class Unfinished(Refused):
+    """A question that the logic shows has not been reached."""
+
+
+def fingerprint(answers: Mapping[str, Any], item_ids: Iterable[str]) -> str:
+    """Stands for these items' answers as a page showed them, so that a later post can be known as stale."""
+    shown = json.dumps([[key, answers[key]] for key in sorted(item_ids) if key in answers])
+    return salted_hmac("epro.answers", shown, algorithm="sha256").hexdigest()[:16]
+
+
+@transaction.atomic
+def start_response(
+    *, actor: Actor, visit: Visit, instrument: str, mode: Response.Mode = Response.Mode.LINK
+) -> Response:
+    """Returns the response that is there already, if any, so that starting twice is harmless."""
+    participant = _admit(actor, visit.participant)
+    visit = participant.visits.select_related("timepoint").get(pk=visit.pk)
+    offered = questionnaires_at(visit, participant.responses.filter(visit=visit).with_definition())
+    questionnaire = next((each for each in offered if each.instrument.key == instrument), None)
+    if questionnaire is None:
+        raise Refused(f"{visit.name} does not include '{instrument}'.")
+    if questionnaire.response:
+        return questionnaire.response
+    if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
+        raise Refused("This questionnaire is not open.")
+    response = changes.new_response(actor, questionnaire, mode, timezone.now())
+    response.save()
+    Visit.objects.filter(pk=visit.pk).update(state=Visit.State.STARTED)
+    record(actor, changes.start_entry(response))
+    return response
+
+
+@transaction.atomic
+def save_answers(*, actor: Actor, response: Response, answers: Mapping[str, Any], seen: str | None = None) -> Response:
+    """Stores one page. `seen` is the page's `fingerprint`; None in `answers` is "left unanswered".
+
+    An answer that a later change hides stays in the draft, unused, so that changing back restores it.
+    """
+    response = _draft(actor, response)
+    before = response.answers
+    given = changes.checked(response, answers)
+    if all(key in before and before[key] == value for key, value in given.items()):
+        return response
+    if seen is not None and seen != fingerprint(before, given):
+        raise Conflict("This answer was changed somewhere else after the page was opened.")
+    response.answers = before | given
+    if given.keys() - response.flow().answers.keys():
+        raise Conflict("This question no longer applies, because an earlier answer was changed.")
+    response.revision += 1
+    response.saved_at = timezone.now()
+    response.save(update_fields=["answers", "revision", "saved_at"])
+    record(actor, *changes.answer_entries(response, before, "answers.saved"))
+    return response
+
+
+@transaction.atomic
+def submit(*, actor: Actor, response: Response) -> Response:
+    """Raises `AlreadySubmitted` the second time, having changed nothing."""
+    response = _draft(actor, response)
+    if not response.flow().complete:
+        raise Unfinished("Some questions have not been seen yet.")
+    close_draft(actor, response)
+    return response
+
+
+def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
+    """Drops hidden answers, stamps the response and queues its scoring. The caller holds the participant's lock."""
+    before, participant, visit = response.answers, response.participant, response.visit
+    response.submitted_at = response.saved_at = timezone.now()
+    response.completed_on = response.completed_on or participant.today()
+    response.answers = dict(response.flow().answers)
+    response.late = visit is not None and response.completed_on > visit.closes_on
+    response.revision += 1
+    response.save()
+    if visit is not None:
+        visit.participant = participant
+        visit.state = visit_state(visit, visit.responses.all())
+        visit.save(update_fields=["state"])
+    dropped = changes.answer_entries(response, before, "answers.dropped")
+    record(actor, *dropped, changes.submission_entry(response, reason))
+    enqueue(score_submitted, response_ids=[response.pk])
+
+
+def _admit(actor: Actor, participant: Participant) -> Participant:
+    """Locks the participant, once the actor is known to be them or one of their coordinators."""
+    participant = participant.locked()
+    if not actor.is_patient:
+        require(actor, Permission.COORDINATE, participant)
+    elif actor.participant_id != participant.pk:
+        raise PermissionDenied
+    elif participant.status != Participant.Status.ACTIVE:
+        raise Refused("This questionnaire is not open.")
+    if participant.study.state in (Study.State.DRAFT, Study.State.CLOSED):
+        raise Refused("The study is not taking answers.")
+    return participant
+
+
+def _draft(actor: Actor, response: Response) -> Response:
+    participant = _admit(actor, response.participant)
+    response = participant.responses.with_definition().get(pk=response.pk)
+    if response.is_submitted:
+        raise AlreadySubmitted("These answers have already been received.")
+    return response

@@ -1,0 +1,3 @@
+from epro.responses.models.response import Response, Score
+
+__all__ = ["Response", "Score"]

@@ -1,0 +1,116 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from epro.catalogue.models import Version
+from epro.studies.models import Participant, Visit
+from instruments.definition import Instrument
+from instruments.flow import Flow
+
+
+class ResponseQuerySet(models.QuerySet["Response"]):
+    def with_definition(self) -> "ResponseQuerySet":
+        return self.select_related("version").defer("version__source")
+
+    def submitted(self) -> "ResponseQuerySet":
+        return self.filter(submitted_at__isnull=False)
+
+
+class Response(models.Model):
+    """One participant's answers to one instrument on one occasion, with a record of what they were shown."""
+
+    class Mode(models.TextChoices):
+        LINK = "link", "Patient's own device"
+        TABLET = "tablet", "Clinic's tablet"
+        TELEPHONE = "telephone", "By telephone"
+        PROXY = "proxy", "By proxy"
+        PAPER = "paper", "From paper"
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="responses")
+    visit = models.ForeignKey(Visit, models.PROTECT, null=True, blank=True, related_name="responses")
+    instrument = models.CharField(max_length=100)
+    occurrence = models.PositiveIntegerField(default=1)
+
+    version = models.ForeignKey(Version, models.PROTECT, related_name="responses")
+    parts = models.JSONField()
+    wording = models.CharField(max_length=200)
+    language = models.CharField(max_length=10)
+    attributes = models.JSONField(default=dict)
+    follow_up = models.BooleanField(default=False, help_text="Whether the follow-up's instructions were shown.")
+    mode = models.CharField(max_length=10, choices=Mode, default=Mode.LINK)
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+
+    # By item id. None is "left unanswered"; an item that has not been reached has no key.
+    answers = models.JSONField(default=dict)
+    revision = models.PositiveIntegerField(default=1)
+
+    started_at = models.DateTimeField()
+    saved_at = models.DateTimeField()
+    submitted_at = models.DateTimeField(null=True, blank=True)
+    completed_on = models.DateField(null=True, blank=True, help_text="The participant's date; `today` in formulas.")
+    late = models.BooleanField(default=False)
+    partial = models.BooleanField(default=False)
+    scored_at = models.DateTimeField(null=True, blank=True)
+
+    objects = ResponseQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant", "instrument", "visit", "occurrence"], name="one_response_per_visit"
+            ),
+            models.UniqueConstraint(
+                fields=["participant", "instrument", "occurrence"],
+                condition=models.Q(visit=None),
+                name="one_response_per_entry",
+            ),
+            models.CheckConstraint(
+                condition=models.Q(submitted_at=None, completed_on=None)
+                | models.Q(submitted_at__isnull=False, completed_on__isnull=False),
+                name="submitted_has_a_date",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} response {self.pk}"
+
+    @property
+    def definition(self) -> Instrument:
+        return self.version.instrument
+
+    @property
+    def is_submitted(self) -> bool:
+        return self.submitted_at is not None
+
+    def flow(self, answers: Mapping[str, Any] | None = None) -> Flow:
+        """The skip logic applied to the stored answers, or to others in their place."""
+        return Flow(
+            self.definition,
+            self.answers if answers is None else answers,
+            parts=self.parts,
+            attributes=self.attributes,
+            today=self.completed_on or self.participant.today(),
+        )
+
+
+class Score(models.Model):
+    """Unrounded. A score that could not be computed has no value and no band, and says why."""
+
+    response = models.ForeignKey(Response, models.PROTECT, related_name="scores", db_index=False)
+    key = models.CharField(max_length=200)
+    value = models.FloatField(null=True)
+    band = models.CharField(max_length=100, blank=True)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["response", "key"], name="one_score_per_key"),
+            models.CheckConstraint(
+                condition=models.Q(value__isnull=False) | models.Q(band=""), name="absent_score_has_no_band"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.key} of response {self.response_id}"

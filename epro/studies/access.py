@@ -1,0 +1,108 @@
+"""Who may do what. Whether the record's state allows it is each action's own question."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from epro.audit.actors import Actor
+from epro.studies.models import Membership, Participant, Role, Site, Study, Visit
+
+
+class Permission(StrEnum):
+    READ = auto()
+    """Participants by code, with their answers and scores."""
+    IDENTIFY = auto()
+    """Names, contact details and identifying answers."""
+    COORDINATE = auto()
+    """Enrol, schedule, see links, enter and correct answers."""
+    SET_UP = auto()
+
+
+GRANTS = {
+    Role.COORDINATOR: frozenset({Permission.READ, Permission.IDENTIFY, Permission.COORDINATE, Permission.SET_UP}),
+    Role.CLINICIAN: frozenset({Permission.READ, Permission.IDENTIFY}),
+    Role.ANALYST: frozenset({Permission.READ}),
+}
+# These reach every site's participants, so a membership of some sites does not carry them.
+STUDY_WIDE = frozenset({Permission.SET_UP})
+
+
+@dataclass(frozen=True)
+class Access:
+    """What one actor may reach in one study. Staff pages query through this, never through the models."""
+
+    actor: Actor
+    study: Study
+    role: Role | None
+    permissions: frozenset[Permission]
+    site_ids: frozenset[int] | None
+    """None is every site."""
+
+    @property
+    def may(self) -> dict[str, bool]:
+        """For templates: `{% if access.may.coordinate %}`."""
+        return {permission.value: permission in self.permissions for permission in Permission}
+
+    def can(self, permission: Permission) -> bool:
+        return permission in self.permissions
+
+    def require(self, permission: Permission, site_id: int | None = None) -> None:
+        if site_id is not None and self.site_ids is not None and site_id not in self.site_ids:
+            raise Http404
+        if not self.can(permission):
+            raise PermissionDenied("Your role in this study does not allow this.")
+
+    def sites(self) -> QuerySet[Site]:
+        sites = self.study.sites.all()
+        return sites if self.site_ids is None else sites.filter(pk__in=self.site_ids)
+
+    def participants(self) -> QuerySet[Participant]:
+        participants = self.study.participants.all()
+        return participants if self.site_ids is None else participants.filter(site__in=self.site_ids)
+
+    def participant(self, pk: int) -> Participant:
+        return get_object_or_404(self.participants().select_related("site", "arm", "contact"), pk=pk)
+
+    def visits(self) -> QuerySet[Visit]:
+        visits = self.study.visits.all()
+        return visits if self.site_ids is None else visits.filter(participant__site__in=self.site_ids)
+
+
+def access_to(actor: Actor, study: Study) -> Access:
+    """An outsider gets 404, which does not even say that the study exists."""
+    if actor.is_trusted:
+        return Access(actor, study, None, frozenset(Permission), None)
+    membership = _memberships(actor).filter(study=study).first()
+    if membership is None:
+        raise Http404
+    return _access(actor, study, membership)
+
+
+def accesses_of(actor: Actor) -> list[Access]:
+    """One for each study that a member of staff works on."""
+    memberships = _memberships(actor).select_related("study").prefetch_related("sites").order_by("study__name")
+    return [_access(actor, membership.study, membership) for membership in memberships]
+
+
+def _memberships(actor: Actor) -> QuerySet[Membership]:
+    if actor.user_id is None:
+        return Membership.objects.none()
+    return Membership.objects.filter(user_id=actor.user_id, user__is_active=True)
+
+
+def _access(actor: Actor, study: Study, membership: Membership) -> Access:
+    role = Role(membership.role)
+    if membership.all_sites:
+        return Access(actor, study, role, GRANTS[role], None)
+    return Access(actor, study, role, GRANTS[role] - STUDY_WIDE, frozenset(site.pk for site in membership.sites.all()))
+
+
+def require(actor: Actor, permission: Permission, target: Study | Participant) -> Access:
+    study, site_id = (target.study, target.site_id) if isinstance(target, Participant) else (target, None)
+    access = access_to(actor, study)
+    access.require(permission, site_id)
+    return access

@@ -1,0 +1,30 @@
+"""A study's way from draft to closed."""
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
+from epro.errors import Refused
+from epro.studies.access import Permission, require
+from epro.studies.models import Study
+
+State = Study.State
+NEXT_STATES = {
+    State.DRAFT: (State.LIVE,),
+    State.LIVE: (State.PAUSED, State.CLOSED),
+    State.PAUSED: (State.LIVE, State.CLOSED),
+    State.CLOSED: (State.LIVE,),
+}
+
+
+@transaction.atomic
+def change_state(*, actor: Actor, study: Study, state: Study.State, reason: str = "") -> Study:
+    study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+    require(actor, Permission.SET_UP, study)
+    if state not in NEXT_STATES[State(study.state)]:
+        raise Refused(f"A study that is {study.state} cannot become {state}.")
+    record(actor, Entry("study.state_changed", study, study, {"state": study.state}, {"state": state}, reason))
+    study.state = state
+    study.revision += 1
+    study.save(update_fields=["state", "revision"])
+    return study

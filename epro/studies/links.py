@@ -1,0 +1,53 @@
+"""A participant's link is their credential. It is worked out when needed, and stored nowhere."""
+
+import base64
+import hashlib
+import hmac
+import re
+
+from django.conf import settings
+from django.db import transaction
+from django.http import HttpRequest
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
+from epro.studies.access import Permission, require
+from epro.studies.models import Participant
+
+TOKEN = re.compile(r"([a-z2-7]{16})[a-z2-7]{24}")
+
+
+def token_for(participant: Participant) -> str:
+    message = f"{participant.link_id}:{participant.link_generation}".encode()
+    mac = hmac.digest(settings.EPRO_LINK_KEY.encode(), message, hashlib.sha256)
+    return participant.link_id + base64.b32encode(mac[:15]).decode().lower()
+
+
+def link_path(participant: Participant) -> str:
+    return f"/p/{token_for(participant)}/"
+
+
+def link_url(participant: Participant, request: HttpRequest | None = None) -> str:
+    """On `EPRO_BASE_URL`, or without it on the address that the request came to."""
+    if request is not None and not settings.EPRO_BASE_URL:
+        return request.build_absolute_uri(link_path(participant))
+    return f"{settings.EPRO_BASE_URL}{link_path(participant)}"
+
+
+def participant_for(token: str) -> Participant | None:
+    """None for a wrong link and a revoked one alike."""
+    match = TOKEN.fullmatch(token)
+    if match is None:
+        return None
+    participant = Participant.objects.select_related("study", "site", "contact").filter(link_id=match[1]).first()
+    return participant if participant and hmac.compare_digest(token, token_for(participant)) else None
+
+
+@transaction.atomic
+def replace_link(*, actor: Actor, participant: Participant, reason: str) -> Participant:
+    participant = participant.locked()
+    require(actor, Permission.COORDINATE, participant)
+    participant.link_generation += 1
+    participant.save(update_fields=["link_generation"])
+    record(actor, Entry("link.replaced", participant, new={"generation": participant.link_generation}, reason=reason))
+    return participant

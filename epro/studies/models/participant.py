@@ -1,0 +1,84 @@
+import base64
+import secrets
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.utils import timezone
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Place
+from epro.studies.models.study import Arm, Site, Study
+
+
+def new_link_id() -> str:
+    return base64.b32encode(secrets.token_bytes(10)).decode().lower()
+
+
+class Participant(models.Model):
+    class Status(models.TextChoices):
+        ACTIVE = "active"
+        WITHDRAWN = "withdrawn"
+        LOST = "lost", "Lost to follow-up"
+        DIED = "died"
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
+    arm = models.ForeignKey(Arm, models.PROTECT, null=True, blank=True, related_name="participants")
+    code = models.CharField(max_length=64)
+    start_date = models.DateField()
+    time_zone = models.CharField(max_length=64, blank=True, help_text="If empty, the site's.")
+    language = models.CharField(max_length=10, default="en")
+    attributes = models.JSONField(default=dict, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
+    link_id = models.CharField(max_length=16, unique=True, default=new_link_id)
+    link_generation = models.PositiveIntegerField(default=1)
+    enrolled_at = models.DateTimeField(default=timezone.now)
+    revision = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def place(self) -> Place:
+        return Place(self.study_id, self.pk)
+
+    @property
+    def actor(self) -> Actor:
+        return Actor.patient(self.pk)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone or self.site.time_zone)
+
+    @property
+    def all_attributes(self) -> dict[str, str]:
+        """With the identifying ones, which are kept beside the contact details."""
+        return {**self.attributes, **self.contact.attributes}
+
+    def today(self) -> date:
+        """The date where the participant lives, which is what windows are measured in."""
+        return timezone.localdate(timezone=self.zone)
+
+    def locked(self) -> "Participant":
+        """A fresh copy, held until the transaction ends. Actions take this lock first, so they cannot deadlock."""
+        rows = Participant.objects.select_for_update(of=["self"], no_key=True)
+        return rows.select_related("study", "site", "contact").get(pk=self.pk)
+
+
+class Contact(models.Model):
+    """All that says who a participant is. Every participant has one, however empty."""
+
+    participant = models.OneToOneField(Participant, models.PROTECT, primary_key=True, related_name="contact")
+    name = models.CharField(max_length=200, blank=True)
+    email = models.EmailField("email address", blank=True)
+    phone = models.CharField(max_length=50, blank=True)
+    address = models.TextField(max_length=500, blank=True)
+    birth_date = models.DateField("date of birth", null=True, blank=True)
+    attributes = models.JSONField(default=dict, blank=True)
+
+    def __str__(self) -> str:
+        return f"Contact details of participant {self.pk}"

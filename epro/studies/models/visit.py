@@ -1,0 +1,78 @@
+from datetime import date
+
+from django.db import models
+
+from epro.studies.models.participant import Participant
+from epro.studies.models.schedule import Timepoint
+from epro.studies.models.study import Study
+
+
+class Visit(models.Model):
+    """One participant's turn at a timepoint. Its dates are the participant's own, and both ends are in the window."""
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        STARTED = "started"
+        COMPLETE = "complete"
+        MISSED = "missed"
+
+    class Status(models.TextChoices):
+        """The state as staff see it, with the date taken into account."""
+
+        UPCOMING = "upcoming"
+        DUE = "due"
+        STARTED = "started"
+        COMPLETE = "complete"
+        OVERDUE = "overdue"
+        MISSED = "missed"
+
+    # The participant's study again, so that a study's worklist is one index range.
+    study = models.ForeignKey(Study, models.PROTECT, related_name="visits", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="visits", db_index=False)
+    timepoint = models.ForeignKey(Timepoint, models.PROTECT, related_name="visits")
+    occurrence = models.PositiveSmallIntegerField(default=1)
+    unscheduled = models.BooleanField(default=False, help_text="An extra visit, with its timepoint's instruments.")
+    due_on = models.DateField()
+    closes_on = models.DateField()
+    state = models.CharField(max_length=10, choices=State, default=State.PENDING)
+
+    class Meta:
+        ordering = ["due_on", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant", "timepoint", "unscheduled", "occurrence"], name="one_visit_per_occurrence"
+            ),
+            models.CheckConstraint(condition=models.Q(closes_on__gte=models.F("due_on")), name="window_runs_forward"),
+        ]
+        indexes = [models.Index(fields=["study", "state", "due_on"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def key(self) -> str:
+        """As files and commands name it: `baseline`, `monthly.3`, or `baseline.u1` for an unscheduled visit."""
+        if self.unscheduled:
+            return f"{self.timepoint.key}.u{self.occurrence}"
+        return f"{self.timepoint.key}.{self.occurrence}" if self.timepoint.occurrences > 1 else self.timepoint.key
+
+    @property
+    def name(self) -> str:
+        if self.unscheduled:
+            return f"{self.timepoint.name} (unscheduled {self.occurrence})"
+        return f"{self.timepoint.name} {self.occurrence}" if self.timepoint.occurrences > 1 else self.timepoint.name
+
+    @property
+    def is_follow_up(self) -> bool:
+        """Some instruments word their time frame differently after the start."""
+        return self.unscheduled or self.occurrence > 1 or self.timepoint.offset > 0
+
+    def is_open(self, today: date) -> bool:
+        return self.state in (self.State.PENDING, self.State.STARTED) and self.due_on <= today <= self.closes_on
+
+    def status(self, today: date) -> Status:
+        if self.state != self.State.PENDING:
+            return self.Status(self.state)
+        if today < self.due_on:
+            return self.Status.UPCOMING
+        return self.Status.DUE if today <= self.closes_on else self.Status.OVERDUE

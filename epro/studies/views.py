@@ -1,0 +1,30 @@
+"""The gate in front of every staff page of a study."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.views.decorators.cache import never_cache
+
+from epro.accounts.requests import actor_of
+from epro.studies.access import Permission, require
+from epro.studies.models import Study
+
+View = Callable[..., HttpResponseBase]
+
+
+def study_view(permission: Permission) -> Callable[[View], View]:
+    """Turns the route's `key` into an `Access`, the view's second argument."""
+
+    def decorate(view: View) -> View:
+        @never_cache
+        @wraps(view)
+        def gate(request: HttpRequest, key: str, **arguments: Any) -> HttpResponseBase:
+            access = require(actor_of(request), permission, get_object_or_404(Study, key=key))
+            return view(request, access, **arguments)
+
+        return gate
+
+    return decorate

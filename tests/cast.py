@@ -1,0 +1,107 @@
+"""Builds the records that tests start from, through the product's own actions."""
+
+import itertools
+from dataclasses import dataclass
+
+from django.utils import timezone
+
+from epro.accounts.actions import create_user
+from epro.accounts.models import User
+from epro.audit.actors import CONSOLE
+from epro.jobs.queue import run_due
+from epro.responses.answering import save_answers, start_response, submit
+from epro.studies.creation import create_study
+from epro.studies.designs import Design, SiteDesign, designs
+from epro.studies.enrolment import Enrolment, enrol
+from epro.studies.lifecycle import change_state
+from epro.studies.members import set_membership
+from epro.studies.models import Role, Study
+
+PASSWORD = "a password for tests"
+NORTH = SiteDesign(key="north", name="North", time_zone="UTC", contact="Ring the study office on 01632 960001.")
+SOUTH = SiteDesign(key="south", name="South", time_zone="UTC")
+# The "mixed" example row: effectiveness 66.67, side effects 62.5, convenience 83.33, global satisfaction 64.29.
+TSQM_MIXED = {f"q{n}": code for n, code in enumerate([5, 6, 4, 1, 3, 4, 5, 2, 6, 7, 5, 4, 3, 5], 1)}
+_codes = itertools.count(1)
+
+
+def make_study(design="tsqm", *, key=None, sites=(NORTH,), live=True, companions=False, **fields):
+    """From a template's key, with its own instrument alone unless `companions`; or from a design as a dict."""
+    if isinstance(design, str):
+        plan = designs()[design].model_dump()
+        for timepoint in plan["timepoints"]:
+            timepoint["gives"] = [each for each in timepoint["gives"] if companions or each["instrument"] == design]
+        design = plan
+    design = Design.model_validate(design)
+    key = key or design.key or "study"
+    study = create_study(
+        actor=CONSOLE, key=key, name=f"Test study {key}", organisation="Test Trials Unit", design=design, sites=sites
+    )
+    if fields:
+        Study.objects.filter(pk=study.pk).update(**fields)
+        study.refresh_from_db()
+    return change_state(actor=CONSOLE, study=study, state=Study.State.LIVE) if live else study
+
+
+def make_participant(study, code=None, *, site=None, arm=None, **fields):
+    """Starts today, at the study's first site, with a medication where the study records one."""
+    if study.attributes.filter(key="medication").exists():
+        fields.setdefault("attributes", {"medication": "Examplamide"})
+    fields.setdefault("start_date", timezone.localdate())
+    person = Enrolment(
+        code=code or f"P{next(_codes):04}",
+        site=study.sites.get(key=site) if site else study.sites.first(),
+        arm=study.arms.get(key=arm) if arm else None,
+        **fields,
+    )
+    return enrol(actor=CONSOLE, study=study, people=[person])[0]
+
+
+def make_user(name, study=None, role=None, *, sites=(), is_administrator=False):
+    email = f"{name}@example.org"
+    user = User.objects.filter(email=email).first() or create_user(
+        actor=CONSOLE, email=email, name=f"Test {name}", password=PASSWORD, is_administrator=is_administrator
+    )
+    if study:
+        set_membership(actor=CONSOLE, study=study, user=user, role=role, sites=study.sites.filter(key__in=sites))
+    return user
+
+
+@dataclass
+class Staff:
+    administrator: User
+    coordinator: User
+    clinician: User
+    analyst: User
+    outsider: User
+
+
+def make_staff(study):
+    return Staff(
+        administrator=make_user("administrator", is_administrator=True),
+        outsider=make_user("outsider"),
+        **{role.value: make_user(role.value, study, role) for role in Role},
+    )
+
+
+def start(participant, instrument, timepoint="baseline"):
+    """As the patient if the window is open, and otherwise as staff."""
+    visit = participant.visits.filter(timepoint__key=timepoint).first()
+    actor = participant.actor if visit.is_open(participant.today()) else CONSOLE
+    return start_response(actor=actor, visit=visit, instrument=instrument)
+
+
+def complete(participant, instrument, answers, timepoint="baseline", *, scored=True):
+    """Gives these answers, leaves the other questions unanswered, and submits."""
+    response = start(participant, instrument, timepoint)
+    shown = response.flow(dict.fromkeys(response.definition.questions) | answers).answers
+    save_answers(actor=participant.actor, response=response, answers=shown)
+    response = submit(actor=participant.actor, response=response)
+    if scored:
+        run_due()
+        response.refresh_from_db()
+    return response
+
+
+def scores(response):
+    return {score.key: score.value for score in response.scores.all()}
