@@ -21,6 +21,7 @@ introduction: >-
 reminder: About {medication}, over the last two to three weeks
 
 marks:
+  - ours: The answer labels of q5 to q8, q12 and q13 are stand-ins, like the questions.
   - ours: The medication's name is shown on every page.
   - practice: The questions cover the last two to three weeks.
   - practice: The numeric codes and the middle labels. Seven-point scales have no neutral point, so 4 is mildly positive.
@@ -88,13 +89,13 @@ items:
             text: How much do this medicine's side effects bother you?
           - id: q6
             label: Physical interference
-            text: How much do the side effects hold you back physically, for example by leaving you weak or tired?
+            text: How much do this medicine's side effects hold you back physically, for example by leaving you weak or tired?
           - id: q7
             label: Mental interference
-            text: How much do the side effects hold you back mentally, for example by making it hard to concentrate?
+            text: How much do this medicine's side effects hold you back mentally, for example by making it hard to concentrate?
           - id: q8
             label: Effect of side effects on satisfaction
-            text: How much have the side effects made you less happy with this medicine?
+            text: How much have the side effects changed how happy you are with this medicine?
 
   - heading: Taking it
     answers: easy

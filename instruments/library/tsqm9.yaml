@@ -1,0 +1,137 @@
+format: 1
+key: tsqm9
+title: Treatment Satisfaction Questionnaire for Medication, nine items
+short_title: TSQM-9
+patient_title: How you feel about your medication
+minutes: 3
+wording: stand-in
+
+rights:
+  owner: Quintiles, now IQVIA
+  contact: IQVIA
+  note: Under copyright. The questions here are stand-ins; the validated wording needs a licence from the owner.
+  citation: Atkinson and others, Health and Quality of Life Outcomes, 2004
+
+attributes:
+  medication: {label: Medication}
+
+introduction: >-
+  These questions are about one of your medicines, {medication}. Think about how it has been for you over the last two
+  to three weeks, and choose the answer that is closest. There are no right or wrong answers.
+reminder: About {medication}, over the last two to three weeks
+
+marks:
+  - practice: The TSQM without q4 to q8 and the side effects score. The other items keep their numbers.
+  - ours: The answer labels of q12 and q13 are stand-ins, like the questions.
+  - ours: The medication's name is shown on every page.
+  - practice: The questions cover the last two to three weeks.
+  - practice: The numeric codes and the middle labels. Seven-point scales have no neutral point, so 4 is mildly positive.
+
+answers:
+  satisfied:
+    1: Extremely dissatisfied
+    2: Very dissatisfied
+    3: Dissatisfied
+    4: Somewhat satisfied
+    5: Satisfied
+    6: Very satisfied
+    7: Extremely satisfied
+  easy:
+    1: Extremely difficult
+    2: Very difficult
+    3: Difficult
+    4: Somewhat easy
+    5: Easy
+    6: Very easy
+    7: Extremely easy
+  sure:
+    1: Not at all sure
+    2: A little sure
+    3: Somewhat sure
+    4: Very sure
+    5: Extremely sure
+
+items:
+  - heading: How well it works
+    answers: satisfied
+    items:
+      - id: q1
+        label: Prevents or treats the condition
+        text: How do you feel about how well this medicine treats your condition, or keeps it away?
+      - id: q2
+        label: Relieves symptoms
+        text: How do you feel about how well this medicine eases your symptoms?
+      - id: q3
+        label: Time to start working
+        text: How do you feel about how soon this medicine begins to help?
+
+  - heading: Taking it
+    answers: easy
+    items:
+      - id: q9
+        label: Ease of the form
+        text: Think about the form this medicine comes in, such as tablets or injections. How do you find using it?
+      - id: q10
+        label: Ease of planning
+        text: How do you find working out when to take each dose?
+      - id: q11
+        label: Convenience as instructed
+        text: How convenient do you find following the directions for this medicine?
+        options:
+          1: Extremely inconvenient
+          2: Very inconvenient
+          3: Inconvenient
+          4: Somewhat convenient
+          5: Convenient
+          6: Very convenient
+          7: Extremely convenient
+
+  - heading: Overall
+    answers: sure
+    items:
+      - id: q12
+        label: Confident it is good for me
+        text: How sure are you that being on this medicine is good for you?
+      - id: q13
+        label: Good outweighs bad
+        text: How sure are you that this medicine's benefits are greater than its drawbacks?
+      - id: q14
+        label: Overall satisfaction
+        text: All in all, how do you feel about this medicine?
+        answers: satisfied
+
+scores:
+  effectiveness:
+    title: Effectiveness
+    percent_of_range: [q1, q2, q3]
+    min_answered: 2
+    better: higher
+    headline: true
+    reference: {mean: 68.6, sd: 20.4, alpha: 0.88, n: 280, note: &sample The paper's Likert arm on the full TSQM.}
+    threshold: reliable_change
+    threshold_note: &reliable Reliable change in the reference sample, 1.96 × √2 × SD × √(1 − alpha).
+    marks: &marks
+      - practice: Percent of range, with at most one answer missing.
+      - ours: The threshold for change.
+
+  convenience:
+    title: Convenience
+    percent_of_range: [q9, q10, q11]
+    min_answered: 2
+    better: higher
+    headline: true
+    reference: {mean: 83.2, sd: 18.7, alpha: 0.90, n: 280, note: *sample}
+    threshold: reliable_change
+    threshold_note: *reliable
+    marks: *marks
+
+  global_satisfaction:
+    title: Global satisfaction
+    percent_of_range: [q12, q13, q14]
+    min_answered: 2
+    better: higher
+    headline: true
+    reference: {mean: 71.1, sd: 22.6, alpha: 0.86, n: 280, note: *sample}
+    threshold: reliable_change
+    threshold_note: *reliable
+    marks: *marks
