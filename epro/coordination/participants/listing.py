@@ -15,16 +15,14 @@ from epro.studies.models import Participant, Visit
 
 class ParticipantFilter(forms.Form):
     q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
-    site = forms.ModelChoiceField(None, required=False, empty_label="All sites")
     status = forms.ChoiceField(choices=[("", "Any status"), *Participant.Status.choices], required=False)
 
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
         self.access = access
         sites = access.sites()
-        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
-        if len(sites) < 2:
-            del self.fields["site"]
+        if len(sites) > 1:
+            self.fields["site"] = forms.ModelChoiceField(sites, required=False, empty_label="All sites")
 
     def participants(self) -> QuerySet[Participant]:
         found = self.access.participants()
