@@ -1,0 +1,93 @@
+"""Every answer, with visits side by side, and how each response was given."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from django.utils.dateformat import format as format_date
+
+from epro.reports.summary.history import History
+from epro.responses.models import Response
+from epro.responses.presenters import ShownAnswer, shown_answers, shown_attributes
+from instruments.definition import Item
+from instruments.numbers import written
+
+COLUMNS = 3
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    when: str
+    flags: list[str]
+    facts: list[str]
+    answers: list[ShownAnswer]
+
+
+@dataclass(frozen=True)
+class Row:
+    heading: str
+    item: Item
+    question: str
+    cells: tuple[ShownAnswer, ...]
+
+    @property
+    def scale(self) -> str:
+        """What a bare number means."""
+        item = self.item
+        if item.type not in ("rating", "vas") or item.min is None or item.max is None:
+            return ""
+        ends = ((item.min, item.min_label), (item.max, item.max_label))
+        return " to ".join(f"{written(end)} ({label})" if label else written(end) for end, label in ends)
+
+
+@dataclass(frozen=True)
+class AnswerTable:
+    columns: list[Column]
+    rows: list[Row]
+
+
+def answer_tables(history: History, *, identify: bool) -> Iterator[AnswerTable]:
+    """Responses share a table only if they were asked the very same questions."""
+    asked = [
+        (_column(each.name, each.response, identify), each.response) for each in history.occasions if each.response
+    ]
+    for _, group in groupby(asked, lambda pair: (pair[1].version_id, [each.question for each in pair[0].answers])):
+        columns, responses = zip(*group, strict=True)
+        titles = {part.id: part.title for part in responses[0].definition.parts}
+        for start in range(0, len(columns), COLUMNS):
+            shown = list(columns[start : start + COLUMNS])
+            rows = [
+                Row(_heading(cells[0].item, titles), cells[0].item, cells[0].question, cells)
+                for cells in zip(*(column.answers for column in shown), strict=True)
+            ]
+            yield AnswerTable(shown, rows)
+
+
+def _heading(item: Item, titles: dict[str, str]) -> str:
+    return ": ".join(dict.fromkeys(filter(None, [titles[item.part], item.heading])))
+
+
+def _column(name: str, response: Response, identify: bool) -> Column:
+    flags = {"In progress": not response.is_submitted, "Late": response.late, "Partial": response.partial}
+    facts = list(_facts(response, identify))
+    answers = shown_answers(response, identify=identify)
+    return Column(name, _when(response), [flag for flag, applies in flags.items() if applies], facts, answers)
+
+
+def _when(response: Response) -> str:
+    """In the participant's time zone. Paper is entered after it was filled in, so it has both dates."""
+    moment = (response.submitted_at or response.saved_at).astimezone(response.participant.zone)
+    stamp = format_date(moment, "j M Y, H:i T")
+    if response.completed_on is None:
+        return f"Last saved {stamp}"
+    if response.mode == Response.Mode.PAPER or response.completed_on != moment.date():
+        return f"Completed {format_date(response.completed_on, 'j M Y')}; entered {stamp}"
+    return f"Completed {stamp}"
+
+
+def _facts(response: Response, identify: bool) -> Iterator[str]:
+    for key, value in shown_attributes(response, identify=identify).items():
+        yield f"{response.definition.attributes[key].label}: {value}"
+    yield response.get_mode_display() + (f", entered by {response.entered_by}" if response.entered_by else "")
+    yield f"Version {response.version.number}, {response.wording} wording ({response.language})"

@@ -1,0 +1,102 @@
+"""A participant's responses, instrument by instrument, in the order of their visits."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from epro.responses.agenda import assigned_parts
+from epro.responses.models import Response
+from epro.responses.presenters import Absence, ShownScore, shown_score
+from epro.studies.models import Participant, Visit
+from instruments.definition import Instrument, Score
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """A response, or a visit that should have had one by now."""
+
+    name: str
+    due_on: date
+    response: Response | None = None
+    is_baseline: bool = False
+    absence: str = ""
+
+    @property
+    def completed_on(self) -> date | None:
+        return self.response.completed_on if self.response else None
+
+    @property
+    def awaits_follow_up(self) -> bool:
+        """It holds only answers that are scored with a later visit's."""
+        if self.response is None or not self.response.is_submitted:
+            return False
+        return all(part.baseline for part in self.response.definition.parts_for(self.response.parts))
+
+    def score(self, key: str) -> ShownScore:
+        return shown_score(self.response, key) if self.response else ShownScore(self.absence)
+
+
+@dataclass(frozen=True)
+class History:
+    occasions: Sequence[Occasion]
+
+    @cached_property
+    def responses(self) -> list[Response]:
+        return [occasion.response for occasion in self.occasions if occasion.response]
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.responses[-1].definition
+
+    @cached_property
+    def scored(self) -> list[Occasion]:
+        """The occasions that have, or should have had, scores of their own."""
+        return [occasion for occasion in self.occasions if not occasion.awaits_follow_up]
+
+    @cached_property
+    def scores(self) -> list[Score]:
+        """Each as its latest version defines it. One that no visit asked for is left out."""
+        found: dict[str, Score] = {}
+        for response in reversed(self.responses):
+            for key, score in response.definition.scores.items():
+                if key not in found and shown_score(response, key).text != Absence.NOT_ASKED:
+                    found[key] = score
+        order = {key: position for position, key in enumerate(self.instrument.scores)}
+        return sorted(found.values(), key=lambda score: order.get(score.id, len(order)))
+
+    @cached_property
+    def headlines(self) -> list[Score]:
+        """Where a definition names none, every score that is not supplementary."""
+        main = [score for score in self.scores if not score.supplementary]
+        return [score for score in main if score.headline] or main
+
+    def comparable(self, occasion: Occasion, score: Score) -> float | None:
+        """Its value, unless that was worked out by a version with another scale."""
+        then = occasion.response.definition.scores.get(score.id) if occasion.response else None
+        if then is None or (then.min, then.max, then.better) != (score.min, score.max, score.better):
+            return None
+        return occasion.score(score.id).value
+
+
+def histories_of(participant: Participant, visits: Sequence[Visit]) -> list[History]:
+    """One for each instrument that has been started. `visits` come with their timepoints' assignments."""
+    today = participant.today()
+    rows = participant.responses.with_definition().select_related("entered_by").prefetch_related("scores")
+    at: dict[int | None, list[Response]] = defaultdict(list)
+    for response in rows.order_by("occurrence", "pk"):
+        at[response.visit_id].append(response)
+    found: dict[str, list[Occasion]] = defaultdict(list)
+    for visit in visits:
+        for key in assigned_parts(visit):
+            occasions = found[key]  # also puts the instruments in the study's order
+            if visit.due_on <= today and all(response.instrument != key for response in at[visit.pk]):
+                absence = "Due" if visit.is_open(today) else "No answers"
+                occasions.append(Occasion(visit.name, visit.due_on, None, not visit.is_follow_up, absence))
+        for response in at[visit.pk]:
+            found[response.instrument].append(Occasion(visit.name, visit.due_on, response, not visit.is_follow_up))
+    for response in at[None]:
+        began = response.started_at.astimezone(participant.zone).date()
+        found[response.instrument].append(Occasion(f"Entry {response.occurrence}", began, response))
+    return [history for history in map(History, found.values()) if history.responses]

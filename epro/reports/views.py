@@ -1,0 +1,36 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.views.decorators.http import require_GET
+
+from epro.documents.pdf import Paper, PrintingUnavailable
+from epro.reports.summary.actions import print_summary, view_summary
+from epro.studies.access import Access, Permission
+from epro.studies.views import study_view
+
+
+@require_GET
+@study_view(Permission.READ)
+def summary(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    shown = view_summary(actor=access.actor, participant=access.participant(pk))
+    return render(request, "reports/summary/page.html", {"access": access, "pk": pk, "summary": shown})
+
+
+@require_GET
+@study_view(Permission.READ)
+def summary_pdf(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    participant = access.participant(pk)
+    try:
+        paper = Paper(request.GET.get("paper", Paper.A4).lower())
+    except ValueError:
+        return HttpResponseBadRequest(f"The paper must be {' or '.join(Paper)}.", content_type="text/plain")
+    try:
+        pdf = print_summary(actor=access.actor, participant=participant, paper=paper)
+    except PrintingUnavailable as error:
+        messages.error(request, str(error))
+        return redirect("reports:summary", access.study.key, pk)
+    filename = f"{access.study.key}-{slugify(participant.code, allow_unicode=True)}-summary.pdf"
+    disposition = content_disposition_header(as_attachment=True, filename=filename)
+    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})

@@ -1,0 +1,132 @@
+"""How a score, a change and an answer are put to staff: the same on every page and in every PDF."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from epro.responses.models import Response
+from instruments.definition import Item, Score
+from instruments.flow import State
+from instruments.numbers import written
+from instruments.rounding import display
+from instruments.texts import fill
+
+WITHHELD = "Hidden from your role"
+STATES = {State.SKIPPED: "Skipped by logic", State.UNANSWERED: "Left unanswered", State.NOT_REACHED: "Not reached"}
+
+
+class Absence(StrEnum):
+    """Why there is no number to show."""
+
+    IN_PROGRESS = "In progress"
+    BEING_SCORED = "Being scored"
+    NOT_SCORABLE = "Not scorable"
+    NOT_ASKED = "Not asked"
+
+
+@dataclass(frozen=True)
+class ShownScore:
+    text: str
+    value: float | None = None
+    band: str = ""
+    reason: str = ""
+
+    @property
+    def is_scored(self) -> bool:
+        """Zero is a score, so templates ask this and never test the value."""
+        return self.value is not None
+
+
+@dataclass(frozen=True)
+class Change:
+    amount: float
+    text: str
+    """With its sign: `+12.5`."""
+    direction: str
+    """`better`, `worse`, or empty if it is nil or the scale has no better end."""
+    beyond_error: bool | None
+    """None where no threshold is known, which is not to say that the patient is stable."""
+
+
+@dataclass(frozen=True)
+class ShownAnswer:
+    item: Item
+    question: str
+    state: State
+    text: str
+    code: str = ""
+
+    @property
+    def is_given(self) -> bool:
+        return self.state == State.GIVEN
+
+
+def shown_score(response: Response, key: str) -> ShownScore:
+    """Reads `response.scores.all()`, so prefetch them."""
+    if not response.is_submitted:
+        return ShownScore(Absence.IN_PROGRESS)
+    if response.scored_at is None:
+        return ShownScore(Absence.BEING_SCORED)
+    stored = next((score for score in response.scores.all() if score.key == key), None)
+    if stored is None:
+        return ShownScore(Absence.NOT_ASKED)
+    if stored.value is None:
+        return ShownScore(Absence.NOT_SCORABLE, reason=stored.reason)
+    score = response.definition.scores[key]
+    band = next((band.label for band in score.bands if band.id == stored.band), "")
+    return ShownScore(signed(stored.value, score.decimals).removeprefix("+"), stored.value, band)
+
+
+def signed(value: float, decimals: int) -> str:
+    text = display(value, decimals)
+    return f"+{text}" if float(text) > 0 else text.replace("-", "−")
+
+
+def shown_range(score: Score) -> str:
+    """`0 to 100, higher is better`, or as much of that as is known."""
+    ends = "" if score.min is None or score.max is None else f"{written(score.min)} to {written(score.max)}"
+    return ", ".join(filter(None, [ends, score.better and f"{score.better} is better"]))
+
+
+def change_in(score: Score, before: float, after: float) -> Change:
+    # Subtraction leaves noise in the last digits, which would tip an exact half the wrong way.
+    amount = round(after - before, 9)
+    direction = ""
+    if score.better and amount:
+        direction = "better" if (amount > 0) == (score.better == "higher") else "worse"
+    beyond_error = None if score.threshold is None else abs(amount) > score.threshold
+    return Change(amount, signed(amount, score.decimals), direction, beyond_error)
+
+
+def shown_attributes(response: Response, *, identify: bool) -> dict[str, str]:
+    """By key, the facts that the wording showed, such as the medication."""
+    return {
+        key: WITHHELD if attribute.identifying and not identify else response.attributes.get(key, "")
+        for key, attribute in response.definition.attributes.items()
+    }
+
+
+def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
+    """Every question of the parts given. Without `identify`, nothing identifying shows, even quoted in a question."""
+    flow, items = response.flow(), response.definition.items
+    hidden = {key for key in flow.answers if items[key].identifying and not identify}
+    words = {key: WITHHELD if key in hidden else items[key].describe(value) for key, value in flow.answers.items()}
+    attributes = shown_attributes(response, identify=identify)
+    shown = []
+    for key, state in flow.states.items():
+        if state == State.NOT_ASKED:
+            continue
+        item, question = items[key], fill(items[key].text, attributes, words)
+        if state != State.GIVEN:
+            shown.append(ShownAnswer(item, question, state, STATES[state]))
+        elif key in hidden:
+            shown.append(ShownAnswer(item, question, state, WITHHELD))
+        else:
+            shown.append(_given(item, question, flow.answers[key]))
+    return shown
+
+
+def _given(item: Item, question: str, value: object) -> ShownAnswer:
+    if item.type in ("rating", "vas"):
+        return ShownAnswer(item, question, State.GIVEN, str(value))
+    code = str(value) if item.type == "choice" else ""
+    return ShownAnswer(item, question, State.GIVEN, item.describe(value) or "None ticked", code)
