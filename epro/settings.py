@@ -53,8 +53,10 @@ INSTALLED_APPS = [
     "epro.catalogue",
     "epro.studies",
     "epro.responses",
+    "epro.outreach",
     "epro.portal",
     "epro.reports",
+    "epro.exchange",
     "epro.coordination",
     "epro.operations",
     "epro.demo",
@@ -116,6 +118,13 @@ DATABASES: dict[str, dict[str, Any]] = {"default": _database | {"CONN_MAX_AGE": 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "")
 
+# With no mail server, messages wait in the outbox.
+EMAIL_URL = env.str("EMAIL_URL", "")
+if EMAIL_URL:
+    vars().update(env.email_url("EMAIL_URL"))
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or "epro@localhost"
+EMAIL_TIMEOUT = 20
+
 AUTH_USER_MODEL = "accounts.User"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
@@ -127,6 +136,7 @@ LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 
 LANGUAGE_CODE = "en-gb"
+LANGUAGES = [("en", "English"), ("es", "Spanish"), ("fr", "French"), ("de", "German"), ("ar", "Arabic")]
 TIME_ZONE = "UTC"
 USE_TZ = True
 

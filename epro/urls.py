@@ -4,6 +4,8 @@ urlpatterns = [
     path("", include("epro.portal.urls")),
     path("", include("epro.accounts.urls")),
     path("", include("epro.catalogue.urls")),
+    path("", include("epro.outreach.urls")),
+    path("", include("epro.exchange.urls")),
     path("", include("epro.reports.urls")),
     path("", include("epro.coordination.urls")),
 ]

@@ -1,11 +1,20 @@
 from django.urls import include, path
 
 from epro.coordination import home
+from epro.coordination.consent import urls as consent
 from epro.coordination.enrolment import urls as enrolment
+from epro.coordination.entry import urls as entry
 from epro.coordination.participants import urls as participants
+from epro.coordination.setup import urls as setup
+from epro.coordination.visits import urls as visits
+from epro.coordination.worklist import urls as worklist
 
 app_name = "coordination"
 urlpatterns = [
     path("", home.studies, name="studies"),
-    path("studies/<slug:key>/", include([*participants.urlpatterns, *enrolment.urlpatterns])),
+    *setup.outside_study,
+    *(
+        path("studies/<slug:key>/", include(area.urlpatterns))
+        for area in (participants, enrolment, visits, worklist, entry, consent, setup)
+    ),
 ]

@@ -9,7 +9,8 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from epro.audit.actors import Actor
-from epro.studies.models import Membership, Participant, Role, Site, Study, Visit
+from epro.studies.models import Membership, Participant, Role, Site, Study
+from epro.studies.models.visit import VisitQuerySet
 
 
 class Permission(StrEnum):
@@ -20,11 +21,13 @@ class Permission(StrEnum):
     COORDINATE = auto()
     """Enrol, schedule, see links, enter and correct answers."""
     SET_UP = auto()
+    ACKNOWLEDGE = auto()
+    """Close an alert."""
 
 
 GRANTS = {
     Role.COORDINATOR: frozenset({Permission.READ, Permission.IDENTIFY, Permission.COORDINATE, Permission.SET_UP}),
-    Role.CLINICIAN: frozenset({Permission.READ, Permission.IDENTIFY}),
+    Role.CLINICIAN: frozenset({Permission.READ, Permission.IDENTIFY, Permission.ACKNOWLEDGE}),
     Role.ANALYST: frozenset({Permission.READ}),
 }
 # These reach every site's participants, so a membership of some sites does not carry them.
@@ -47,6 +50,10 @@ class Access:
         """For templates: `{% if access.may.coordinate %}`."""
         return {permission.value: permission in self.permissions for permission in Permission}
 
+    @property
+    def sees_arms(self) -> bool:
+        return not (self.study.hide_arms and self.role == Role.CLINICIAN)
+
     def can(self, permission: Permission) -> bool:
         return permission in self.permissions
 
@@ -67,7 +74,7 @@ class Access:
     def participant(self, pk: int) -> Participant:
         return get_object_or_404(self.participants().select_related("site", "arm", "contact"), pk=pk)
 
-    def visits(self) -> QuerySet[Visit]:
+    def visits(self) -> VisitQuerySet:
         visits = self.study.visits.all()
         return visits if self.site_ids is None else visits.filter(participant__site__in=self.site_ids)
 

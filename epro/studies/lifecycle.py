@@ -5,7 +5,7 @@ from django.db import transaction
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
-from epro.studies.access import Permission, require
+from epro.studies.editing import begin_edit
 from epro.studies.models import Study
 
 State = Study.State
@@ -19,12 +19,11 @@ NEXT_STATES = {
 
 @transaction.atomic
 def change_state(*, actor: Actor, study: Study, state: Study.State, reason: str = "") -> Study:
-    study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
-    require(actor, Permission.SET_UP, study)
+    study = begin_edit(actor, study)
     if state not in NEXT_STATES[State(study.state)]:
         raise Refused(f"A study that is {study.state} cannot become {state}.")
     record(actor, Entry("study.state_changed", study, study, {"state": study.state}, {"state": state}, reason))
     study.state = state
-    study.revision += 1
-    study.save(update_fields=["state", "revision"])
+    study.save(update_fields=["state"])
+    study.visits.review_soon()
     return study

@@ -11,7 +11,7 @@ from django.http import HttpRequest
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
-from epro.studies.access import Permission, require
+from epro.studies.editing import begin_participant_edit
 from epro.studies.models import Participant
 
 TOKEN = re.compile(r"([a-z2-7]{16})[a-z2-7]{24}")
@@ -45,8 +45,7 @@ def participant_for(token: str) -> Participant | None:
 
 @transaction.atomic
 def replace_link(*, actor: Actor, participant: Participant, reason: str) -> Participant:
-    participant = participant.locked()
-    require(actor, Permission.COORDINATE, participant)
+    participant = begin_participant_edit(actor, participant)
     participant.link_generation += 1
     participant.save(update_fields=["link_generation"])
     record(actor, Entry("link.replaced", participant, new={"generation": participant.link_generation}, reason=reason))

@@ -5,15 +5,13 @@ from datetime import timedelta
 
 from epro.studies.models import Participant, Study, Timepoint, Visit
 
-DEFAULT_WINDOW_DAYS = 14
-
 
 def timepoints_of(study: Study) -> list[Timepoint]:
     return sorted(study.timepoints.prefetch_related("assignments"), key=lambda timepoint: timepoint.order)
 
 
 def window_days(timepoint: Timepoint) -> int:
-    return DEFAULT_WINDOW_DAYS if timepoint.window_days is None else timepoint.window_days
+    return timepoint.study.default_window_days if timepoint.window_days is None else timepoint.window_days
 
 
 def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) -> Iterator[Visit]:

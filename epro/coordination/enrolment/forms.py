@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.utils import timezone
 
-from epro.coordination.forms import DateField
+from epro.forms import DateField
 from epro.studies.access import Access
 from epro.studies.enrolment import Enrolment
 

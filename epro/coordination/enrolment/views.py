@@ -1,23 +1,24 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from epro.coordination.enrolment.forms import EnrolmentForm
-from epro.errors import Refused
+from epro.forms import posted, refusals_on
 from epro.studies.access import Access, Permission
+from epro.studies.addresses import record_url
 from epro.studies.enrolment import enrol
 from epro.studies.views import study_view
 
 
 @study_view(Permission.COORDINATE)
 def enrol_one(request: HttpRequest, access: Access) -> HttpResponse:
-    form = EnrolmentForm(access, request.POST if request.method == "POST" else None)
+    form = EnrolmentForm(access, posted(request))
     if form.is_valid():
-        try:
+        with refusals_on(form):
             [participant] = enrol(actor=access.actor, study=access.study, people=[form.enrolment()])
-        except Refused as refusal:
-            form.add_error(None, str(refusal))
-        else:
             messages.success(request, f"{participant.code} is enrolled.")
-            return redirect("coordination:participant", access.study.key, participant.pk)
-    return render(request, "coordination/enrol.html", {"access": access, "form": form})
+            return redirect(record_url(participant))
+    cancel = reverse("coordination:participants", args=[access.study.key])
+    context = {"access": access, "form": form, "title": "Enrol a participant", "action": "Enrol", "cancel": cancel}
+    return render(request, "form_page.html", context)

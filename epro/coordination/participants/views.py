@@ -4,10 +4,11 @@ from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 
 from epro.audit.trail import Entry, record
-from epro.coordination.forms import ReasonForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
+from epro.forms import ReasonForm, posted
 from epro.responses.agenda import agenda
 from epro.studies.access import Access, Permission
+from epro.studies.addresses import record_url
 from epro.studies.links import link_url, replace_link
 from epro.studies.views import study_view
 
@@ -38,9 +39,17 @@ def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @study_view(Permission.COORDINATE)
 def new_link(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     person = access.participant(pk)
-    form = ReasonForm(request.POST if request.method == "POST" else None)
+    form = ReasonForm(posted(request))
     if form.is_valid():
         replace_link(actor=access.actor, participant=person, reason=form.cleaned_data["reason"])
         messages.success(request, "The old link no longer works. Give the participant the new one.")
-        return redirect("coordination:participant", access.study.key, pk)
-    return render(request, "coordination/new_link.html", {"access": access, "participant": person, "form": form})
+        return redirect(record_url(person))
+    context = {
+        "access": access,
+        "form": form,
+        "title": f"Replace the link of {person.code}",
+        "intro": "The present link stops working at once. Answers already given are kept.",
+        "action": "Replace the link",
+        "cancel": record_url(person),
+    }
+    return render(request, "form_page.html", context)

@@ -1,19 +1,29 @@
+from epro.studies.models.consent import Consent, ConsentText, ConsentVersion
 from epro.studies.models.membership import Membership, Role
 from epro.studies.models.participant import Contact, Participant
-from epro.studies.models.schedule import Assignment, Timepoint
+from epro.studies.models.randomisation import Block, Randomisation
+from epro.studies.models.schedule import Assignment, Diary, Timepoint
 from epro.studies.models.study import Arm, Attribute, Site, Study
+from epro.studies.models.text import Text
 from epro.studies.models.visit import Visit
 
 __all__ = [
     "Arm",
     "Assignment",
     "Attribute",
+    "Block",
+    "Consent",
+    "ConsentText",
+    "ConsentVersion",
     "Contact",
+    "Diary",
     "Membership",
     "Participant",
+    "Randomisation",
     "Role",
     "Site",
     "Study",
+    "Text",
     "Timepoint",
     "Visit",
 ]

@@ -54,3 +54,17 @@ class Assignment(models.Model):
 
     def __str__(self) -> str:
         return self.instrument
+
+
+class Diary(models.Model):
+    """An instrument that a study's participants fill in at any time, any number of times."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="diaries")
+    instrument = models.CharField(max_length=100)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["study", "instrument"], name="one_diary_per_instrument")]
+
+    def __str__(self) -> str:
+        return self.instrument

@@ -1,6 +1,11 @@
+from django.conf import settings
 from django.db import models
 
 from epro.audit.trail import Place
+
+
+def default_reminders() -> list[int]:
+    return [4]
 
 
 class Study(models.Model):
@@ -17,6 +22,15 @@ class Study(models.Model):
     synthetic = models.BooleanField(default=False)
     section_per_page = models.BooleanField("show a section on each page", default=False)
     design = models.CharField(max_length=40, blank=True, help_text="The template that it was made from.")
+    requires_consent = models.BooleanField("ask for consent before the first question", default=False)
+    hide_arms = models.BooleanField("hide arms from clinicians", default=False)
+    show_results = models.BooleanField("show patients their own results", default=False)
+    stand_in_accepted = models.BooleanField("stand-in wording is acknowledged", default=False)
+
+    send_hour = models.PositiveSmallIntegerField(default=10, help_text="In each participant's own time zone.")
+    reminder_days = models.JSONField(default=default_reminders, blank=True, help_text="Days after the due date.")
+    call_days = models.PositiveSmallIntegerField(default=3, null=True, blank=True, help_text="After the last reminder.")
+
     revision = models.PositiveIntegerField(default=1)
 
     class Meta:
@@ -30,6 +44,17 @@ class Study(models.Model):
     def place(self) -> Place:
         return Place(self.pk)
 
+    @property
+    def call_day(self) -> int | None:
+        """Days from a visit's due date to the telephone call, if the study makes calls."""
+        return None if self.call_days is None else max(self.reminder_days, default=0) + self.call_days
+
+    @property
+    def default_window_days(self) -> int:
+        """A fortnight, or until a week after the last reminder or call."""
+        last_contact: int = max([0, *self.reminder_days, self.call_day or 0])
+        return max(14, last_contact + 7)
+
 
 class Site(models.Model):
     study = models.ForeignKey(Study, models.PROTECT, related_name="sites")
@@ -37,6 +62,10 @@ class Site(models.Model):
     name = models.CharField(max_length=200)
     time_zone = models.CharField(max_length=64, default="UTC")
     contact = models.CharField(max_length=300, blank=True, help_text="Whom patients can ask about the study, and how.")
+    alert_recipient = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    alert_deputy = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
         ordering = ["name"]

@@ -1,10 +1,19 @@
 from datetime import date
 
 from django.db import models
+from django.utils import timezone
 
 from epro.studies.models.participant import Participant
 from epro.studies.models.schedule import Timepoint
 from epro.studies.models.study import Study
+
+
+class VisitQuerySet(models.QuerySet["Visit"]):
+    def unfinished(self) -> "VisitQuerySet":
+        return self.filter(state__in=[Visit.State.PENDING, Visit.State.STARTED])
+
+    def review_soon(self) -> None:
+        self.unfinished().update(review_at=timezone.now())
 
 
 class Visit(models.Model):
@@ -35,6 +44,12 @@ class Visit(models.Model):
     due_on = models.DateField()
     closes_on = models.DateField()
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
+    missed_reason = models.CharField(max_length=200, blank=True)
+    moved = models.BooleanField(default=False, help_text="Staff set its dates, so the schedule no longer does.")
+    # When the scheduler next asks whether to contact the participant. Whatever might change the answer resets it.
+    review_at = models.DateTimeField(null=True, blank=True, default=timezone.now, db_index=True)
+
+    objects = VisitQuerySet.as_manager()
 
     class Meta:
         ordering = ["due_on", "pk"]
