@@ -24,6 +24,8 @@ EPRO_BASE_URL = env.str("EPRO_BASE_URL", "").rstrip("/")
 # `epro demo` leaves this file in its data folder, so every later command knows that the data are made up.
 EPRO_DEMO_MARKER = EPRO_DATA / "SYNTHETIC"
 EPRO_DEMO = EPRO_DEMO_MARKER.exists()
+# A link to this machine is no use to a patient, so it is sent or printed only on a trial run.
+EPRO_ALLOW_LOOPBACK_LINKS = EPRO_DEMO or env.bool("EPRO_ALLOW_LOOPBACK_LINKS", False)
 
 _keys = load_keys(EPRO_DATA)
 SECRET_KEY = _keys["EPRO_SECRET_KEY"]

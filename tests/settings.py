@@ -15,3 +15,4 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, as in the product: an in-memory database has neither WAL nor a connection per thread.
     DATABASES["default"]["TEST"] = {"NAME": str(EPRO_DATA / "test.sqlite3")}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+EPRO_ALLOW_LOOPBACK_LINKS = True
