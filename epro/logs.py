@@ -13,7 +13,7 @@ _UNKNOWN_HOST = "Refused a request for an unknown host name. If it is yours, set
 class DiscreetFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         record = copy.copy(record)
-        record.msg, record.args = _LINK.sub("/p/[link]", _message(record)), None
+        record.msg, record.args = _message(record), None
         record.exc_text = None
         if record.name.startswith("django.security"):
             record.exc_info = None
@@ -43,8 +43,9 @@ def _message(record: logging.LogRecord) -> str:
             type(value).__name__ if isinstance(value, BaseException) else value for value in record.args
         )
     message = type(record.msg).__name__ if isinstance(record.msg, BaseException) else record.getMessage()
-    # The web server puts a whole traceback into its message.
-    return message.partition("\n")[0] if record.name.startswith("_granian") else message
+    if record.name.startswith("_granian"):
+        message = message.partition("\n")[0]  # the rest is a traceback, with the error's message
+    return _LINK.sub("/p/[link]", message)
 
 
 _THROUGH_ROOT = {"handlers": [], "level": "WARNING", "propagate": True}

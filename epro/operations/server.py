@@ -30,7 +30,7 @@ def serve(host: str, port: int, *, workers: int = 1) -> None:
     address = free_address(host, port)
     migrate()
     _ = get_resolver().url_patterns  # load every view now, so that the first patient does not wait for it
-    greeting = _greeting(address, port)
+    words = greeting(address, port)
     connections.close_all()  # a connection must not be shared across the fork
     server = Server(
         "epro.wsgi:application",
@@ -48,7 +48,7 @@ def serve(host: str, port: int, *, workers: int = 1) -> None:
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         # Closing the terminal should stop the server, where granian would reload it.
         server.on_startup(lambda: signal.signal(signal.SIGHUP, server.signal_handler_interrupt))
-    server.on_startup(lambda: print(greeting, flush=True))
+    server.on_startup(lambda: print(words, flush=True))
     server.serve(target_loader=_load_application, wrap_loader=False)
 
 
@@ -77,7 +77,7 @@ def migrate() -> None:
     connection.close()
 
 
-def _greeting(address: str, port: int) -> str:
+def greeting(address: str, port: int) -> str:
     ip = ipaddress.ip_address(address)
     host = "127.0.0.1" if ip.is_unspecified else f"[{ip}]" if ip.version == 6 else str(ip)
     url = settings.EPRO_BASE_URL or f"http://{host}:{port}"

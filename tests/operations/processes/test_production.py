@@ -1,0 +1,49 @@
+import os
+import signal
+
+from redis import Redis
+
+from tests.operations.processes.watching import ask, finished, probed, start_held_job
+from tests.services import free_port, postgresql, redis_server, wait_until
+
+
+def test_no_job_is_lost_whatever_happens_to_redis_or_a_worker(tmp_path):
+    port = free_port()
+    with postgresql() as database:
+        epro = probed(tmp_path, DATABASE_URL=database.url, REDIS_URL=f"redis://127.0.0.1:{port}/0")
+        with epro.serve("--workers", 2) as server:
+            ask(server, "add/urgent/gone")  # Redis has not even started
+
+            with redis_server(port) as redis, Redis(port=port, host="127.0.0.1") as client:
+                ask(server, "add/heavy/flushed")
+                wait_until(lambda: client.llen("heavy"))
+                client.flushall()
+
+                with epro.start("worker") as worker:
+                    # There is no beat yet, so only the nudge can bring this about.
+                    web = ask(server, "add/urgent/nudged")["web"]
+                    assert finished(server, "nudged")["result"] != web
+                    assert ask(server, "show/flushed")["state"] == "due"
+
+                    with epro.start("beat") as beat:
+                        assert finished(server, "gone")["attempts"] == finished(server, "flushed")["attempts"] == 1
+                        _freeze_redis(server, redis, tmp_path)
+                        _kill_worker_midway(server, tmp_path)
+    assert (server.process.returncode, worker.process.returncode, beat.process.returncode) == (0, 0, 0)
+
+
+def _freeze_redis(server, redis, folder):
+    with redis.frozen():
+        for number in range(150):  # more than the nudges that may wait
+            ask(server, f"add/urgent/frozen-{number}")
+        assert ask(server, "show/frozen-149")["state"] == "due"
+        (folder / "direct").unlink()
+        wait_until((folder / "direct").exists)
+    assert {finished(server, f"frozen-{number}")["attempts"] for number in range(150)} == {1}
+
+
+def _kill_worker_midway(server, folder):
+    os.kill(start_held_job(server, folder, "urgent", "killed"), signal.SIGKILL)
+    (folder / "killed.hold").unlink()
+    ask(server, "end-leases")
+    assert finished(server, "killed")["attempts"] == 2
