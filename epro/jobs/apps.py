@@ -1,4 +1,8 @@
+from typing import Any
+
 from django.apps import AppConfig
+from django.conf import settings
+from django.core import checks
 from django.utils.module_loading import autodiscover_modules
 
 
@@ -7,3 +11,11 @@ class JobsConfig(AppConfig):
 
     def ready(self) -> None:
         autodiscover_modules("tasks")
+        checks.register(check_redis_url)
+
+
+def check_redis_url(**_: Any) -> list[checks.Error]:
+    """Celery would take anything else for another kind of broker, and wait for it for ever."""
+    if settings.REDIS_URL and not settings.REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+        return [checks.Error("REDIS_URL must look like redis://HOST:6379/0, or be left unset.", id="jobs.E001")]
+    return []

@@ -36,7 +36,7 @@ def schedule(work: Periodic) -> None:
 class Scheduler(beat.Scheduler):
     """Runs each entry in a thread of this process, so that neither Redis nor a slow entry holds up the others."""
 
-    producer = None  # Celery's own would wait for the broker on every tick
+    producer: Any = None  # Celery's own would wait for the broker on every tick
 
     def __init__(self) -> None:
         super().__init__(app, max_interval=1, lazy=True)

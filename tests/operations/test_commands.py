@@ -37,3 +37,9 @@ def test_the_greeting_gives_an_address_that_works(settings, address, base_url, s
     text = greeting(address, 8000)
     assert f"running at {shown} " in text
     assert ("EPRO_BASE_URL" in text) == hinted
+
+
+def test_a_redis_address_without_its_scheme_is_refused(settings):
+    settings.REDIS_URL = "localhost:6379"
+    with pytest.raises(CommandError, match="REDIS_URL must look like"):
+        call_command("check")
