@@ -1,0 +1,95 @@
+"""Making a demo study, through the same actions as a real one."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cache
+from random import Random
+
+from django.db import transaction
+from django.utils import timezone
+
+from epro.audit.actors import CONSOLE
+from epro.catalogue.versions import current_version
+from epro.demo.history import leave_draft, sheets_of
+from epro.demo.people import Person
+from epro.demo.recipes import Recipe
+from epro.demo.staff import add_staff_to
+from epro.demo.stages import Stage, stages
+from epro.errors import Refused
+from epro.jobs.models import Job
+from epro.jobs.queue import run_now
+from epro.responses.agenda import questionnaires_at
+from epro.responses.batches import Sheet, enter_sheets
+from epro.studies.creation import create_study
+from epro.studies.designs import designs
+from epro.studies.enrolment import Enrolment, enrol
+from epro.studies.lifecycle import change_state
+from epro.studies.models import Participant, Study, Visit
+from epro.studies.scheduling import timepoints_of
+
+ORGANISATION = "Example Trials Unit"
+REASON = "Synthetic answers, made up for the demo"
+SHARE_WITH_EMAIL = 0.88
+
+
+@transaction.atomic
+def demo_study(recipe: Recipe) -> Study:
+    """Made if it is not there. It is one transaction, so an interruption leaves all of it or none."""
+    if study := Study.objects.filter(key=recipe.key).first():
+        return study
+    design = designs()[recipe.key]
+    study = create_study(
+        actor=CONSOLE, key=recipe.key, name=design.title, organisation=ORGANISATION, design=design, sites=recipe.sites
+    )
+    add_staff_to(study)
+    study = change_state(actor=CONSOLE, study=study, state=Study.State.LIVE)
+    planned = stages(timepoints_of(study), timezone.localdate(), Random(recipe.key))
+    people = [Person(recipe, number) for number in range(1, len(planned) + 1)]
+    enrol_people(study, [(person, stage.start_date) for person, stage in zip(people, planned, strict=True)])
+    _answer(study, people, planned)
+    return study
+
+
+def code_of(person: Person) -> str:
+    return f"{person.recipe.key.upper()}-{person.number:03}"
+
+
+def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Participant]:
+    """Into the study as it is now: someone trying the demo may have changed its sites, arms or attributes."""
+    sites, arms = list(study.sites.order_by("pk")), {arm.key: arm for arm in study.arms.all()}
+    recorded = set(study.attributes.values_list("key", flat=True))
+    enrolments = []
+    for person, start_date in starts:
+        code, chance = code_of(person), person.chance("enrolment")
+        enrolments.append(
+            Enrolment(
+                code=code,
+                start_date=start_date,
+                site=chance.choice(sites),
+                arm=arms.get(person.arm or ""),
+                attributes={key: value for key, value in person.attributes.items() if key in recorded},
+                name=f"Synthetic Patient {person.number:03}",
+                email=f"{code.lower()}@example.org" if chance.random() < SHARE_WITH_EMAIL else "",
+            )
+        )
+    return enrol(actor=CONSOLE, study=study, people=enrolments)
+
+
+def _answer(study: Study, people: Sequence[Person], planned: Sequence[Stage]) -> None:
+    rows = study.participants.select_related("site", "contact").prefetch_related("visits__timepoint__assignments")
+    participants = {participant.code: participant for participant in rows}
+    versions = cache(current_version)
+    sheets: list[Sheet] = []
+    for person, stage in zip(people, planned, strict=True):
+        for index, visit in enumerate(participants[code_of(person)].visits.all()):
+            questionnaires = questionnaires_at(visit, (), versions)
+            reached = visit.timepoint_id == stage.timepoint.pk
+            if not reached or stage.status == Visit.Status.COMPLETE:
+                sheets += sheets_of(person, index, questionnaires)
+            elif stage.status == Visit.Status.STARTED:
+                leave_draft(person, index, questionnaires[0])
+            if reached:
+                break
+    _, job = enter_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)
+    if run_now(job).state != Job.State.DONE:
+        raise Refused(f"The answers in '{study.key}' could not be scored. {job.error}")

@@ -1,0 +1,51 @@
+"""What a made-up participant has done so far: finished questionnaires, and drafts."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+
+from epro.demo.answers import answers_of
+from epro.demo.people import Person
+from epro.responses.agenda import Questionnaire
+from epro.responses.answering import save_answers, start_response
+from epro.responses.batches import Sheet
+from epro.responses.models import Response
+
+MODES = {Response.Mode.LINK: 84, Response.Mode.TABLET: 7, Response.Mode.PAPER: 6, Response.Mode.TELEPHONE: 3}
+MEAN_DELAY_DAYS = 3.5
+
+
+def sheets_of(person: Person, index: int, questionnaires: Sequence[Questionnaire]) -> Iterator[Sheet]:
+    """One visit's questionnaires, answered at one sitting, by yesterday. `index` counts the visits before it."""
+    visit, chance = questionnaires[0].visit, person.chance("sitting", index)
+    participant = visit.participant
+    mode = chance.choices(list(MODES), list(MODES.values()))[0]
+    # Within the window, and before the next visit if that follows at once.
+    last_day = min(visit.closes_on, participant.today()) - timedelta(days=1)
+    day = min(visit.due_on + timedelta(days=int(chance.expovariate(1 / MEAN_DELAY_DAYS))), last_day)
+    hour = chance.triangular(7, 22, 11) if mode == Response.Mode.LINK else chance.uniform(9, 16)
+    clock = datetime.combine(day, time(), participant.zone) + timedelta(seconds=round(hour * 3600))
+    pace = person.chance("pace").lognormvariate(-0.15, 0.35)
+    for questionnaire in questionnaires:
+        instrument = questionnaire.instrument
+        minutes = instrument.minutes_for(questionnaire.parts) * pace * chance.lognormvariate(0, 0.2)
+        started_at, clock = clock, clock + timedelta(seconds=round(minutes * 60))
+        yield Sheet(
+            visit_id=visit.pk,
+            instrument=instrument.key,
+            answers=answers_of(person, instrument, index),
+            completed_on=day,
+            mode=mode,
+            started_at=started_at,
+            submitted_at=clock,
+        )
+
+
+def leave_draft(person: Person, index: int, questionnaire: Questionnaire) -> None:
+    """The participant answers the first few pages, and stops."""
+    actor, instrument = questionnaire.visit.participant.actor, questionnaire.instrument
+    response = start_response(actor=actor, visit=questionnaire.visit, instrument=instrument.key)
+    flow = response.flow(answers_of(person, instrument, index))
+    pages = flow.pages()
+    seen = pages[: person.chance("draft").randint(1, max(len(pages) * 2 // 3, 1))]
+    answers = {item.id: flow.answers[item.id] for page in seen for item in page.questions}
+    save_answers(actor=actor, response=response, answers=answers)

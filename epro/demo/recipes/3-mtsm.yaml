@@ -1,0 +1,36 @@
+# Aims at the paper's reliabilities, and at the gap between its two groups.
+key: mtsm
+sites:
+  - {key: main, name: Example Headache Centre, time_zone: Europe/London, contact: Ring the headache nurses on 01632 960003.}
+traits:
+  general: {stability: 0.6}
+  hope: {correlation: 0.3}
+  importance: {correlation: 0}
+  outcome: {correlation: 0.6}
+  satisfaction: {follows: outcome, correlation: 0.85}
+arms:
+  programme: {general: 0.3, outcome: 0.2, satisfaction: 0.05}
+  usual: {general: -0.2, outcome: -0.25, satisfaction: -0.05}
+instruments:
+  mtsm:
+    - items: [exp_a, exp_b, exp_c, exp_d, exp_e, exp_f, exp_g, exp_h, exp_i]
+      trait: hope
+      loading: 0.63
+      shares: {1: 2, 2: 7, 3: 24, 4: 40, 5: 27}
+    - {items: [imp_a, imp_b], trait: importance, loading: 0.5, shares: {20: 1, 40: 3, 60: 12, 80: 39, 100: 45}}
+    - items: [imp_c, imp_d, imp_e, imp_f, imp_h]
+      trait: importance
+      loading: 0.5
+      spread: 0.25
+      shares: {0: 2, 20: 8, 40: 17, 60: 28, 80: 30, 100: 15}
+    - {items: [imp_g, imp_i], trait: importance, loading: 0.5, shares: {0: 10, 20: 24, 40: 26, 60: 21, 80: 13, 100: 6}}
+    - items: [out_a, out_b, out_c, out_d, out_e, out_f, out_g, out_h]
+      trait: outcome
+      loading: 0.68
+      shares: {1: 8, 2: 17, 3: 30, 4: 30, 5: 15}
+    - {items: [out_i], trait: outcome, loading: 0.35, shares: {1: 1, 2: 4, 3: 12, 4: 33, 5: 50}}
+    - items: [sat_a, sat_b, sat_c, sat_d, sat_e, sat_f, sat_g, sat_h, sat_global]
+      trait: satisfaction
+      loading: 0.86
+      shares: {0: 2, 1: 2, 2: 4, 3: 6, 4: 7, 5: 12, 6: 11, 7: 15, 8: 17, 9: 12, 10: 12}
+    - {items: [sat_i], trait: satisfaction, loading: 0.5, shares: {2: 1, 3: 2, 4: 2, 5: 6, 6: 6, 7: 10, 8: 17, 9: 20, 10: 36}}

@@ -1,0 +1,67 @@
+"""How each demo study is made up: a YAML file each, whose key is that of the study template it fills."""
+
+from importlib.resources import files
+
+import yaml
+from pydantic import Field
+
+from epro.studies.designs import Part, SiteDesign
+
+GENERAL = "general"
+Shifts = dict[str, float]
+"""By trait, in standard deviations."""
+
+
+class Trait(Part):
+    """Something unseen that answers reflect: normal, with mean 0 and SD 1 before any shift. Higher is better."""
+
+    follows: str = GENERAL
+    correlation: float = Field(0.6, ge=-1, le=1)
+    stability: float = Field(0.8, ge=0, le=1, description="The correlation of its own part between two visits.")
+    change: float = Field(0, description="Everyone's shift after the first visit.")
+
+
+class Group(Part):
+    """One value of a characteristic: how common it is, what is recorded, and how its members differ."""
+
+    share: float = Field(gt=0)
+    attributes: dict[str, str]
+    shifts: Shifts = {}
+
+
+class ItemRule(Part):
+    """How some items are answered.
+
+    `shares` says how common each answer is, listed from the trait's low end to its high end. For a number, the
+    answers are points to scatter round; for tick boxes, each is the percentage who tick it.
+    """
+
+    items: list[str] = []
+    trait: str = GENERAL
+    loading: float = Field(0.7, ge=0, le=1)
+    shares: dict[int | str, float] = {}
+    spread: float = Field(0.15, ge=0, description="The SD of the items' difficulties.")
+    does_not_apply: float = Field(0.05, ge=0, le=1, description="The chance of that answer, where it is offered.")
+    since_baseline: bool = Field(False, description="The answer reflects the trait's change, not its level.")
+
+
+class Recipe(Part):
+    key: str
+    sites: list[SiteDesign]
+    traits: dict[str, Trait] = {}
+    characteristics: list[list[Group]] = Field([], description="A participant is in one group of each list.")
+    arms: dict[str, Shifts] = Field({}, description="What each arm does after the first visit.")
+    instruments: dict[str, list[ItemRule]] = {}
+
+    def rule_for(self, instrument: str, item: str) -> ItemRule:
+        """An item that no rule names follows the general trait, in the direction of its score."""
+        return next((rule for rule in self.instruments.get(instrument, ()) if item in rule.items), _DEFAULT_RULE)
+
+
+_DEFAULT_RULE = ItemRule()
+
+
+def recipes() -> list[Recipe]:
+    """In the order of their files' names."""
+    paths = sorted((path for path in files(__name__).iterdir() if path.name.endswith(".yaml")), key=str)
+    return [Recipe.model_validate(yaml.safe_load(path.read_bytes())) for path in paths]

@@ -1,0 +1,28 @@
+"""The demo's accounts: one for each role."""
+
+from django.db import transaction
+
+from epro.accounts.actions import create_user
+from epro.accounts.models import User
+from epro.audit.actors import CONSOLE
+from epro.studies.members import set_membership
+from epro.studies.models import Role, Study
+
+PASSWORD = "synthetic-demo"
+ADMINISTRATOR = "administrator"
+ACCOUNTS = {role: f"{role}@example.org" for role in (ADMINISTRATOR, *Role.values)}
+
+
+@transaction.atomic
+def create_staff() -> None:
+    for role, email in ACCOUNTS.items():
+        if not User.objects.filter(email=email).exists():
+            name, is_administrator = f"Demo {role}", role == ADMINISTRATOR
+            create_user(actor=CONSOLE, email=email, name=name, password=PASSWORD, is_administrator=is_administrator)
+
+
+def add_staff_to(study: Study) -> None:
+    """The administrator coordinates too, so that the first account anyone tries can open the studies."""
+    for role, email in ACCOUNTS.items():
+        member = Role.COORDINATOR if role == ADMINISTRATOR else Role(role)
+        set_membership(actor=CONSOLE, study=study, user=User.objects.get(email=email), role=member)
