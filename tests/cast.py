@@ -31,16 +31,18 @@ def make_study(design="tsqm", *, key=None, sites=(NORTH,), live=True, companions
         plan = designs()[design].model_dump()
         for timepoint in plan["timepoints"]:
             timepoint["gives"] = [each for each in timepoint["gives"] if companions or each["instrument"] == design]
-        design = plan
+        design = plan if companions else plan | {"diaries": []}
     design = Design.model_validate(design)
     key = key or design.key or "study"
     study = create_study(
         actor=CONSOLE, key=key, name=f"Test study {key}", organisation="Test Trials Unit", design=design, sites=sites
     )
+    if live:
+        study = change_state(actor=CONSOLE, study=study, state=Study.State.LIVE, accept_stand_in=True)
     if fields:
         Study.objects.filter(pk=study.pk).update(**fields)
         study.refresh_from_db()
-    return change_state(actor=CONSOLE, study=study, state=Study.State.LIVE) if live else study
+    return study
 
 
 def make_participant(study, code=None, *, site=None, arm=None, **fields):

@@ -46,6 +46,25 @@ class TimepointDesign(Part):
     gives: list[AssignmentDesign]
 
 
+class RandomisationDesign(Part):
+    block_sizes: list[int]
+    strata: list[str] = []
+
+
+class ContactDesign(Part):
+    reminder_days: list[int]
+    call_days: int | None
+
+
+class Variant(Part):
+    """What replaces a design's own arms and timepoints if the study chooses to randomise."""
+
+    summary: str
+    arms: list[ArmDesign]
+    timepoints: list[TimepointDesign]
+    randomisation: RandomisationDesign
+
+
 class Design(Part):
     key: str = ""
     title: str = ""
@@ -53,6 +72,15 @@ class Design(Part):
     arms: list[ArmDesign] = []
     attributes: list[AttributeDesign] = []
     timepoints: list[TimepointDesign] = []
+    diaries: list[str] = []
+    contact: ContactDesign | None = None
+    randomisation: RandomisationDesign | None = None
+    if_randomised: Variant | None = None
+
+    def randomised(self) -> "Design":
+        if self.if_randomised is None:
+            raise ValueError(f"The template '{self.key}' has no randomised form.")
+        return self.model_copy(update={**dict(self.if_randomised), "if_randomised": None})
 
 
 def designs() -> dict[str, Design]:

@@ -1,6 +1,7 @@
 key: mtbq
 title: Burden of treatment in multimorbidity (MTBQ)
-summary: MTBQ at baseline and nine months later.
+summary: MTBQ at baseline and nine months later, with a reminder after 12 days and a call 12 days after that.
+contact: {reminder_days: [12], call_days: 12}
 attributes:
   - {key: sex, label: Sex, choices: [Female, Male]}
   - {key: age_group, label: Age group, choices: [Under 60, 60 to 69, 70 to 79, 80 or over]}

@@ -13,3 +13,15 @@ timepoints:
     name: Baseline
     gives:
       - {instrument: tsqm}
+if_randomised:
+  summary: Each participant is randomised to Likert or visual analogue scales, stratified by illness and sex.
+  arms:
+    - {key: likert, name: Likert scales}
+    - {key: vas, name: Visual analogue scales}
+  randomisation: {block_sizes: [4, 6], strata: [illness, sex]}
+  timepoints:
+    - key: baseline
+      name: Baseline
+      gives:
+        - {instrument: tsqm, arm: likert}
+        - {instrument: tsqm_vas, arm: vas}

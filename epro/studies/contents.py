@@ -1,0 +1,29 @@
+"""Which instruments a study uses, and what follows from that."""
+
+from collections.abc import Iterable
+
+from epro.catalogue.versions import current_version
+from epro.studies.models import Assignment, Attribute, Study
+from instruments.definition import Instrument
+
+
+def instruments_of(study: Study) -> list[Instrument]:
+    """Those given at a timepoint, and the diaries."""
+    given = Assignment.objects.filter(timepoint__study=study).values_list("instrument", flat=True)
+    keys = dict.fromkeys([*given, *study.diaries.values_list("instrument", flat=True)])
+    return [current_version(key).instrument for key in keys]
+
+
+def titles(instruments: Iterable[Instrument]) -> str:
+    return ", ".join(instrument.short_title for instrument in instruments)
+
+
+def add_shown_attributes(study: Study) -> list[Attribute]:
+    """An instrument is held back until the attributes that it shows have values, which need somewhere to go."""
+    known = set(study.attributes.values_list("key", flat=True))
+    shown = {key: each for instrument in instruments_of(study) for key, each in instrument.attributes.items()}
+    return [
+        study.attributes.create(key=key, label=attribute.label, identifying=attribute.identifying)
+        for key, attribute in shown.items()
+        if key not in known
+    ]
