@@ -18,7 +18,7 @@ def squeezed(text):
 
 def row(html, heading):
     """The cells' texts in the first row whose heading starts with these words."""
-    for markup in re.findall(r"<tr>(.*?)</tr>", html, re.DOTALL):
+    for markup in re.findall(r"<tr\b[^>]*>(.*?)</tr>", html, re.DOTALL):
         first, *cells = (squeezed(strip_tags(cell)) for cell in re.findall(r"<t[hd]\b.*?</t[hd]>", markup, re.DOTALL))
         if f"{first} ".startswith(f"{heading} "):
             return cells

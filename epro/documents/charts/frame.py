@@ -86,14 +86,14 @@ class Frame:
 
     def _bands(self) -> Iterator[str]:
         bands = sorted(self.scale.bands, key=lambda band: (band.low, band.high))
-        floor: float = BOTTOM + 4
+        floor: float = BOTTOM
         for index, band in enumerate(bands):
             worse = len(bands) - 1 - index if self.scale.better == "higher" else index
-            grey = 255 - round(40 * worse / max(len(bands) - 1, 1))
+            grey = 255 - round(32 * worse / max(len(bands) - 1, 1))
             yield self._strip(band.low, band.high, f"#{grey:02x}{grey:02x}{grey:02x}")
             yield self._rule(band.low, stroke=MUTED, stroke_width=0.4)
             # A thin band's label is pushed up, clear of the one below.
-            y = min(self.y((band.low + band.high) / 2) + (4 if band.high <= self.scale.low else 0), floor)
+            y = min(self.y((band.low + band.high) / 2), floor)
             floor = y - 12
             yield text(Truncator(band.label).chars(BAND_LABEL), self.right + 5, y, font_size=12)
 

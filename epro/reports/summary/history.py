@@ -8,7 +8,7 @@ from functools import cached_property
 
 from epro.responses.agenda import assigned_parts
 from epro.responses.models import Response
-from epro.responses.presenters import Absence, ShownScore, shown_score
+from epro.responses.presenters import ShownScore, shown_score
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument, Score
 
@@ -52,17 +52,19 @@ class History:
 
     @cached_property
     def scored(self) -> list[Occasion]:
-        """The occasions that have, or should have had, scores of their own."""
-        return [occasion for occasion in self.occasions if not occasion.awaits_follow_up]
+        """The occasions that have, or should have had, scores of their own. None until one of them is started."""
+        own = [occasion for occasion in self.occasions if not occasion.awaits_follow_up]
+        return own if any(occasion.response for occasion in own) else []
 
     @cached_property
     def scores(self) -> list[Score]:
         """Each as its latest version defines it. One that no visit asked for is left out."""
         found: dict[str, Score] = {}
         for response in reversed(self.responses):
+            items = response.definition.items
             for key, score in response.definition.scores.items():
-                if key not in found and shown_score(response, key).text != Absence.NOT_ASKED:
-                    found[key] = score
+                if not score.items or any(items[name].part in response.parts for name in score.items):
+                    found.setdefault(key, score)
         order = {key: position for position, key in enumerate(self.instrument.scores)}
         return sorted(found.values(), key=lambda score: order.get(score.id, len(order)))
 
@@ -82,7 +84,7 @@ class History:
 
 def histories_of(participant: Participant, visits: Sequence[Visit]) -> list[History]:
     """One for each instrument that has been started. `visits` come with their timepoints' assignments."""
-    today = participant.today()
+    today, active = participant.today(), participant.status == Participant.Status.ACTIVE
     rows = participant.responses.with_definition().select_related("entered_by").prefetch_related("scores")
     at: dict[int | None, list[Response]] = defaultdict(list)
     for response in rows.order_by("occurrence", "pk"):
@@ -92,7 +94,7 @@ def histories_of(participant: Participant, visits: Sequence[Visit]) -> list[Hist
         for key in assigned_parts(visit):
             occasions = found[key]  # also puts the instruments in the study's order
             if visit.due_on <= today and all(response.instrument != key for response in at[visit.pk]):
-                absence = "Due" if visit.is_open(today) else "No answers"
+                absence = "Due" if active and visit.is_open(today) else "No answers"
                 occasions.append(Occasion(visit.name, visit.due_on, None, not visit.is_follow_up, absence))
         for response in at[visit.pk]:
             found[response.instrument].append(Occasion(visit.name, visit.due_on, response, not visit.is_follow_up))

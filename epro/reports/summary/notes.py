@@ -1,7 +1,7 @@
 """What a reader must know before trusting a score."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from epro.reports.summary.history import History
 from instruments.definition import Score
@@ -25,21 +25,26 @@ def cautions_of(history: History) -> Iterator[str]:
         yield "The questionnaire's version or wording changed between visits, so compare the scores with care."
 
 
-def notes_on(scores: Sequence[Score]) -> list[tuple[str, str]]:
-    """Each note once, with the titles of the scores that share it."""
+def gathered(notes: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each note once, under all the titles that share it."""
     titles: dict[str, list[str]] = defaultdict(list)
-    for score in scores:
-        if score.note:
-            titles[score.note].append(score.title)
-        if score.bands:
-            bands = "; ".join(f"{band.label}, {band.bounds}" for band in score.bands)
-            titles[f"Bands: {bands}."].append(score.title)
+    for title, note in notes:
+        if note:
+            titles[note].append(title)
     return [(", ".join(names), note) for note, names in titles.items()]
+
+
+def notes_on(scores: Sequence[Score]) -> list[tuple[str, str]]:
+    """The definition's notes for staff, and what the bands are."""
+    return gathered(
+        (score.title, " ".join([score.note, *(f"{band.label}: {band.bounds}." for band in score.bands)]).strip())
+        for score in scores
+    )
 
 
 def yardsticks_of(scores: Sequence[Score]) -> list[tuple[str, str]]:
     """The published figures that each score is compared with."""
-    return [(score.title, text) for score in scores if (text := " ".join(filter(None, _yardsticks(score))))]
+    return gathered((score.title, " ".join(filter(None, _yardsticks(score)))) for score in scores)
 
 
 def _yardsticks(score: Score) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.dateformat import format as format_date
 
 from epro.reports.summary.history import histories_of
+from epro.reports.summary.notes import gathered
 from epro.reports.summary.sections import Section, section_of
 from epro.studies.models import Participant, Visit
 
@@ -21,6 +22,11 @@ class Summary:
     study: str
     facts: list[tuple[str, str]]
     sections: list[Section]
+
+    @property
+    def cautions(self) -> list[tuple[str, str]]:
+        """Each once, with the instruments that it applies to."""
+        return gathered((each.instrument.short_title, text) for each in self.sections for text in each.cautions)
 
 
 def summarise(participant: Participant, *, identify: bool) -> Summary:

@@ -46,7 +46,7 @@ class ScoreTable:
 def trend_of(history: History, score: Score) -> Trend:
     first, *later = history.scored
     scored = [occasion for occasion in history.scored if occasion.score(score.id).is_scored]
-    latest = (scored or [occasion for occasion in history.scored if occasion.response] or [first])[-1]
+    latest = (scored or [occasion for occasion in history.scored if occasion.response])[-1]
     if not later:
         return Trend(score, latest)
     if not first.score(score.id).is_scored:

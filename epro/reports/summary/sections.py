@@ -14,8 +14,8 @@ from instruments.definition import Instrument
 @dataclass(frozen=True, kw_only=True)
 class Section:
     instrument: Instrument
-    about: list[str]
-    """What the latest response was asked about: `Medication: …`."""
+    about: list[tuple[str, str]]
+    """What the latest response's wording showed, such as the medication."""
     cautions: list[str]
     baselines: list[Occasion]
     """Those that have no score of their own."""
@@ -36,7 +36,7 @@ def section_of(history: History, *, identify: bool) -> Section:
     further = [score for score in history.scores if score not in history.headlines]
     return Section(
         instrument=instrument,
-        about=[f"{instrument.attributes[key].label}: {value}" for key, value in attributes.items()],
+        about=[(instrument.attributes[key].label, value) for key, value in attributes.items()],
         cautions=list(cautions_of(history)),
         baselines=[occasion for occasion in history.occasions if occasion.awaits_follow_up],
         has_follow_up=any(occasion.completed_on for occasion in history.scored),
