@@ -44,7 +44,7 @@ def line_chart(*, title: str, labels: Sequence[str], series: Sequence[Series], s
 
 
 def _series(frame: Frame, series: Series, index: int, shift: float) -> Iterator[str]:
-    places = [point and (frame.x(at) + shift, frame.y(point.value)) for at, point in enumerate(series.points)]
+    places = [(frame.x(at) + shift, frame.y(each.value)) if each else None for at, each in enumerate(series.points)]
     yield from (_stroke(index, start, end) for start, end in pairwise(places) if start and end)
     for point, place in zip(series.points, places, strict=True):
         if point and place:
