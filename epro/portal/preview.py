@@ -1,0 +1,149 @@
+"""Staff try an instrument as a patient would. Nothing is stored: the answers travel, signed, in the address."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.core import signing
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+
+from epro.catalogue.models import Version
+from epro.catalogue.versions import current_version
+from epro.portal import steps
+from epro.portal.route import Route
+from epro.portal.sitting import Sitting
+from instruments import library
+from instruments.definition import Instrument
+from instruments.numbers import written
+from instruments.rounding import display
+from instruments.scoring import score
+
+CARRIED = ("parts", "attributes", "answers", "follow_up", "by_section")
+
+
+@dataclass(kw_only=True)
+class PreviewSitting(Sitting):
+    frame = "portal/preview_frame.html"
+    saves_as_given = False
+    needs_csrf_token = True
+
+    salt: str
+
+    def save(self, answers: Mapping[str, Any]) -> None:
+        self.answers = {**self.answers, **answers}
+
+    def submit(self) -> str:
+        return self.url("scores")
+
+    def url(self, step: str, **query: str) -> str:
+        state = signing.dumps({name: getattr(self, name) for name in CARRIED}, salt=self.salt, compress=True)
+        return super().url(step, **query, state=state)
+
+
+class PreviewForm(forms.Form):
+    """Asks only what makes a difference to this instrument."""
+
+    def __init__(self, instrument: Instrument, data: Any = None) -> None:
+        super().__init__(data)
+        self.instrument = instrument
+        if len(instrument.parts) > 1:
+            self.fields["parts"] = forms.MultipleChoiceField(
+                label="Parts to include",
+                choices=[(part.id, part.title or part.id) for part in instrument.parts],
+                initial=[part.id for part in instrument.parts],
+                widget=forms.CheckboxSelectMultiple,
+                error_messages={"required": "Tick at least one part."},
+            )
+        for key, attribute in instrument.attributes.items():
+            self.fields[f"attribute_{key}"] = forms.CharField(
+                label=attribute.label,
+                max_length=200,
+                initial=f"Example {attribute.label.lower()}",
+                help_text="In a study, this comes from the participant’s record.",
+            )
+        if instrument.follow_up_introduction or instrument.follow_up_reminder:
+            self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)
+        self.fields["by_section"] = forms.BooleanField(label="Show a section on each page", required=False)
+
+    def state(self) -> dict[str, Any]:
+        chosen = self.cleaned_data
+        return {
+            "parts": chosen.get("parts", []),
+            "attributes": {key: chosen[f"attribute_{key}"] for key in self.instrument.attributes},
+            "answers": {},
+            "follow_up": chosen.get("follow_up", False),
+            "by_section": chosen["by_section"],
+        }
+
+
+@never_cache
+def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
+    instrument, salt = _instrument(key)
+    path = reverse("portal:preview", args=[key])
+
+    def sitting_of(state: dict[str, Any]) -> PreviewSitting:
+        return PreviewSitting(
+            instrument=instrument, today=timezone.localdate(), path=path, home=path, salt=salt, **state
+        )
+
+    if not step:
+        form = PreviewForm(instrument, request.POST if request.method == "POST" else None)
+        if form.is_valid():
+            sitting = sitting_of(form.state())
+            return redirect(sitting.url("welcome"))
+        return render(request, "portal/preview.html", {"instrument": instrument, "form": form})
+    try:
+        sitting = sitting_of(signing.loads(request.GET.get("state", ""), salt=salt))
+    except signing.BadSignature:
+        return steps.go(request, path)
+    pages = {"welcome": _welcome, "question": steps.question, "review": steps.review, "scores": _scores}
+    return pages[step](request, sitting)
+
+
+def _instrument(key: str) -> tuple[Instrument, str]:
+    """With a salt that ties a preview's answers to the version that they were given to."""
+    if Version.objects.filter(key=key).exists():
+        version = current_version(key)
+        return version.instrument, f"epro.preview:{version.digest}"
+    built_in = library.keys()
+    if key not in built_in:
+        raise Http404
+    return library.load(key), f"epro.preview:{library.source(key)}"
+
+
+def _welcome(request: HttpRequest, sitting: Sitting) -> HttpResponse:
+    if request.method == "POST":
+        return steps.go(request, Route(sitting).resume())
+    instrument = sitting.instrument
+    offer = {
+        "title": sitting.fill(instrument.patient_title),
+        "introduction": sitting.fill(instrument.introduction_for(follow_up=sitting.follow_up)),
+        "minutes": instrument.minutes_for(sitting.parts),
+    }
+    return steps.show(request, sitting, "portal/preview_welcome.html", {"offer": offer})
+
+
+def _scores(request: HttpRequest, sitting: Sitting) -> HttpResponse:
+    instrument = sitting.instrument
+    results = score(
+        instrument, sitting.answers, parts=sitting.parts, attributes=sitting.attributes, today=sitting.today
+    )
+    rows = []
+    for name, result in results.items():
+        scale = instrument.scores[name]
+        rows.append(
+            {
+                "scale": scale,
+                "value": "" if result.value is None else display(result.value, scale.decimals),
+                "range": " to ".join(written(end) for end in (scale.min, scale.max) if end is not None),
+                "band": next((band.label for band in scale.bands if band.id == result.band), ""),
+                "reason": result.reason,
+            }
+        )
+    context = {"instrument": instrument, "rows": rows, "review_url": sitting.url("review")}
+    return render(request, "portal/preview_scores.html", context)

@@ -1,0 +1,45 @@
+"""Which page comes before and after which."""
+
+from epro.portal.sitting import Sitting
+from instruments.flow import Page
+
+
+class Route:
+    """The pages as the answers now stand. With `then="review"`, the patient is changing an answer from the review."""
+
+    def __init__(self, sitting: Sitting, then: str = "") -> None:
+        self.sitting = sitting
+        self.then = then if then == "review" else ""
+        self.flow = sitting.flow()
+        self.pages = self.flow.pages(sitting.by_section)
+        self.open_page = self.flow.first_open_page(sitting.by_section)
+        self._places = {item.id: place for place, page in enumerate(self.pages) for item in page.items}
+
+    def page(self, item_id: str) -> Page | None:
+        """None if the logic hides the item, or questions before it have yet to be put."""
+        place = self._places.get(item_id)
+        if place is None or (self.open_page and place > self._places[self.open_page.id]):
+            return None
+        return self.pages[place]
+
+    def resume(self, notice: str = "") -> str:
+        page = self.open_page if self.flow.answers or not self.pages else self.pages[0]
+        return self.to(page, notice)
+
+    def after(self, page: Page) -> str:
+        following = self._places[page.id] + 1
+        if self.open_page and (self.then or self._places[self.open_page.id] < following):
+            return self.to(self.open_page)
+        return self.to(None if self.then or following == len(self.pages) else self.pages[following])
+
+    def before(self, page: Page) -> str:
+        if self.then and not self.open_page:
+            return self.to(None)
+        place = self._places[page.id]
+        return self.to(self.pages[place - 1]) if place else self.sitting.home
+
+    def to(self, page: Page | None, notice: str = "") -> str:
+        """None is the review."""
+        if page is None:
+            return self.sitting.url("review", notice=notice)
+        return self.sitting.page_url(page, then=self.then, notice=notice)

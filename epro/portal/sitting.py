@@ -1,0 +1,62 @@
+"""What the question and review pages need to know, whoever is answering and wherever the answers are kept."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, ClassVar
+from urllib.parse import urlencode
+
+from instruments.definition import Instrument
+from instruments.flow import Flow, Page
+from instruments.texts import fill
+
+
+@dataclass(kw_only=True)
+class Sitting(ABC):
+    """One questionnaire being answered. A view that has authorised its request makes one and hands it to `steps`."""
+
+    frame: ClassVar[str]
+    """The template that its pages extend."""
+    saves_as_given: ClassVar[bool] = True
+    needs_csrf_token: ClassVar[bool] = False
+
+    instrument: Instrument
+    parts: Sequence[str]
+    attributes: Mapping[str, Any]
+    answers: Mapping[str, Any]
+    follow_up: bool
+    by_section: bool
+    today: date
+    path: str
+    """Its steps are at `question/` and `review/` under this."""
+    home: str
+    """Where Back leads from the first page."""
+
+    @abstractmethod
+    def save(self, answers: Mapping[str, Any]) -> None:
+        """Adds to `self.answers`. Raises `Conflict` if these were changed since the sitting was made."""
+
+    @abstractmethod
+    def submit(self) -> str:
+        """Returns the address to go on to."""
+
+    def frame_context(self) -> dict[str, Any]:
+        return {}
+
+    def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
+        answers = {**self.answers, **(changes or {})}
+        return Flow(self.instrument, answers, parts=self.parts, attributes=self.attributes, today=self.today)
+
+    def fill(self, text: str) -> str:
+        if "{" not in text and "}" not in text:
+            return text
+        return fill(text, self.attributes, self.flow().answers, instrument=self.instrument)
+
+    def url(self, step: str, **query: str) -> str:
+        given = urlencode({name: value for name, value in query.items() if value})
+        return f"{self.path}{step}/{'?' if given else ''}{given}"
+
+    def page_url(self, page: Page, **query: str) -> str:
+        # In the query, as an imported item's id may hold slashes.
+        return self.url("question", id=page.id, **query)
