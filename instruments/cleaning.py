@@ -57,7 +57,7 @@ def _read_number(raw: object) -> Exact | None:
 
 
 def _fits(item: "Item", number: Exact) -> bool:
-    if abs(number) > _LARGEST or (item.whole and number.denominator != 1):
+    if not -_LARGEST <= number <= _LARGEST or (item.whole and number.denominator != 1):
         return False
     value = plain(number)
     return (item.min is None or value >= item.min) and (item.max is None or value <= item.max)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from instruments.definition import Instrument, Item, Score
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
-from instruments.numbers import written
+from instruments.numbers import exact, written
 from instruments.reasons import listed, needed
 from instruments.rules import Aggregate, Term
 
@@ -88,6 +88,8 @@ def _operation(instrument: Instrument, node: Operation) -> str:
 
 
 def _needs_brackets(operator: str, operand: Node, *, first: bool) -> bool:
+    if isinstance(operand, Constant):
+        return operator == "^" and (exact(operand.value) or 0) < 0
     if not isinstance(operand, Operation) or operand.operator not in _WORDS:
         return False
     outer, inner = _BINDING.get(operator, _COMPARISON), _BINDING.get(operand.operator, _COMPARISON)

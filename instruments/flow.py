@@ -108,7 +108,9 @@ class Flow:
 
     def _deciding(self) -> set[str]:
         items = [item for part in self.parts for item in part.items]
-        return {name for item in items for name in (*item.depends_on, *placeholders(item.text + item.hint))}
+        return {
+            name for item in items for name in (*item.depends_on, *placeholders(item.heading + item.text + item.hint))
+        }
 
 
 def _runs(items: list[Item], deciding: set[str] | None) -> Iterator[list[Item]]:

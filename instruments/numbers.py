@@ -5,9 +5,11 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
+from typing import cast
 
 Exact = int | Fraction
 
+_MAX_BITS = 1000
 _DECIMAL = re.compile(r"[+-]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})([eE][+-]?\d{1,2})?", re.ASCII)
 # Minus signs and Arabic's decimal separator, and the invisible marks that right-to-left keyboards add.
 _SIGNS = str.maketrans("\u2212\u2013\u066b", "--.", "\u200e\u200f\u061c")
@@ -23,7 +25,7 @@ def latin_digits(text: str) -> str:
 
 def exact(value: object) -> Exact | None:
     """The number that a value stands for, or None. A float means the decimal it prints as: 0.1 is one tenth."""
-    if isinstance(value, int | Fraction):
+    if value is None or isinstance(value, int) or type(value) is Fraction:
         return value
     if isinstance(value, float):
         return Fraction(repr(float(value))) if math.isfinite(value) else None
@@ -31,6 +33,17 @@ def exact(value: object) -> Exact | None:
         number = Fraction(text)
         return number.numerator if number.denominator == 1 else number
     return None
+
+
+def bounded(number: Exact | float) -> Exact:
+    """Exact while that is cheap, then as near as a float. Raises OverflowError past a float's range."""
+    if type(number) is float:
+        return Fraction(repr(number))
+    top, bottom = number.as_integer_ratio()
+    if top.bit_length() > _MAX_BITS or bottom.bit_length() > _MAX_BITS:
+        return Fraction(repr(top / bottom))
+    # Whole numbers are many times quicker to work with than fractions.
+    return top if bottom == 1 else cast(Fraction, number)
 
 
 def plain(number: Exact) -> int | float:

@@ -23,6 +23,18 @@ def partly_asked(instrument: Instrument, score: Score, lacking: Collection[str])
     return f"Also needs the questions in {titles}, which were not asked."
 
 
+def blank_visit(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
+    """A file does not say which parts were given, so a visit with no answer at all is taken not to have happened."""
+    if not any(part.baseline for part in instrument.parts):
+        return ""
+    answered = {part.baseline for part in instrument.parts for item in part.items if values.get(item.id) is not None}
+    if len(answered) != 1:
+        return ""
+    blank = {part.id for part in instrument.parts if part.baseline not in answered}
+    lacking = [name for name in score.items if instrument.items[name].part in blank]
+    return partly_asked(instrument, score, lacking) if lacking else ""
+
+
 def not_computed(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
     if isinstance(score.rule, Aggregate):
         return _too_few(score.rule, values)

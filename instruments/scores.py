@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from instruments.expressions import Expression
 from instruments.marks import Mark
-from instruments.numbers import Exact, exact, written
+from instruments.numbers import Exact, bounded, exact, written
 from instruments.rules import Aggregate, Fixed, Term
 
 
@@ -81,7 +81,11 @@ class Score:
         for fixed in self.fixed:
             if fixed.when.evaluate(values):
                 return fixed.value
-        return exact(self.rule.evaluate(values))
+        number = exact(self.rule.evaluate(values))
+        try:
+            return None if number is None else bounded(number)
+        except OverflowError:
+            return None
 
     def band_of(self, value: float) -> Band | None:
         return next((band for band in self.bands if band.contains(value)), None)

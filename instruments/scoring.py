@@ -40,7 +40,8 @@ def score(
             continue
         values[name] = number = definition.evaluate(values)
         if number is None:
-            results[name] = Result(None, None, reasons.not_computed(instrument, definition, values))
+            reason = "" if parts else reasons.blank_visit(instrument, definition, values)
+            results[name] = Result(None, None, reason or reasons.not_computed(instrument, definition, values))
             continue
         # Dividing whole numbers rounds once and correctly, so a score exactly on a band's edge equals that edge.
         value = number.numerator / number.denominator

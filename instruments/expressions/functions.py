@@ -7,15 +7,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 from instruments.errors import ExpressionError
 from instruments.expressions.tree import Constant, Name, Node
-from instruments.numbers import Exact, exact
+from instruments.numbers import Exact, bounded, exact
 
-_MAX_BITS = 1000
-_SECONDS = {"y": Fraction("365.2425") * 86400, "M": Fraction("30.44") * 86400, "d": 86400, "h": 3600, "m": 60, "s": 1}
+_SECONDS: dict[str, Exact] = {
+    "y": Fraction("365.2425") * 86400,
+    "M": Fraction("30.44") * 86400,
+    "d": 86400,
+    "h": 3600,
+    "m": 60,
+    "s": 1,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,26 +40,34 @@ class Function:
             raise ExpressionError(f"the unit of datediff() must be one of {', '.join(map(repr, _SECONDS))}")
 
 
-def _bounded(number: Exact | float) -> Exact:
-    """Exact while that is cheap, then as near as a float. Raises OverflowError past a float's range."""
-    if isinstance(number, float):
-        return Fraction(repr(number)) if math.isfinite(number) else Fraction(number)
-    if max(number.numerator.bit_length(), number.denominator.bit_length()) > _MAX_BITS:
-        return _bounded(float(number))
-    return number
-
-
 def _arithmetic(function: Callable[..., Any], *, skip_missing: bool = False) -> Callable[..., Exact | None]:
     def apply(*values: object) -> Exact | None:
         numbers = [number for number in map(exact, values) if number is not None]
         if not numbers or (len(numbers) < len(values) and not skip_missing):
             return None
         try:
-            return _bounded(function(*numbers))
+            return bounded(function(*numbers))
         except (ArithmeticError, ValueError):
             return None
 
     return apply
+
+
+def _chain(step: Callable[[Any, Any], Exact | float]) -> Function:
+    """An arithmetic operator, applied from left to right."""
+
+    def apply(first: object, *others: object) -> Exact | None:
+        result = exact(first)
+        try:
+            for other in others:
+                if result is None or (number := exact(other)) is None:
+                    return None
+                result = bounded(step(result, number))
+        except (ArithmeticError, ValueError):
+            return None
+        return result
+
+    return Function(apply)
 
 
 def _summary(function: Callable[[Sequence[Exact]], Any]) -> Function:
@@ -62,7 +75,7 @@ def _summary(function: Callable[[Sequence[Exact]], Any]) -> Function:
 
 
 def _power(base: Exact, exponent: Exact) -> Exact | float:
-    if exponent.denominator == 1 and abs(exponent) <= 64:
+    if exponent.denominator == 1 and -64 <= exponent <= 64:
         return Fraction(base) ** int(exponent)
     return math.pow(base, exponent)
 
@@ -136,11 +149,11 @@ FUNCTIONS: dict[str, Function] = {
     ">": _ordering(operator.gt),
     ">=": _ordering(operator.ge),
     "has": Function(_has),
-    "+": Function(_arithmetic(lambda *numbers: reduce(lambda total, each: _bounded(total + each), numbers))),
-    "-": Function(_arithmetic(operator.sub)),
-    "*": Function(_arithmetic(lambda *numbers: reduce(lambda total, each: _bounded(total * each), numbers))),
-    "/": Function(_arithmetic(Fraction)),
-    "^": Function(_arithmetic(_power)),
+    "+": _chain(operator.add),
+    "-": _chain(operator.sub),
+    "*": _chain(operator.mul),
+    "/": _chain(Fraction),
+    "^": _chain(_power),
     "negative": Function(_arithmetic(operator.neg), 1, 1),
     "if": Function(lambda condition, then, otherwise: then if condition else otherwise, 3, 3),
     "answered": Function(lambda value: value is not None, 1, 1),

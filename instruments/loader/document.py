@@ -39,7 +39,8 @@ class Document:
 
     def line_of(self, path: tuple[str | int, ...]) -> int:
         """The line of the deepest step of the path that is in the file."""
-        line, value = 1, self.data
+        line = 1
+        value: Any = self.data
         for step in path:
             if (id(value), step) in self._lines:
                 line, value = self._lines[id(value), step], value[step]

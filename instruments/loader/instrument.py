@@ -24,7 +24,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     answer_sets = {name: build_options(options) for name, options in spec.answers.items()}
     entries: dict[str, dict[str, Entry]] = {name: {} for name in part_specs}
     for name, (part, place) in part_specs.items():
-        for entry in open_groups(part.items, place / "items"):
+        for entry in open_groups(part.items, place / "items", answer_sets):
             item = build_item(entry, name, answer_sets)
             names.add_item(item, entry.place / "id")
             entries[name][item.id] = entry

@@ -1,7 +1,7 @@
 """From the file's entries to items: groups opened out, and answer sets filled in."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from instruments.items import Code, Item, Option
@@ -32,9 +32,14 @@ class Entry(NamedTuple):
     conditions: tuple[tuple[str, Place], ...]
 
 
-def open_groups(specs: Sequence[EntrySpec], place: Place, group: Entry | None = None) -> Iterator[Entry]:
+def open_groups(
+    specs: Sequence[EntrySpec], place: Place, answer_sets: Collection[str], group: Entry | None = None
+) -> Iterator[Entry]:
     for index, own in enumerate(specs):
         here = place / index
+        if own.answers and own.answers not in answer_sets:
+            hint = suggestion(own.answers, answer_sets)
+            raise (here / "answers").error(f"there is no set of answers called {own.answers!r}{hint}")
         conditions = group.conditions if group else ()
         if own.show_if:
             conditions += ((own.show_if, here / "show_if"),)
@@ -45,7 +50,7 @@ def open_groups(specs: Sequence[EntrySpec], place: Place, group: Entry | None = 
         elif misplaced := own.model_fields_set & {"id", "text", "label"}:
             raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
         else:
-            yield from open_groups(own.items, here / "items", entry)
+            yield from open_groups(own.items, here / "items", answer_sets, entry)
 
 
 def _inherit(own: EntrySpec, group: EntrySpec) -> EntrySpec:
@@ -104,9 +109,6 @@ def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Opti
         return build_options(spec.options)
     if spec.answers is None:
         raise place.error(f"item {spec.id!r} needs 'options', the name of a set of 'answers', or another 'type'")
-    if spec.answers not in answer_sets:
-        hint = suggestion(spec.answers, answer_sets)
-        raise (place / "answers").error(f"there is no set of answers called {spec.answers!r}{hint}")
     return answer_sets[spec.answers]
 
 

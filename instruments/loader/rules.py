@@ -45,6 +45,8 @@ def build_aggregate(spec: ScoreSpec, place: Place, items: Mapping[str, Item], sc
         if term.values is None and name in spec.item_values:
             raise (place / "item_values" / name).error(f"{name!r} has no options to give values to")
         terms.append(term)
+    if spec.values and all(term.values is None for term in terms):
+        raise (place / "values").error("none of this score's items has options to give values to")
     return Aggregate(method, tuple(terms), spec.min_answered or len(terms), spec.times)
 
 

@@ -12,6 +12,8 @@ from instruments.numbers import Exact, exact, plain
 from instruments.rules import Aggregate, Fixed, Term
 from instruments.scores import Band, Reference, Score
 
+_AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "average", "threshold_note", "note")
+
 
 def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> dict[str, Score]:
     """The scores in an order in which they can be worked out."""
@@ -69,9 +71,6 @@ def _score(
         marks=build_marks(spec.marks),
         **{key: getattr(spec, key) for key in _AS_WRITTEN},
     )
-
-
-_AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "average", "threshold_note", "note")
 
 
 def _plain(number: Exact | None) -> float | None:
