@@ -12,7 +12,7 @@ from epro.demo.recipes import ItemRule
 from instruments.definition import Instrument, Item
 
 # Most people answer everything, and a few leave several questions.
-CARELESS_SHARE = 0.08
+CARELESS_SHARE = 0.06
 CARELESS_OMISSIONS = 0.07
 USUAL_OMISSIONS = 0.001
 _NORMAL = NormalDist()

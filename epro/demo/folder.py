@@ -20,7 +20,7 @@ def claim_folder() -> None:
             f"demo has left it alone. Set EPRO_DATA to an empty folder{'' if embedded else ', and unset DATABASE_URL'}."
         )
     settings.EPRO_DEMO_MARKER.write_text(MARKER_TEXT, encoding="utf-8")
-    settings.EPRO_DEMO = True
+    settings.EPRO_DEMO = settings.EPRO_ALLOW_LOOPBACK_LINKS = True
 
 
 def _real_data() -> str | None:

@@ -19,7 +19,6 @@ def sheets_of(person: Person, index: int, questionnaires: Sequence[Questionnaire
     visit, chance = questionnaires[0].visit, person.chance("sitting", index)
     participant = visit.participant
     mode = chance.choices(list(MODES), list(MODES.values()))[0]
-    # Within the window, and before the next visit if that follows at once.
     last_day = min(visit.closes_on, participant.today()) - timedelta(days=1)
     day = min(visit.due_on + timedelta(days=int(chance.expovariate(1 / MEAN_DELAY_DAYS))), last_day)
     hour = chance.triangular(7, 22, 11) if mode == Response.Mode.LINK else chance.uniform(9, 16)

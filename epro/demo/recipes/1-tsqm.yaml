@@ -24,5 +24,5 @@ instruments:
     - {items: [q4], trait: side_effects, loading: 0.6, spread: 0, shares: {1: 55, 0: 45}}
     - {items: [q5, q6, q7, q8], trait: side_effects, loading: 0.86, shares: {1: 1.5, 2: 5, 3: 19, 4: 33, 5: 41.5}}
     - {items: [q9, q10, q11], trait: convenience, loading: 0.9, shares: {1: 0.3, 2: 0.7, 3: 2, 4: 8, 5: 17, 6: 27, 7: 45}}
-    - {items: [q12, q13], trait: overall, loading: 0.86, shares: {1: 2, 2: 8, 3: 23, 4: 38, 5: 29}}
+    - {items: [q12, q13], trait: overall, loading: 0.86, shares: {1: 3, 2: 10, 3: 26, 4: 37, 5: 24}}
     - {items: [q14], trait: overall, loading: 0.88, shares: {1: 1.5, 2: 2.5, 3: 6, 4: 15, 5: 28, 6: 28, 7: 19}}

@@ -3,7 +3,7 @@ key: ptss
 sites:
   - {key: main, name: Example Pain Clinic, time_zone: Europe/London, contact: Ring the pain clinic on 01632 960002.}
 traits:
-  general: {stability: 0.7, change: 0.25}
+  general: {stability: 0.7, change: 0.4}
   comfort: {correlation: 0.65, stability: 0.6, change: 0.2}
   information: {correlation: 0.45, stability: 0.9}
   care: {correlation: 0.5, stability: 0.95}
@@ -40,5 +40,7 @@ instruments:
       shares: {5: 3, 4: 6, 3: 9, 2: 14, 1: 9, 0: 59}
     - {items: [q49, q50, q51], trait: characteristics, loading: 0.85, shares: {5: 2, 4: 8, 3: 19, 2: 45, 1: 26}}
     - {items: [q52, q53, q54], trait: efficacy, loading: 0.9, shares: {5: 5, 4: 17, 3: 20, 2: 39, 1: 19}}
-    - {items: [q55, q56, q57, q58, q59, q60, q61_compare], trait: efficacy, shares: *mixed}
+    - {items: [q55, q56, q58, q61_compare], trait: efficacy, shares: *mixed}
+    - {items: [q57], trait: efficacy, shares: {1: 20, 2: 30, 3: 25, 4: 18, 5: 7}}
+    - {items: [q59, q60], loading: 0.4, shares: *pleased}
     - {items: [q61], loading: 0.2, spread: 0, shares: {1: 70, 0: 30}}

@@ -9,8 +9,8 @@ traits:
   outcome: {correlation: 0.6}
   satisfaction: {follows: outcome, correlation: 0.85}
 arms:
-  programme: {general: 0.3, outcome: 0.2, satisfaction: 0.05}
-  usual: {general: -0.2, outcome: -0.25, satisfaction: -0.05}
+  programme: {general: 0.4, outcome: 0.4, satisfaction: 0.05}
+  usual: {general: -0.2, outcome: -0.2, satisfaction: -0.05}
 instruments:
   mtsm:
     - items: [exp_a, exp_b, exp_c, exp_d, exp_e, exp_f, exp_g, exp_h, exp_i]

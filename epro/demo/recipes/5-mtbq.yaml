@@ -20,7 +20,7 @@ characteristics:
     - {share: 15, attributes: {conditions: Five or more}, shifts: {general: -0.5}}
 instruments:
   mtbq:
-    - {items: [q1, q2], trait: medicines, loading: 0.85, shares: &seldom {4: 1.5, 3: 3, 2: 7, 1: 16.5, 0: 72}}
+    - {items: [q1, q2], trait: medicines, loading: 0.85, shares: &seldom {4: 1.5, 3: 3, 2: 7, 1: 13.5, 0: 75}}
     - {items: [q4, q5, q8, q11], loading: 0.68, does_not_apply: 0.1, shares: *seldom}
-    - {items: [q6, q7], trait: appointments, loading: 0.82, does_not_apply: 0.08, shares: {4: 3.5, 3: 5.5, 2: 11, 1: 21, 0: 59}}
-    - {items: [q12, q13], loading: 0.62, does_not_apply: 0.14, shares: {4: 6, 3: 8, 2: 14, 1: 25, 0: 47}}
+    - {items: [q6, q7], trait: appointments, loading: 0.82, does_not_apply: 0.08, shares: {4: 3.5, 3: 5.5, 2: 11, 1: 17, 0: 63}}
+    - {items: [q12, q13], loading: 0.62, does_not_apply: 0.14, shares: {4: 5, 3: 7, 2: 13, 1: 21, 0: 54}}

@@ -1,3 +1,4 @@
+import gc
 import os
 from argparse import ArgumentParser
 from typing import Any
@@ -39,6 +40,7 @@ class Command(BaseCommand):
 
     def _fill(self) -> dict[str, str]:
         """By study, the path of a patient's link."""
+        gc.disable()  # nearly all that is built stays in use, so looking for garbage only delays the start
         try:
             claim_folder()
             self.stdout.write(f"Preparing the demo in {settings.EPRO_DATA}\nAll of its data are synthetic.")
@@ -52,6 +54,8 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot store the demo. Check EPRO_DATA and DATABASE_URL.\n{error}") from None
         except KeyboardInterrupt:
             raise CommandError("Stopped. Run `epro demo` again to carry on.", returncode=130) from None
+        finally:
+            gc.enable()
 
     def _report(self, address: str, paths: dict[str, str]) -> None:
         lines = [
