@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from epro.catalogue import views
 
 app_name = "catalogue"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("instruments/", views.instruments, name="instruments"),
+    path("instruments/<slug:key>/", views.instrument, name="instrument"),
+    path("instruments/<slug:key>/definition.yaml", views.definition, name="definition"),
+]

@@ -1,0 +1,121 @@
+"""An instrument, shaped for its pages."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from instruments.definition import Instrument, Item, Mark, Option, Part, Reference, Score
+from instruments.descriptions import score_rule, skip_rule
+from instruments.marks import MEANINGS
+from instruments.numbers import written
+from instruments.rounding import display
+from instruments.texts import fill
+
+_KINDS = {
+    "choice": "One answer",
+    "multiple": "Any number of answers",
+    "rating": "Rating",
+    "vas": "Visual analogue scale",
+    "number": "Number",
+    "date": "Date",
+    "text": "Free text",
+    "display": "Text to read; no answer",
+}
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What an item accepts."""
+
+    kind: str
+    options: tuple[Option, ...]
+    scale: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """Neighbouring items that share their answers and their rules, which are then shown once."""
+
+    answers: Answers
+    skip_rule: str
+    hint: str
+    marks: tuple[Mark, ...]
+    items: list[tuple[Item, str]]
+
+
+@dataclass(frozen=True)
+class ScoreDetails:
+    score: Score
+    range: str
+    rule: list[str]
+    bands: list[tuple[str, str, int | None]]
+    reference: str
+    threshold: str
+
+
+def outline(instrument: Instrument) -> dict[str, Any]:
+    scores = list(instrument.scores.values())
+    return {
+        "instrument": instrument,
+        "stand_in": instrument.wording == "stand-in",
+        "headlines": [score.title for score in scores if score.headline] or [score.title for score in scores[:4]],
+    }
+
+
+def details(instrument: Instrument) -> dict[str, Any]:
+    scores = sorted(instrument.scores.values(), key=lambda score: (not score.headline, score.supplementary))
+    marked: list[Instrument | Item | Score] = [instrument, *instrument.items.values(), *scores]
+    sources = {mark.source for each in marked for mark in each.marks}
+    names = _placeholders(instrument)
+    return outline(instrument) | {
+        "introduction": fill(instrument.introduction, names),
+        "follow_up_introduction": fill(instrument.follow_up_introduction, names),
+        "parts": [_part(instrument, part, names) for part in instrument.parts],
+        "scores": [_score(instrument, score) for score in scores],
+        "meanings": [Mark(source, meaning) for source, meaning in MEANINGS.items()] if sources else [],
+    }
+
+
+def _placeholders(instrument: Instrument) -> dict[str, str]:
+    """[medication] stands where a patient would see the medication's name."""
+    answers = {name: f"[answer to {name}]" for name in instrument.questions}
+    return answers | {name: f"[{attribute.label.lower()}]" for name, attribute in instrument.attributes.items()}
+
+
+def _part(instrument: Instrument, part: Part, names: dict[str, str]) -> dict[str, Any]:
+    def shared(item: Item) -> tuple[Answers, str, str, tuple[Mark, ...]]:
+        return _answers(item), skip_rule(instrument, item), fill(item.hint, names), item.marks
+
+    def runs(items: list[Item]) -> list[Run]:
+        return [Run(*key, [(item, fill(item.text, names)) for item in run]) for key, run in groupby(items, shared)]
+
+    sections = [(heading, runs(list(items))) for heading, items in groupby(part.items, lambda item: item.heading)]
+    return {"part": part, "introduction": fill(part.introduction, names), "sections": sections}
+
+
+def _answers(item: Item) -> Answers:
+    if item.type in {"rating", "vas"}:
+        ends = [(item.min, item.min_label), (item.max, item.max_label)]
+        scale = " to ".join(f"{written(end or 0)} ({label})" if label else written(end or 0) for end, label in ends)
+        return Answers(_KINDS[item.type], (), scale)
+    scale = f"{item.allowed.capitalize()} {item.unit}".strip() if item.type == "number" else ""
+    return Answers(_KINDS[item.type], item.options, scale)
+
+
+def _score(instrument: Instrument, score: Score) -> ScoreDetails:
+    counts = score.reference.bands if score.reference else {}
+    return ScoreDetails(
+        score=score,
+        range="" if score.min is None or score.max is None else f"{written(score.min)} to {written(score.max)}",
+        rule=score_rule(instrument, score),
+        bands=[(band.label, band.bounds, counts.get(band.id)) for band in score.bands],
+        reference=_reference(score.reference) if score.reference else "",
+        threshold="" if score.threshold is None else display(score.threshold, 2),
+    )
+
+
+def _reference(reference: Reference) -> str:
+    figures = {"mean": reference.mean, "SD": reference.sd, "alpha": reference.alpha}
+    known = [f"{name} {written(figure)}" for name, figure in figures.items() if figure is not None]
+    text = ", ".join(known + ([f"{reference.n:,} patients"] if reference.n else []))
+    return f"{text[0].upper()}{text[1:]}." if text else ""
