@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -33,19 +33,24 @@ class _Grid(Protocol):
 class Table:
     """Iterate for the rows, as often as needed. After the last, `TableError` is raised if anything was reported."""
 
-    def __init__(self, grid: _Grid, expected: Set[str]) -> None:
+    def __init__(self, grid: _Grid, expected: Set[str], renames: Mapping[str, str]) -> None:
         if grid.header is None:
             next(grid.rows(), None)  # raises if the first row is there but cannot be read
             raise TableError("The file is empty.")
         self._grid = grid
         self._problems: list[Problem] = []
-        self.columns = grid.header.names
+        self._header = grid.header.names
+        new_names = {column_key(old): new for old, new in renames.items()}
+        self.columns = [new_names.get(column_key(name), name) for name in self._header]
         self.header_row = grid.header.row
         self.warnings: list[str] = []
         # Spreadsheets separate by semicolons in the countries where the comma is the decimal mark.
         self.decimal_mark = "," if isinstance(grid, DelimitedText) and grid.separator == ";" else "."
         if len(self.columns) > limits.COLUMNS:
             raise TableError(f"The table has more than {limits.COLUMNS:,} columns.", row=self.header_row)
+        for old in renames:
+            if column_key(old) not in map(column_key, self._header):
+                self.report(None, old, "", "This column is to be renamed, but the table has none of that name.")
         keys = [column_key(name) for name in self.columns]
         self._positions = {key: position for position, key in reversed(list(enumerate(keys)))}
         for key, count in Counter(keys).items():
@@ -63,6 +68,10 @@ class Table:
         position = self.position(name)
         return "" if position is None else row.cells[position]
 
+    def heading(self, position: int) -> str:
+        """A column's name in the file, before any renaming: the one to use in messages."""
+        return self._header[position]
+
     def require(self, *names: str) -> None:
         for name in names:
             if self.position(name) is None:
@@ -75,7 +84,7 @@ class Table:
             return DateReader(order)
         positions = [position for name in names if (position := self.position(name)) is not None]
         rows = (row for row in self._filled_rows() if len(row.cells) == len(self.columns))
-        return DateReader.settled_by((row.number, self.columns[at], row.cells[at]) for row in rows for at in positions)
+        return DateReader.settled_by((row.number, self._header[at], row.cells[at]) for row in rows for at in positions)
 
     def report(self, row: int | None, column: str, value: str, message: str) -> None:
         self._problems.append(Problem(row, column, value, message))
@@ -108,7 +117,7 @@ class Table:
             if number > self.header_row and any(cells):
                 if len(cells) > width and not any(cells[width:]):
                     del cells[width:]
-                if cells != self.columns:
+                if cells != self._header:
                     yield Row(number, cells)
 
 
@@ -117,6 +126,7 @@ def open_table(
     source: str | os.PathLike[str] | IO[bytes],
     *,
     expected: Iterable[str] = (),
+    renames: Mapping[str, str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Iterator[Table]:
@@ -124,7 +134,8 @@ def open_table(
 
     The format comes from the content, never the name. A file object is read from its start and left open.
     """
-    keys = {column_key(name) for name in expected}
+    renames = renames or {}
+    keys = {column_key(name) for name in (*expected, *renames, *renames.values())}
     with ExitStack() as stack:
         file = stack.enter_context(Path(source).open("rb")) if isinstance(source, str | os.PathLike) else source
         if not file.seekable():
@@ -134,11 +145,11 @@ def open_table(
             from instruments.tables.workbooks import find_sheet  # a CSV file need not wait for these imports
 
             _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
-            table = Table(find_sheet(file, keys, sheet), keys)
+            table = Table(find_sheet(file, keys, sheet), keys, renames)
         else:
             _check_size(file, limits.FILE_BYTES, "Split it.")
             found = find_encoding(file, encoding)
-            table = Table(DelimitedText(file, found, keys), keys)
+            table = Table(DelimitedText(file, found, keys), keys, renames)
             if found == WESTERN and not encoding:
                 table.warnings.append("The file is not UTF-8, so it was read as Windows-1252. Check accented letters.")
         yield table

@@ -1,0 +1,101 @@
+"""One cell as the answer to one item: a code, a label, a number, a date, or several ticked boxes."""
+
+import contextlib
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from instruments.definition import Item
+from instruments.errors import AnswerError
+from instruments.tables.dates import DateReader
+from instruments.tables.numbers import number_readings
+from instruments.tables.problems import CellError
+
+# What R, SAS, Stata, pandas, databases and spreadsheets write for a missing value.
+_ABSENT = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+_GAPS = (" ", ". ", ", ", ": ", " - ", " = ")  # between a code and its label, where a cell has both
+
+
+class AnswerCells:
+    def __init__(self, item: Item, *, missing: Iterable[str], dates: DateReader, decimal_mark: str) -> None:
+        self._item = item
+        self._dates = dates
+        self._decimal_mark = decimal_mark
+        codes = [_fold(code) for code in missing]
+        self._missing = {*codes, *(number for code in codes for number in number_readings(code))}
+        self._meanings: dict[str, list[Any]] = {}
+        for option in item.options:
+            both = (f"{option.code}{gap}{option.label}" for gap in _GAPS)
+            for text in set(map(_fold, [str(option.code), option.label, *both])):
+                self._meanings.setdefault(text, []).append(option.code)
+        self._not_applicable = [option for option in item.options if option.does_not_apply]
+
+    def read(self, text: str) -> Any:
+        """The value to store, or `None` for no answer. Raises `CellError`."""
+        if not text or _fold(text) in self._missing:
+            return None
+        try:
+            if self._item.type == "text":
+                return self._item.clean(text)
+            if self._is_absent(_fold(text)):
+                return None
+            if self._item.type == "date":
+                return self._item.clean(self._dates.read(text).isoformat())
+            if self._item.type == "multiple":
+                ticks = [tick for box in self._boxes(text) if (tick := self._single(box))]
+                return self._item.clean([code for tick in ticks for code in tick])
+            return self._single(text)
+        except AnswerError as error:
+            raise CellError(str(error)) from None
+
+    @property
+    def overridden(self) -> bool:
+        """Whether a code for no answer is also an answer that the item allows."""
+        for code in self._missing if self._item.type != "text" else ():
+            with contextlib.suppress(AnswerError):
+                if self._item.clean(code) is not None:
+                    return True
+        return False
+
+    def _is_absent(self, folded: str) -> bool:
+        if folded not in _ABSENT or folded in self._meanings:
+            return False
+        if folded == "n/a" and self._not_applicable:
+            option = self._not_applicable[0]
+            raise CellError(f"This could be no answer, or {option.code} ({option.label}). Empty it or give the code.")
+        return True
+
+    def _boxes(self, text: str) -> list[str]:
+        separator = next((each for each in "|;," if each in text), None)
+        if separator is None or _fold(text) in self._meanings:
+            return [text]
+        if self._decimal_mark == "," and text.endswith(",0") and "0" in self._item.codes:
+            raise CellError("This could be one box or two. Put | between ticked boxes.")
+        if text.endswith(",0") and "0" not in self._item.codes:  # 1,0 is how some programs write 1
+            return [text]
+        return [box.strip() for box in text.split(separator) if box.strip()]
+
+    def _candidates(self, text: str) -> list[Any]:
+        """What the text could stand for; nothing, if no answer. A code comes before a label that looks like it."""
+        numbers = number_readings(text, self._decimal_mark)
+        written = [text, *map(str, numbers)] if text not in self._item.codes else [text]
+        codes = [self._item.codes[each] for each in written if each in self._item.codes]
+        found: list[Any] = codes or self._meanings.get(_fold(text)) or numbers or [text]
+        return [] if self._missing.intersection(found) else found
+
+    def _single(self, text: str) -> Any:
+        allowed, refusal = [], None
+        for candidate in self._candidates(text):
+            try:
+                allowed.append(self._item.clean(candidate))
+            except AnswerError as error:
+                refusal = error
+        if len(allowed) > 1:
+            raise CellError(f"This could be {' or '.join(map(str, allowed))}. Write the one that is meant.")
+        if refusal and not allowed:
+            raise refusal
+        return allowed[0] if allowed else None
+
+
+def _fold(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
