@@ -27,3 +27,14 @@ def add_shown_attributes(study: Study) -> list[Attribute]:
         for key, attribute in shown.items()
         if key not in known
     ]
+
+
+def arms_differ(study: Study) -> bool:
+    """In what they are asked, or when."""
+    asked: dict[int, set[tuple[int, str, str]]] = {arm.pk: set() for arm in study.arms.all()}
+    instruments = {instrument.key: instrument for instrument in instruments_of(study)}
+    for each in Assignment.objects.filter(timepoint__study=study):
+        parts = each.parts or [part.id for part in instruments[each.instrument].parts]
+        for arm in asked if each.arm_id is None else [each.arm_id]:
+            asked[arm] |= {(each.timepoint_id, each.instrument, part) for part in parts}
+    return len({frozenset(parts) for parts in asked.values()}) > 1

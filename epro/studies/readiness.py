@@ -44,9 +44,9 @@ def _schedule(study: Study) -> Iterator[Gap]:
 def _baselines(study: Study) -> Iterator[Gap]:
     assignments = Assignment.objects.filter(timepoint__study=study)
     for instrument in instruments_of(study):
-        given = [instrument.parts_for(each.parts) for each in assignments if each.instrument == instrument.key]
+        given = [each.parts for each in assignments if each.instrument == instrument.key]
         for part in instrument.parts:
-            if part.baseline and given and not any(part in parts for parts in given):
+            if part.baseline and given and not any(not parts or part.id in parts for parts in given):
                 text = f"{instrument.short_title} is scored with its part ‘{part.title}’, which no timepoint gives."
                 yield Gap("schedule", text, blocks=False)
 

@@ -11,7 +11,7 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import ForeignObjectRel
+from django.db.models import ForeignObjectRel, QuerySet
 from django.utils import timezone
 
 from epro.audit.actors import Actor
@@ -68,6 +68,11 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
         _apply(actor, [change for change in _plan(locked, timepoints) if change.effect != Effect.KEPT], reason)
 
 
+def all_removable(visits: QuerySet[Visit]) -> bool:
+    touched = visits.exclude(state=Visit.State.PENDING, moved=False, unscheduled=False)
+    return not touched.exists() and not _referred_to(visits)
+
+
 def _batches(participants: Iterable[Participant]) -> Iterator[list[Participant]]:
     everyone = list(participants)
     return (everyone[start : start + BATCH] for start in range(0, len(everyone), BATCH))
@@ -91,7 +96,7 @@ def _plan(participants: Sequence[Participant], timepoints: Sequence[Timepoint]) 
                 effect = Effect.MOVED if _untouched(found) else Effect.KEPT
                 yield Change(effect, found, Window.of(found), Window.of(wanted))
         surplus += own.values()
-    referred_to = _referred_to(participants) if surplus else set()
+    referred_to = _referred_to(visits) if surplus else set()
     for visit in surplus:
         effect = Effect.REMOVED if _untouched(visit) and visit.pk not in referred_to else Effect.KEPT
         yield Change(effect, visit, Window.of(visit), None)
@@ -101,13 +106,13 @@ def _untouched(visit: Visit) -> bool:
     return visit.state == Visit.State.PENDING and not visit.moved
 
 
-def _referred_to(participants: Sequence[Participant]) -> set[int]:
+def _referred_to(visits: QuerySet[Visit]) -> set[int]:
     """Visits with a response, a message or any other record. Those belong to apps that this one may not import."""
     found: set[int] = set()
     for relation in Visit._meta.get_fields(include_hidden=True):
         if isinstance(relation, ForeignObjectRel):
             name = relation.field.name
-            rows = relation.field.model._base_manager.filter(**{f"{name}__participant__in": participants})
+            rows = relation.field.model._base_manager.filter(**{f"{name}__in": visits})
             found.update(rows.values_list(name, flat=True))
     return found
 

@@ -1,0 +1,141 @@
+"""The forms for when a study asks, and what."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+
+from epro.catalogue.versions import current_version, instrument_keys
+from epro.coordination.setup.forms import option, tick_boxes
+from epro.coordination.setup.pages import KeyedForm, SetupForm
+from epro.studies.contents import instruments_of
+from epro.studies.designs import AssignmentDesign
+from epro.studies.models import Study, Timepoint
+from epro.studies.setup.grid import given_at
+from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
+from instruments.definition import Instrument
+
+MAX_COUNT = MAX_YEARS * 365
+
+
+class TimepointForm(KeyedForm):
+    name = forms.CharField(max_length=200, help_text="Such as Baseline or Month 6. Repeats are numbered for you.")
+    offset = forms.IntegerField(
+        label="Time after the start date", min_value=0, max_value=MAX_COUNT, help_text="0 is the start date itself."
+    )
+    unit = forms.ChoiceField(
+        label="Counted in", choices=Timepoint.Unit.choices, widget=forms.RadioSelect, initial="days"
+    )
+    window_days = forms.IntegerField(label="Window, in days", min_value=0, max_value=MAX_WINDOW_DAYS, required=False)
+    occurrences = forms.IntegerField(
+        label="Number of visits",
+        min_value=1,
+        max_value=MAX_VISITS,
+        initial=1,
+        help_text=f"More than 1 repeats it. A participant can have up to {MAX_VISITS} visits, over {MAX_YEARS} years.",
+    )
+    interval = forms.IntegerField(
+        label="Time between repeats", min_value=0, max_value=MAX_COUNT, required=False, help_text="In the same unit."
+    )
+
+    def prepare(self) -> None:
+        self.initial["interval"] = self.initial.get("interval") or None
+        self.fields[
+            "window_days"
+        ].help_text = (
+            f"How long after the due date a patient can still start. Left empty, {self.study.default_window_days} days."
+        )
+
+    def clean_interval(self) -> int:
+        return self.cleaned_data["interval"] or 0
+
+
+def _library(study: Study) -> list[Instrument]:
+    """Every instrument, with the study's own first."""
+    own = instruments_of(study)
+    return own + [each for key in instrument_keys() if (each := current_version(key).instrument) not in own]
+
+
+def _ask_about_stand_ins(form: SetupForm) -> None:
+    if form.study.state != Study.State.DRAFT and not form.study.synthetic:
+        form.fields["accept_stand_in"] = option(
+            "I accept stand-in wording for the instruments that I am adding",
+            "Needed only for one that is new to the study and marked as stand-in.",
+        )
+
+
+class DiariesForm(SetupForm):
+    def prepare(self) -> None:
+        choices = {
+            each.key: each.title + (" (stand-in wording)" if each.wording == "stand-in" else "")
+            for each in _library(self.study)
+        }
+        self.fields["instruments"] = tick_boxes("Offer as a diary", choices)
+        self.initial["instruments"] = [diary.instrument for diary in self.study.diaries.all()]
+        _ask_about_stand_ins(self)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One instrument's table of tick boxes: a line for all of it and for each part, a column for each audience."""
+
+    instrument: Instrument
+    lines: list[tuple[str, list[forms.BoundField]]]
+    order: forms.BoundField
+    shown: bool
+
+
+class AssignmentsForm(SetupForm):
+    """A tick box is named `instrument:part:arm`. An empty part is the whole instrument, and an empty arm everyone."""
+
+    def prepare(self) -> None:
+        self.instruments = _library(self.study)
+        self.in_study = instruments_of(self.study)
+        self.audiences = {"": "Everyone"} | {arm.key: f"Only {arm.name}" for arm in self.study.arms.all()}
+        for instrument in self.instruments:
+            for part, title in self._lines(instrument).items():
+                for arm, audience in self.audiences.items():
+                    box = option(f"{instrument.short_title}, {title}, {audience}")
+                    box.widget.attrs["aria-label"] = box.label
+                    self.fields[f"{instrument.key}:{part}:{arm}"] = box
+            self.fields[f"{instrument.key}:order"] = forms.IntegerField(
+                label=f"Place of {instrument.short_title} in the order", min_value=1, max_value=99, required=False
+            )
+        given = given_at(self.row)
+        self.initial |= {
+            f"{each.instrument}:{part}:{each.arm or ''}": True for each in given for part in each.parts or [""]
+        }
+        keys = dict.fromkeys(each.instrument for each in given)
+        self.initial |= {f"{key}:order": place for place, key in enumerate(keys, 1)}
+        _ask_about_stand_ins(self)
+
+    @staticmethod
+    def _lines(instrument: Instrument) -> dict[str, str]:
+        parts = instrument.parts if len(instrument.parts) > 1 else ()
+        return {"": "All of it"} | {part.id: part.title or part.id for part in parts}
+
+    def rows(self) -> list[Row]:
+        rows = []
+        for instrument in self.instruments:
+            lines = [
+                (title, [self[f"{instrument.key}:{part}:{arm}"] for arm in self.audiences])
+                for part, title in self._lines(instrument).items()
+            ]
+            ticked = any(box.value() for _, boxes in lines for box in boxes)
+            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], ticked or instrument in self.in_study))
+        return rows
+
+    def clean(self) -> None:
+        values, self.gives = self.cleaned_data, list[AssignmentDesign]()
+        for instrument in sorted(self.instruments, key=lambda each: values.get(f"{each.key}:order") or 100):
+            for arm in self.audiences:
+                ticked = [part for part in self._lines(instrument) if values[f"{instrument.key}:{part}:{arm}"]]
+                parts = [part for part in ticked if part]
+                if parts and "" in ticked:
+                    self.add_error(None, f"{instrument.short_title}: tick ‘All of it’ or some of its parts, not both.")
+                elif ticked:
+                    self.gives.append(AssignmentDesign(instrument=instrument.key, parts=parts, arm=arm or None))
+
+    def arguments(self) -> dict[str, Any]:
+        values = {name: value for name, value in self.cleaned_data.items() if ":" not in name}
+        return values | {"key": self.row.key, "gives": self.gives}

@@ -1,0 +1,91 @@
+"""What a study asks: the instruments at each timepoint, and the diaries."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
+from epro.catalogue.versions import current_version
+from epro.errors import Refused
+from epro.studies.contents import add_shown_attributes
+from epro.studies.designs import AssignmentDesign
+from epro.studies.models import Study, Timepoint
+from epro.studies.readiness import acknowledge_stand_ins, stand_ins
+from epro.studies.setup.changes import discard, editing, find
+from epro.studies.setup.timepoints import changing_schedule
+
+
+def given_at(timepoint: Timepoint) -> list[AssignmentDesign]:
+    return [
+        AssignmentDesign(instrument=each.instrument, parts=each.parts, arm=each.arm.key if each.arm else None)
+        for each in timepoint.assignments.select_related("arm")
+    ]
+
+
+@transaction.atomic
+def set_assignments(
+    *,
+    actor: Actor,
+    study: Study,
+    key: str,
+    gives: Sequence[AssignmentDesign],
+    accept_stand_in: bool = False,
+    confirmed: bool = False,
+    revision: int | None = None,
+) -> None:
+    """Replaces what the timepoint gives. Patients are asked in this order."""
+    with (
+        changing_schedule(actor, study, revision, confirmed=confirmed) as study,
+        _adding_instruments(actor, study, accept_stand_in=accept_stand_in),
+    ):
+        timepoint = find(study.timepoints.all(), key)
+        before = given_at(timepoint)
+        if before != list(gives):
+            timepoint.assignments.all().delete()
+            for position, given in enumerate(gives):
+                _assign(timepoint, given, position)
+            old, new = ({"key": key, "gives": [each.model_dump() for each in which]} for which in (before, gives))
+            record(actor, Entry("assignments.set", study, timepoint, old, new))
+
+
+def set_diaries(
+    *,
+    actor: Actor,
+    study: Study,
+    instruments: Sequence[str],
+    accept_stand_in: bool = False,
+    revision: int | None = None,
+) -> None:
+    with editing(actor, study, revision) as study, _adding_instruments(actor, study, accept_stand_in=accept_stand_in):
+        for diary in study.diaries.exclude(instrument__in=instruments):
+            if study.participants.filter(responses__instrument=diary.instrument, responses__visit=None).exists():
+                title = current_version(diary.instrument).instrument.short_title
+                raise Refused(f"{title} cannot be removed, because participants have made entries in it.")
+            discard(actor, study, diary)
+        for key in instruments:
+            diary, added = study.diaries.get_or_create(instrument=current_version(key).key)
+            if added:
+                record(actor, Entry("diary.added", study, diary, new={"instrument": key}))
+
+
+def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> None:
+    try:
+        current_version(given.instrument).instrument.parts_for(given.parts)
+    except ValueError as error:
+        raise Refused(str(error)) from None
+    arm = find(timepoint.study.arms.all(), given.arm) if given.arm else None
+    timepoint.assignments.create(instrument=given.instrument, parts=given.parts, arm=arm, position=position)
+
+
+@contextmanager
+def _adding_instruments(actor: Actor, study: Study, *, accept_stand_in: bool) -> Iterator[None]:
+    before = stand_ins(study)
+    yield
+    if study.state != Study.State.DRAFT:
+        added = [instrument for instrument in stand_ins(study) if instrument not in before]
+        acknowledge_stand_ins(actor, study, added, accepted=accept_stand_in)
+    for attribute in add_shown_attributes(study):
+        new = {"key": attribute.key, "label": attribute.label, "identifying": attribute.identifying}
+        record(actor, Entry("attribute.added", study, attribute, new=new))

@@ -1,0 +1,60 @@
+"""A study's sites, with their words to patients and who hears of alerts."""
+
+from collections.abc import Mapping
+from functools import cache
+from zoneinfo import available_timezones
+
+from epro.accounts.models import User
+from epro.audit.actors import Actor
+from epro.errors import Refused
+from epro.studies.members import clinicians_at
+from epro.studies.models import Study, Text
+from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.texts import set_text
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"Factory", "localtime"})
+
+
+def save_site(
+    *,
+    actor: Actor,
+    study: Study,
+    key: str,
+    new: bool,
+    name: str,
+    time_zone: str,
+    contact: str = "",
+    alert_recipient: User | None = None,
+    alert_deputy: User | None = None,
+    texts: Mapping[tuple[Text.Kind, str], str] | None = None,
+    revision: int | None = None,
+) -> None:
+    """`texts` are by kind and language. An empty one is removed, and one that is left out stays as it is."""
+    with editing(actor, study, revision) as study:
+        site = find_or_new(study.sites.all(), study, key, new=new)
+        if time_zone not in time_zones():
+            raise Refused(f"'{time_zone}' is not a time zone. Use a name such as Europe/London.")
+        for user in (alert_recipient, alert_deputy):
+            if user and user not in clinicians_at(study, None if new else site):
+                raise Refused(f"{user} is not a clinician who covers this site, so cannot be sent its alerts.")
+        if alert_deputy and alert_deputy == alert_recipient:
+            raise Refused("The deputy must be someone other than the recipient.")
+        if not new and time_zone != site.time_zone:
+            study.visits.filter(participant__site=site).review_soon()
+        alerted = {"alert_recipient": alert_recipient, "alert_deputy": alert_deputy}
+        store(actor, study, site, {"name": name, "time_zone": time_zone, "contact": contact, **alerted})
+        for (kind, language), body in (texts or {}).items():
+            set_text(actor=actor, study=study, site=site, kind=kind, language=language, body=body)
+
+
+def remove_site(*, actor: Actor, study: Study, key: str, revision: int | None = None) -> None:
+    with editing(actor, study, revision) as study:
+        site = find(study.sites.all(), key)
+        if site.participants.exists():
+            raise Refused(f"{site} cannot be removed, because it has participants.")
+        if member := site.memberships.first():
+            raise Refused(f"{site} cannot be removed, because {member.user} works there. Change the team first.")
+        discard(actor, study, site)
