@@ -14,7 +14,7 @@ from epro.studies.setup.arms import possible_strata
 from epro.studies.setup.sites import time_zones
 
 SITE_TEXTS = {
-    Text.Kind.URGENT_HELP: "Shown at once if an answer suggests that the patient is at risk. Say whom to ring, at any hour.",
+    Text.Kind.URGENT_HELP: "Shown at once if an answer suggests a risk. Say whom to ring, at any hour.",
     Text.Kind.READING: "Shown before the first question. Say whether anyone reads the answers, and how soon.",
 }
 
@@ -83,7 +83,7 @@ class SiteForm(KeyedForm):
                     widget=forms.Textarea({"rows": 3, "lang": code, "dir": "auto"}),
                 )
         if self.row:
-            self.initial |= {f"{text.kind}_{text.language}": text.body for text in self.row.texts.all()}
+            self.initial.update({f"{text.kind}_{text.language}": text.body for text in self.row.texts.all()})
 
     def languages(self) -> list[tuple[str, list[forms.BoundField], bool]]:
         """Each language's fields, and whether they are shown without asking."""
@@ -125,7 +125,7 @@ class RandomisationForm(SetupForm):
     block_sizes = forms.CharField(
         max_length=100,
         required=False,
-        help_text="Multiples of the number of arms, with commas between. Two or more sizes make the next arm harder to guess.",
+        help_text="Multiples of the number of arms. Two or more sizes make the next arm harder to guess.",
     )
 
     def prepare(self) -> None:
@@ -133,7 +133,9 @@ class RandomisationForm(SetupForm):
         self.fields["strata"] = tick_boxes("Stratify by", possible_strata(self.study), help_text)
         scheme, arms = Randomisation.objects.filter(study=self.study).first(), max(self.study.arms.count(), 2)
         sizes = ", ".join(map(str, scheme.block_sizes if scheme else (2 * arms, 3 * arms)))
-        self.initial |= {"randomised": bool(scheme), "block_sizes": sizes, "strata": scheme.strata if scheme else []}
+        self.initial.update(
+            {"randomised": bool(scheme), "block_sizes": sizes, "strata": scheme.strata if scheme else []}
+        )
 
     def clean_block_sizes(self) -> list[int]:
         if not self.cleaned_data["randomised"]:

@@ -24,7 +24,7 @@ MEANINGS = {
     State.DRAFT: "Nothing is sent, and patients cannot answer.",
     State.LIVE: "Invitations and reminders go out, and patients can answer.",
     State.PAUSED: "No invitations or reminders go out. Patients can finish a questionnaire, but not start one.",
-    State.CLOSED: "No invitations or reminders go out, patients cannot answer and nobody can be enrolled. The data stay.",
+    State.CLOSED: "No reminders go out, patients cannot answer and nobody can be enrolled. The data stay.",
 }
 
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.text import slugify
 
 from epro.coordination.setup.preview import preview
-from epro.errors import Refused
+from epro.errors import Conflict, Refused
 from epro.forms import RevisionForm, posted
 from epro.studies.access import Access
 from epro.studies.models import Study
@@ -86,6 +86,7 @@ def form_page(
             return render(request, "coordination/setup/preview.html", context)
         except Refused as refusal:
             form.add_error(None, str(refusal))
+            context["stale"] = isinstance(refusal, Conflict)
         else:
             messages.success(request, done)
             return redirect(then() if then else hub_url(access.study))

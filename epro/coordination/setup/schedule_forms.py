@@ -102,11 +102,11 @@ class AssignmentsForm(SetupForm):
                 label=f"Place of {instrument.short_title} in the order", min_value=1, max_value=99, required=False
             )
         given = given_at(self.row)
-        self.initial |= {
-            f"{each.instrument}:{part}:{each.arm or ''}": True for each in given for part in each.parts or [""]
-        }
+        self.initial.update(
+            {f"{each.instrument}:{part}:{each.arm or ''}": True for each in given for part in each.parts or [""]}
+        )
         keys = dict.fromkeys(each.instrument for each in given)
-        self.initial |= {f"{key}:order": place for place, key in enumerate(keys, 1)}
+        self.initial.update({f"{key}:order": place for place, key in enumerate(keys, 1)})
         _ask_about_stand_ins(self)
 
     @staticmethod

@@ -30,8 +30,7 @@ class Unconfirmed(Refused):
 def changing_schedule(actor: Actor, study: Study, revision: int | None, *, confirmed: bool) -> Iterator[Study]:
     """Use inside a transaction, so that a change that has not been confirmed is undone."""
     with editing(actor, study, revision) as study:
-        if study.state == Study.State.CLOSED:
-            raise Refused("The study is closed, so its schedule cannot change.")
+        _require_open(study)
         yield study
     if not confirmed and study.participants.exists():
         raise Unconfirmed(timepoints_of(study))
@@ -62,6 +61,7 @@ def save_timepoint(
         if new
         else changing_schedule(actor, study, revision, confirmed=confirmed) as study
     ):
+        _require_open(study)
         timepoint = find_or_new(study.timepoints.all(), study, key, new=new)
         store(actor, study, timepoint, {"name": name, **timing, **repeats})
         _check(timepoint)
@@ -80,6 +80,11 @@ def remove_timepoint(
             )
         timepoint.assignments.all().delete()
     discard(actor, study, timepoint)
+
+
+def _require_open(study: Study) -> None:
+    if study.state == Study.State.CLOSED:
+        raise Refused("The study is closed, so its schedule cannot change.")
 
 
 def _check(timepoint: Timepoint) -> None:
