@@ -136,6 +136,7 @@ document.querySelectorAll("[data-with-script]").forEach((element) => (element.hi
 
 if (form) {
   form.addEventListener("submit", leave);
+  form.addEventListener("change", () => document.getElementById("clear")?.removeAttribute("hidden"));
   if (form.hasAttribute("data-autosave")) {
     let typing;
     form.addEventListener("change", () => {

@@ -27,10 +27,10 @@ class Route:
         return self.to(page, notice)
 
     def after(self, page: Page) -> str:
-        following = self._places[page.id] + 1
-        if self.open_page and (self.then or self._places[self.open_page.id] < following):
+        if self.then:
             return self.to(self.open_page)
-        return self.to(None if self.then or following == len(self.pages) else self.pages[following])
+        following = self._places[page.id] + 1
+        return self.to(self.pages[following] if following < len(self.pages) else None)
 
     def before(self, page: Page) -> str:
         if self.then and not self.open_page:

@@ -49,7 +49,7 @@ def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
     blank = {name for name, value in given.items() if value is None}
     left = blank & excused if way == "next" and not form.errors else set()
     waiting = blank - left - sitting.answers.keys()
-    _save(sitting, {name: value for name, value in given.items() if name not in overtaken | waiting})
+    sitting.save({name: value for name, value in given.items() if name not in overtaken | waiting})
 
     route = Route(sitting, route.then)
     if overtaken:
@@ -62,16 +62,9 @@ def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
         return _show_page(request, route, form)
     if way == "back":
         return go(request, route.before(page))
-    if (blank - excused) & {item.id for item in route.flow.visible}:
+    if blank - excused:
         return go(request, route.to(page, "blank"))
     return go(request, route.after(page))
-
-
-def _save(sitting: Sitting, answers: dict[str, Any]) -> None:
-    # On a page that is kept together, one answer can hide another.
-    shown = sitting.flow(answers).answers
-    if kept := {name: value for name, value in answers.items() if name in shown}:
-        sitting.save(kept)
 
 
 def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpResponse:
@@ -81,9 +74,10 @@ def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpRespon
     excused = {*prompted, *request.POST.getlist(".excused")}
     context = {
         "form": form,
+        "seen": form.seen,  # in a template, `form.seen` would find an item with that id first
         "prompted": prompted,
         "excused": [name for name in blank if name in answers or name in excused],
-        "clearable": len(form.fields) == 1 and not blank,
+        "blank": blank,
     }
     return show(request, route.sitting, "portal/question.html", presenters.page_context(route, form.page) | context)
 
