@@ -1,0 +1,32 @@
+"""Drives a clinician's way to a participant's scores."""
+
+from playwright.sync_api import expect
+
+from tests.cast import PASSWORD
+from tests.journeys.patient import press
+from tests.reports.reading import pdf_pages, row
+
+
+def open_summary(page, study_name, code):
+    """Signs in, and follows the links from the list of studies."""
+    page.goto("/")
+    page.locator("[name=login]").fill("clinician@example.org")
+    page.locator("[name=password]").fill(PASSWORD)
+    press(page, "Sign in")
+    press(page, page.get_by_role("link", name=study_name))
+    press(page, page.get_by_role("link", name=code))
+    expect(page.get_by_role("heading", level=1)).to_contain_text(code)
+
+
+def download_pdf(page):
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download PDF").click()
+    return pdf_pages(download.value.path().read_bytes())
+
+
+def finds(page, expected):
+    """Each score's heading leads to these cells, both on the page and on the PDF's first page."""
+    html, first_page = page.content(), download_pdf(page)[0]
+    for heading, cells in expected.items():
+        assert row(html, heading) == cells
+        assert " ".join([heading, *cells]) in first_page
