@@ -46,6 +46,7 @@ class Visit(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     missed_reason = models.CharField(max_length=200, blank=True)
     moved = models.BooleanField(default=False, help_text="Staff set its dates, so the schedule no longer does.")
+    redated_at = models.DateTimeField(null=True, blank=True, help_text="Last rescheduled or reopened: invite again.")
     # When the scheduler next asks whether to contact the participant. Whatever might change the answer resets it.
     review_at = models.DateTimeField(null=True, blank=True, default=timezone.now, db_index=True)
 
