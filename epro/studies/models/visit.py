@@ -60,7 +60,10 @@ class Visit(models.Model):
             ),
             models.CheckConstraint(condition=models.Q(closes_on__gte=models.F("due_on")), name="window_runs_forward"),
         ]
-        indexes = [models.Index(fields=["study", "state", "due_on"])]
+        indexes = [
+            models.Index(fields=["study", "state", "due_on"]),
+            models.Index(fields=["study", "state", "closes_on", "due_on"]),
+        ]
 
     def __str__(self) -> str:
         return self.name
