@@ -61,7 +61,7 @@ def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, 
     press("Save")
     expect(page.get_by_role("row", name="Month 3")).to_contain_text("Only Headache programme")
     axe(page)
-    screenshot(page, "setup-hub")
+    screenshot(page, "setup-hub", scale="css", full_page=True, clip={"x": 0, "y": 0, "width": 1280, "height": 1050})
 
     # Then it goes live only once the stand-in wording is acknowledged
     follow("Go live")
@@ -79,6 +79,6 @@ def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, 
     press("Save")
     expect(page.get_by_role("row", name="M-001")).to_contain_text("29 Feb 2028 to 28 Mar 2028")
     axe(page)
-    screenshot(page, "setup-preview")
+    screenshot(page, "setup-preview", scale="css")
     press("Apply the change")
     assert person.visits.get(timepoint__key="month6").closes_on == date(2028, 3, 28)

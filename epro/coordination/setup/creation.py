@@ -62,4 +62,4 @@ def new_study(request: HttpRequest) -> HttpResponse:
             messages.success(request, "The study is created as a draft, and you are its coordinator.")
             return redirect(hub_url(study))
     context = {"form": form, "title": "Create a study", "action": "Create the study", "cancel": "/"}
-    return render(request, "coordination/setup/administrator_form.html", context)
+    return render(request, "coordination/setup/new_study.html", context)
