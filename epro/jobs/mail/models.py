@@ -2,7 +2,8 @@ import uuid
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, Q, Value, When
+from django.db.models.functions import Concat
 from django.utils import timezone
 
 
@@ -12,8 +13,13 @@ class MailQuerySet(models.QuerySet["Mail"]):
         return self.filter(state__in=[Mail.State.WAITING, Mail.State.SENDING], send_after__lte=timezone.now())
 
     def cancel(self, cause: str) -> int:
+        """Give up those that are unsent. One that had failed still says why."""
         unsent = self.filter(state__in=[Mail.State.WAITING, Mail.State.FAILED])
-        return unsent.update(state=Mail.State.CANCELLED, cause=cause, finished_at=timezone.now())
+        failure = Concat(Value(f"{cause} It had failed: "), "cause", output_field=models.TextField())
+        causes = Case(
+            When(state=Mail.State.FAILED, then=failure), default=Value(cause), output_field=models.TextField()
+        )
+        return unsent.update(state=Mail.State.CANCELLED, cause=causes, finished_at=timezone.now())
 
     def try_again(self) -> int:
         given_up = self.filter(state__in=[Mail.State.FAILED, Mail.State.CANCELLED])

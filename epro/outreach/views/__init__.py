@@ -1,0 +1,1 @@
+"""Outreach's pages: set-up, the outbox, chasing, and the patient's opt-out."""
