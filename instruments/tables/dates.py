@@ -18,6 +18,7 @@ _MONTH_NAMES = (
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES, start=1) for length in (3, 4, 9)}
 _TIME = re.compile(r"(?:t|[ ,:]+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")  # counted from 1900 or from 1904: the file does not say which
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
 _DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]+)", r"(?P<year>\d{4})"
 _NAMED = [
@@ -53,6 +54,8 @@ class DateReader:
     def read(self, text: str) -> date:
         """Any time of day is dropped. Raises `CellError`."""
         readings = _readings(text)
+        if _SERIAL.fullmatch(text):
+            raise CellError("This looks like a spreadsheet's day number. Format the column as dates and save again.")
         if not readings:
             raise CellError("This is not a date. Write it like 2027-04-25, with all four digits of the year.")
         if self.order is None:

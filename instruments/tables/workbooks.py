@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from instruments.tables import limits
 from instruments.tables.header import NumberedRows, find_header
+from instruments.tables.ods import sheet_extents
 from instruments.tables.problems import TableError, name_some
 from instruments.tables.xlsx import SheetDetails, sheet_details
 
@@ -65,6 +66,9 @@ def _sheets(file: IO[bytes], expected: Set[str], wanted: str | None) -> list[She
         raise TableError(
             f"Unzipped, the workbook is larger than {limits.UNZIPPED_BYTES // limits.MEGABYTE} MB. Save it as CSV."
         )
+    if archive and "content.xml" in archive.namelist():
+        for extent in sheet_extents(archive):
+            _check_extent(*extent)
     file.seek(0)
     workbook = CalamineWorkbook.from_filelike(file)
     names = [

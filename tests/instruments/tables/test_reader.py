@@ -35,6 +35,7 @@ SAVED = {
     "no last line end": CLEAN.strip(),
     "decomposed accents": CLEAN.replace("ë", "e\u0308"),
     "padding": CLEAN.replace("Bob", "\u00a0Bob\x00"),
+    "terminal colours": CLEAN.replace("Bob", "\x1b[32mBob\x1b[0m"),
     "forced text": CLEAN.replace("001017", '="001017"'),
     "two files joined": CLEAN.replace("\n1017", "\n\ufeffcode,name,q1\n1017"),
 }

@@ -29,6 +29,11 @@ def test_a_date_is_never_guessed(text):
         DateReader().read(text)
 
 
+def test_a_day_number_is_named_as_one():
+    with pytest.raises(CellError, match="Format the column as dates"):
+        DateReader().read("46480")
+
+
 def test_an_order_that_no_cell_settles_is_asked_for():
     with pytest.raises(AmbiguousDateOrder, match=r"row 4, column day.*3 April 2027 or 4 March 2027"):
         column("2027-04-25", "05/05/2027", "03/04/2027")

@@ -65,16 +65,10 @@ def test_a_workbook_that_unzips_too_large_is_refused(monkeypatch):
         read(file)
 
 
-def test_an_open_document_spreadsheet():
+def ods(rows):
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
     )
-    cells = [
-        '<table:table-cell office:value-type="string"><text:p>code</text:p></table:table-cell>',
-        '<table:table-cell office:value-type="float" office:value="3"></table:table-cell>',
-        '<table:table-cell office:value-type="date" office:date-value="2027-04-03"></table:table-cell>',
-    ]
-    rows = "".join(f"<table:table-row>{cell}</table:table-row>" for cell in cells)
     file = io.BytesIO()
     with ZipFile(file, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
@@ -85,4 +79,24 @@ def test_an_open_document_spreadsheet():
             f'<table:table table:name="One">{rows}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
-    assert read(file) == [(2, ["3"]), (3, ["2027-04-03"])]
+    return file
+
+
+def repeated(rows, columns, attributes=""):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" {attributes}></table:table-cell>'
+    return f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
+
+
+def test_an_open_document_spreadsheet_with_its_usual_empty_padding():
+    rows = [
+        repeated(1, 1, 'office:value-type="string" office:string-value="code"'),
+        repeated(1, 1, 'office:value-type="float" office:value="3"'),
+        repeated(1, 1, 'office:value-type="date" office:date-value="2027-04-03"'),
+        repeated(1_048_573, 1024),
+    ]
+    assert read(ods("".join(rows))) == [(2, ["3"]), (3, ["2027-04-03"])]
+
+
+def test_an_open_document_cell_repeated_too_often_is_refused_before_loading():
+    with pytest.raises(TableError, match="90,000 rows and 1,000 columns"):
+        read(ods(repeated(90_000, 1000, 'office:value-type="float" office:value="3"')))
