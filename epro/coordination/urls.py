@@ -13,6 +13,7 @@ app_name = "coordination"
 urlpatterns = [
     path("", home.studies, name="studies"),
     *setup.outside_study,
+    *entry.outside_study,
     *(
         path("studies/<slug:key>/", include(area.urlpatterns))
         for area in (participants, enrolment, visits, worklist, entry, consent, setup)

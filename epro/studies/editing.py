@@ -9,9 +9,7 @@ from epro.studies.models import Participant, Study
 def check_revision(current: int, seen: int | None) -> None:
     """`seen` is the revision that the user's form was made from. None is a caller with no form."""
     if seen is not None and seen != current:
-        raise Conflict(
-            "Someone else changed this after you opened it, so nothing was saved. Reload and try again."
-        )
+        raise Conflict("Someone else changed this after you opened it, so nothing was saved. Reload and try again.")
 
 
 def begin_edit(actor: Actor, study: Study, revision: int | None = None) -> Study:
