@@ -6,6 +6,7 @@ const offline = document.getElementById("offline");
 const address = form?.getAttribute("action") ?? location.href;
 let queue = Promise.resolve(); // one request at a time, so that answers arrive in the order given
 let leaving = false;
+let edited = false; // since the last post was made
 
 function pause() {
   return new Promise((resume) => {
@@ -19,6 +20,7 @@ async function send(go) {
   for (;;) {
     const body = new URLSearchParams(new FormData(form));
     if (go.name) body.set(go.name, go.value);
+    edited = false;
     try {
       const headers = { "X-Enhanced": "1" };
       const reply = await fetch(address, { method: "POST", body, headers, signal: AbortSignal.timeout?.(20000) });
@@ -27,7 +29,10 @@ async function send(go) {
         const result = json ? await reply.json() : {};
         offline.replaceChildren();
         if (result.seen) acknowledge(result.seen);
-        return result;
+        if (!(edited && result.location && go.value !== "clear")) return result;
+        // The patient changed their mind while Next was on its way.
+        remember(body);
+        continue;
       }
     } catch {
       // The connection dropped.
@@ -116,7 +121,7 @@ function enhanceScale(line) {
   line.addEventListener("pointerup", (event) => {
     if (press && (press.dragging || Math.abs(event.clientY - press.y) < 16)) {
       point(event);
-      input.dispatchEvent(new Event("change", { bubbles: true }));
+      for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
     }
     press = null;
   });
@@ -136,6 +141,7 @@ document.querySelectorAll("[data-with-script]").forEach((element) => (element.hi
 
 if (form) {
   form.addEventListener("submit", leave);
+  form.addEventListener("input", () => (edited = true));
   form.addEventListener("change", () => document.getElementById("clear")?.removeAttribute("hidden"));
   if (form.hasAttribute("data-autosave")) {
     let typing;

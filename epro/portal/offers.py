@@ -12,6 +12,8 @@ from instruments.texts import fill
 class Offer:
     key: str
     title: str
+    visit: str
+    """Named only when more than one visit is open, as they may share a questionnaire."""
     introduction: str
     minutes: int
     started: bool
@@ -22,7 +24,9 @@ def key_of(questionnaire: Questionnaire) -> str:
 
 
 def offers_context(participant: Participant) -> dict[str, Any]:
-    offers = [_offer(participant, questionnaire) for questionnaire in answerable(participant)]
+    due = answerable(participant)
+    several = len({questionnaire.visit for questionnaire in due}) > 1
+    offers = [_offer(participant, questionnaire, name_visit=several) for questionnaire in due]
     if offers:
         return {"offer": offers[0], "later": offers[1:], "minutes": sum(offer.minutes for offer in offers)}
     today, visits = participant.today(), list(participant.visits.all())
@@ -35,12 +39,13 @@ def offers_context(participant: Participant) -> dict[str, Any]:
     }
 
 
-def _offer(participant: Participant, questionnaire: Questionnaire) -> Offer:
+def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit: bool) -> Offer:
     instrument, response = questionnaire.instrument, questionnaire.response
     attributes = response.attributes if response else participant.all_attributes
     return Offer(
         key=key_of(questionnaire),
         title=fill(instrument.patient_title, attributes),
+        visit=questionnaire.visit.name if name_visit else "",
         introduction=fill(instrument.introduction_for(follow_up=questionnaire.visit.is_follow_up), attributes),
         minutes=instrument.minutes_for(questionnaire.parts),
         started=bool(response and response.answers),

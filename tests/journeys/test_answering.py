@@ -3,7 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
+from epro.jobs.models import Job
+from epro.responses.answering import save_answers
 from epro.studies.links import link_path
+from tests import cast
 from tests.cast import TSQM_MIXED
 from tests.journeys import patient
 from tests.portal import every_type
@@ -135,3 +138,28 @@ def test_a_save_whose_reply_is_lost_is_no_conflict(participant, unreliable):
     patient.forward(page)
     assert patient.items_shown(page) == ["q2"]
     assert stored(participant) == {"q1": 7}
+
+
+def test_a_choice_changed_while_next_is_on_its_way_is_the_one_kept(participant, phone):
+    patient.start(phone, link_path(participant))
+    with phone.expect_response("**/question/*"):
+        patient.give(phone, "q1", 2)
+    held = []
+    phone.route("**/question/*", lambda route: route.continue_() if held else held.append(route))
+    phone.get_by_role("button", name="Next").click()
+    while not held:
+        phone.evaluate("0")  # lets Playwright deliver the request
+    patient.give(phone, "q1", 3)
+    held[0].continue_()
+    expect(phone.get_by_text("Question 2 of 14")).to_be_visible()
+    assert stored(participant) == {"q1": 3}
+
+
+def test_sending_twice_and_reloading_sends_once(participant, phone):
+    save_answers(actor=participant.actor, response=cast.start(participant, "tsqm"), answers=TSQM_MIXED)
+    patient.start(phone, link_path(participant))
+    with phone.expect_navigation():
+        phone.get_by_role("button", name="Send my answers").evaluate("button => { button.click(); button.click(); }")
+    phone.reload()
+    expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
+    assert Job.objects.filter(kind="responses.score").count() == 1

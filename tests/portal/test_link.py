@@ -84,6 +84,16 @@ def test_the_same_instrument_starts_empty_at_the_next_visit():
     assert [response.answers["q1"] for response in participant.responses.order_by("pk")] == [3, 1]
 
 
+def test_two_open_visits_are_told_apart():
+    with time_machine.travel("2027-01-04 12:00Z"):
+        participant = cast.make_participant(cast.make_study("mtbq"), start_date=date(2027, 1, 4))
+        Tab.started(participant)
+    with time_machine.travel("2027-10-04 12:00Z"):
+        text = Tab(link_path(participant)).text
+    first, second = (text.index(f"– {visit.name}") for visit in participant.visits.all())
+    assert first < second
+
+
 def test_a_draft_can_be_finished_after_its_window_but_not_begun():
     with time_machine.travel("2027-01-04 12:00Z"):
         study = cast.make_study()
