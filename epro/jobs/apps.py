@@ -1,6 +1,9 @@
 from importlib import import_module
+from typing import Any
 
 from django.apps import AppConfig
+from django.conf import settings
+from django.core import checks
 from django.utils.module_loading import autodiscover_modules
 
 
@@ -14,3 +17,11 @@ class JobsConfig(AppConfig):
     def ready(self) -> None:
         import_module("epro.jobs.mail.tasks")
         autodiscover_modules("tasks")
+        checks.register(check_redis_url)
+
+
+def check_redis_url(**_: Any) -> list[checks.Error]:
+    """Celery would take anything else for another kind of broker, and wait for it for ever."""
+    if settings.REDIS_URL and not settings.REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+        return [checks.Error("REDIS_URL must look like redis://HOST:6379/0, or be left unset.", id="jobs.E001")]
+    return []
