@@ -4,12 +4,17 @@ from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 
 from epro.audit.trail import Entry, record
+from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
-from epro.forms import ReasonForm, posted
+from epro.coordination.participants.needs import Needs
+from epro.forms import ReasonForm, posted, refusals_on
 from epro.responses.agenda import agenda
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
+from epro.studies.calendars import calendar_download, coming_visits
 from epro.studies.links import link_url, replace_link
+from epro.studies.models import Participant, Study
+from epro.studies.status import change_status
 from epro.studies.views import study_view
 
 
@@ -25,13 +30,19 @@ def participants(request: HttpRequest, access: Access) -> HttpResponse:
 def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     person = access.participant(pk)
     record(access.actor, Entry("record.viewed", person, person))
-    today = person.today()
+    today, visits = person.today(), agenda(person)
+    active, editable = person.status == Participant.Status.ACTIVE, access.study.state != Study.State.CLOSED
     context = {
         "access": access,
         "participant": person,
         "link": link_url(person, request),
         "attributes": [(each.label, person.all_attributes.get(each.key)) for each in access.study.attributes.all()],
-        "visits": [(visit, visit.status(today), questionnaires) for visit, questionnaires in agenda(person).items()],
+        "visits": [(visit, visit.status(today), questionnaires) for visit, questionnaires in visits.items()],
+        "needs": Needs(access.study).of(person, visits) if active else [],
+        "today": today,
+        "active": active,
+        "editable": editable,
+        "has_coming_visits": bool(coming_visits(person)),
     }
     return render(request, "coordination/participant.html", context)
 
@@ -53,3 +64,31 @@ def new_link(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "cancel": record_url(person),
     }
     return render(request, "form_page.html", context)
+
+
+@study_view(Permission.COORDINATE)
+def status(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    person = access.participant(pk)
+    form = StatusForm(person, posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            changed = change_status(actor=access.actor, participant=person, **form.cleaned_data)
+            messages.success(request, f"The status of {person.code} is now: {changed.get_status_display().lower()}.")
+            return redirect(record_url(person))
+    intro = "Any status but active stops all contact, and their link opens no questionnaire. It can be set back."
+    if person.data_withdrawn:
+        intro += " Making them active again also returns their data to exports and analyses."
+    context = {
+        "access": access,
+        "form": form,
+        "title": f"Change the status of {person.code}",
+        "intro": intro,
+        "action": "Save the status",
+        "cancel": record_url(person),
+    }
+    return render(request, "form_page.html", context)
+
+
+@study_view(Permission.COORDINATE)
+def calendar_file(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    return calendar_download(access.participant(pk))

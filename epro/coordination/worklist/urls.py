@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from epro.coordination.worklist import views
+
+urlpatterns = [
+    path("worklist/", views.worklist, name="worklist"),
+    path("calendar/", views.calendar, name="calendar"),
+    path("progress/", views.progress, name="progress"),
+]

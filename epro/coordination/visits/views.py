@@ -1,0 +1,75 @@
+"""Changes to one participant's visits."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
+from epro.forms import posted, refusals_on
+from epro.studies.access import Access, Permission
+from epro.studies.addresses import record_url
+from epro.studies.views import study_view
+from epro.studies.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
+
+
+@study_view(Permission.COORDINATE)
+def rescheduling(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    visit = get_object_or_404(access.visits().select_related("participant", "timepoint"), pk=pk)
+    person = visit.participant
+    initial = {"revision": person.revision, "due_on": visit.due_on, "closes_on": visit.closes_on}
+    form = WindowForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            reschedule(actor=access.actor, visit=visit, **form.cleaned_data)
+            messages.success(request, f"{visit.name} has its new dates.")
+            return redirect(record_url(person))
+    context = {
+        "title": f"Reschedule {visit.name} of {person.code}",
+        "intro": "Only this visit moves. Its invitation and reminders start again from the new date.",
+        "action": "Reschedule",
+    }
+    return render(request, "form_page.html", {"access": access, "form": form, "cancel": record_url(person), **context})
+
+
+@study_view(Permission.COORDINATE)
+def unscheduled(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    person = access.participant(pk)
+    today, window = person.today(), timedelta(days=access.study.default_window_days)
+    initial = {"revision": person.revision, "due_on": today, "closes_on": today + window}
+    form = UnscheduledForm(person, posted(request), initial)
+    if form.is_valid():
+        with refusals_on(form):
+            visit = add_unscheduled(actor=access.actor, participant=person, **form.cleaned_data)
+            messages.success(request, f"{visit.name} has been added.")
+            return redirect(record_url(person))
+    context = {
+        "title": f"Add an unscheduled visit for {person.code}",
+        "intro": "Its answers are kept apart from those of the scheduled visits, which do not move.",
+        "action": "Add the visit",
+    }
+    return render(request, "form_page.html", {"access": access, "form": form, "cancel": record_url(person), **context})
+
+
+@study_view(Permission.COORDINATE)
+def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    person = access.participant(pk)
+    form = StartDateForm(posted(request), initial={"revision": person.revision, "start_date": person.start_date})
+    context: dict[str, Any] = {"title": f"Correct the start date of {person.code}", "action": "Show what would move"}
+    if form.is_valid():
+        day = form.cleaned_data["start_date"]
+        # A date is saved only after its own effects have been shown.
+        if request.POST.get("previewed") == day.isoformat():
+            with refusals_on(form):
+                correct_start_date(actor=access.actor, participant=person, **form.cleaned_data)
+                messages.success(request, "The start date has been corrected.")
+                return redirect(record_url(person))
+        elif day == person.start_date:
+            form.add_error("start_date", "That is already the start date.")
+        else:
+            changes = start_date_changes(person, day)
+            context |= {"previewed": day, "changes": changes, "today": person.today(), "action": "Correct the date"}
+    context |= {"access": access, "form": form, "cancel": record_url(person)}
+    return render(request, "coordination/visits/start_date.html", context)

@@ -1,0 +1,73 @@
+"""Narrowing and paging the coordinator's lists."""
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from django import forms
+from django.db.models import Model, Q, QuerySet
+
+from epro.forms import DateField
+from epro.studies.access import Access
+
+M = TypeVar("M", bound=Model)
+PER_PAGE = 50
+
+
+@dataclass(frozen=True)
+class Page(Generic[M]):
+    """Unlike Django's, it never counts the whole list."""
+
+    rows: list[M]
+    number: int
+    has_next: bool
+
+    @classmethod
+    def of(cls, rows: QuerySet[M], number: int = 1, size: int = PER_PAGE) -> "Page[M]":
+        found = list(rows[(number - 1) * size : number * size + 1])
+        return cls(found[:size], number, len(found) > size)
+
+
+class SiteFilter(forms.Form):
+    page = forms.IntegerField(min_value=1, max_value=1_000_000, required=False, widget=forms.HiddenInput)
+
+    def __init__(self, access: Access, data: Any) -> None:
+        super().__init__(data)
+        sites = [(site.key, site.name) for site in access.sites()]
+        self.has_sites = len(sites) > 1
+        if self.has_sites:
+            self.fields["site"] = forms.ChoiceField(choices=[("", "All sites"), *sites], required=False)
+
+    def chosen(self, name: str) -> Any:
+        """Nothing if the value is bad: the form shows its error above the unfiltered list."""
+        self.is_valid()
+        return self.cleaned_data.get(name)
+
+    @property
+    def page_number(self) -> int:
+        return self.chosen("page") or 1
+
+    def narrow(self, rows: QuerySet[M], to_participant: str) -> QuerySet[M]:
+        """`to_participant` is the lookups' prefix, such as `visit__participant__`."""
+        if site := self.chosen("site"):
+            rows = rows.filter(**{f"{to_participant}site__key": site})
+        if text := self.chosen("q"):
+            fields = ("code", "contact__name", "contact__phone")
+            matches = {f"{to_participant}{field}__icontains": text for field in fields}
+            rows = rows.filter(Q(**matches, _connector=Q.OR))
+        if order := self.chosen("sort"):
+            field = {"code": "code", "name": "contact__name", "site": "site__name"}[order]
+            rows = rows.order_by(f"{to_participant}{field}", "pk")
+        return rows
+
+
+class WorklistFilter(SiteFilter):
+    q = forms.CharField(label="Code, name or phone", required=False, max_length=200, widget=forms.SearchInput)
+    sort = forms.ChoiceField(
+        label="Order",
+        required=False,
+        choices=[("", "Most pressing first"), ("code", "By code"), ("name", "By name"), ("site", "By site")],
+    )
+
+
+class CalendarFilter(SiteFilter):
+    day = DateField(required=False)

@@ -1,0 +1,67 @@
+from zoneinfo import ZoneInfo
+
+from dateutil.relativedelta import relativedelta
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from epro.coordination.participants.needs import Needs
+from epro.coordination.worklist.filters import CalendarFilter, Page, WorklistFilter
+from epro.coordination.worklist.lists import WITH_PARTICIPANT, lists
+from epro.coordination.worklist.month import calendar_visits, weeks
+from epro.coordination.worklist.progress import completion, flow_charts
+from epro.coordination.worklist.rows import rows_of
+from epro.jobs.mail.outbox import stoppage
+from epro.studies.access import Access, Permission
+from epro.studies.views import study_view
+
+FIRST_FEW = 10
+
+
+@study_view(Permission.COORDINATE)
+def worklist(request: HttpRequest, access: Access) -> HttpResponse:
+    """The start of every list, or with `?list=` the whole of one."""
+    filters, needs = WorklistFilter(access, request.GET), Needs(access.study)
+    every = lists(access, filters, needs)
+    chosen = next((each for each in every if each.key == request.GET.get("list")), None)
+    if chosen:
+        pages = [(chosen, Page.of(chosen.rows, filters.page_number))]
+    else:
+        pages = [(each, Page.of(each.rows, size=FIRST_FEW)) for each in every]
+    context = {
+        "access": access,
+        "filters": filters,
+        "counts": [(each, each.count()) for each in every],
+        "chosen": chosen,
+        "sections": [(each, page, rows_of(each, page, needs)) for each, page in pages if page.rows or chosen],
+        "stoppage": stoppage(),
+    }
+    return render(request, "coordination/worklist/page.html", context)
+
+
+@study_view(Permission.COORDINATE)
+def calendar(request: HttpRequest, access: Access) -> HttpResponse:
+    filters = CalendarFilter(access, request.GET)
+    site = access.sites().filter(key=filters.chosen("site")).first() or access.sites().first()
+    today = timezone.localdate(timezone=ZoneInfo(site.time_zone) if site else None)
+    day = filters.chosen("day") or today
+    visits = calendar_visits(access, filters)
+    page = Page.of(visits.filter(due_on=day).select_related(*WITH_PARTICIPANT), filters.page_number)
+    context = {
+        "access": access,
+        "filters": filters,
+        "today": today,
+        "day": day,
+        "earlier": day + relativedelta(months=-1, day=1),
+        "later": day + relativedelta(months=1, day=1),
+        "weeks": weeks(visits, day),
+        "page": page,
+        "visits": [(visit, visit.status(visit.participant.today())) for visit in page.rows],
+    }
+    return render(request, "coordination/calendar.html", context)
+
+
+@study_view(Permission.READ)
+def progress(request: HttpRequest, access: Access) -> HttpResponse:
+    context = {"access": access, "tables": completion(access), "charts": flow_charts(access)}
+    return render(request, "coordination/progress.html", context)
