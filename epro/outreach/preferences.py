@@ -69,7 +69,7 @@ def set_timing(*, actor: Actor, study: Study, timing: Timing, revision: int | No
 
 
 def _affected(study: Study, changed: Study) -> Iterable[Participant]:
-    return study.participants.all() if study.default_window_days != changed.default_window_days else []
+    return changed.participants.all() if study.default_window_days != changed.default_window_days else []
 
 
 def set_wording(*, actor: Actor, study: Study, kind: Text.Kind, wording: Wording, revision: int | None = None) -> None:

@@ -17,7 +17,7 @@ from epro.studies.texts import text_for
 
 KINDS = (Text.Kind.INVITATION, Text.Kind.REMINDER, Text.Kind.LETTER)
 PLACEHOLDERS = {
-    "name": "the participant's name, or “participant” if there is none",
+    "name": "the participant’s name, or “participant” if there is none",
     "organisation": "who is asking",
     "closes": "the last day for answering",
     "link": "the personal link, on a line of its own: a button in an email, a QR code in a letter",

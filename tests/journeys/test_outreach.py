@@ -1,3 +1,4 @@
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -6,6 +7,11 @@ from epro.outreach.scheduler import review_due
 from epro.studies.models import Role
 from tests import cast
 from tests.services import smtp_server, wait_until
+
+
+@pytest.fixture(autouse=True)
+def midday(time_machine):
+    time_machine.move_to(timezone.now().replace(hour=12))
 
 
 def sign_in(page, study):
@@ -18,7 +24,7 @@ def sign_in(page, study):
 
 
 def test_beat_sends_an_invitation_whose_reader_opts_out(site, phone, axe, settings, request):
-    study = cast.make_study(send_hour=timezone.now().hour)
+    study = cast.make_study()
     person = cast.make_participant(study, name="Test Patient", email="patient@example.org")
     with smtp_server() as server:
         settings.EMAIL_URL = server.url
@@ -36,7 +42,7 @@ def test_beat_sends_an_invitation_whose_reader_opts_out(site, phone, axe, settin
 
 
 def test_a_coordinator_sets_the_messages_reads_one_prints_a_letter_and_rings(site, desktop, axe, screenshot):
-    study = cast.make_study(send_hour=timezone.now().hour, reminder_days=[], call_days=0)
+    study = cast.make_study(reminder_days=[], call_days=0)
     cast.make_participant(study, "P-001", name="Test Patient", email="patient@example.org", phone="01632 960002")
     cast.make_participant(study, "P-002", name="Test Reader", address="2 Example Road\nExampleton\nZZ1 1ZZ")
     review_due()

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 from django.db import connection
+from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
@@ -125,3 +126,18 @@ def test_only_the_sites_coordinators_reach_a_participants_messages(study, enrol,
     south.post(url("send_now"), {"visit": message.visit_id})
     assert Message.objects.count() == 2
     assert south.post(url("print_letters"), {"visit": message.visit_id}).status_code == 302
+
+
+def test_the_record_shows_what_was_sent_and_offers_only_what_is_allowed(study, enrol, inbox, run_at):
+    person = enrol()
+    for day in (1, 5, 8):
+        run_at(day, 10)
+    context = {"access": access_to(CONSOLE, study), "participant": person, "csrf_token": "x"}
+    card = render_to_string("outreach/record.html", context)
+    assert card.index("5 Mar 2027, 10:00") < card.index("1 Mar 2027, 10:00")
+    offers = ["Record the call", "Send an email now", "Print a letter", "Stop reminders"]
+    assert all(offer in card for offer in offers)
+    person.opted_out = True
+    card = render_to_string("outreach/record.html", context)
+    assert not any(offer in card for offer in offers)
+    assert "Restart reminders" in card

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
+from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
 from epro.errors import Refused
 from epro.forms import ReasonForm, posted, refusals_on
@@ -87,6 +88,7 @@ def call(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             record_call(actor=access.actor, call=task, **form.cleaned_data)
             messages.success(request, f"The call to {participant.code} is recorded.")
             return redirect(_next(request) or record_url(participant))
+    record(access.actor, Entry("call.viewed", participant, task))
     context = {
         "access": access,
         "form": form,
