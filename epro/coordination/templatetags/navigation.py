@@ -1,0 +1,38 @@
+"""A study's tabs. Each role sees those it may open, and lands on the first."""
+
+from typing import NamedTuple
+
+from django import template
+from django.urls import reverse
+
+from epro.studies.access import Access, Permission
+
+register = template.Library()
+
+TABS = (
+    ("worklist", "Worklist", "coordination:worklist", Permission.COORDINATE),
+    ("participants", "Participants", "coordination:participants", Permission.READ),
+    ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
+    ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
+    ("progress", "Progress", "coordination:progress", Permission.READ),
+    ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
+)
+
+
+class Tab(NamedTuple):
+    name: str
+    label: str
+    url: str
+
+
+@register.filter
+def study_tabs(access: Access) -> list[Tab]:
+    key = access.study.key
+    return [Tab(name, label, reverse(route, args=[key])) for name, label, route, needs in TABS if access.can(needs)]
+
+
+@register.filter
+def study_home(access: Access) -> str:
+    tabs = study_tabs(access)
+    being_set_up = access.study.state == access.study.State.DRAFT and access.can(Permission.SET_UP)
+    return tabs[-1 if being_set_up else 0].url
