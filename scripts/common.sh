@@ -10,3 +10,6 @@ for python in python3 python3.13 python3.12 python3.11 python ""; do
         break
     fi
 done
+
+# Without cached bytecode, every process that the tests start compiles the project again.
+unset PYTHONDONTWRITEBYTECODE
