@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from epro.audit.actors import CONSOLE
 from epro.coordination.worklist import lists
+from epro.jobs.mail.models import Mail
 from epro.outreach.models import Call, Letter
 from epro.studies.designs import designs
 from epro.studies.enrolment import Enrolment, enrol
@@ -156,3 +157,11 @@ def test_the_calendar_counts_each_day(study, client):
     january = client.get("/studies/tsqm/calendar/?day=2027-01-01").context["visits"]
     assert [(visit.participant.code, status) for visit, status in january] == [("overdue", "overdue")]
     assert "Enter a valid date" in client.get("/studies/tsqm/calendar/?day=2027-02-30").text
+
+
+def test_a_message_sent_from_the_worklist_comes_back_to_it_if_it_fails(participant, client):
+    sent = client.post("/studies/tsqm/messages/send/", {"visit": participant.visits.get().pk, "next": WORKLIST})
+    assert sent.url == WORKLIST
+    Mail.objects.update(state=Mail.State.FAILED, cause="No such mailbox")
+    assert listed(client)["failed"] == ["P-001"]
+    assert "No such mailbox" in client.get(WORKLIST).text

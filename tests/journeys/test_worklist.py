@@ -86,7 +86,7 @@ def test_a_coordinator_clears_the_worklist(desktop, axe, screenshot):
     check()
     press(page, "Correct the date")
 
-    follow(page, "Withdraw or change status")
+    follow(page, "Withdraw or change")
     page.get_by_label("Withdrawn: keep the data").check()
     check()
     give_reason(page, "No longer wishes to take part", "Save the status")

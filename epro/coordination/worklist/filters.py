@@ -61,13 +61,13 @@ class SiteFilter(forms.Form):
 
 
 class WorklistFilter(SiteFilter):
-    q = forms.CharField(label="Code, name or phone", required=False, max_length=200, widget=forms.SearchInput)
+    q = forms.CharField(label="Search", required=False, max_length=200, widget=forms.SearchInput)
     sort = forms.ChoiceField(
         label="Order",
         required=False,
-        choices=[("", "Most pressing first"), ("code", "By code"), ("name", "By name"), ("site", "By site")],
+        choices=[("", "By urgency"), ("code", "By code"), ("name", "By name"), ("site", "By site")],
     )
 
 
 class CalendarFilter(SiteFilter):
-    day = DateField(required=False)
+    day = DateField(label="Go to a day", required=False)

@@ -32,7 +32,8 @@ class List:
     """Not everyone was examined."""
 
     def count(self) -> str:
-        found = self.rows.order_by().values("pk")[: MOST_COUNTED + 1].count()
+        # Left in order, or the database may pick the index on due dates and walk through all the overdue.
+        found = self.rows.values("pk")[: MOST_COUNTED + 1].count()
         if found > MOST_COUNTED:
             return f"{MOST_COUNTED}+"
         return f"{found}+" if self.partial else str(found)
@@ -85,8 +86,8 @@ def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
         ),
         List(
             "started",
-            "Started, not finished",
-            "They can carry on where they stopped. Finalise an abandoned draft from their record.",
+            "Started",
+            "Not finished. They can carry on where they stopped. Finalise an abandoned draft from their record.",
             filters.narrow(started, "participant__"),
             ["send", "reopen", "missed"],
         ),

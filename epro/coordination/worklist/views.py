@@ -11,7 +11,6 @@ from epro.coordination.worklist.lists import WITH_PARTICIPANT, lists
 from epro.coordination.worklist.month import calendar_visits, weeks
 from epro.coordination.worklist.progress import completion, flow_charts
 from epro.coordination.worklist.rows import rows_of
-from epro.jobs.mail.outbox import stoppage
 from epro.studies.access import Access, Permission
 from epro.studies.views import study_view
 
@@ -34,7 +33,6 @@ def worklist(request: HttpRequest, access: Access) -> HttpResponse:
         "counts": [(each, each.count()) for each in every],
         "chosen": chosen,
         "sections": [(each, page, rows_of(each, page, needs)) for each, page in pages if page.rows or chosen],
-        "stoppage": stoppage(),
     }
     return render(request, "coordination/worklist/page.html", context)
 
