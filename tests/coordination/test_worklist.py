@@ -12,7 +12,7 @@ from epro.outreach.models import Call, Letter
 from epro.studies.designs import designs
 from epro.studies.enrolment import Enrolment, enrol
 from epro.studies.local_dates import local_today
-from epro.studies.models import Participant
+from epro.studies.models import Participant, Study
 from epro.studies.status import change_status
 from tests import cast
 
@@ -159,9 +159,16 @@ def test_the_calendar_counts_each_day(study, client):
     assert "Enter a valid date" in client.get("/studies/tsqm/calendar/?day=2027-02-30").text
 
 
-def test_a_message_sent_from_the_worklist_comes_back_to_it_if_it_fails(participant, client):
+def test_a_message_sent_from_the_worklist_comes_back_to_it_if_it_fails(participant, client, settings):
+    settings.EPRO_BASE_URL = "https://epro.example.org"
     sent = client.post("/studies/tsqm/messages/send/", {"visit": participant.visits.get().pk, "next": WORKLIST})
     assert sent.url == WORKLIST
     Mail.objects.update(state=Mail.State.FAILED, cause="No such mailbox")
     assert listed(client)["failed"] == ["P-001"]
     assert "No such mailbox" in client.get(WORKLIST).text
+
+
+def test_a_row_says_when_consent_is_still_to_be_given(study, participant, client):
+    assert "No consent yet" not in client.get(WORKLIST).text
+    Study.objects.update(requires_consent=True)
+    assert "No consent yet" in client.get(WORKLIST).text

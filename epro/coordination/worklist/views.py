@@ -12,6 +12,7 @@ from epro.coordination.worklist.month import calendar_visits, weeks
 from epro.coordination.worklist.progress import completion, flow_charts
 from epro.coordination.worklist.rows import rows_of
 from epro.studies.access import Access, Permission
+from epro.studies.consent import lacking_consent
 from epro.studies.views import study_view
 
 FIRST_FEW = 10
@@ -27,12 +28,15 @@ def worklist(request: HttpRequest, access: Access) -> HttpResponse:
         pages = [(chosen, Page.of(chosen.rows, filters.page_number))]
     else:
         pages = [(each, Page.of(each.rows, size=FIRST_FEW)) for each in every]
+    sections = [(each, page, rows_of(each, page, needs)) for each, page in pages if page.rows or chosen]
+    shown = access.participants().filter(pk__in={row.participant.pk for *_, rows in sections for row in rows})
     context = {
         "access": access,
         "filters": filters,
         "counts": [(each, each.count()) for each in every],
         "chosen": chosen,
-        "sections": [(each, page, rows_of(each, page, needs)) for each, page in pages if page.rows or chosen],
+        "sections": sections,
+        "unconsented": set(shown.filter(lacking_consent(access.study)).values_list("pk", flat=True)),
     }
     return render(request, "coordination/worklist/page.html", context)
 
