@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from instruments.alerts import AlertRule
 from instruments.items import Item, Option
 from instruments.marks import Mark
 from instruments.numbers import Exact
@@ -70,6 +71,7 @@ class Instrument:
     items: Mapping[str, Item]
     scores: Mapping[str, Score]
     score_order: tuple[str, ...]
+    alerts: Mapping[str, AlertRule] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

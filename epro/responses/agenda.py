@@ -1,9 +1,11 @@
-"""What a participant is asked at each visit, and how far they have got."""
+"""What a participant is asked at each visit and in their diaries, and how far they have got."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+
+from django.db.models import Max
 
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version
@@ -38,6 +40,28 @@ class Questionnaire:
         return self.visit.is_open(today) and not self.missing
 
 
+@dataclass(frozen=True)
+class DiaryEntry:
+    """The next entry in one of a participant's diaries: their draft, if they have one, or else a new one."""
+
+    participant: Participant
+    version: Version
+    response: Response | None
+    occurrence: int
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.version.instrument
+
+    @property
+    def parts(self) -> list[str]:
+        return self.response.parts if self.response else [part.id for part in self.instrument.parts]
+
+    @property
+    def missing(self) -> list[str]:
+        return [] if self.response else _missing(self.participant, self.instrument)
+
+
 def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
     """Every visit in order of date, with its questionnaires."""
     visits = participant.visits.select_related("timepoint").prefetch_related("timepoint__assignments")
@@ -50,14 +74,42 @@ def answerable(participant: Participant) -> list[Questionnaire]:
     """What the patient can answer now, in the order to offer it."""
     if participant.status != Participant.Status.ACTIVE:
         return []
-    today, state = participant.today(), participant.study.state
+    today = participant.today()
     return [
         questionnaire
         for questionnaires in agenda(participant).values()
         for questionnaire in questionnaires
-        if questionnaire.is_answerable(today)
-        and (state == Study.State.LIVE or (state == Study.State.PAUSED and questionnaire.response))
+        if questionnaire.is_answerable(today) and _takes(participant.study, questionnaire)
     ]
+
+
+def next_entries(participant: Participant) -> list[DiaryEntry]:
+    """One for each of the study's diaries."""
+    entries = []
+    for diary in participant.study.diaries.all():
+        made = participant.responses.filter(instrument=diary.instrument, visit=None)
+        if draft := made.filter(submitted_at=None).with_definition().first():
+            entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
+        else:
+            last = made.aggregate(last=Max("occurrence", default=0))["last"]
+            entries.append(DiaryEntry(participant, current_version(diary.instrument), None, last + 1))
+    return entries
+
+
+def answerable_entries(participant: Participant) -> list[DiaryEntry]:
+    """The diary entries that the patient can start or resume now."""
+    if participant.status != Participant.Status.ACTIVE:
+        return []
+    return [entry for entry in next_entries(participant) if not entry.missing and _takes(participant.study, entry)]
+
+
+def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
+    """A paused study lets a patient finish, but not start."""
+    return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
+
+
+def _missing(participant: Participant, instrument: Instrument) -> list[str]:
+    return [name for name in instrument.attributes if not participant.all_attributes.get(name)]
 
 
 def questionnaires_at(
@@ -73,8 +125,7 @@ def questionnaires_at(
         elif visit.state != Visit.State.COMPLETE:
             version = versions(key)
             parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
-            missing = [name for name in version.instrument.attributes if not participant.all_attributes.get(name)]
-            found.append(Questionnaire(visit, version, parts, None, missing))
+            found.append(Questionnaire(visit, version, parts, None, _missing(participant, version.instrument)))
     return found
 
 

@@ -14,7 +14,8 @@ from epro.audit.trail import record
 from epro.errors import Conflict, Refused
 from epro.jobs.queue import enqueue
 from epro.responses import changes
-from epro.responses.agenda import questionnaires_at, visit_state
+from epro.responses.agenda import next_entries, questionnaires_at, visit_state
+from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
@@ -58,6 +59,25 @@ def start_response(
 
 
 @transaction.atomic
+def start_diary_entry(
+    *, actor: Actor, participant: Participant, instrument: str, mode: Response.Mode = Response.Mode.LINK
+) -> Response:
+    """Returns the diary's draft, if it has one, so that starting twice is harmless."""
+    participant = _admit(actor, participant)
+    entry = next((each for each in next_entries(participant) if each.instrument.key == instrument), None)
+    if entry is None:
+        raise Refused(f"The study has no diary '{instrument}'.")
+    if entry.response:
+        return entry.response
+    if actor.is_patient and participant.study.state != Study.State.LIVE:
+        raise Refused("This diary is not open.")
+    response = changes.new_response(actor, entry, mode, timezone.now())
+    response.save()
+    record(actor, changes.start_entry(response))
+    return response
+
+
+@transaction.atomic
 def save_answers(*, actor: Actor, response: Response, answers: Mapping[str, Any], seen: str | None = None) -> Response:
     """Stores one page. `seen` is the page's `fingerprint`; None in `answers` is "left unanswered".
 
@@ -77,6 +97,7 @@ def save_answers(*, actor: Actor, response: Response, answers: Mapping[str, Any]
     response.saved_at = timezone.now()
     response.save(update_fields=["answers", "revision", "saved_at"])
     record(actor, *changes.answer_entries(response, before, "answers.saved"))
+    raise_safety_alerts(response)
     return response
 
 
@@ -105,6 +126,7 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
         visit.save(update_fields=["state"])
     dropped = changes.answer_entries(response, before, "answers.dropped")
     record(actor, *dropped, changes.submission_entry(response, reason))
+    raise_safety_alerts(response)
     enqueue(score_submitted, response_ids=[response.pk])
 
 

@@ -1,6 +1,6 @@
 """Entering finished questionnaires whole, many at a time."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Max
 from django.utils import timezone
 
 from epro.audit.actors import Actor
@@ -17,7 +18,8 @@ from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue
 from epro.responses import changes
-from epro.responses.agenda import Questionnaire, questionnaires_at, visit_state
+from epro.responses.agenda import DiaryEntry, Questionnaire, questionnaires_at, visit_state
+from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Access, Permission, require
@@ -25,10 +27,9 @@ from epro.studies.models import Study, Visit
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
-    """One finished questionnaire. A question with no answer here was left unanswered."""
+class _Finished:
+    """A question with no answer here was left unanswered."""
 
-    visit_id: int
     instrument: str
     answers: Mapping[str, Any]
     completed_on: date
@@ -37,13 +38,24 @@ class Sheet:
     submitted_at: datetime | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Sheet(_Finished):
+    """One finished questionnaire at a visit."""
+
+    visit_id: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiarySheet(_Finished):
+    """One finished diary entry."""
+
+    participant_id: int
+
+
 @transaction.atomic
 def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
     """All or none, and never over an existing response. Also returns the job that will score them."""
-    access = require(actor, Permission.COORDINATE, study)
-    if study.state in (Study.State.DRAFT, Study.State.CLOSED):
-        raise Refused("The study is not taking answers.")
-    visits = _locked_visits(access, {sheet.visit_id for sheet in sheets})
+    visits = _locked_visits(_admit(actor, study), {sheet.visit_id for sheet in sheets})
     existing: dict[int | None, list[Response]] = defaultdict(list)
     for response in Response.objects.filter(visit__in=visits).with_definition():
         existing[response.visit_id].append(response)
@@ -53,11 +65,47 @@ def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason:
         visit = visits[sheet.visit_id]
         responses.append(_response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions)))
         existing[visit.pk].append(responses[-1])
-    Response.objects.bulk_create(responses)
     states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
     for state in set(states.values()):
         Visit.objects.filter(pk__in=[pk for pk in states if states[pk] == state]).update(state=state)
+    return _store(actor, responses, reason)
+
+
+@transaction.atomic
+def enter_diary_sheets(
+    *, actor: Actor, study: Study, sheets: Sequence[DiarySheet], reason: str
+) -> tuple[list[Response], Job]:
+    """All or none. Each becomes a new entry, beside any draft that the patient has."""
+    ids = {sheet.participant_id for sheet in sheets}
+    rows = _admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
+    participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
+    if len(participants) < len(ids):
+        raise Refused("A participant is not in this study, or not at one of your sites.")
+    versions = {diary.instrument: current_version(diary.instrument) for diary in study.diaries.all()}
+    made = Response.objects.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
+    last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
+    responses = []
+    for sheet in sheets:
+        if sheet.instrument not in versions:
+            raise Refused(f"The study has no diary '{sheet.instrument}'.")
+        diary = sheet.participant_id, sheet.instrument
+        last[diary] += 1
+        entry = DiaryEntry(participants[sheet.participant_id], versions[sheet.instrument], None, last[diary])
+        responses.append(_finished(actor, sheet, entry))
+    return _store(actor, responses, reason)
+
+
+def _admit(actor: Actor, study: Study) -> Access:
+    access = require(actor, Permission.COORDINATE, study)
+    if study.state in (Study.State.DRAFT, Study.State.CLOSED):
+        raise Refused("The study is not taking answers.")
+    return access
+
+
+def _store(actor: Actor, responses: list[Response], reason: str) -> tuple[list[Response], Job]:
+    Response.objects.bulk_create(responses)
     record(actor, *(entry for response in responses for entry in _entries(response, reason)))
+    raise_safety_alerts(*responses)
     return responses, enqueue(score_submitted, response_ids=[response.pk for response in responses])
 
 
@@ -79,11 +127,16 @@ def _response(actor: Actor, sheet: Sheet, visit: Visit, offered: list[Questionna
         raise Refused(f"{visit.name} of {visit.participant.code} does not include '{sheet.instrument}'.")
     if questionnaire.response:
         raise Refused(f"{visit.participant.code} already has answers to '{sheet.instrument}' at {visit.name}.")
+    response = _finished(actor, sheet, questionnaire)
+    response.late = sheet.completed_on > visit.closes_on
+    return response
+
+
+def _finished(actor: Actor, sheet: _Finished, questionnaire: Questionnaire | DiaryEntry) -> Response:
     now = timezone.now()
     response = changes.new_response(actor, questionnaire, sheet.mode, sheet.started_at or now)
     response.submitted_at = response.saved_at = sheet.submitted_at or now
     response.completed_on = sheet.completed_on
-    response.late = sheet.completed_on > visit.closes_on
     blank = dict.fromkeys(response.definition.questions)
     response.answers = response.flow(blank | changes.checked(response, sheet.answers)).answers
     return response

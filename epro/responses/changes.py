@@ -7,15 +7,20 @@ from typing import Any
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry
 from epro.errors import Refused
-from epro.responses.agenda import Questionnaire
+from epro.responses.agenda import DiaryEntry, Questionnaire
 from epro.responses.models import Response
 from instruments.errors import AnswerError
 
 
-def new_response(actor: Actor, questionnaire: Questionnaire, mode: Response.Mode, at: datetime) -> Response:
+def new_response(
+    actor: Actor, questionnaire: Questionnaire | DiaryEntry, mode: Response.Mode, at: datetime
+) -> Response:
     """Unsaved, and pinned to what the patient is about to see."""
-    visit, instrument = questionnaire.visit, questionnaire.instrument
-    participant = visit.participant
+    instrument = questionnaire.instrument
+    if isinstance(questionnaire, DiaryEntry):
+        participant, visit, occurrence = questionnaire.participant, None, questionnaire.occurrence
+    else:
+        participant, visit, occurrence = questionnaire.visit.participant, questionnaire.visit, 1
     if questionnaire.missing:
         label = instrument.attributes[questionnaire.missing[0]].label
         raise Refused(f"{instrument.short_title} shows '{label}', which is not yet recorded for {participant.code}.")
@@ -23,12 +28,13 @@ def new_response(actor: Actor, questionnaire: Questionnaire, mode: Response.Mode
         participant=participant,
         visit=visit,
         instrument=instrument.key,
+        occurrence=occurrence,
         version=questionnaire.version,
         parts=questionnaire.parts,
         wording=instrument.wording,
         language=participant.language,
         attributes={key: participant.all_attributes[key] for key in instrument.attributes},
-        follow_up=visit.is_follow_up,
+        follow_up=visit is not None and visit.is_follow_up,
         mode=mode,
         entered_by_id=actor.user_id,
         started_at=at,

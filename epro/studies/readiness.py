@@ -7,8 +7,12 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.contents import instruments_of, titles
+from epro.studies.members import clinicians_at
 from epro.studies.models import Assignment, Role, Study
+from epro.studies.texts import urgent_help
 from instruments.definition import Instrument
+from instruments.errors import ExpressionError
+from instruments.loader.alerts import read_alert
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,53 @@ def _team(study: Study) -> Iterator[Gap]:
         yield Gap("team", "The team has no clinician to read the results.", blocks=False)
 
 
-CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (_sites, _schedule, _baselines, _consent, _team)
+def _safety_cover(study: Study) -> Iterator[Gap]:
+    in_definitions = any(map(_has_safety_alert, instruments_of(study)))
+    if not (in_definitions or study.alert_rules.filter(safety=True).exists()):
+        return
+    for site in study.sites.all():
+        if urgent_help(site, "en") is None:
+            yield Gap("sites", f"The study has a safety alert: write the urgent help text of {site}.")
+        clinicians = set(clinicians_at(study, site).values_list("pk", flat=True))
+        for role, user_id in (("recipient", site.alert_recipient_id), ("deputy", site.alert_deputy_id)):
+            if user_id not in clinicians:
+                yield Gap("sites", f"The study has a safety alert: choose a clinician as the {role} at {site}.")
+
+
+def _safety_wording(study: Study) -> Iterator[Gap]:
+    for instrument in filter(_has_safety_alert, stand_ins(study)):
+        name = instrument.short_title
+        yield Gap(
+            "schedule",
+            f"{name} has a safety alert, so it cannot be used on stand-in wording. "
+            f"The study cannot go live until {name} has a wording pack or is taken out of the grid.",
+        )
+
+
+def _has_safety_alert(instrument: Instrument) -> bool:
+    return any(rule.safety for rule in instrument.alerts.values())
+
+
+def _alert_rules(study: Study) -> Iterator[Gap]:
+    """A new version of an instrument may have dropped what a rule reads."""
+    instruments = {instrument.key: instrument for instrument in instruments_of(study)}
+    for rule in study.alert_rules.filter(instrument__in=instruments):
+        try:
+            read_alert(instruments[rule.instrument], "", title=rule.title, when=rule.when, safety=rule.safety)
+        except ExpressionError as error:
+            yield Gap("alerts", f"The alert rule ‘{rule}’ no longer works: {error}")
+
+
+CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
+    _sites,
+    _schedule,
+    _baselines,
+    _consent,
+    _team,
+    _safety_cover,
+    _safety_wording,
+    _alert_rules,
+)
 
 
 def gaps(study: Study) -> list[Gap]:
@@ -73,9 +123,14 @@ def require_ready(study: Study) -> None:
         raise Refused(" ".join(["The study cannot go live yet.", *missing]))
 
 
+def on_stand_in_wording(study: Study, instrument: Instrument) -> bool:
+    """Whether this study's patients would read the instrument's stand-in wording. All such checks ask here."""
+    return not study.synthetic and instrument.wording == "stand-in"
+
+
 def stand_ins(study: Study) -> list[Instrument]:
     """The instruments that real patients would be asked in stand-in wording."""
-    return [] if study.synthetic else [each for each in instruments_of(study) if each.wording == "stand-in"]
+    return [each for each in instruments_of(study) if on_stand_in_wording(study, each)]
 
 
 def acknowledge_stand_ins(actor: Actor, study: Study, instruments: list[Instrument], *, accepted: bool) -> None:

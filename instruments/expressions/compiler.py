@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from instruments.expressions.functions import FUNCTIONS
+from instruments.expressions.functions import FUNCTIONS, written_as
 from instruments.expressions.tree import Constant, Name, Node, Operation
 from instruments.numbers import Exact
 
@@ -30,6 +30,8 @@ def compile_tree(node: Node, option_values: OptionValues) -> Evaluator:
 
 
 def _operands(node: Operation, option_values: OptionValues) -> list[Evaluator]:
+    if key := written_as(node):
+        return [lambda values: values.get(key)]
     match node:
         case Operation("today"):
             return [lambda values: values.get(TODAY)]

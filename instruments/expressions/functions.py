@@ -10,9 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from instruments.errors import ExpressionError
-from instruments.expressions.tree import Constant, Name, Node
+from instruments.expressions.tree import Constant, Name, Node, Operation
 from instruments.numbers import Exact, bounded, exact
 
+FOR_ALERTS = ("band", "baseline", "previous")
 _SECONDS: dict[str, Exact] = {
     "y": Fraction("365.2425") * 86400,
     "M": Fraction("30.44") * 86400,
@@ -36,8 +37,20 @@ class Function:
             raise ExpressionError(f"{name}() takes at most {self.most} values, not {len(operands)}")
         if name == "value" and not isinstance(operands[0], Name):
             raise ExpressionError("value() takes an item's id")
+        if name in FOR_ALERTS and written_as(Operation(name, tuple(operands))) is None:
+            raise ExpressionError(f"{name}() takes the id of {'a score' if name == 'band' else 'an item or a score'}")
         if name == "datediff" and not (isinstance(operands[2], Constant) and operands[2].value in _SECONDS):
             raise ExpressionError(f"the unit of datediff() must be one of {', '.join(map(repr, _SECONDS))}")
+
+
+def written_as(node: Node) -> str | None:
+    """The key under which an alert is given `baseline(total)` or `band(previous(total))`. None for anything else."""
+    match node:
+        case Operation(function, (Name(name),)) if function in FOR_ALERTS:
+            return f"{function}({name})"
+        case Operation("band", (Operation("baseline" | "previous" as occasion, (Name(name),)),)):
+            return f"band({occasion}({name}))"
+    return None
 
 
 def _arithmetic(function: Callable[..., Any], *, skip_missing: bool = False) -> Callable[..., Exact | None]:
@@ -172,7 +185,8 @@ FUNCTIONS: dict[str, Function] = {
     "exp": Function(_arithmetic(math.exp), 1, 1),
     "log": Function(_arithmetic(math.log), 1, 2),
     "datediff": Function(_datediff, 3, 4),
-    # The compiler supplies what these two pass on: the date, and the value of the option chosen.
+    # The compiler supplies what these pass on: the date, the value of the option chosen, and an alert's facts.
     "today": Function(lambda date: date, 0, 0),
     "value": Function(exact, 1, 1),
+    **dict.fromkeys(FOR_ALERTS, Function(lambda fact: fact, 1, 1)),
 }

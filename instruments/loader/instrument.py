@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
+from instruments.loader.alerts import build_alerts
 from instruments.loader.document import Place
 from instruments.loader.items import Entry, build_item, build_options, open_groups
 from instruments.loader.names import Names, build_marks
@@ -37,7 +38,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         names.check_text(getattr(spec, key), earlier, top / key)
     parts = tuple(_part(name, *part_specs[name], entries[name], names, scores, earlier) for name in part_specs)
     items = {item.id: item for part in parts for item in part.items}
-    return Instrument(
+    instrument = Instrument(
         key=spec.key,
         title=spec.title,
         short_title=spec.short_title or spec.title,
@@ -55,6 +56,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         score_order=tuple(scores),
         **{key: getattr(spec, key) for key in _TEXTS},
     )
+    return replace(instrument, alerts=build_alerts(spec.alerts, top / "alerts", instrument))
 
 
 def _part_specs(spec: InstrumentSpec, top: Place) -> dict[str, tuple[PartSpec, Place]]:

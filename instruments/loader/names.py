@@ -1,10 +1,10 @@
 """The ids of one definition, and the expressions and texts that refer to them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from instruments.errors import ExpressionError
 from instruments.expressions import Constant, Expression, Name, Operation, walk
-from instruments.expressions.functions import equal
+from instruments.expressions.functions import FOR_ALERTS, equal
 from instruments.items import Code, Item
 from instruments.loader.document import Place
 from instruments.loader.schema import Marks
@@ -50,11 +50,14 @@ class Names:
         if source not in self._expressions:
             try:
                 expression = Expression.read(source, self._option_values)
+                check_boxes(expression, self.items)
             except ExpressionError as error:
                 raise place.error(str(error)) from None
             for name in expression.names:
                 self.check(name, place)
-            self._check_boxes(expression, place)
+            for node in walk(expression.tree):
+                if isinstance(node, Operation) and node.operator in FOR_ALERTS:
+                    raise place.error(f"{node.operator}() can be used only in an alert")
             self._expressions[source] = expression
         return self._expressions[source]
 
@@ -65,15 +68,16 @@ class Names:
                     f"{{{name}}} is not an attribute, or a question on an earlier page; write {{{{ and }}}} for braces"
                 )
 
-    def _check_boxes(self, expression: Expression, place: Place) -> None:
-        """Two slips that would otherwise hide a question for ever, silently."""
-        for node in walk(expression.tree):
-            match node:
-                case Operation("=" | "!=" | "has" as operator, (Name(name), Constant(code))) if code is not None:
-                    item = self.items.get(name)
-                    if item is None or item.type != "multiple":
-                        continue
-                    if operator != "has":
-                        raise place.error(f"{name!r} takes several answers, so test it with 'has', not {operator!r}")
-                    if not any(equal(option.code, code) for option in item.options):
-                        raise place.error(f"{name!r} has no option with the code {code}")
+
+def check_boxes(expression: Expression, items: Mapping[str, Item]) -> None:
+    """Two slips that would otherwise hide a question for ever, silently."""
+    for node in walk(expression.tree):
+        match node:
+            case Operation("=" | "!=" | "has" as operator, (Name(name), Constant(code))) if code is not None:
+                item = items.get(name)
+                if item is None or item.type != "multiple":
+                    continue
+                if operator != "has":
+                    raise ExpressionError(f"{name!r} takes several answers, so test it with 'has', not {operator!r}")
+                if not any(equal(option.code, code) for option in item.options):
+                    raise ExpressionError(f"{name!r} has no option with the code {code}")

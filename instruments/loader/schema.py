@@ -136,6 +136,12 @@ class ScoreSpec(Spec):
     marks: Marks = []
 
 
+class AlertSpec(Spec):
+    title: Text
+    when: Text
+    safety: bool = False
+
+
 class RightsSpec(Spec):
     owner: str = ""
     contact: str = ""
@@ -169,3 +175,4 @@ class InstrumentSpec(Spec):
     items: list[EntrySpec] = []
     parts: dict[Key, PartSpec] = {}
     scores: dict[Id, ScoreSpec] = {}
+    alerts: dict[Key, AlertSpec] = {}

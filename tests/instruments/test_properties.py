@@ -8,6 +8,7 @@ from instruments import library
 from instruments.flow import Flow, State
 from instruments.scoring import score
 
+AGAINST = ("exp_", "pain_4h", "imp_", "degree")
 pytestmark = pytest.mark.parametrize("key", library.keys())
 
 
@@ -24,7 +25,7 @@ def any_answer(item, chance):
 def responses(instrument, count):
     chance = random.Random(instrument.key)
     for _ in range(count):
-        gaps = chance.choice([0, 0, 0.1, 0.5])
+        gaps = chance.choice([0, 0, 0.1, 0.5, 0.9])
         items = instrument.questions.values()
         yield chance, {item.id: None if chance.random() < gaps else any_answer(item, chance) for item in items}
 
@@ -61,8 +62,8 @@ def test_a_higher_scored_value_never_lowers_a_score(key):
     for chance, answers in responses(instrument, 25):
         before = score(instrument, answers)
         for name, definition in instrument.scores.items():
-            # A higher expectation is harder to meet, and an importance is a weight.
-            item = chance.choice([each for each in definition.terms if not each.startswith(("exp_", "imp_"))])
+            # An expectation or a later pain is subtracted, and an importance or a degree is a weight.
+            item = chance.choice([each for each in definition.terms if not each.startswith(AGAINST)])
             changed = answers | {item: any_answer(instrument.items[item], chance)}
             old, new = definition.item_values(answers)[item], definition.item_values(changed)[item]
             after = score(instrument, changed)[name].value

@@ -66,6 +66,11 @@ class Response(models.Model):
                 condition=models.Q(visit=None),
                 name="one_response_per_entry",
             ),
+            models.UniqueConstraint(
+                fields=["participant", "instrument"],
+                condition=models.Q(visit=None, submitted_at=None),
+                name="one_draft_per_diary",
+            ),
             models.CheckConstraint(
                 condition=models.Q(submitted_at=None, completed_on=None)
                 | models.Q(submitted_at__isnull=False, completed_on__isnull=False),

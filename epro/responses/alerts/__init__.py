@@ -1,0 +1,1 @@
+"""Alerts: raising them, telling staff, and acknowledging them."""

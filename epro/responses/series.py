@@ -1,0 +1,60 @@
+"""A participant's responses to one instrument, and the answers that each is scored with."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Any
+
+from epro.responses.models import Response
+from instruments.scoring import Result, score
+
+Key = tuple[int, str]
+"""A participant's id, and an instrument's key."""
+
+
+def key_of(response: Response) -> Key:
+    return response.participant_id, response.instrument
+
+
+def place_of(response: Response) -> tuple[date, int]:
+    """Sorts a series: by visit, however late the answers were entered."""
+    day = response.visit.due_on if response.visit else response.completed_on
+    return day or date.max, response.pk
+
+
+def series_of(keys: Collection[Key]) -> dict[Key, list[Response]]:
+    """The submitted responses, in order, with their scores."""
+    series: dict[Key, list[Response]] = defaultdict(list)
+    rows = Response.objects.filter(participant__in={pk for pk, _ in keys}, instrument__in={key for _, key in keys})
+    found = rows.submitted().with_definition().select_related("visit").prefetch_related("scores")
+    for response in sorted(found, key=place_of):
+        series[key_of(response)].append(response)
+    return series
+
+
+def baselines_of(response: Response, others: Sequence[Response]) -> dict[str, Response]:
+    """By part: where the baseline answers come from that a follow-up is scored with. The earliest visit's count."""
+    baseline_parts = {part.id for part in response.definition.parts if part.baseline}
+    if not baseline_parts or baseline_parts.issuperset(response.parts):
+        return {}
+    found: dict[str, Response] = {}
+    for other in sorted(others, key=place_of):
+        if other.instrument == response.instrument and other.is_submitted:
+            for part in baseline_parts.intersection(other.parts).difference(response.parts):
+                found.setdefault(part, other)
+    return found
+
+
+def with_baseline(response: Response, others: Sequence[Response]) -> tuple[dict[str, Any], list[str]]:
+    """The answers and the parts, its baseline's included."""
+    answers, baselines = dict(response.answers), baselines_of(response, others)
+    for part in response.definition.parts:
+        if baseline := baselines.get(part.id):
+            answers |= {item.id: baseline.answers[item.id] for item in part.items if item.id in baseline.answers}
+    return answers, [*response.parts, *baselines]
+
+
+def results_of(response: Response, others: Sequence[Response]) -> dict[str, Result]:
+    """`others` are the participant's submitted responses."""
+    answers, parts = with_baseline(response, others)
+    return score(response.definition, answers, parts=parts, attributes=response.attributes, today=response.completed_on)

@@ -1,0 +1,96 @@
+format: 1
+key: phq9
+title: Patient Health Questionnaire-9
+short_title: PHQ-9
+patient_title: Your mood
+minutes: 3
+wording: stand-in
+
+rights:
+  owner: Pfizer
+  contact: Pfizer's PHQ Screeners website
+  note: >-
+    Its owner lets anyone use the wording, so a wording pack costs nothing. The questions here are stand-ins, and
+    because one of them raises a safety alert they cannot be used in a live study.
+  citation: Kroenke, Spitzer and Williams, Journal of General Internal Medicine, 2001
+
+introduction: These questions are about your mood and how you have been in yourself during the past two weeks.
+reminder: During the past two weeks
+
+answers:
+  often:
+    0: Not at all
+    1: Several days
+    2: More than half the days
+    3: Nearly every day
+
+items:
+  - answers: often
+    items:
+      - id: q1
+        label: Loss of interest
+        text: How often did you find it hard to enjoy anything, or to take an interest in it?
+      - id: q2
+        label: Low mood
+        text: How often were you low in spirits, or without hope?
+      - id: q3
+        label: Sleep
+        text: How often did you sleep badly, or for much too long?
+      - id: q4
+        label: Low energy
+        text: How often were you worn out, or short of energy?
+      - id: q5
+        label: Appetite
+        text: How often did you not want to eat, or eat far more than you needed?
+      - id: q6
+        label: Self-worth
+        text: How often did you think badly of yourself, or believe that you had failed the people close to you?
+      - id: q7
+        label: Concentration
+        text: How often was it hard to keep your mind on something, such as a book or a conversation?
+      - id: q8
+        label: Slowness or restlessness
+        text: How often were you so slowed down, or so unable to keep still, that others might have seen it?
+      - id: q9
+        label: Thoughts of death or self-harm
+        text: How often did you think about harming yourself, or wish that you were not alive?
+  - id: q10
+    label: Difficulty in daily life
+    show_if: max(q1, q2, q3, q4, q5, q6, q7, q8, q9) > 0
+    text: Taken together, how difficult did these things make your daily life, at work, at home or with others?
+    options:
+      0: Not difficult at all
+      1: Somewhat difficult
+      2: Very difficult
+      3: Extremely difficult
+    marks:
+      - paper: Asked only if one of the nine is above 0, and not scored.
+
+scores:
+  total:
+    title: Depressive symptoms
+    sum: [q1, q2, q3, q4, q5, q6, q7, q8, q9]
+    better: lower
+    headline: true
+    decimals: 0
+    note: A higher score means more symptoms. It is not a diagnosis.
+    bands:
+      minimal: {label: Minimal, at_least: 0, at_most: 4}
+      mild: {label: Mild, at_least: 5, at_most: 9}
+      moderate: {label: Moderate, at_least: 10, at_most: 14}
+      moderately_severe: {label: Moderately severe, at_least: 15, at_most: 19}
+      severe: {label: Severe, at_least: 20, at_most: 27}
+    marks:
+      - paper: The sum of the nine items, all of which are needed, and the five bands.
+
+alerts:
+  self_harm:
+    title: Thoughts of death or self-harm
+    when: q9 >= 1
+    safety: true
+  severe:
+    title: Severe depressive symptoms
+    when: total >= 20
+
+marks:
+  - ours: Any answer above 0 to q9 raises a safety alert, and a total of 20 or more an ordinary one.
