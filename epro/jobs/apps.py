@@ -13,9 +13,11 @@ class JobsConfig(AppConfig):
     def import_models(self) -> None:
         super().import_models()
         import_module("epro.jobs.mail.models")
+        import_module("epro.jobs.files.models")
 
     def ready(self) -> None:
         import_module("epro.jobs.mail.tasks")
+        import_module("epro.jobs.files.tasks")
         autodiscover_modules("tasks")
         checks.register(check_redis_url)
 

@@ -1,0 +1,38 @@
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_GET
+
+from epro.audit.trail import Entry, record
+from epro.jobs.files.store import GONE, content_of
+from epro.reports.files.orders import NARROWED, covers, files_of
+from epro.studies.access import Access, Permission
+from epro.studies.views import study_view
+
+
+@require_GET
+@study_view(Permission.READ)
+def file_page(request: HttpRequest, access: Access, pk: int, download: bool = False) -> HttpResponseBase:
+    file = files_of(access).filter(pk=pk).first()
+    if file is None:
+        return _page(request, access, 404, problem=GONE)
+    if not covers(access, file):
+        return _page(request, access, 403, problem=NARROWED)
+    if not file.is_complete:
+        ended = file.job is None or file.job.finished
+        problem = ((file.job and file.job.error) or GONE) if ended else ""
+        return _page(request, access, 409 if download else 200, file=file, problem=problem)
+    if not download:
+        return _page(request, access, 200, file=file)
+    record(access.actor, Entry("file.downloaded", access.study, file, new={"purpose": file.purpose}))
+    headers = {
+        "Content-Disposition": content_disposition_header(as_attachment=True, filename=file.name),
+        "Content-Length": file.size,
+        # Compressing would drop the length, by which a browser knows that a download broke off.
+        "Content-Encoding": "identity",
+    }
+    return StreamingHttpResponse(content_of(file), content_type=file.content_type, headers=headers)
+
+
+def _page(request: HttpRequest, access: Access, status: int, **context: object) -> HttpResponse:
+    return render(request, "reports/files/file.html", {"access": access, **context}, status=status)
