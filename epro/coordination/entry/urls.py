@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-outside_study: list[URLPattern] = []
+from epro.coordination.entry import downloads, views
+
+urlpatterns = [
+    path("visits/<int:pk>/<slug:instrument>/paper/", views.enter_paper, name="enter_paper"),
+    path("visits/<int:pk>/<slug:instrument>/form.pdf", downloads.visit_form, name="visit_form"),
+    path("responses/<int:pk>/history/", views.history, name="response_history"),
+    path("responses/<int:pk>/correct/", views.correct, name="correct_response"),
+    path("responses/<int:pk>/finalise/", views.finalise, name="finalise_draft"),
+]
+outside_study = [path("instruments/<slug:key>/form/", downloads.blank_form, name="blank_form")]

@@ -1,0 +1,86 @@
+"""The typist's cells: what is typed in them, what it means, and whether the skip logic allows it."""
+
+import re
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.utils.dateformat import format as format_date
+
+from epro.responses.models import Response
+from instruments.definition import Item
+from instruments.errors import AnswerError
+from instruments.flow import State
+from instruments.numbers import written
+
+DOES_NOT_APPLY = "This question does not apply, given the earlier answers. Clear it, or check those answers."
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: Any = None
+    echo: str = ""
+    error: str = ""
+    skipped: bool = False
+
+
+def as_typed(value: object) -> str:
+    if isinstance(value, list):
+        return "|".join(map(str, value))
+    return written(value) if isinstance(value, float) else "" if value is None else str(value)
+
+
+def read_cells(response: Response, typed: Mapping[str, str], completed_on: date | None) -> dict[str, Cell]:
+    """By question id. A submitted response's own answer may be hidden by a correction; nothing else may."""
+    items, values, errors = response.definition.items, {}, {}
+    for key, text in typed.items():
+        try:
+            values[key] = _read(items[key], text)
+        except AnswerError as error:
+            errors[key] = str(error)
+    stored = response.answers if response.is_submitted else {}
+    were = response.flow().states if response.is_submitted else {}
+    dated = copy(response)
+    dated.completed_on = completed_on or response.completed_on
+    states = dated.flow(dict.fromkeys(typed) | values).states
+
+    cells, in_doubt = {}, set(errors)
+    for key in typed:
+        item, value = items[key], values.get(key)
+        # Until a deciding cell is mended, nobody knows whether those that depend on it apply.
+        if not in_doubt.isdisjoint(item.depends_on):
+            in_doubt.add(key)
+        if key in errors:
+            cells[key] = Cell(error=errors[key])
+        elif states[key] == State.SKIPPED and key not in in_doubt:
+            cells[key] = _skipped(value, stored.get(key))
+        elif value is None:
+            cells[key] = Cell(echo="Not reached" if were.get(key) == State.NOT_REACHED else "Left unanswered")
+        else:
+            cells[key] = Cell(value, _echo(item, value))
+    return cells
+
+
+def _read(item: Item, text: str) -> Any:
+    try:
+        return item.clean(text)
+    except AnswerError:
+        if item.type != "multiple":
+            raise
+    return item.clean([code for code in re.split(r"[\s,;|+]+", text) if code] or text)
+
+
+def _skipped(value: object, stored: object) -> Cell:
+    if value is None:
+        return Cell(echo="Skipped", skipped=True)
+    if value == stored:
+        return Cell(echo="No longer applies: this answer will be removed", skipped=True)
+    return Cell(error=DOES_NOT_APPLY)
+
+
+def _echo(item: Item, value: Any) -> str:
+    if item.type == "date":
+        return format_date(date.fromisoformat(value), "j F Y")
+    return "Text entered" if item.type == "text" else item.describe(value)

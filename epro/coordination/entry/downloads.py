@@ -1,0 +1,55 @@
+"""The routes to a blank form."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.views.decorators.http import require_GET
+
+from epro.catalogue.versions import current_version
+from epro.coordination.entry.forms import BlankForm, PaperSizeForm
+from epro.coordination.entry.layout import Layout
+from epro.coordination.entry.lookup import find_questionnaire
+from epro.coordination.entry.printing import print_blank, print_for_visit
+from epro.documents.pdf import Paper, PrintingUnavailable
+from epro.errors import Refused
+from epro.forms import refusals_on
+from epro.studies.access import Access, Permission
+from epro.studies.views import study_view
+
+
+@require_GET
+def blank_form(request: HttpRequest, key: str) -> HttpResponse:
+    try:
+        instrument = current_version(key).instrument
+    except Refused:
+        raise Http404 from None
+    form = BlankForm(instrument, request.GET or None)
+    if form.is_valid():
+        chosen = form.cleaned_data
+        layout = Layout(instrument, chosen.get("parts", []), {}, chosen.get("follow_up", False))
+        with refusals_on(form):
+            return _download(print_blank(layout, chosen["paper"]), key)
+    return render(request, "coordination/entry/blank.html", {"instrument": instrument, "form": form})
+
+
+@require_GET
+@study_view(Permission.COORDINATE)
+def visit_form(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
+    questionnaire = find_questionnaire(access, pk, instrument)
+    visit = questionnaire.visit
+    size = PaperSizeForm({"paper": request.GET.get("paper", Paper.A4).lower()})
+    if not size.is_valid():
+        return HttpResponseBadRequest(f"The paper must be {' or '.join(Paper)}.", content_type="text/plain")
+    try:
+        pdf = print_for_visit(actor=access.actor, questionnaire=questionnaire, paper=size.cleaned_data["paper"])
+    except PrintingUnavailable as error:
+        messages.error(request, str(error))
+        return redirect("coordination:participant", access.study.key, visit.participant_id)
+    return _download(pdf, f"{visit.participant.code}-{visit.name}-{instrument}")
+
+
+def _download(pdf: bytes, name: str) -> HttpResponse:
+    disposition = content_disposition_header(True, f"{slugify(name, allow_unicode=True)}-form.pdf")
+    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})

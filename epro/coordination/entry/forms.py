@@ -1,0 +1,96 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from epro.coordination.entry.cells import Cell, as_typed, read_cells
+from epro.coordination.entry.layout import Layout
+from epro.documents.pdf import Paper
+from epro.forms import DateField, ReasonForm, RevisionForm
+from epro.responses.models import Response
+from instruments.definition import Instrument
+
+
+def cell_name(item_id: str) -> str:
+    """Prefixed, because a questionnaire may have an item called `reason`."""
+    return f"item-{item_id}"
+
+
+class SheetForm(RevisionForm, ReasonForm):
+    """A whole questionnaire. `response` is unsaved for a new one, a draft to replace, or one to correct."""
+
+    completed_on = DateField(label="Date on the paper")
+
+    def __init__(self, response: Response, data: QueryDict | None) -> None:
+        super().__init__(data, initial={"revision": response.revision if response.pk else 0})
+        self.response, self.layout = response, Layout.of(response)
+        self.fields["completed_on"].widget.attrs["max"] = response.participant.today().isoformat()
+        self.fields["reason"].widget = forms.TextInput({"maxlength": 1000})
+        if not response.pk:
+            del self.fields["reason"]
+        elif response.is_submitted:
+            self.fields["completed_on"].label = "Date completed"
+            self.initial["completed_on"] = response.completed_on
+        stored = response.answers if response.is_submitted else {}
+        for key, number in self.layout.numbers.items():
+            self.fields[cell_name(key)] = forms.Field(
+                label=f"Question {number}", required=False, initial=as_typed(stored.get(key))
+            )
+        self.order_fields(["completed_on", *map(cell_name, self.layout.numbers)])
+        self.typed = {key: self[cell_name(key)].value() or "" for key in self.layout.numbers}
+        self.cells: dict[str, Cell] = read_cells(response, self.typed, self._typed_date())
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        return {key: cell.value for key, cell in self.cells.items() if not cell.skipped}
+
+    def clean_completed_on(self) -> date:
+        day: date = self.cleaned_data["completed_on"]
+        if day != self.response.completed_on and day > self.response.participant.today():
+            raise forms.ValidationError("The date cannot be in the future.")
+        return day
+
+    def clean(self) -> None:
+        for key, cell in self.cells.items():
+            if cell.error:
+                self.add_error(cell_name(key), cell.error)
+        if not self.response.is_submitted and not any(text.strip() for text in self.typed.values()):
+            self.add_error(None, "No answers were typed. If the paper is blank, mark the visit as missed instead.")
+
+    def _typed_date(self) -> date | None:
+        try:
+            day: date = self.fields["completed_on"].clean(self["completed_on"].value())
+        except forms.ValidationError:
+            return None
+        return day
+
+
+class FinaliseForm(RevisionForm, ReasonForm):
+    pass
+
+
+class PaperSizeForm(forms.Form):
+    paper = forms.TypedChoiceField(
+        label="Paper size",
+        choices=[(size.value, size.value.capitalize()) for size in Paper],
+        coerce=Paper,
+        initial=Paper.A4.value,
+        widget=forms.RadioSelect,
+    )
+
+
+class BlankForm(PaperSizeForm):
+    """What to print of an instrument."""
+
+    def __init__(self, instrument: Instrument, data: QueryDict | None) -> None:
+        super().__init__(data)
+        if len(instrument.parts) > 1:
+            self.fields["parts"] = forms.MultipleChoiceField(
+                choices=[(part.id, part.title or part.id) for part in instrument.parts],
+                initial=[part.id for part in instrument.parts],
+                widget=forms.CheckboxSelectMultiple,
+                error_messages={"required": "Tick at least one part."},
+            )
+        if instrument.follow_up_introduction or instrument.follow_up_reminder:
+            self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)

@@ -1,0 +1,88 @@
+"""A response's history, as the trail tells it."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.utils.dateformat import format as format_date
+
+from epro.audit.actors import Actor
+from epro.audit.models import Event
+from epro.audit.trail import Entry, record
+from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED, events_of, in_words
+from epro.responses.models import Response
+from epro.responses.presenters import WITHHELD
+from epro.studies.access import Permission, require
+from instruments.rounding import display
+
+TITLES = {
+    "response.started": "Started",
+    "answers.saved": "Answered",
+    "answers.dropped": "Removed by skip logic",
+    "draft.replaced": "Draft replaced from paper",
+    "answers.replaced": "Answers replaced from paper",
+    "response.submitted": "Submitted",
+    "response.scored": "Scored",
+    ANSWERS_CORRECTED: "Corrected",
+    DATE_CORRECTED: "Date corrected",
+}
+FACTS = {"mode": "How answered", "completed_on": "Date completed", "late": "Late", "partial": "Partial"}
+
+
+@dataclass(frozen=True)
+class Step:
+    at: datetime
+    who: str
+    title: str
+    reason: str
+    is_correction: bool
+    changes: list[tuple[str, str, str]]
+    """What changed, from what, to what."""
+
+
+def view_history(*, actor: Actor, response: Response) -> list[Step]:
+    """Newest first. The trail records who looked."""
+    participant = response.participant
+    identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
+    steps = [
+        Step(
+            at=event.at,
+            who=event.actor,
+            title=TITLES[event.action],
+            reason=event.detail.reason if identify or not event.identifying else WITHHELD,
+            is_correction=event.action in (ANSWERS_CORRECTED, DATE_CORRECTED),
+            changes=_changes(response, event, identify) or [("No change", "", "")],
+        )
+        for event in events_of([response]).filter(action__in=TITLES).reverse()
+    ]
+    record(actor, Entry("history.viewed", participant, response, new={"identified": identify}))
+    return steps
+
+
+def _changes(response: Response, event: Event, identify: bool) -> list[tuple[str, str, str]]:
+    old, new, definition = event.detail.old, event.detail.new, response.definition
+    changed = {key for key in old | new if old.get(key, ...) != new.get(key, ...)}
+
+    def words(key: str, side: dict[str, Any]) -> str:
+        if key not in side:
+            return ""
+        if event.action.startswith("answers."):
+            return WITHHELD if event.identifying and not identify else in_words(response, key, side)
+        if event.action == "response.scored":
+            return "Not scorable" if side[key] is None else display(side[key], definition.scores[key].decimals)
+        return _fact(key, side[key])
+
+    names = FACTS
+    if event.action.startswith("answers."):
+        names = {key: f"{item.label} ({key})" for key, item in definition.questions.items()}
+    elif event.action == "response.scored":
+        names = {key: score.label for key, score in definition.scores.items()}
+    return [(name, words(key, old), words(key, new)) for key, name in names.items() if key in changed]
+
+
+def _fact(key: str, value: Any) -> str:
+    if key == "mode":
+        return str(Response.Mode(value).label)
+    if key == "completed_on":
+        return format_date(date.fromisoformat(value), "j M Y")
+    return "Yes" if value else "No"

@@ -1,0 +1,53 @@
+"""A questionnaire as it lies on paper. The printed form and the typist's page share its numbering."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from epro.responses.models import Response
+from instruments.definition import Instrument, Item, Part
+from instruments.texts import fill
+
+GAP = "_" * 24
+
+
+@dataclass(frozen=True)
+class Layout:
+    instrument: Instrument
+    part_ids: Collection[str]
+    attributes: Mapping[str, str]
+    follow_up: bool
+
+    @classmethod
+    def of(cls, response: Response) -> "Layout":
+        return cls(response.definition, response.parts, response.attributes, response.follow_up)
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        return self.instrument.parts_for(self.part_ids)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return [item for part in self.parts for item in part.items]
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """By question id. Texts to read have none."""
+        return {item.id: n for n, item in enumerate((each for each in self.items if each.type != "display"), 1)}
+
+    @cached_property
+    def answer_names(self) -> dict[str, str]:
+        """How a text or an instruction refers to each answer."""
+        words = _("your answer to question %(number)s")
+        return {key: words % {"number": number} for key, number in self.numbers.items()}
+
+    def fill(self, text: str) -> str:
+        """An attribute that is not known leaves a gap to write it in."""
+        return fill(text, self._stand_ins)
+
+    @cached_property
+    def _stand_ins(self) -> dict[str, str]:
+        attributes = {key: self.attributes.get(key) or GAP for key in self.instrument.attributes}
+        return attributes | {key: f"[{name}]" for key, name in self.answer_names.items()}

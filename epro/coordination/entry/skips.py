@@ -1,0 +1,104 @@
+"""Skip rules as instructions that a patient can follow on paper."""
+
+import re
+from itertools import groupby
+from typing import NamedTuple
+
+from django.utils.text import get_text_list
+from django.utils.translation import gettext as _
+
+from epro.coordination.entry.layout import Layout
+from instruments.definition import Item, Option
+from instruments.descriptions import in_words
+from instruments.expressions import Constant, Name, Node, Operation
+from instruments.expressions.compiler import compile_tree
+from instruments.expressions.functions import equal
+from instruments.expressions.tree import walk
+
+_LOGIC = frozenset({"=", "!=", "<", "<=", ">", ">=", "and", "or", "not"})
+
+
+class Instructions(NamedTuple):
+    """By item id: what is printed above it, and what below."""
+
+    before: dict[str, str]
+    after: dict[str, str]
+
+
+def instructions(layout: Layout) -> Instructions:
+    """One for each run of items that share a rule."""
+    found, passed = Instructions({}, {}), 0
+    for rule, group in groupby(layout.items, lambda item: item.show_if):
+        run = list(group)
+        numbers = [layout.numbers[item.id] for item in run if item.id in layout.numbers]
+        previous, passed = passed, passed + len(numbers)
+        if rule is None:
+            continue
+        onward = _("go to question %(number)s") % {"number": passed + 1}
+        if passed == len(layout.numbers):
+            onward = _("you have finished")
+        decider, showing = _decided_by(layout, rule.tree)
+        if numbers and decider and layout.numbers[decider.id] == previous and decider.id not in found.after:
+            hiding = _quoted(layout, [option for option in decider.options if option not in showing])
+            words = _("If you answered %(answers)s, %(go_on)s.")
+            found.after[decider.id] = words % {"answers": hiding, "go_on": onward}
+        else:
+            found.before[run[0].id] = _only_if(numbers, _condition(layout, rule.tree), onward)
+    return found
+
+
+def _only_if(numbers: list[int], condition: str, onward: str) -> str:
+    if not numbers:
+        return _("Read this only if %(condition)s.") % {"condition": condition}
+    if len(numbers) == 1:
+        words = _("Answer question %(first)s only if %(condition)s. Otherwise, %(go_on)s.")
+    else:
+        words = _("Answer questions %(first)s to %(last)s only if %(condition)s. Otherwise, %(go_on)s.")
+    return words % {"first": numbers[0], "last": numbers[-1], "condition": condition, "go_on": onward}
+
+
+def _decided_by(layout: Layout, node: Node) -> tuple[Item | None, list[Option]]:
+    """The single-choice question that alone settles a condition, and those of its options that meet it."""
+    names = {each.id for each in walk(node) if isinstance(each, Name)}
+    operators = {each.operator for each in walk(node) if isinstance(each, Operation)}
+    if len(names) == 1 and names <= layout.numbers.keys() and operators <= _LOGIC:
+        item, holds = layout.instrument.items[names.pop()], compile_tree(node, {})
+        showing = [option for option in item.options if item.type == "choice" and holds({item.id: option.code})]
+        if 0 < len(showing) < len(item.options):
+            return item, showing
+    return None, []
+
+
+def _condition(layout: Layout, node: Node) -> str:
+    decider, showing = _decided_by(layout, node)
+    if decider:
+        words = _("you answered %(answers)s to question %(number)s")
+        return words % {"answers": _quoted(layout, showing), "number": layout.numbers[decider.id]}
+    match node:
+        case Operation("has", (Name(key), Constant(code))) if key in layout.numbers:
+            if ticked := [option for option in layout.instrument.items[key].options if equal(option.code, code)]:
+                words = _("you ticked %(answer)s in question %(number)s")
+                return words % {"answer": _quoted(layout, ticked), "number": layout.numbers[key]}
+        case Operation("and" | "or" as operator, operands):
+            clauses = [
+                f"({_condition(layout, each)})" if _is_compound(each) else _condition(layout, each) for each in operands
+            ]
+            return f" {_('and') if operator == 'and' else _('or')} ".join(clauses)
+    return _spelt_out(layout, node)
+
+
+def _is_compound(node: Node) -> bool:
+    return isinstance(node, Operation) and node.operator in ("and", "or")
+
+
+def _spelt_out(layout: Layout, node: Node) -> str:
+    """Any other condition, with ids put into words. Quoted answers are left as they are."""
+    instrument = layout.instrument
+    names = {key: f"“{each.label}”" for key, each in {**instrument.attributes, **instrument.items}.items()}
+    names |= layout.answer_names
+    used = {each.id for each in walk(node) if isinstance(each, Name)} & names.keys()
+    return re.sub(r"“[^”]*”|\w+", lambda word: names[word[0]] if word[0] in used else word[0], in_words(instrument, node))
+
+
+def _quoted(layout: Layout, options: list[Option]) -> str:
+    return str(get_text_list([f"“{layout.fill(option.label)}”" for option in options], _("or")))
