@@ -20,7 +20,8 @@ async function check() {
     .catch(() => null);
   if (turn !== latest) return;
   sheet.querySelector("[data-unchecked]").hidden = Boolean(found);
-  for (const cell of cells) show(cell, found?.[cell.name] ?? { echo: "", invalid: false, skipped: false });
+  sheet.querySelector("[data-date]").textContent = found?.date ?? "";
+  for (const cell of cells) show(cell, found?.cells[cell.name] ?? { echo: "", invalid: false, skipped: false });
 }
 
 function show(cell, { echo, invalid, skipped }) {

@@ -45,6 +45,15 @@ class SheetForm(RevisionForm, ReasonForm):
     def answers(self) -> dict[str, Any]:
         return {key: cell.value for key, cell in self.cells.items() if not cell.skipped}
 
+    @property
+    def date_in_words(self) -> str:
+        """A browser's date box may put the month first, and a slip in the year is easily missed."""
+        day, visit = self._typed_date(), self.response.visit
+        if day is None:
+            return ""
+        outside = visit is not None and not visit.due_on <= day <= visit.closes_on
+        return f"{day.day} {day:%B %Y}{' is outside the window' if outside else ''}."
+
     def clean_completed_on(self) -> date:
         day: date = self.cleaned_data["completed_on"]
         if day != self.response.completed_on and day > self.response.participant.today():

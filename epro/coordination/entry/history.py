@@ -76,7 +76,7 @@ def _changes(response: Response, event: Event, identify: bool) -> list[tuple[str
     if event.action.startswith("answers."):
         names = {key: f"{item.label} ({key})" for key, item in definition.questions.items()}
     elif event.action == "response.scored":
-        names = {key: score.label for key, score in definition.scores.items()}
+        names = {key: score.title for key, score in definition.scores.items()}
     return [(name, words(key, old), words(key, new)) for key, name in names.items() if key in changed]
 
 

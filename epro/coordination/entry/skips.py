@@ -52,6 +52,8 @@ def _only_if(numbers: list[int], condition: str, onward: str) -> str:
         return _("Read this only if %(condition)s.") % {"condition": condition}
     if len(numbers) == 1:
         words = _("Answer question %(first)s only if %(condition)s. Otherwise, %(go_on)s.")
+    elif len(numbers) == 2:
+        words = _("Answer questions %(first)s and %(last)s only if %(condition)s. Otherwise, %(go_on)s.")
     else:
         words = _("Answer questions %(first)s to %(last)s only if %(condition)s. Otherwise, %(go_on)s.")
     return words % {"first": numbers[0], "last": numbers[-1], "condition": condition, "go_on": onward}
@@ -94,10 +96,13 @@ def _is_compound(node: Node) -> bool:
 def _spelt_out(layout: Layout, node: Node) -> str:
     """Any other condition, with ids put into words. Quoted answers are left as they are."""
     instrument = layout.instrument
-    names = {key: f"“{each.label}”" for key, each in {**instrument.attributes, **instrument.items}.items()}
-    names |= layout.answer_names
+    labels = {key: attribute.label for key, attribute in instrument.attributes.items()}
+    labels |= {key: item.label for key, item in instrument.items.items()}
+    names = {key: f"“{label}”" for key, label in labels.items()} | layout.answer_names
     used = {each.id for each in walk(node) if isinstance(each, Name)} & names.keys()
-    return re.sub(r"“[^”]*”|\w+", lambda word: names[word[0]] if word[0] in used else word[0], in_words(instrument, node))
+    return re.sub(
+        r"“[^”]*”|\w+", lambda word: names[word[0]] if word[0] in used else word[0], in_words(instrument, node)
+    )
 
 
 def _quoted(layout: Layout, options: list[Option]) -> str:

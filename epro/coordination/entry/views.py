@@ -18,7 +18,9 @@ from epro.studies.access import Access, Permission
 from epro.studies.views import study_view
 
 RECEIVED = "These answers have already been received, so the paper cannot be entered. Correct them if they are wrong."
-DRAFT_CHANGED = "Answers were given online after you opened this page, so nothing was saved. Save again to replace them."
+DRAFT_CHANGED = (
+    "Answers were given online after you opened this page, so nothing was saved. Save again to replace them."
+)
 
 
 @study_view(Permission.COORDINATE)
@@ -113,12 +115,11 @@ def _is_saving(request: HttpRequest) -> bool:
 
 def _sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool) -> HttpResponse:
     if request.POST.get("check") == "cells":
-        return JsonResponse(
-            {
+        cells = {
                 cell_name(key): {"echo": cell.error or cell.echo, "invalid": bool(cell.error), "skipped": cell.skipped}
                 for key, cell in form.cells.items()
-            }
-        )
+        }
+        return JsonResponse({"date": form.date_in_words, "cells": cells})
     context = {"access": access, "form": form, "response": form.response, "rows": rows_of(form)}
     return render(request, "coordination/entry/sheet.html", context | {"correcting": correcting})
 

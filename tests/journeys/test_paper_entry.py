@@ -1,0 +1,72 @@
+from playwright.sync_api import expect
+
+from epro.responses.models import Response
+from tests import cast
+from tests.coordination.entry.typist import visit_url
+
+
+def sign_in_at(page, url):
+    page.goto(url)
+    page.locator("[name=login]").fill("coordinator@example.org")
+    page.locator("[name=password]").fill(cast.PASSWORD)
+    page.keyboard.press("Enter")
+    page.wait_for_url(url)
+
+
+def test_a_paper_is_typed_and_corrected_by_keyboard_alone(desktop, staff, participant, axe, screenshot):
+    page, keys = desktop, desktop.keyboard
+
+    def follow(name):
+        page.get_by_role("link", name=name).press("Enter")
+        expect(page.locator("[name=completed_on]")).to_be_focused()
+
+    # Given a participant's paper TSQM
+    sign_in_at(page, f"/studies/tsqm/participants/{participant.pk}/")
+    follow("Enter from paper")
+
+    # When it is typed without a pause, with one slip, "No" to side effects, and the last question blank
+    keys.type("02022020\n5\n66\n4\n0\n6\n7\n5\n4\n3\n")
+    expect(page.locator("[name=item-q14]")).to_be_focused()
+    expect(page.locator("#item-q4-echo")).to_have_text("No")
+    expect(page.get_by_text("2 February 2020 is outside the window.")).to_be_visible()
+    expect(page.locator("#item-q8-echo")).to_have_text("Skipped")
+    expect(page.locator("#item-q2-echo")).to_contain_text("must be one of")
+    axe(page)
+    screenshot(page, "paper-entry", full_page=True, clip={"x": 0, "y": 170, "width": 1280, "height": 733}, scale="css")
+    keys.type("\n\n")
+
+    # Then the slip is pointed out, and mending it is all that is left to do
+    expect(page.get_by_role("alert")).to_be_focused()
+    axe(page)
+    keys.press("Tab")
+    keys.press("Enter")
+    expect(page.locator("[name=item-q2]")).to_be_focused()
+    keys.press("ControlOrMeta+a")
+    keys.type("6")
+    page.get_by_role("button", name="Save the answers").press("Enter")
+    expect(page.get_by_text("TSQM at Baseline was entered from paper.")).to_be_visible()
+    given = {"q1": 5, "q2": 6, "q3": 4, "q4": 0, "q9": 6, "q10": 7, "q11": 5, "q12": 4, "q13": 3, "q14": None}
+    assert Response.objects.get().answers == given
+
+    # When the side effects turn out to be "Yes", the correction is kept beside the original
+    follow("Correct TSQM")
+    keys.type("\n\n\n\n1")
+    keys.press("Tab")
+    keys.type("3\n")
+    expect(page.locator("#item-q5-echo")).to_have_text("Somewhat")
+    page.get_by_label("Reason").press_sequentially("Read the wrong box\n\n")
+    expect(page.get_by_role("row").filter(has_text="Read the wrong box")).to_contain_text("No (0)Yes (1)")
+    axe(page)
+    assert Response.objects.get().answers["q5"] == 3
+
+
+def test_without_javascript_enter_checks_and_does_not_save(phone_without_javascript, staff, participant):
+    page = phone_without_javascript
+    sign_in_at(page, visit_url(participant, "tsqm"))
+    page.get_by_label("Date on the paper").fill("2020-02-02")
+    page.locator("[name=item-q4]").press_sequentially("0\n")
+
+    expect(page.locator("#item-q5-echo")).to_have_text("Skipped")
+    assert not Response.objects.exists()
+    page.get_by_role("button", name="Save the answers").click()
+    expect(page.get_by_text("was entered from paper")).to_be_visible()
