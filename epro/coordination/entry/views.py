@@ -116,8 +116,8 @@ def _is_saving(request: HttpRequest) -> bool:
 def _sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool) -> HttpResponse:
     if request.POST.get("check") == "cells":
         cells = {
-                cell_name(key): {"echo": cell.error or cell.echo, "invalid": bool(cell.error), "skipped": cell.skipped}
-                for key, cell in form.cells.items()
+            cell_name(key): {"echo": cell.error or cell.echo, "invalid": bool(cell.error), "skipped": cell.skipped}
+            for key, cell in form.cells.items()
         }
         return JsonResponse({"date": form.date_in_words, "cells": cells})
     context = {"access": access, "form": form, "response": form.response, "rows": rows_of(form)}
