@@ -1,0 +1,49 @@
+"""A diary entry from paper. It belongs to no visit, and leaves any draft of the patient's alone."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+
+from epro.catalogue.versions import current_version
+from epro.coordination.entry.forms import SheetForm
+from epro.coordination.entry.views import done, is_saving, show_sheet
+from epro.errors import Conflict, Refused
+from epro.forms import posted, refusals_on
+from epro.responses.agenda import DiaryEntry
+from epro.responses.batches import DiarySheet, enter_diary_sheets
+from epro.responses.changes import new_response
+from epro.responses.models import Response
+from epro.studies.access import Access, Permission
+from epro.studies.views import study_view
+
+
+@study_view(Permission.COORDINATE)
+def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
+    participant = access.participant(pk)
+    get_object_or_404(access.study.diaries, instrument=instrument)
+    entry = DiaryEntry(participant, current_version(instrument), None, occurrence=0)
+    try:
+        response = new_response(access.actor, entry, Response.Mode.PAPER, timezone.now())
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("coordination:participant", access.study.key, pk)
+    form = SheetForm(response, posted(request))
+    if is_saving(request) and form.is_valid():
+        with refusals_on(form):
+            _store(access, form)
+            return done(request, access, response, "was entered from paper")
+    return show_sheet(request, access, form, correcting=False)
+
+
+@transaction.atomic
+def _store(access: Access, form: SheetForm) -> None:
+    participant, instrument = form.response.participant.locked(), form.response.instrument
+    day = form.cleaned_data["completed_on"]
+    # With no visit to make it unique, this is what stops a paper from going in twice.
+    same_day = participant.responses.filter(instrument=instrument, visit=None, completed_on=day)
+    if form.answers in same_day.values_list("answers", flat=True):
+        raise Conflict("The diary already has an entry with this date and these answers.")
+    sheet = DiarySheet(participant_id=participant.pk, instrument=instrument, answers=form.answers, completed_on=day)
+    enter_diary_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")

@@ -1,0 +1,20 @@
+from django import template
+from django.db.models import F
+
+from epro.catalogue.versions import current_version
+from epro.responses.models import Response
+from epro.studies.models import Participant
+from instruments.definition import Instrument
+
+register = template.Library()
+
+
+@register.simple_tag
+def diaries_of(participant: Participant) -> list[tuple[Instrument, list[Response]]]:
+    """Each of the study's diaries, with the participant's entries, newest first."""
+    entries = participant.responses.filter(visit=None).only("participant", "completed_on")
+    entries = entries.order_by(F("completed_on").desc(nulls_first=True), "-pk")
+    return [
+        (current_version(diary.instrument).instrument, list(entries.filter(instrument=diary.instrument)))
+        for diary in participant.study.diaries.all()
+    ]
