@@ -11,12 +11,14 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.jobs.queue import enqueue
 from epro.responses import changes
+from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.answering import AlreadySubmitted, close_draft
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED
 from epro.responses.models import Response
-from epro.responses.scoring import baselines_of
+from epro.responses.series import baselines_of
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
+from epro.studies.consent import require_consents
 from epro.studies.editing import check_revision
 from epro.studies.models import Study
 from instruments.flow import State
@@ -53,6 +55,7 @@ def correct_response(
     if _dating(response) != dated:
         entries.append(Entry(DATE_CORRECTED, response.participant, response, dated, _dating(response), reason))
     record(actor, *entries)
+    raise_safety_alerts(response)
     _rescore(response)
     return response
 
@@ -81,6 +84,7 @@ def replace_draft(
 ) -> Response:
     """Puts a whole paper questionnaire in the draft's place. The trail keeps the draft's answers."""
     response = _begin_on_draft(actor, response, revision, reason)
+    require_consents(response.participant.study, [(response.participant, completed_on)])
     before, mode = response.answers, response.mode
     _set_date(response, completed_on)
     _set_answers(response, dict.fromkeys(response.definition.questions), changes.checked(response, answers))

@@ -13,6 +13,7 @@ from epro.coordination.entry.skips import instructions
 from epro.documents.pdf import Paper, render_pdf
 from epro.responses.agenda import Questionnaire
 from epro.studies.access import Permission, require
+from epro.studies.texts import urgent_help
 from instruments.definition import Item
 from instruments.numbers import written
 
@@ -48,10 +49,15 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     if questionnaire.response:
         layout = Layout.of(questionnaire.response)
     names = [participant.code, visit.name, instrument.short_title, Truncator(study.name).chars(80)]
+    personal: dict[str, Any] = {"code": participant.code, "contact": participant.site.contact}
+    # Paper cannot show help when a worrying answer is given, so it is there from the start.
+    watched = study.alert_rules.filter(instrument=instrument.key, safety=True)
+    if any(rule.safety for rule in instrument.alerts.values()) or watched.exists():
+        personal["urgent_help"] = urgent_help(participant.site, participant.language)
     with translation.override(participant.language):
         pdf = render_pdf(
             TEMPLATE,
-            _context(layout) | {"code": participant.code, "contact": participant.site.contact},
+            _context(layout) | personal,
             identification=" · ".join(names),
             made_at=timezone.localtime(timezone=participant.zone),
             paper=paper,

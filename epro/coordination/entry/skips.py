@@ -81,12 +81,28 @@ def _condition(layout: Layout, node: Node) -> str:
             if ticked := [option for option in layout.instrument.items[key].options if equal(option.code, code)]:
                 words = _("you ticked %(answer)s in question %(number)s")
                 return words % {"answer": _quoted(layout, ticked), "number": layout.numbers[key]}
+        case Operation(">" | ">=" as operator, (Operation("max", operands), Constant() as limit)):
+            if any_of := _any_of(layout, [Operation(operator, (each, limit)) for each in operands]):
+                return any_of
         case Operation("and" | "or" as operator, operands):
             clauses = [
                 f"({_condition(layout, each)})" if _is_compound(each) else _condition(layout, each) for each in operands
             ]
             return f" {_('and') if operator == 'and' else _('or')} ".join(clauses)
     return _spelt_out(layout, node)
+
+
+def _any_of(layout: Layout, conditions: list[Node]) -> str:
+    """For several questions that meet their conditions with the same answers. Otherwise empty."""
+    decided = [_decided_by(layout, each) for each in conditions]
+    numbers = sorted({layout.numbers[item.id] for item, _showing in decided if item})
+    answers = {_quoted(layout, showing) for _item, showing in decided}
+    if len(numbers) < len(decided) or len(answers) > 1:
+        return ""
+    listed = get_text_list([str(number) for number in numbers], _("and"))
+    if 2 < len(numbers) == numbers[-1] - numbers[0] + 1:
+        listed = _("%(first)s to %(last)s") % {"first": numbers[0], "last": numbers[-1]}
+    return _("you answered %(answers)s to any of questions %(numbers)s") % {"answers": answers.pop(), "numbers": listed}
 
 
 def _is_compound(node: Node) -> bool:

@@ -40,7 +40,7 @@ def enter_paper(request: HttpRequest, access: Access, pk: int, instrument: str) 
         data = data.copy()
         data["revision"] = str(response.revision)
     form = SheetForm(response, data)
-    if _is_saving(request):
+    if is_saving(request):
         with refusals_on(form):
             if response.is_submitted:
                 raise Conflict(RECEIVED)
@@ -48,8 +48,8 @@ def enter_paper(request: HttpRequest, access: Access, pk: int, instrument: str) 
                 raise Conflict(DRAFT_CHANGED)
             if form.is_valid():
                 _store_paper(access, pk, form)
-                return _done(request, access, response, "was entered from paper")
-    return _sheet(request, access, form, correcting=False)
+                return done(request, access, response, "was entered from paper")
+    return show_sheet(request, access, form, correcting=False)
 
 
 def _store_paper(access: Access, visit_id: int, form: SheetForm) -> None:
@@ -77,13 +77,13 @@ def correct(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         messages.info(request, "These answers are still a draft. Only submitted answers can be corrected.")
         return redirect("coordination:response_history", access.study.key, pk)
     form = SheetForm(response, posted(request))
-    if _is_saving(request) and form.is_valid():
+    if is_saving(request) and form.is_valid():
         with refusals_on(form):
             details = {name: form.cleaned_data[name] for name in ("completed_on", "reason", "revision")}
             correct_response(actor=access.actor, response=response, answers=form.answers, **details)
             messages.success(request, "The correction is saved, and the scores are being worked out again.")
             return redirect("coordination:response_history", access.study.key, pk)
-    return _sheet(request, access, form, correcting=True)
+    return show_sheet(request, access, form, correcting=True)
 
 
 @study_view(Permission.COORDINATE)
@@ -96,7 +96,7 @@ def finalise(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             finalise_draft(actor=access.actor, response=response, **form.cleaned_data)
-            return _done(request, access, response, "was finalised and marked partial")
+            return done(request, access, response, "was finalised and marked partial")
     answers = shown_answers(response, identify=access.can(Permission.IDENTIFY))
     context = {"access": access, "response": response, "form": form, "answers": answers}
     return render(request, "coordination/entry/finalise.html", context)
@@ -109,11 +109,11 @@ def history(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     return render(request, "coordination/entry/history.html", context)
 
 
-def _is_saving(request: HttpRequest) -> bool:
+def is_saving(request: HttpRequest) -> bool:
     return request.method == "POST" and "check" not in request.POST
 
 
-def _sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool) -> HttpResponse:
+def show_sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool) -> HttpResponse:
     if request.POST.get("check") == "cells":
         cells = {
             cell_name(key): {"echo": cell.error or cell.echo, "invalid": bool(cell.error), "skipped": cell.skipped}
@@ -124,7 +124,7 @@ def _sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting:
     return render(request, "coordination/entry/sheet.html", context | {"correcting": correcting})
 
 
-def _done(request: HttpRequest, access: Access, response: Response, outcome: str) -> HttpResponse:
+def done(request: HttpRequest, access: Access, response: Response, outcome: str) -> HttpResponse:
     where = f" at {response.visit.name}" if response.visit else ""
     messages.success(request, f"{response.definition.short_title}{where} {outcome}.")
     return redirect("coordination:participant", access.study.key, response.participant_id)

@@ -59,3 +59,10 @@ def test_any_other_rule_names_questions_by_number(rule, words):
 
 def test_a_module_given_alone_is_numbered_from_one():
     assert skips(library.load("ptss"), ["route"]).before["q25"].startswith("Answer questions 2 and 3 only if")
+
+
+def test_a_rule_on_the_highest_of_several_answers_reads_as_any_of_them():
+    assert list(skips(library.load("phq9")).before.values()) == [
+        "Answer question 10 only if you answered “Several days”, “More than half the days” or “Nearly every day” "
+        "to any of questions 1 to 9. Otherwise, you have finished."
+    ]
