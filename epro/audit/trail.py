@@ -53,12 +53,12 @@ def subject_of(instance: models.Model) -> str:
 
 def record(actor: Actor, *entries: Entry) -> None:
     for start in range(0, len(entries), BATCH):
-        drafts = [_draft(actor, entry) for entry in entries[start : start + BATCH]]
+        drafts = [draft(actor, entry) for entry in entries[start : start + BATCH]]
         while not _append(drafts):
             pass
 
 
-def _draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:
+def draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:
     place = entry.within.place if entry.within else Place()
     detail = Detail(
         values=seals.canonical({"old": dict(entry.old), "new": dict(entry.new)}),
@@ -80,17 +80,21 @@ def _draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:
     return event, detail
 
 
-def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
-    """False if another writer took a place first. The unique constraint decides, so no lock is needed."""
-    chains = {event.chain for event, _ in drafts}
-    found = _heads(chains)
-    heads = dict(found)
+def link(events: Sequence[Event], heads: dict[str, tuple[int, str]]) -> None:
+    """Seals each event on to the head of its chain, and moves that head on."""
     now = timezone.now()
-    for event, _ in drafts:
+    for event in events:
         length, previous = heads.get(event.chain, (0, ""))
         event.pk, event.sequence, event.at = None, length + 1, now
         event.seal = seals.seal(event, previous)
         heads[event.chain] = (event.sequence, event.seal)
+
+
+def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
+    """False if another writer took a place first. The unique constraint decides, so no lock is needed."""
+    chains = {event.chain for event, _ in drafts}
+    found = heads_of(chains)
+    link([event for event, _ in drafts], dict(found))
     try:
         with transaction.atomic():
             Event.objects.bulk_create(event for event, _ in drafts)
@@ -98,13 +102,13 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
                 detail.event = event
             Detail.objects.bulk_create(detail for _, detail in drafts)
     except IntegrityError:
-        if _heads(chains) == found:
+        if heads_of(chains) == found:
             raise
         return False
     return True
 
 
-def _heads(chains: set[str]) -> dict[str, tuple[int, str]]:
+def heads_of(chains: set[str]) -> dict[str, tuple[int, str]]:
     """Each chain's length and last seal."""
     events = Event.objects.filter(chain__in=chains).values_list("chain", "sequence", "seal")
     rows = events.order_by("-sequence")[:1] if len(chains) == 1 else events.order_by("sequence")

@@ -20,9 +20,21 @@ def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instrument", metavar="INSTRUMENT", help=f"a definition file, or one of: {', '.join(library.keys())}")
     add("file", metavar="FILE", help="a CSV, XLSX, XLS or ODS file with a column for each item; - for standard input")
-    add("--map", type=_pairs, action="extend", default=[], metavar="COLUMN=ITEM,...", help="rename columns to items")
-    add("--missing", type=_list, action="extend", default=[], metavar="CODE,...", help="codes that mean no answer")
     add("--as-of", type=_day, metavar="YYYY-MM-DD", help="the date that rules take as today (default: today)")
+    add_coding_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def add_coding_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--map", type=read_pairs, action="extend", default=[], metavar="COLUMN=ITEM,...", help="rename columns to items"
+    )
+    add("--missing", type=read_list, action="extend", default=[], metavar="CODE,...", help="codes that mean no answer")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--date-order", choices=["dmy", "mdy"], help="how to read 03/04/2027, where no other date settles it")
     add("--encoding", help="a text file's encoding, if it is not Unicode or Windows-1252")
     add("--sheet", help="the sheet to read, if several could be meant")
@@ -33,7 +45,7 @@ def open_answers(options: argparse.Namespace) -> Iterator[AnswerTable]:
     """Prints the table's warnings once it has been read without error."""
     instrument = _instrument(options.instrument)
     known = ["code", *instrument.questions, *instrument.attributes]
-    _check_renames(options.map, known, instrument)
+    check_renames(options.map, known, instrument)
     source = sys.stdin.buffer if options.file == "-" else options.file
     with open_table(
         source, expected=known[1:], renames=dict(options.map), encoding=options.encoding, sheet=options.sheet
@@ -53,7 +65,7 @@ def _instrument(name: str) -> Instrument:
     return load_file(name)
 
 
-def _check_renames(pairs: list[tuple[str, str]], known: list[str], instrument: Instrument) -> None:
+def check_renames(pairs: list[tuple[str, str]], known: list[str], instrument: Instrument) -> None:
     targets, seen = set(map(column_key, known)), set()
     for column, item in pairs:
         if column_key(item) not in targets:
@@ -63,12 +75,12 @@ def _check_renames(pairs: list[tuple[str, str]], known: list[str], instrument: I
         seen.add(column_key(column))
 
 
-def _list(text: str) -> list[str]:
+def read_list(text: str) -> list[str]:
     return [each.strip() for each in text.split(",") if each.strip()]
 
 
-def _pairs(text: str) -> list[tuple[str, str]]:
-    pairs = [(column.strip(), item.strip()) for column, _, item in (each.rpartition("=") for each in _list(text))]
+def read_pairs(text: str) -> list[tuple[str, str]]:
+    pairs = [(column.strip(), item.strip()) for column, _, item in (each.rpartition("=") for each in read_list(text))]
     if not all(map(all, pairs)):
         raise argparse.ArgumentTypeError("write COLUMN=ITEM, with commas between pairs, such as DPQ010=q1,DPQ020=q2")
     return pairs

@@ -1,4 +1,14 @@
-from django.urls import URLPattern
+from django.urls import include, path
+
+from epro.exchange.imports import views as imports
 
 app_name = "exchange"
-urlpatterns: list[URLPattern] = []
+_imports = [
+    path("participants/", imports.import_participants, name="import_participants"),
+    path("participants/template.csv", imports.participants_template, name="participants_template"),
+    path("responses/", imports.import_responses, name="import_responses"),
+    path("responses/<timepoint>/<instrument>/template.csv", imports.responses_template, name="responses_template"),
+    path("<uuid:pk>/", imports.upload_page, name="upload"),
+    path("<uuid:pk>/problems.csv", imports.upload_problems, name="upload_problems"),
+]
+urlpatterns = [path("studies/<slug:key>/import/", include(_imports))]

@@ -55,7 +55,7 @@ class DiarySheet(_Finished):
 @transaction.atomic
 def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
     """All or none, and never over an existing response. Also returns the job that will score them."""
-    visits = _locked_visits(_admit(actor, study), {sheet.visit_id for sheet in sheets})
+    visits = _locked_visits(admit(actor, study), {sheet.visit_id for sheet in sheets})
     existing: dict[int | None, list[Response]] = defaultdict(list)
     for response in Response.objects.filter(visit__in=visits).with_definition():
         existing[response.visit_id].append(response)
@@ -77,7 +77,7 @@ def enter_diary_sheets(
 ) -> tuple[list[Response], Job]:
     """All or none. Each becomes a new entry, beside any draft that the patient has."""
     ids = {sheet.participant_id for sheet in sheets}
-    rows = _admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
+    rows = admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
     participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
     if len(participants) < len(ids):
         raise Refused("A participant is not in this study, or not at one of your sites.")
@@ -95,7 +95,8 @@ def enter_diary_sheets(
     return _store(actor, responses, reason)
 
 
-def _admit(actor: Actor, study: Study) -> Access:
+def admit(actor: Actor, study: Study) -> Access:
+    """Whether this actor can enter answers in the study now."""
     access = require(actor, Permission.COORDINATE, study)
     if study.state in (Study.State.DRAFT, Study.State.CLOSED):
         raise Refused("The study is not taking answers.")

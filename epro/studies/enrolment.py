@@ -7,13 +7,17 @@ from datetime import date
 from django.db import IntegrityError, transaction
 
 from epro.audit.actors import Actor
-from epro.audit.trail import Entry, record
+from epro.audit.staging import Staging
+from epro.audit.trail import Entry
 from epro.errors import Refused
-from epro.studies.access import Permission, require
-from epro.studies.models import Arm, Contact, Participant, Site, Study, Visit
+from epro.jobs.queue import report_progress
+from epro.studies.access import Access, Permission, require
+from epro.studies.models import Arm, Contact, Participant, Site, Study
+from epro.studies.randomisation import NO_CHOSEN_ARM, Allocator
 from epro.studies.scheduling import planned_visits, timepoints_of
 
 CONTACT_FIELDS = ("name", "email", "phone", "address", "birth_date")
+BATCH = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +28,7 @@ class Enrolment:
     arm: Arm | None = None
     time_zone: str = ""
     language: str = "en"
+    fallback_language: str = ""
     attributes: Mapping[str, str] = field(default_factory=dict)
     name: str = ""
     email: str = ""
@@ -32,62 +37,110 @@ class Enrolment:
     birth_date: date | None = None
 
 
-@transaction.atomic
 def enrol(*, actor: Actor, study: Study, people: Sequence[Enrolment]) -> list[Participant]:
-    access = require(actor, Permission.COORDINATE, study)
+    """Call it outside a transaction, and the slow part of a large intake holds no lock."""
+    intake = _Intake(actor, Study.objects.get(pk=study.pk), people)
+    with transaction.atomic():
+        study = held(study)
+        if not intake.is_current(study):
+            intake = _Intake(actor, study, people)
+        intake.publish()
+    return intake.participants
+
+
+def held(study: Study) -> Study:
+    """A fresh copy. Until the transaction ends, nobody else can change its set-up or draw an arm."""
+    return Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+
+
+def check_enrolling(study: Study) -> None:
     if study.state == Study.State.CLOSED:
         raise Refused("The study is closed, so nobody can be enrolled.")
-    identifying = dict(study.attributes.values_list("key", "identifying"))
-    for person in people:
-        access.require(Permission.COORDINATE, person.site.pk)
-        _check(study, person, identifying)
-    participants = [_participant(study, person, identifying) for person in people]
-    try:
-        with transaction.atomic():
-            Participant.objects.bulk_create(participants)
-    except IntegrityError:
-        which = f"The code {people[0].code} is" if len(people) == 1 else "One of these codes is"
-        raise Refused(f"{which} already in use in this study.") from None
-    Contact.objects.bulk_create(
-        Contact(
-            participant=participant,
-            attributes={key: value for key, value in person.attributes.items() if value and identifying[key]},
-            **{name: getattr(person, name) for name in CONTACT_FIELDS},
-        )
-        for participant, person in zip(participants, people, strict=True)
-    )
-    timepoints = timepoints_of(study)
-    Visit.objects.bulk_create(visit for each in participants for visit in planned_visits(each, timepoints))
-    record(actor, *(entry for participant in participants for entry in _entries(participant)))
-    return participants
 
 
-def _check(study: Study, person: Enrolment, attributes: Mapping[str, bool]) -> None:
-    if person.site.study_id != study.pk or (person.arm and person.arm.study_id != study.pk):
-        raise Refused(f"The site or arm of {person.code} belongs to another study.")
-    if unknown := person.attributes.keys() - attributes.keys():
+def check_placing(access: Access, site: Site, arm: Arm | None) -> None:
+    access.require(Permission.COORDINATE, site.pk)
+    if site.study_id != access.study.pk or (arm and arm.study_id != access.study.pk):
+        raise Refused("The site or arm belongs to another study.")
+
+
+def split_attributes(values: Mapping[str, str], identifying: Mapping[str, bool]) -> tuple[dict[str, str], ...]:
+    """Those kept with the participant, and those kept with the contact details. Empty ones are not kept."""
+    if unknown := values.keys() - identifying.keys():
         raise Refused(f"The study has no attribute '{min(unknown)}'.")
+    return tuple({key: text for key, text in values.items() if text and identifying[key] == kind} for kind in (0, 1))
 
 
-def _participant(study: Study, person: Enrolment, identifying: Mapping[str, bool]) -> Participant:
-    return Participant(
-        study=study,
-        site=person.site,
-        arm=person.arm,
-        code=person.code,
-        start_date=person.start_date,
-        time_zone=person.time_zone,
-        language=person.language,
-        attributes={key: value for key, value in person.attributes.items() if value and not identifying[key]},
-    )
+def allocation_entry(participant: Participant, arm: Arm, *, randomised: bool) -> Entry:
+    """An event of its own, so that the trail can be read without learning the arm."""
+    new = {"arm": arm.key, "randomised": True} if randomised else {"arm": arm.key}
+    return Entry("arm.allocated", participant, participant, new=new)
 
 
-def _entries(participant: Participant) -> Iterator[Entry]:
-    facts = {name: getattr(participant, name) for name in ("code", "start_date", "time_zone", "language", "attributes")}
-    yield Entry("participant.enrolled", participant, participant, new=facts | {"site": participant.site.key})
-    contact = {name: value for name in (*CONTACT_FIELDS, "attributes") if (value := getattr(participant.contact, name))}
-    if contact:
-        yield Entry("contact.recorded", participant, participant, new=contact, identifying=True)
-    # An event of its own, so that the trail can be read without learning the arm.
-    if participant.arm:
-        yield Entry("arm.allocated", participant, participant, new={"arm": participant.arm.key})
+class _Intake:
+    """Everything that enrolling these people would store."""
+
+    def __init__(self, actor: Actor, study: Study, people: Sequence[Enrolment]) -> None:
+        self._access = require(actor, Permission.COORDINATE, study)
+        check_enrolling(study)
+        self._identifying = dict(study.attributes.values_list("key", "identifying"))
+        self._timepoints = timepoints_of(study)
+        self._allocator = Allocator.of(study)
+        self._staging = Staging()
+        self.participants: list[Participant] = []
+        for start in range(0, len(people), BATCH):
+            report_progress(start, len(people))
+            self._stage(people[start : start + BATCH])
+
+    def is_current(self, study: Study) -> bool:
+        before = self._access.study
+        same_study = (study.revision, study.state) == (before.revision, before.state)
+        return same_study and (self._allocator is None or self._allocator.is_current())
+
+    def publish(self) -> None:
+        try:
+            self._staging.publish()
+        except IntegrityError:
+            taken = set(self._access.study.participants.values_list("code", flat=True))
+            for participant in self.participants:
+                if participant.code in taken:
+                    raise Refused(f"The code {participant.code} is already in use in this study.") from None
+                taken.add(participant.code)
+            raise
+        if self._allocator:
+            self._allocator.save()
+
+    def _stage(self, people: Sequence[Enrolment]) -> None:
+        attributes = [split_attributes(person.attributes, self._identifying) for person in people]
+        participants = [self._participant(person, plain) for person, (plain, _) in zip(people, attributes, strict=True)]
+        self._staging.add(participants)
+        contacts = [
+            Contact(participant=each, attributes=private, **{name: getattr(person, name) for name in CONTACT_FIELDS})
+            for each, person, (_, private) in zip(participants, people, attributes, strict=True)
+        ]
+        self._staging.add(contacts)
+        self._staging.add([visit for each in participants for visit in planned_visits(each, self._timepoints)])
+        self._staging.record(self._access.actor, (entry for each in participants for entry in self._entries(each)))
+        self.participants += participants
+
+    def _participant(self, person: Enrolment, attributes: dict[str, str]) -> Participant:
+        check_placing(self._access, person.site, person.arm)
+        own = ("site", "arm", "code", "start_date", "time_zone", "language", "fallback_language")
+        participant = Participant(
+            study=self._access.study, attributes=attributes, **{name: getattr(person, name) for name in own}
+        )
+        if self._allocator:
+            if person.arm:
+                raise Refused(NO_CHOSEN_ARM)
+            participant.arm = self._allocator.draw(participant)
+        return participant
+
+    def _entries(self, participant: Participant) -> Iterator[Entry]:
+        names = ("code", "start_date", "time_zone", "language", "fallback_language", "attributes")
+        facts = {name: getattr(participant, name) for name in names} | {"site": participant.site.key}
+        yield Entry("participant.enrolled", participant, participant, new=facts)
+        contact = participant.contact
+        if known := {name: value for name in (*CONTACT_FIELDS, "attributes") if (value := getattr(contact, name))}:
+            yield Entry("contact.recorded", participant, participant, new=known, identifying=True)
+        if participant.arm:
+            yield allocation_entry(participant, participant.arm, randomised=self._allocator is not None)

@@ -32,6 +32,7 @@ class AnswerTable:
 
     Iterating gives the rows that can be read, and then raises `TableError` if any cell could not be.
     A code in `missing` means no answer, even to an item that has such a code.
+    An item with no column is warned of if it is among the `needed`, which by default are all.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class AnswerTable:
         missing: Collection[str] = (),
         date_order: DateOrder | None = None,
         today: date | None = None,
+        needed: Collection[str] | None = None,
     ) -> None:
         self.table, self.instrument, self.parts, self.today = table, instrument, parts, today
         asked = {part.id for part in instrument.parts_for(parts)}
@@ -66,8 +68,8 @@ class AnswerTable:
             each.read if items[name].type in {"multiple", "text"} else _remember(each.read)
             for name, each in cells.items()
         ]
-        if self._unanswered:
-            table.warnings.append(f"These items have no column, so are unanswered: {', '.join(self._unanswered)}.")
+        if absent := [name for name in self._unanswered if needed is None or name in needed]:
+            table.warnings.append(f"These items have no column, so are unanswered: {', '.join(absent)}.")
         if overridden := [name for name, each in cells.items() if each.overridden]:
             table.warnings.append(
                 f"A code for no answer ({', '.join(missing)}) is also a valid answer to {name_some(overridden)}. "
@@ -77,13 +79,17 @@ class AnswerTable:
     def __iter__(self) -> Iterator[AnswerRow]:
         return filter(None, map(self.read, self.table))
 
-    def read(self, row: Row) -> AnswerRow | None:
-        """`None` for a row with bad cells, which are reported to the table."""
+    def given(self, row: Row) -> dict[str, Any] | None:
+        """The answers before any skip logic. `None` for a row with bad cells, which are reported to the table."""
         values = map(call, self._readers, map(row.cells.__getitem__, self.positions.values()))
         try:
-            answers = dict(zip(self.positions, values, strict=True)) | self._unanswered
+            return dict(zip(self.positions, values, strict=True)) | self._unanswered
         except CellError:
             self._report(row)
+            return None
+
+    def read(self, row: Row) -> AnswerRow | None:
+        if (answers := self.given(row)) is None:
             return None
         _, closed = apply_logic(self.instrument, answers, self.parts, self.attributes(row), self.today)
         hidden = [name for name in answers if name in closed] if closed else []

@@ -83,8 +83,12 @@ class Table:
         if order:
             return DateReader(order)
         positions = [position for name in names if (position := self.position(name)) is not None]
-        rows = (row for row in self._filled_rows() if len(row.cells) == len(self.columns))
+        rows = self.readable_rows()
         return DateReader.settled_by((row.number, self._header[at], row.cells[at]) for row in rows for at in positions)
+
+    def readable_rows(self) -> Iterator[Row]:
+        """For a look ahead. Rows of the wrong width are passed over, and not reported."""
+        return (row for row in self._filled_rows() if len(row.cells) == len(self.columns))
 
     def report(self, row: int | None, column: str, value: str, message: str) -> None:
         self._problems.append(Problem(row, column, value, message))

@@ -1,5 +1,9 @@
 from datetime import date
 
+from epro.audit.models import Event
+from epro.studies.designs import designs
+from tests import cast
+
 FORM = {"code": "001017", "start_date": "2027-03-04", "site": "south", "medication": "Examplamide"}
 
 
@@ -15,3 +19,25 @@ def test_a_code_in_use_is_refused(study, participant, staff, signed_in):
     page = signed_in(staff.coordinator).post("/studies/tsqm/enrol/", FORM | {"code": "P-001"})
     assert "P-001 is already in use" in page.text
     assert study.participants.count() == 1
+
+
+def test_a_randomised_study_refuses_a_posted_arm(signed_in):
+    study = cast.make_study(designs()["tsqm"].randomised().model_dump())
+    client = signed_in(cast.make_user("coordinator", study, "coordinator"))
+    assert "an arm cannot be given" in client.post("/studies/tsqm/enrol/", FORM | {"site": "", "arm": "vas"}).text
+    assert not study.participants.exists()
+
+
+def test_an_edit_keeps_identities_in_an_event_of_their_own_and_is_not_overwritten(participant, staff, signed_in):
+    client, url = signed_in(staff.coordinator), f"/studies/tsqm/participants/{participant.pk}/edit/"
+    assert '<option value="north" selected>' in client.get(url).text
+    form = {"site": "south", "name": "New Name", "email": "patient@example.org", "medication": "Examplamide"}
+    client.post(url, form | {"revision": 1})
+
+    assert "Someone else changed this" in client.post(url, form | {"revision": 1, "name": "Stale"}).text
+    events = Event.objects.filter(participant_id=participant.pk, action__endswith=".changed").order_by("sequence")
+    assert [(event.identifying, event.detail.old, event.detail.new) for event in events] == [
+        (False, {"site": "north"}, {"site": "south"}),
+        (True, {"name": "Test Patient"}, {"name": "New Name"}),
+    ]
+    assert participant.locked().contact.name == "New Name"

@@ -4,37 +4,47 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.utils import timezone
 
-from epro.forms import DateField
 from epro.studies.access import Access
-from epro.studies.enrolment import Enrolment
+from epro.studies.details import details_of
+from epro.studies.fields import detail_fields
+from epro.studies.models import Participant
+from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
 
 
-class EnrolmentForm(forms.Form):
-    code = forms.CharField(max_length=64, help_text="The participant's number in the study.")
-    start_date = DateField(help_text="Visits are counted from this date.")
-
+class DetailsForm(forms.Form):
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
-        self.sites = access.sites()
-        self.attributes = list(access.study.attributes.all())
+        self.fields.update(detail_fields(access))
+        self.randomised = is_randomised(access.study)
+        self.sites = list(access.sites())
+        if len(self.sites) == 1:
+            self.fields["site"].widget = forms.HiddenInput()
+
+    def clean(self) -> None:
+        if self.data.get("arm") and self.randomised:
+            raise forms.ValidationError(NO_CHOSEN_ARM)
+
+    def clean_address(self) -> str:
+        return str(self.cleaned_data["address"]).replace("\r\n", "\n")
+
+
+class EnrolmentForm(DetailsForm):
+    def __init__(self, access: Access, data: Any) -> None:
+        super().__init__(access, data)
         if self.sites:
             self.initial["start_date"] = timezone.localdate(timezone=ZoneInfo(self.sites[0].time_zone))
-        if len(self.sites) != 1:
-            self.fields["site"] = forms.ModelChoiceField(self.sites, to_field_name="key", empty_label="Choose a site")
-        if arms := access.study.arms.all():
-            self.fields["arm"] = forms.ModelChoiceField(arms, to_field_name="key", required=False, empty_label="None")
-        for attribute in self.attributes:
-            choices = [("", "Not known"), *((choice, choice) for choice in attribute.choices)]
-            self.fields[attribute.key] = (
-                forms.ChoiceField(label=attribute.label, choices=choices, required=False)
-                if attribute.choices
-                else forms.CharField(label=attribute.label, max_length=200, required=False)
-            )
-        self.fields["name"] = forms.CharField(max_length=200, required=False)
-        self.fields["email"] = forms.EmailField(label="Email address", max_length=254, required=False)
-        self.fields["phone"] = forms.CharField(max_length=50, required=False)
 
-    def enrolment(self) -> Enrolment:
-        values = dict(self.cleaned_data)
-        values.setdefault("site", self.sites[0])
-        return Enrolment(attributes={each.key: values.pop(each.key) for each in self.attributes}, **values)
+
+class EditForm(DetailsForm):
+    def __init__(self, access: Access, participant: Participant, data: Any) -> None:
+        super().__init__(access, data)
+        del self.fields["code"], self.fields["start_date"]
+        self.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput)
+        self.fields["reason"] = forms.CharField(
+            label="Reason for the change", max_length=1000, required=False, help_text="Kept in the audit trail."
+        )
+        self.initial = details_of(participant) | {"revision": participant.revision}
+
+    def change(self) -> dict[str, Any]:
+        details = dict(self.cleaned_data)
+        return {"revision": details.pop("revision"), "reason": details.pop("reason"), "details": details}

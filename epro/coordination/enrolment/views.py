@@ -3,11 +3,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from epro.coordination.enrolment.forms import EnrolmentForm
+from epro.coordination.enrolment.forms import EditForm, EnrolmentForm
 from epro.forms import posted, refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
+from epro.studies.details import change_details
 from epro.studies.enrolment import enrol
+from epro.studies.fields import enrolment_from
+from epro.studies.models import Participant, Randomisation, Study
+from epro.studies.randomisation import is_randomised
 from epro.studies.views import study_view
 
 
@@ -16,9 +20,39 @@ def enrol_one(request: HttpRequest, access: Access) -> HttpResponse:
     form = EnrolmentForm(access, posted(request))
     if form.is_valid():
         with refusals_on(form):
-            [participant] = enrol(actor=access.actor, study=access.study, people=[form.enrolment()])
-            messages.success(request, f"{participant.code} is enrolled.")
+            [participant] = enrol(actor=access.actor, study=access.study, people=[enrolment_from(form.cleaned_data)])
+            messages.success(request, f"{participant.code} is enrolled. {_allocation(participant)}".strip())
             return redirect(record_url(participant))
     cancel = reverse("coordination:participants", args=[access.study.key])
     context = {"access": access, "form": form, "title": "Enrol a participant", "action": "Enrol", "cancel": cancel}
-    return render(request, "form_page.html", context)
+    return render(request, "form_page.html", context | {"intro": _how_allocated(access.study)})
+
+
+@study_view(Permission.COORDINATE)
+def edit_participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    participant = access.participant(pk)
+    form = EditForm(access, participant, posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            changed = change_details(actor=access.actor, participant=participant, **form.change())
+            allocation = "" if participant.arm else _allocation(changed)
+            messages.success(request, f"The details are saved. {allocation}".strip())
+            return redirect(record_url(participant))
+    context = {"access": access, "form": form, "title": f"Edit the details of {participant.code}", "action": "Save"}
+    intro = "" if participant.arm else _how_allocated(access.study)
+    return render(request, "form_page.html", context | {"cancel": record_url(participant), "intro": intro})
+
+
+def _how_allocated(study: Study) -> str:
+    scheme = Randomisation.objects.filter(study=study).first()
+    if scheme is None:
+        return ""
+    labels = ", ".join(attribute.label for attribute in study.attributes.filter(key__in=scheme.strata))
+    when = f"as soon as these are saved: {labels}" if labels else "when you save this"
+    return f"An arm is allocated at random {when}. That cannot be undone."
+
+
+def _allocation(participant: Participant) -> str:
+    if not is_randomised(participant.study):
+        return ""
+    return f"Randomised to: {participant.arm}." if participant.arm else "They have not been randomised yet."

@@ -1,0 +1,71 @@
+from argparse import ArgumentTypeError
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from epro.commands._answers import read_list, read_pairs
+from epro.exchange.imports.occasions import occasions
+from epro.forms import ReasonForm
+from epro.studies.models import Study
+from instruments.tables.limits import MEGABYTE
+
+MOST_BYTES = 20 * MEGABYTE
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        max_length=255, help_text=f"CSV or Excel, up to {MOST_BYTES // MEGABYTE} MB.", widget=forms.FileInput
+    )
+
+    def clean_file(self) -> UploadedFile:
+        file: UploadedFile = self.cleaned_data["file"]
+        if (file.size or 0) > MOST_BYTES:
+            raise forms.ValidationError(f"The file is larger than {MOST_BYTES // MEGABYTE} MB. Split it.")
+        return file
+
+    def options(self) -> dict[str, Any]:
+        """For the reader of this kind of table."""
+        return {}
+
+
+class AnswersForm(UploadForm, ReasonForm):
+    occasion = forms.ChoiceField(label="Visit and questionnaire")
+    missing = forms.CharField(
+        label="Codes that mean no answer", max_length=200, required=False, help_text="With commas between: 9, 99"
+    )
+    renames = forms.CharField(
+        label="Columns with other names",
+        max_length=10_000,
+        required=False,
+        help_text="Say which is which: Patient=code, Item 1=q1",
+    )
+    field_order = ["occasion", "file", "reason"]
+
+    def __init__(self, study: Study, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.occasions = list(occasions(study))
+        choices = [(f"{each.visit.key}/{each.instrument.key}", str(each)) for each in self.occasions]
+        self.fields["occasion"] = forms.ChoiceField(
+            label=self.fields["occasion"].label, choices=choices if len(choices) == 1 else [("", "Choose"), *choices]
+        )
+
+    def clean_renames(self) -> dict[str, str]:
+        try:
+            return dict(read_pairs(self.cleaned_data["renames"]))
+        except ArgumentTypeError:
+            raise forms.ValidationError("Write each as COLUMN=ITEM, with commas between.") from None
+
+    def options(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        timepoint, instrument = values["occasion"].split("/")
+        given = {"reason": values["reason"], "renames": values["renames"], "missing": read_list(values["missing"])}
+        return {"timepoint": timepoint, "instrument": instrument, **given}
+
+
+class DateOrderForm(forms.Form):
+    order = forms.ChoiceField(
+        label="Which comes first in this file's dates?",
+        choices=[("dmy", "The day: 03/04 is 3 April"), ("mdy", "The month: 03/04 is 4 March")],
+        widget=forms.RadioSelect,
+    )

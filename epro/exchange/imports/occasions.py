@@ -1,0 +1,64 @@
+"""Which visit and instrument a table of answers belongs to."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from epro.catalogue.versions import current_version
+from epro.errors import Refused
+from epro.studies.models import Study, Timepoint, Visit
+from epro.studies.scheduling import timepoints_of
+from instruments.definition import Instrument
+
+
+@dataclass(frozen=True)
+class Occasion:
+    timepoint: Timepoint
+    instrument: Instrument
+    occurrence: int = 1
+    unscheduled: bool = False
+
+    @property
+    def visit(self) -> Visit:
+        """Nobody's, and unsaved: it knows its key and its name."""
+        return Visit(timepoint=self.timepoint, occurrence=self.occurrence, unscheduled=self.unscheduled)
+
+    @property
+    def items(self) -> list[str]:
+        """The questions that some arm is given here."""
+        given = [each.parts for each in self.timepoint.assignments.all() if each.instrument == self.instrument.key]
+        parts = {part for each in given for part in each}
+        return [key for key, item in self.instrument.questions.items() if not all(given) or item.part in parts]
+
+    def __str__(self) -> str:
+        return f"{self.visit.name}: {self.instrument.short_title}"
+
+
+def occasions(study: Study) -> Iterator[Occasion]:
+    """Every scheduled one."""
+    for timepoint in timepoints_of(study):
+        instruments = [current_version(key).instrument for key in _given_at(timepoint)]
+        for occurrence in range(1, timepoint.occurrences + 1):
+            yield from (Occasion(timepoint, instrument, occurrence) for instrument in instruments)
+
+
+def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
+    """`visit` is a timepoint's key, `KEY.N` for the Nth of its visits, or `KEY.uN` for an unscheduled one."""
+    timepoints = {timepoint.key.lower(): timepoint for timepoint in timepoints_of(study)}
+    match = re.fullmatch(r"([^.]+)(?:\.(u?)([0-9]{1,4}))?", visit.lower())
+    if match is None or match[1] not in timepoints:
+        raise Refused(f"The study '{study.key}' has no timepoint '{visit}'. It has: {', '.join(timepoints)}.")
+    timepoint, unscheduled = timepoints[match[1]], bool(match[2])
+    key, count = timepoint.key, timepoint.occurrences
+    occurrence = int(match[3] or (1 if count == 1 else 0))
+    if not unscheduled and not 1 <= occurrence <= count:
+        names = f"repeats. Name one of its visits, from {key}.1 to {key}.{count}" if count > 1 else "does not repeat"
+        raise Refused(f"The timepoint '{key}' {names}.")
+    given = _given_at(timepoint)
+    if instrument.lower() not in given:
+        raise Refused(f"'{instrument}' is not given at '{key}', which has: {', '.join(given) or 'nothing'}.")
+    return Occasion(timepoint, current_version(instrument.lower()).instrument, occurrence, unscheduled)
+
+
+def _given_at(timepoint: Timepoint) -> list[str]:
+    return list(dict.fromkeys(assignment.instrument for assignment in timepoint.assignments.all()))

@@ -1,0 +1,118 @@
+from collections.abc import Iterable, Sequence
+from io import StringIO
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+
+from epro.errors import Refused
+from epro.exchange.imports import participants, uploads
+from epro.exchange.imports.forms import AnswersForm, DateOrderForm, UploadForm
+from epro.exchange.imports.kinds import KINDS
+from epro.exchange.imports.occasions import find_occasion
+from epro.exchange.models import Upload
+from epro.forms import posted
+from epro.studies.access import Access, Permission
+from epro.studies.fields import detail_fields
+from epro.studies.randomisation import is_randomised
+from epro.studies.views import study_view
+from instruments.tables import CsvWriter
+
+PROBLEMS_SHOWN = 200
+
+
+@study_view(Permission.COORDINATE)
+def import_participants(request: HttpRequest, access: Access) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES or None)
+    return _upload_page(request, access, "participants", form, columns=detail_fields(access).items())
+
+
+@study_view(Permission.COORDINATE)
+def import_responses(request: HttpRequest, access: Access) -> HttpResponse:
+    form = AnswersForm(access.study, posted(request), request.FILES or None)
+    return _upload_page(request, access, "responses", form, blanks=[o for o in form.occasions if o.occurrence == 1])
+
+
+@study_view(Permission.COORDINATE)
+def participants_template(request: HttpRequest, access: Access) -> HttpResponse:
+    return _csv(f"{access.study.key}-participants.csv", [participants.template(access)])
+
+
+@study_view(Permission.COORDINATE)
+def responses_template(request: HttpRequest, access: Access, timepoint: str, instrument: str) -> HttpResponse:
+    try:
+        occasion = find_occasion(access.study, timepoint, instrument)
+    except Refused:
+        raise Http404 from None
+    name = f"{access.study.key}-{occasion.timepoint.key}-{occasion.instrument.key}.csv"
+    return _csv(name, [["code", "completed_on", *occasion.items]])
+
+
+@study_view(Permission.COORDINATE)
+def upload_page(request: HttpRequest, access: Access, pk: UUID) -> HttpResponse:
+    upload = uploads.uploads_of(access.actor, access.study).filter(pk=pk).select_related("job").first()
+    if upload is None:
+        return render(request, "exchange/upload_gone.html", {"access": access}, status=404)
+    form = DateOrderForm(posted(request))
+    if request.method == "POST" and (done := _respond(request, access, upload, form)):
+        return done
+    context = {
+        "access": access,
+        "upload": upload,
+        "kind": KINDS[upload.kind],
+        "form": form,
+        "report": upload.report,
+        "problems": upload.report.get("problems", [])[:PROBLEMS_SHOWN],
+        "failed": upload.is_busy and (upload.job is None or upload.job.state == upload.job.State.FAILED),
+        "randomises": upload.kind == "participants" and is_randomised(access.study),
+    }
+    return render(request, "exchange/upload.html", context)
+
+
+@study_view(Permission.COORDINATE)
+def upload_problems(request: HttpRequest, access: Access, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(uploads.uploads_of(access.actor, access.study), pk=pk)
+    columns = ["row", "column", "value", "message"]
+    rows = ([problem[name] for name in columns] for problem in upload.report.get("problems", []))
+    return _csv("problems.csv", [columns, *rows])
+
+
+def _respond(request: HttpRequest, access: Access, upload: Upload, form: DateOrderForm) -> HttpResponse | None:
+    if "discard" in request.POST:
+        try:
+            uploads.discard_upload(actor=access.actor, upload=upload)
+            return redirect(KINDS[upload.kind].route, access.study.key)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+    elif "confirm" in request.POST:
+        uploads.confirm_upload(actor=access.actor, upload=upload)
+    elif form.is_valid():
+        uploads.choose_date_order(actor=access.actor, upload=upload, order=form.cleaned_data["order"])
+    else:
+        return None
+    return redirect(request.path)
+
+
+def _upload_page(request: HttpRequest, access: Access, kind: str, form: UploadForm, **guide: Any) -> HttpResponse:
+    if form.is_valid():
+        file, study = form.cleaned_data["file"], access.study
+        upload = uploads.upload_table(
+            actor=access.actor, study=study, kind=kind, name=file.name, content=file.read(), options=form.options()
+        )
+        return redirect("exchange:upload", study.key, upload.pk)
+    return render(
+        request, f"exchange/import_{kind}.html", {"access": access, "form": form, "kind": KINDS[kind]} | guide
+    )
+
+
+def _csv(name: str, rows: Iterable[Sequence[object]]) -> HttpResponse:
+    text = StringIO("\ufeff")  # without the mark, Excel does not read UTF-8
+    text.seek(1)
+    writer = CsvWriter(text)
+    for row in rows:
+        writer.write(row)
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(text.getvalue(), content_type="text/csv; charset=utf-8", headers=headers)
