@@ -7,5 +7,6 @@ urlpatterns = [
     path("", include("epro.outreach.urls")),
     path("", include("epro.exchange.urls")),
     path("", include("epro.reports.urls")),
+    path("", include("epro.reports.alerts.urls")),
     path("", include("epro.coordination.urls")),
 ]

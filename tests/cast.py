@@ -15,7 +15,8 @@ from epro.studies.designs import Design, SiteDesign, designs
 from epro.studies.enrolment import Enrolment, enrol
 from epro.studies.lifecycle import change_state
 from epro.studies.members import set_membership
-from epro.studies.models import Role, Study
+from epro.studies.models import Role, Study, Text
+from epro.studies.setup.sites import save_site
 
 PASSWORD = "a password for tests"
 NORTH = SiteDesign(key="north", name="North", time_zone="UTC", contact="Ring the study office on 01632 960001.")
@@ -37,12 +38,24 @@ def make_study(design="tsqm", *, key=None, sites=(NORTH,), live=True, companions
     study = create_study(
         actor=CONSOLE, key=key, name=f"Test study {key}", organisation="Test Trials Unit", design=design, sites=sites
     )
+    if companions and design.key == "mtsm":
+        Study.objects.filter(pk=study.pk).update(synthetic=True)  # PHQ-9 is on stand-in wording
+        cover_alerts(study)
     if live:
         study = change_state(actor=CONSOLE, study=study, state=Study.State.LIVE, accept_stand_in=True)
     if fields:
         Study.objects.filter(pk=study.pk).update(**fields)
         study.refresh_from_db()
     return study
+
+
+def cover_alerts(study):
+    """Gives each site help text, and the clinicians `recipient` and `deputy`."""
+    cover = {f"alert_{name}": make_user(name, study, Role.CLINICIAN) for name in ("recipient", "deputy")}
+    for site in study.sites.all():
+        same = {name: getattr(site, name) for name in ("key", "name", "time_zone", "contact")}
+        texts = {(Text.Kind.URGENT_HELP, "en"): f"Ring the {site} crisis line."}
+        save_site(actor=CONSOLE, study=study, new=False, texts=texts, **same, **cover)
 
 
 def make_participant(study, code=None, *, site=None, arm=None, **fields):

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from epro.coordination import home
+from epro.coordination.alerts import urls as alerts
 from epro.coordination.consent import urls as consent
 from epro.coordination.enrolment import urls as enrolment
 from epro.coordination.entry import urls as entry
@@ -16,6 +17,6 @@ urlpatterns = [
     *entry.outside_study,
     *(
         path("studies/<slug:key>/", include(area.urlpatterns))
-        for area in (participants, enrolment, visits, worklist, entry, consent, setup)
+        for area in (participants, enrolment, visits, worklist, entry, consent, alerts, setup)
     ),
 ]

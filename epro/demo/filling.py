@@ -10,7 +10,8 @@ from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import current_version
-from epro.demo.history import leave_draft, sheets_of
+from epro.demo.care import acknowledge_older_alerts, cover_alerts, record_dropouts
+from epro.demo.history import diary_of, leave_draft, sheets_of
 from epro.demo.people import Person
 from epro.demo.recipes import Recipe
 from epro.demo.staff import add_staff_to
@@ -19,7 +20,7 @@ from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.jobs.queue import run_now
 from epro.responses.agenda import questionnaires_at
-from epro.responses.batches import Sheet, enter_sheets
+from epro.responses.batches import Sheet, enter_diary_sheets, enter_sheets
 from epro.studies.creation import create_study
 from epro.studies.designs import designs
 from epro.studies.enrolment import Enrolment, enrol
@@ -42,11 +43,15 @@ def demo_study(recipe: Recipe) -> Study:
         actor=CONSOLE, key=recipe.key, name=design.title, organisation=ORGANISATION, design=design, sites=recipe.sites
     )
     add_staff_to(study)
+    cover_alerts(study, recipe)
     study = change_state(actor=CONSOLE, study=study, state=Study.State.LIVE)
     planned = stages(timepoints_of(study), timezone.localdate(), Random(recipe.key))
     people = [Person(recipe, number) for number in range(1, len(planned) + 1)]
     enrol_people(study, [(person, stage.start_date) for person, stage in zip(people, planned, strict=True)])
     _answer(study, people, planned)
+    _keep_diaries(study, people)
+    acknowledge_older_alerts(study)
+    record_dropouts(study)
     return study
 
 
@@ -70,6 +75,7 @@ def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Pa
                 attributes={key: value for key, value in person.attributes.items() if key in recorded},
                 name=f"Synthetic Patient {person.number:03}",
                 email=f"{code.lower()}@example.org" if chance.random() < SHARE_WITH_EMAIL else "",
+                phone=f"07700 900{person.number % 1000:03}",  # a range kept for fiction
             )
         )
     return enrol(actor=CONSOLE, study=study, people=enrolments)
@@ -90,6 +96,18 @@ def _answer(study: Study, people: Sequence[Person], planned: Sequence[Stage]) ->
                 leave_draft(person, index, questionnaires[0])
             if reached:
                 break
-    _, job = enter_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)
+    _score(study, enter_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)[1])
+
+
+def _keep_diaries(study: Study, people: Sequence[Person]) -> None:
+    by_code = {code_of(person): person for person in people}
+    for diary in study.diaries.all():
+        instrument = current_version(diary.instrument).instrument
+        keepers = study.participants.filter(visits__state=Visit.State.COMPLETE).select_related("site").distinct()
+        sheets = [sheet for each in keepers.order_by("pk") for sheet in diary_of(by_code[each.code], each, instrument)]
+        _score(study, enter_diary_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)[1])
+
+
+def _score(study: Study, job: Job) -> None:
     if run_now(job).state != Job.State.DONE:
         raise Refused(f"The answers in '{study.key}' could not be scored. {job.error}")

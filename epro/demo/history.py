@@ -7,11 +7,15 @@ from epro.demo.answers import answers_of
 from epro.demo.people import Person
 from epro.responses.agenda import Questionnaire
 from epro.responses.answering import save_answers, start_response
-from epro.responses.batches import Sheet
+from epro.responses.batches import DiarySheet, Sheet
 from epro.responses.models import Response
+from epro.studies.models import Participant
+from instruments.definition import Instrument
 
 MODES = {Response.Mode.LINK: 84, Response.Mode.TABLET: 7, Response.Mode.PAPER: 6, Response.Mode.TELEPHONE: 3}
 MEAN_DELAY_DAYS = 3.5
+DIARY_DAYS = 90
+MOST_ENTRIES = 5
 
 
 def sheets_of(person: Person, index: int, questionnaires: Sequence[Questionnaire]) -> Iterator[Sheet]:
@@ -37,6 +41,24 @@ def sheets_of(person: Person, index: int, questionnaires: Sequence[Questionnaire
             started_at=started_at,
             submitted_at=clock,
         )
+
+
+def diary_of(person: Person, participant: Participant, instrument: Instrument) -> Iterator[DiarySheet]:
+    """Entries from the first three months, up to yesterday."""
+    chance = person.chance("diary", instrument.key)
+    offsets = sorted(chance.sample(range(1, DIARY_DAYS), chance.randint(0, MOST_ENTRIES)))
+    for index, offset in enumerate(offsets, 1):
+        if (day := participant.start_date + timedelta(days=offset)) < participant.today():
+            clock = datetime.combine(day, time(chance.randint(10, 22), chance.randrange(58)), participant.zone)
+            yield DiarySheet(
+                participant_id=participant.pk,
+                instrument=instrument.key,
+                answers=answers_of(person, instrument, index),
+                completed_on=day,
+                mode=Response.Mode.LINK,
+                started_at=clock,
+                submitted_at=clock + timedelta(minutes=1),
+            )
 
 
 def leave_draft(person: Person, index: int, questionnaire: Questionnaire) -> None:

@@ -1,4 +1,4 @@
-"""The demo's accounts: one for each role."""
+"""The demo's accounts: one for each role, and a second clinician as the deputy for alerts."""
 
 from django.db import transaction
 
@@ -11,11 +11,12 @@ from epro.studies.models import Role, Study
 PASSWORD = "synthetic-demo"
 ADMINISTRATOR = "administrator"
 ACCOUNTS = {role: f"{role}@example.org" for role in (ADMINISTRATOR, *Role.values)}
+DEPUTY = "deputy@example.org"
 
 
 @transaction.atomic
 def create_staff() -> None:
-    for role, email in ACCOUNTS.items():
+    for role, email in (ACCOUNTS | {"deputy": DEPUTY}).items():
         if not User.objects.filter(email=email).exists():
             name, is_administrator = f"Demo {role}", role == ADMINISTRATOR
             create_user(actor=CONSOLE, email=email, name=name, password=PASSWORD, is_administrator=is_administrator)
@@ -23,6 +24,6 @@ def create_staff() -> None:
 
 def add_staff_to(study: Study) -> None:
     """The administrator coordinates too, so that the first account anyone tries can open the studies."""
-    for role, email in ACCOUNTS.items():
+    for role, email in (*ACCOUNTS.items(), (Role.CLINICIAN, DEPUTY)):
         member = Role.COORDINATOR if role == ADMINISTRATOR else Role(role)
         set_membership(actor=CONSOLE, study=study, user=User.objects.get(email=email), role=member)

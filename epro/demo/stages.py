@@ -11,8 +11,8 @@ from epro.studies.scheduling import window_days
 Status = Visit.Status
 RECRUITING_DAYS = 240
 # How many participants have each status at the first timepoint, and how many have gone on to the last.
-AT_FIRST = {Status.UPCOMING: 4, Status.DUE: 6, Status.STARTED: 3, Status.OVERDUE: 4}
-AT_LAST = {Status.UPCOMING: 12, Status.DUE: 5, Status.STARTED: 2, Status.OVERDUE: 6, Status.COMPLETE: 118}
+AT_FIRST = {Status.UPCOMING: 4, Status.DUE: 6, Status.STARTED: 3, Status.OVERDUE: 5}
+AT_LAST = {Status.UPCOMING: 12, Status.DUE: 5, Status.STARTED: 2, Status.OVERDUE: 8, Status.COMPLETE: 108}
 
 
 @dataclass(frozen=True)

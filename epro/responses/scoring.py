@@ -10,6 +10,7 @@ from epro.audit.trail import Entry, record
 from epro.responses.alerts.raising import raise_scored_alerts
 from epro.responses.models import Response, Score
 from epro.responses.series import baselines_of, results_of, series_of
+from epro.responses.standing import update_standings
 from epro.studies.models import Participant
 
 Stored = dict[str, tuple[float | None, str, str]]
@@ -35,6 +36,7 @@ def score_responses(response_ids: Collection[int]) -> None:
                 if new != old or response.scored_at is None:
                     changed[response] = (old, new)
     _store(changed)
+    update_standings({response.participant for response in changed})
     raise_scored_alerts({*response_ids, *(response.pk for response in changed)}, series)
 
 

@@ -1,6 +1,7 @@
 import io
 import re
 from datetime import timedelta
+from itertools import product
 
 import pytest
 import time_machine
@@ -16,7 +17,7 @@ from epro.demo import filling, stages
 from epro.demo.management.commands import demo as command
 from epro.demo.recipes import recipes
 from epro.responses.agenda import answerable
-from epro.responses.models import Response
+from epro.responses.models import Alert, Response
 from epro.studies.lifecycle import change_state
 from epro.studies.links import participant_for
 from epro.studies.models import Participant, Study, Visit
@@ -60,8 +61,12 @@ def test_five_studies_with_participants_at_every_stage(client, rf):
         assert (len({site.time_zone for site in study.sites.all()}) > 1) == (study.key in ("ppmq", "mtbq"))
         for timepoint in study.timepoints.all():
             found = [visit.status(visit.participant.today()) for visit in visits if visit.timepoint == timepoint]
-            assert set(found) == {"upcoming", "due", "started", "complete", "overdue"}
+            assert set(found) == {"upcoming", "due", "started", "complete", "overdue", "missed"}
             assert found.count("complete") >= 100
+
+    assert set(Participant.objects.values_list("status", flat=True)) == {"active", "withdrawn", "lost"}
+    assert Response.objects.filter(instrument="headache_diary", visit=None).count() > 200
+    assert {(each.safety, each.is_open) for each in Alert.objects.all()} == set(product([True, False], repeat=2))
 
     submitted = Response.objects.submitted()
     assert not submitted.filter(scored_at=None).exists()

@@ -12,6 +12,7 @@ register = template.Library()
 TABS = (
     ("worklist", "Worklist", "coordination:worklist", Permission.COORDINATE),
     ("participants", "Participants", "coordination:participants", Permission.READ),
+    ("alerts", "Alerts", "alerts:list", Permission.IDENTIFY),
     ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
     ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
     ("progress", "Progress", "coordination:progress", Permission.READ),

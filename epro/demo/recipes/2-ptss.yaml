@@ -44,3 +44,8 @@ instruments:
     - {items: [q57], trait: efficacy, shares: {1: 20, 2: 30, 3: 25, 4: 18, 5: 7}}
     - {items: [q59, q60], loading: 0.4, shares: *pleased}
     - {items: [q61], loading: 0.2, spread: 0, shares: {1: 70, 0: 30}}
+  pain_change:
+    - {items: [direction], trait: comfort, since_baseline: true, loading: 0.85, spread: 0, shares: {-1: 22, 0: 40, 1: 38}}
+    - {items: [degree], loading: 0, shares: {1: 38, 2: 36, 3: 19, 4: 7}}
+alerts:
+  - {instrument: ptss, title: Much less satisfied with pain relief, when: baseline(efficacy) - efficacy > 34.79}

@@ -6,6 +6,9 @@ traits:
   general: {stability: 0.6}
   hope: {correlation: 0.3}
   importance: {correlation: 0}
+  mood: {correlation: 0.45}
+  disability: {correlation: 0.5, stability: 0.7, change: 0.2}
+  symptoms: {follows: disability, correlation: 0.6}
   outcome: {correlation: 0.6}
   satisfaction: {follows: outcome, correlation: 0.85}
 arms:
@@ -34,3 +37,24 @@ instruments:
       loading: 0.86
       shares: {0: 2, 1: 2, 2: 4, 3: 6, 4: 7, 5: 12, 6: 11, 7: 15, 8: 17, 9: 12, 10: 12}
     - {items: [sat_i], trait: satisfaction, loading: 0.5, shares: {2: 1, 3: 2, 4: 2, 5: 6, 6: 6, 7: 10, 8: 17, 9: 20, 10: 36}}
+  midas:
+    - {items: [q1, q5], trait: disability, loading: 0.78, shares: {20: 2, 10: 7, 5: 17, 2: 30, 0: 44}}
+    - {items: [q2, q3, q4], trait: disability, loading: 0.78, shares: {30: 3, 15: 11, 8: 20, 4: 28, 1: 23, 0: 15}}
+    - {items: [qa], trait: disability, loading: 0.9, shares: {70: 6, 45: 16, 28: 30, 16: 33, 9: 15}}
+    - {items: [qb], trait: symptoms, loading: 0.5, shares: {10: 5, 9: 10, 8: 24, 7: 26, 6: 18, 5: 11, 4: 6}}
+  phq9:
+    - {items: [q1, q2, q5, q6, q7], trait: mood, loading: 0.8, shares: {3: 9, 2: 13, 1: 31, 0: 47}}
+    - {items: [q3, q4], trait: mood, loading: 0.7, shares: {3: 18, 2: 21, 1: 37, 0: 24}}
+    - {items: [q8], trait: mood, loading: 0.7, shares: {3: 3, 2: 6, 1: 16, 0: 75}}
+    - {items: [q9], trait: mood, loading: 0.75, spread: 0, shares: {3: 0.5, 2: 1.5, 1: 5, 0: 93}}
+    - {items: [q10], trait: mood, loading: 0.8, shares: {3: 5, 2: 14, 1: 46, 0: 35}}
+  migraine_symptoms:
+    - items: [q1, q4, q7, q11, q12]
+      trait: symptoms
+      loading: 0.62
+      shares: {7: 15, 6: 19, 5: 19, 4: 17, 3: 13, 2: 6, 1: 2, 0: 9}
+    - items: [q2, q3, q5, q6, q8, q9, q10, q13, q14, q15]
+      trait: symptoms
+      loading: 0.6
+      spread: 0.35
+      shares: {7: 5, 6: 7, 5: 8, 4: 11, 3: 12, 2: 8, 1: 4, 0: 45}

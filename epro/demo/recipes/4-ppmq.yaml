@@ -17,3 +17,6 @@ instruments:
     - {items: [q2a, q2b, q2c, q2d, q2e, q2f], loading: 0.8, shares: {1: 10, 2: 23, 3: 34, 4: 24, 5: 9}}
     - {items: [q1d], trait: ease, loading: 0.7, shares: {1: 4, 2: 7, 3: 11, 4: 18, 5: 19, 6: 25, 7: 16}}
     - {items: [q2g], trait: ease, loading: 0.55, shares: {1: 1, 2: 4, 3: 14, 4: 36, 5: 45}}
+  headache_diary:
+    - {items: [pain_onset], loading: 0.15, spread: 0, shares: {3: 35, 2: 52, 1: 13}}
+    - {items: [pain_4h], loading: 0.65, spread: 0, shares: {3: 17, 2: 33, 1: 30, 0: 20}}

@@ -24,3 +24,7 @@ instruments:
     - {items: [q4, q5, q8, q11], loading: 0.68, does_not_apply: 0.1, shares: *seldom}
     - {items: [q6, q7], trait: appointments, loading: 0.82, does_not_apply: 0.08, shares: {4: 3.5, 3: 5.5, 2: 11, 1: 17, 0: 63}}
     - {items: [q12, q13], loading: 0.62, does_not_apply: 0.14, shares: {4: 5, 3: 7, 2: 13, 1: 21, 0: 54}}
+alerts:
+  - instrument: mtbq
+    title: Treatment burden has become high
+    when: band(global_score) = "high" and global_score - baseline(global_score) >= 20

@@ -45,6 +45,12 @@ class ItemRule(Part):
     since_baseline: bool = Field(False, description="The answer reflects the trait's change, not its level.")
 
 
+class AlertDesign(Part):
+    instrument: str
+    title: str
+    when: str
+
+
 class Recipe(Part):
     key: str
     sites: list[SiteDesign]
@@ -52,6 +58,7 @@ class Recipe(Part):
     characteristics: list[list[Group]] = Field([], description="A participant is in one group of each list.")
     arms: dict[str, Shifts] = Field({}, description="What each arm does after the first visit.")
     instruments: dict[str, list[ItemRule]] = {}
+    alerts: list[AlertDesign] = []
 
     def rule_for(self, instrument: str, item: str) -> ItemRule:
         """An item that no rule names follows the general trait, in the direction of its score."""

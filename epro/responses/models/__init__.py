@@ -1,4 +1,5 @@
 from epro.responses.models.alert import Alert, Notice, StudyRule
 from epro.responses.models.response import Response, Score
+from epro.responses.models.standing import Standing
 
-__all__ = ["Alert", "Notice", "Response", "Score", "StudyRule"]
+__all__ = ["Alert", "Notice", "Response", "Score", "Standing", "StudyRule"]

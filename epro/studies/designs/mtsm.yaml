@@ -1,6 +1,6 @@
 key: mtsm
 title: Migraine treatment against expectations (MTSM)
-summary: Expectations and importance before a new treatment; outcomes and satisfaction after six months. Two arms.
+summary: Expectations and importance before a new treatment; outcomes and satisfaction after six months. Two arms. With MIDAS, PHQ-9 and a symptom list.
 arms:
   - {key: programme, name: Headache programme}
   - {key: usual, name: Usual care}
@@ -9,9 +9,15 @@ timepoints:
     name: Baseline
     gives:
       - {instrument: mtsm, parts: [expectations, importance]}
+      - {instrument: midas}
+      - {instrument: phq9}
+      - {instrument: migraine_symptoms}
   - key: month6
     name: Month 6
     offset: 6
     unit: months
     gives:
       - {instrument: mtsm, parts: [outcomes, satisfaction]}
+      - {instrument: midas}
+      - {instrument: phq9}
+      - {instrument: migraine_symptoms}

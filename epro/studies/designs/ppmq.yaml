@@ -1,6 +1,7 @@
 key: ppmq
 title: Perception of migraine treatment (PPMQ)
-summary: PPMQ about the previous treatment at baseline, and about the new one after three months. Two arms.
+summary: PPMQ about the previous treatment at baseline, and about the new one after three months. Two arms. With a headache diary.
+diaries: [headache_diary]
 arms:
   - {key: new, name: New treatment}
   - {key: usual, name: Usual treatment}

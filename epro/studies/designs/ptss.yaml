@@ -1,6 +1,6 @@
 key: ptss
 title: Satisfaction with pain treatment (PTSS)
-summary: PTSS at baseline and two weeks later, in acute and chronic pain.
+summary: PTSS at baseline and two weeks later, in acute and chronic pain, with a rating of the change in pain.
 attributes:
   - {key: pain, label: Kind of pain, choices: [Acute, Chronic]}
 timepoints:
@@ -14,3 +14,4 @@ timepoints:
     unit: weeks
     gives:
       - {instrument: ptss}
+      - {instrument: pain_change}

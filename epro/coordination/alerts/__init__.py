@@ -1,0 +1,1 @@
+"""The pages on which coordinators write a study's own alert rules."""

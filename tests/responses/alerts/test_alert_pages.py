@@ -1,0 +1,81 @@
+from html import unescape
+
+import pytest
+
+from epro.audit.models import Event
+from epro.coordination.alerts.examples import examples
+from epro.responses.answering import save_answers
+from epro.responses.templatetags.alerts import safety_alerts_by_study
+from epro.studies.models import Role
+from instruments import library
+from instruments.loader.alerts import read_alert
+from tests import cast
+
+BANNER = "1 safety alert needs a clinician"
+RULES = "/studies/mood/setup/alerts/"
+
+
+def address(alert):
+    return f"/studies/mood/alerts/{alert.pk}/"
+
+
+@pytest.mark.parametrize(
+    ("role", "sites", "reading", "acknowledging"),
+    [
+        (Role.CLINICIAN, ["north", "south"], 200, 302),
+        (Role.COORDINATOR, [], 200, 403),
+        (Role.ANALYST, [], 403, 403),
+        (Role.CLINICIAN, ["south"], 404, 404),
+        (None, [], 404, 404),
+    ],
+)
+def test_who_sees_and_who_acknowledges(study, alert, signed_in, role, sites, reading, acknowledging):
+    client = signed_in(cast.make_user("someone", role and study, role, sites=sites))
+    assert (BANNER in client.get("/instruments/").text) == (reading == 200)
+    assert ("P-001" in client.get("/studies/mood/alerts/").text) == (reading == 200)
+    assert client.get(address(alert)).status_code == reading
+    assert client.post(address(alert), {"note": "Rang them"}).status_code == acknowledging
+    alert.refresh_from_db()
+    assert alert.is_open == (acknowledging != 302)
+
+
+def test_the_banner_is_one_query(alert, staff, django_assert_num_queries):
+    with django_assert_num_queries(1):
+        assert [each["count"] for each in safety_alerts_by_study(staff.clinician)] == [1]
+
+
+def test_the_page_shows_then_and_now_and_keeps_the_first_note(alert, participant, staff, signed_in):
+    save_answers(actor=participant.actor, response=alert.response, answers={"q9": 0})
+    client = signed_in(staff.clinician)
+    page = client.get(address(alert)).text
+    assert all(each in page for each in ("Several days", "Not at all", "Changed since", "tel:07700900001"))
+    assert "Write a note" in client.post(address(alert), {"note": "  "}).text
+    assert BANNER not in client.post(address(alert), {"note": "<b>First</b>"}, follow=True).text
+    page = client.post(address(alert), {"note": "Second"}).text
+    assert all(each in page for each in ("&lt;b&gt;First", "your note was not saved", "Second"))
+    assert Event.objects.get(action="alert.acknowledged").detail.reason == "<b>First</b>"
+    assert Event.objects.filter(action="alert.viewed").count() == 3
+    assert "P-001" in client.get("/studies/mood/alerts/", {"show": "acknowledged", "q": "test pat"}).text
+
+
+def test_a_coordinator_writes_changes_and_removes_a_rule(study, staff, signed_in):
+    client = signed_in(staff.coordinator)
+
+    def post(path, **data):
+        study.refresh_from_db()
+        return unescape(client.post(RULES + path, data | {"revision": study.revision}, follow=True).text)
+
+    assert "did you mean 'total'?" in post("new/phq9/", title="Worse", when="totl > 9")
+    assert "The rule is saved" in post("new/phq9/", title="Worse", when="total > 9")
+    rule = study.alert_rules.get()
+    assert "total > 14" in post(f"{rule.pk}/", title="Worse", when="total > 14", safety="on")
+    assert study.alert_rules.get().safety
+    assert "Worse" not in post(f"{rule.pk}/remove/")
+    assert signed_in(staff.clinician).get(RULES).status_code == 403
+
+
+@pytest.mark.parametrize("key", library.keys())
+def test_every_example_can_be_saved(key):
+    instrument = library.load(key)
+    rules = [read_alert(instrument, "", title="", when=when, safety=False) for when, _ in examples(instrument)]
+    assert sum(rule.compares for rule in rules) == 2
