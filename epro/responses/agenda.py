@@ -149,5 +149,6 @@ def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
     awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in visit.timepoint.assignments.all())
     submitted = {response.instrument for response in here if response.is_submitted}
     if awaits_arm or len(submitted) < len(here) or assigned_parts(visit).keys() - submitted:
-        return Visit.State.STARTED
+        # One late paper must not put a missed visit back on the worklist.
+        return Visit.State.MISSED if visit.state == Visit.State.MISSED else Visit.State.STARTED
     return Visit.State.COMPLETE

@@ -123,7 +123,9 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
     if visit is not None:
         visit.participant = participant
         visit.state = visit_state(visit, visit.responses.all())
-        visit.save(update_fields=["state"])
+        if visit.state != Visit.State.MISSED:
+            visit.missed_reason = ""
+        visit.save(update_fields=["state", "missed_reason"])
     dropped = changes.answer_entries(response, before, "answers.dropped")
     record(actor, *dropped, changes.submission_entry(response, reason))
     raise_safety_alerts(response)

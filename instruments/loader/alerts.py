@@ -36,12 +36,12 @@ def read_alert(instrument: Instrument, name: str, *, title: str, when: str, safe
         if each not in known:
             raise ExpressionError(f"{instrument.short_title} has no item or score {each!r}{suggestion(each, known)}")
     check_boxes(expression, instrument.items)
-    for node in walk(expression.tree):
-        _check_comparison(instrument, node)
     tree = expression.tree
     sides = tree.operands if isinstance(tree, Operation) and tree.operator == "or" else (tree,)
     values = {item.id: {o.code: o.value for o in item.options} for item in instrument.items.values() if item.options}
     alternatives = tuple(Alternative(_checked_facts(instrument, side), compile_tree(side, values)) for side in sides)
+    for node in walk(tree):
+        _check_comparison(instrument, node)
     return AlertRule(id=name, title=title, when=expression, safety=safety, alternatives=alternatives)
 
 
@@ -83,7 +83,7 @@ def _check_comparison(instrument: Instrument, node: Node) -> None:
             item, score = instrument.items.get(fact.name), instrument.scores.get(fact.name)
         case _:
             return
-    if fact.band and score and score.bands:
+    if fact.band and score:
         bands = [band.id for band in score.bands]
         if operator in _ORDERINGS or value not in bands:
             raise ExpressionError(f"test a band with = or != against one of {', '.join(map(repr, bands))}")

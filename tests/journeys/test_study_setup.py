@@ -63,6 +63,12 @@ def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, 
     axe(page)
     screenshot(page, "setup-hub", scale="css", full_page=True, clip={"x": 0, "y": 0, "width": 1280, "height": 1050})
 
+    # And take out PHQ-9, whose safety alert rules out stand-in wording
+    for timepoint in ("Baseline", "Month 6"):
+        page.get_by_role("link", name=f"Instruments at {timepoint}").click()
+        page.get_by_label("PHQ-9, All of it, Everyone").uncheck()
+        press("Save")
+
     # Then it goes live only once the stand-in wording is acknowledged
     follow("Go live")
     press("Go live")
