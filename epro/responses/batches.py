@@ -1,7 +1,7 @@
 """Entering finished questionnaires whole, many at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
@@ -12,18 +12,21 @@ from django.db.models import Max
 from django.utils import timezone
 
 from epro.audit.actors import Actor
-from epro.audit.trail import Entry, record
+from epro.audit.models import Event
+from epro.audit.staging import Staging
+from epro.audit.trail import Entry, Place, record
 from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.jobs.models import Job
-from epro.jobs.queue import enqueue
+from epro.jobs.queue import enqueue, report_progress
 from epro.responses import changes
 from epro.responses.agenda import DiaryEntry, Questionnaire, questionnaires_at, visit_state
 from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Access, Permission, require
-from epro.studies.models import Study, Visit
+from epro.studies.consent import require_consents
+from epro.studies.models import Participant, Study, Visit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,23 +55,16 @@ class DiarySheet(_Finished):
     participant_id: int
 
 
-@transaction.atomic
 def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
-    """All or none, and never over an existing response. Also returns the job that will score them."""
-    visits = _locked_visits(admit(actor, study), {sheet.visit_id for sheet in sheets})
-    existing: dict[int | None, list[Response]] = defaultdict(list)
-    for response in Response.objects.filter(visit__in=visits).with_definition():
-        existing[response.visit_id].append(response)
-    versions = cache(current_version)
-    responses = []
-    for sheet in sheets:
-        visit = visits[sheet.visit_id]
-        responses.append(_response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions)))
-        existing[visit.pk].append(responses[-1])
-    states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
-    for state in set(states.values()):
-        Visit.objects.filter(pk__in=[pk for pk in states if states[pk] == state]).update(state=state)
-    return _store(actor, responses, reason)
+    """All or none, and never over an existing response. Also returns the job that will score them.
+
+    Call it outside a transaction, and the slow part of a large batch holds no lock.
+    """
+    batch = _Batch(actor, study, sheets, reason)
+    with transaction.atomic():
+        if not batch.hold():
+            batch = _Batch(actor, study, sheets, reason)
+        return batch.publish()
 
 
 @transaction.atomic
@@ -92,7 +88,9 @@ def enter_diary_sheets(
         last[diary] += 1
         entry = DiaryEntry(participants[sheet.participant_id], versions[sheet.instrument], None, last[diary])
         responses.append(_finished(actor, sheet, entry))
-    return _store(actor, responses, reason)
+    Response.objects.bulk_create(responses)
+    record(actor, *_all_entries(responses, reason))
+    return _follow_up(responses)
 
 
 def admit(actor: Actor, study: Study) -> Access:
@@ -103,23 +101,58 @@ def admit(actor: Actor, study: Study) -> Access:
     return access
 
 
-def _store(actor: Actor, responses: list[Response], reason: str) -> tuple[list[Response], Job]:
-    Response.objects.bulk_create(responses)
-    record(actor, *(entry for response in responses for entry in _entries(response, reason)))
+class _Batch:
+    """Everything that entering these sheets would store."""
+
+    def __init__(self, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> None:
+        self._study = Study.objects.get(pk=study.pk)
+        ids = {sheet.visit_id for sheet in sheets}
+        rows = admit(actor, self._study).visits().filter(pk__in=ids)
+        self._owners = set(rows.values_list("participant", flat=True))
+        self._events = self._count_events()  # before anything else about them is read
+        rows = rows.select_related("participant__site", "participant__contact")
+        visits = {visit.pk: visit for visit in rows.prefetch_related("timepoint__assignments")}
+        if len(visits) < len(ids):
+            raise Refused("A visit is not in this study, or not at one of your sites.")
+        require_consents(self._study, [(visits[sheet.visit_id].participant, sheet.completed_on) for sheet in sheets])
+        existing: dict[int | None, list[Response]] = defaultdict(list)
+        for response in Response.objects.filter(visit__in=ids).with_definition():
+            existing[response.visit_id].append(response)
+        versions = cache(current_version)
+        self._responses: list[Response] = []
+        for done, sheet in enumerate(sheets):
+            if done % 500 == 0:
+                report_progress(done, len(sheets))
+            visit = visits[sheet.visit_id]
+            response = _response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions))
+            self._responses.append(response)
+            existing[visit.pk].append(response)
+        self._states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
+        self._staging = Staging()
+        self._staging.add(self._responses)
+        self._staging.record(actor, _all_entries(self._responses, reason))
+
+    def hold(self) -> bool:
+        """Locks the participants, and says whether all is as it was. Any change to one of them adds an event."""
+        owners = Participant.objects.filter(pk__in=self._owners)
+        list(owners.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+        same = Study.objects.filter(pk=self._study.pk, revision=self._study.revision, state=self._study.state)
+        return same.exists() and self._count_events() == self._events
+
+    def publish(self) -> tuple[list[Response], Job]:
+        self._staging.publish()
+        for state in set(self._states.values()):
+            visits = Visit.objects.filter(pk__in=[pk for pk, each in self._states.items() if each == state])
+            visits.update(state=state, **({} if state == Visit.State.MISSED else {"missed_reason": ""}))
+        return _follow_up(self._responses)
+
+    def _count_events(self) -> int:
+        return Event.objects.filter(chain__in=[Place(participant_id=pk).chain for pk in self._owners]).count()
+
+
+def _follow_up(responses: list[Response]) -> tuple[list[Response], Job]:
     raise_safety_alerts(*responses)
     return responses, enqueue(score_submitted, response_ids=[response.pk for response in responses])
-
-
-def _locked_visits(access: Access, ids: set[int]) -> dict[int, Visit]:
-    visits = access.visits().filter(pk__in=ids)
-    owners = access.participants().filter(pk__in=visits.values("participant"))
-    list(owners.select_for_update(of=["self"], no_key=True).order_by("pk").values_list("pk"))
-    found = visits.select_related("timepoint", "participant__site", "participant__contact").prefetch_related(
-        "timepoint__assignments"
-    )
-    if len(found) < len(ids):
-        raise Refused("A visit is not in this study, or not at one of your sites.")
-    return {visit.pk: visit for visit in found}
 
 
 def _response(actor: Actor, sheet: Sheet, visit: Visit, offered: list[Questionnaire]) -> Response:
@@ -143,9 +176,8 @@ def _finished(actor: Actor, sheet: _Finished, questionnaire: Questionnaire | Dia
     return response
 
 
-def _entries(response: Response, reason: str) -> list[Entry]:
-    return [
-        changes.start_entry(response),
-        *changes.answer_entries(response, {}, "answers.saved", reason),
-        changes.submission_entry(response, reason),
-    ]
+def _all_entries(responses: Sequence[Response], reason: str) -> Iterator[Entry]:
+    for response in responses:
+        yield changes.start_entry(response)
+        yield from changes.answer_entries(response, {}, "answers.saved", reason)
+        yield changes.submission_entry(response, reason)

@@ -1,9 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import pytest
+from django.db import connection
 
+from epro.audit.staging import Staging
 from epro.errors import Refused
 from epro.responses.models import Response
+from epro.studies.models import Study
 from tests import cast
 
 TSQM = ("responses", "--reason", "Paper forms", "tsqm", "baseline", "tsqm")
@@ -68,3 +72,28 @@ def test_a_repeating_timepoint_needs_the_number_of_its_visit(run):
         run("responses", "--reason", "Paper", "study", "weekly", "mtbq", table=table)
     run("responses", "--reason", "Paper", "study", "weekly.2", "mtbq", table=table)
     assert list(study.visits.values_list("state", flat=True)) == ["pending", "complete", "pending"]
+
+
+def test_a_patient_can_answer_while_an_import_is_prepared_and_is_not_overwritten(transactional_db, run, monkeypatch):
+    study = cast.make_study()
+    patient, _ = (cast.make_participant(study, code) for code in "AB")
+    record = Staging.record
+
+    def answer():
+        cast.complete(patient, "tsqm", {"q1": 7}, scored=False)
+        connection.close()
+
+    def record_then_answer(*arguments):
+        record(*arguments)
+        with ThreadPoolExecutor(1) as elsewhere:
+            elsewhere.submit(answer).result()
+
+    monkeypatch.setattr(Staging, "record", record_then_answer)
+    with pytest.raises(Refused, match="A already has answers"):
+        run(*TSQM, table="code,q1\nA,1\nB,1\n")
+    assert Response.objects.get().answers["q1"] == 7
+
+
+def test_answers_wait_for_consent_where_the_study_requires_it(participant, problems):
+    Study.objects.update(requires_consent=True)
+    assert "requires consent" in problems(*TSQM, table="code,q1\nP-001,1\n")[2, "code"]

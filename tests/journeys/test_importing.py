@@ -29,8 +29,9 @@ def test_a_spreadsheet_is_mended_previewed_and_imported(desktop, worker, axe, sc
 
     # Given a coordinator
     study = cast.make_study("mtsm")
+    coordinator = cast.make_user("coordinator", study, "coordinator")
     page.goto("/studies/mtsm/import/participants/")
-    page.locator("[name=login]").fill(cast.make_user("coordinator", study, "coordinator").email)
+    page.locator("[name=login]").fill(coordinator.email)
     page.locator("[name=password]").fill(cast.PASSWORD)
     press("Sign in")
     see("Download a template")
