@@ -1,5 +1,7 @@
 """What the demo's staff have done: covering alerts, answering them, and recording who has dropped out."""
 
+from typing import Any
+
 from epro.accounts.models import User
 from epro.audit.actors import CONSOLE
 from epro.demo.recipes import Recipe
@@ -32,8 +34,8 @@ DEPARTURES = (
 def cover_alerts(study: Study, recipe: Recipe) -> None:
     recipient, deputy = (User.objects.get(email=email) for email in (ACCOUNTS[Role.CLINICIAN], DEPUTY))
     for site in recipe.sites:
-        cover = {"alert_recipient": recipient, "alert_deputy": deputy, "texts": TEXTS}
-        save_site(actor=CONSOLE, study=study, new=False, **site.model_dump() | cover)
+        cover: dict[str, Any] = {"alert_recipient": recipient, "alert_deputy": deputy}
+        save_site(actor=CONSOLE, study=study, new=False, texts=TEXTS, **{**site.model_dump(), **cover})
     for rule in recipe.alerts:
         save_rule(actor=CONSOLE, study=study, **rule.model_dump())
 

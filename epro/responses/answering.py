@@ -19,6 +19,7 @@ from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
+from epro.studies.consent import require_consent
 from epro.studies.models import Participant, Study, Visit
 
 
@@ -51,6 +52,7 @@ def start_response(
         return questionnaire.response
     if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
         raise Refused("This questionnaire is not open.")
+    require_consent(participant)
     response = changes.new_response(actor, questionnaire, mode, timezone.now())
     response.save()
     Visit.objects.filter(pk=visit.pk).update(state=Visit.State.STARTED)
@@ -71,6 +73,7 @@ def start_diary_entry(
         return entry.response
     if actor.is_patient and participant.study.state != Study.State.LIVE:
         raise Refused("This diary is not open.")
+    require_consent(participant)
     response = changes.new_response(actor, entry, mode, timezone.now())
     response.save()
     record(actor, changes.start_entry(response))
@@ -107,6 +110,7 @@ def submit(*, actor: Actor, response: Response) -> Response:
     response = _draft(actor, response)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
+    require_consent(response.participant)
     close_draft(actor, response)
     return response
 

@@ -19,12 +19,12 @@ def examples(instrument: Instrument) -> Iterator[tuple[str, str]]:
         name, span, rises = quote(score.id), score.max - score.min, score.better == "lower"
         step = max(round(span / 5), 1)
         edge = written(score.max - step if rises else score.min + step)
-        yield f"{name} {'>=' if rises else '<='} {edge}", f"{score.title} is {edge} or {'more' if rises else 'less'}."
+        yield f"{name} {'>=' if rises else '<='} {edge}", f"The score is {edge} or {'more' if rises else 'less'}."
         if score.bands:
             band = score.bands[-1 if rises else 0]
-            yield f'band({name}) = "{band.id}"', f"{score.title} is in the band “{band.label}”."
+            yield f'band({name}) = "{band.id}"', f"The score is in the band “{band.label}”."
         for occasion, since in (("baseline", "baseline"), ("previous", "the time before")):
             change = f"{name} - {occasion}({name})" if rises else f"{occasion}({name}) - {name}"
             moved = "risen" if rises else "fallen"
-            yield f"{change} >= {step}", f"{score.title} has {moved} by {step} or more since {since}."
+            yield f"{change} >= {step}", f"The score has {moved} by {step} or more since {since}."
         return

@@ -26,5 +26,5 @@ instruments:
     - {items: [q12, q13], loading: 0.62, does_not_apply: 0.14, shares: {4: 5, 3: 7, 2: 13, 1: 21, 0: 54}}
 alerts:
   - instrument: mtbq
-    title: Treatment burden has become high
+    title: Treatment burden is high and rising
     when: band(global_score) = "high" and global_score - baseline(global_score) >= 20

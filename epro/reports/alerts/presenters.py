@@ -43,6 +43,8 @@ def findings(alert: Alert) -> list[Finding]:
             changed=value != now.get(fact.key),
         )
         for fact, value in then.items()
+        # A score is shown with its band.
+        if not (fact.band and Fact(fact.name, fact.occasion) in then)
     ]
 
 

@@ -1,5 +1,4 @@
 import pytest
-from epro.responses.corrections import correct_response, replace_draft
 
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
@@ -9,6 +8,7 @@ from epro.responses.alerts.reading import safety_help
 from epro.responses.alerts.rules import remove_rule, save_rule
 from epro.responses.answering import AlreadySubmitted, save_answers, submit
 from epro.responses.batches import Sheet, enter_sheets
+from epro.responses.corrections import correct_response, replace_draft
 from epro.responses.models import Alert
 from epro.responses.scoring import score_responses
 from epro.studies.lifecycle import change_state
