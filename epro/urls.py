@@ -8,5 +8,7 @@ urlpatterns = [
     path("", include("epro.exchange.urls")),
     path("", include("epro.reports.urls")),
     path("", include("epro.reports.alerts.urls")),
+    path("", include("epro.reports.caseload.urls")),
+    path("", include("epro.reports.results.urls")),
     path("", include("epro.coordination.urls")),
 ]

@@ -24,6 +24,9 @@ class Reading(NamedTuple):
     visit_id: int | None
 
 
+Asked = tuple[Instrument, Reading | None]
+
+
 @dataclass(frozen=True)
 class Course:
     """One participant's values of one headline score, in the order of their visits. There is at least one."""
@@ -77,25 +80,24 @@ def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
     of_response = (f"response__{name}" for name in ("participant_id", "version_id", "completed_on", "visit_id"))
     rows = list(scores.values_list(*of_response, "key", "value", "band"))
     versions = Version.objects.defer("source").in_bulk({row[1] for row in rows})
-    found: dict[tuple[int, str], dict[str, list[tuple[Instrument, Reading]]]] = defaultdict(dict)
+    found: dict[tuple[int, str], dict[str, list[Asked]]] = defaultdict(dict)
     for participant_id, version_id, day, visit_id, key, value, band in rows:
         instrument = versions[version_id].instrument
-        readings = found[participant_id, instrument.key].setdefault(key, [])
-        if value is not None:
-            readings.append((instrument, Reading(value, band, day, visit_id)))
+        reading = None if value is None else Reading(value, band, day, visit_id)
+        found[participant_id, instrument.key].setdefault(key, []).append((instrument, reading))
     courses: dict[int, list[Course]] = defaultdict(list)
     for (participant_id, _), by_score in sorted(found.items()):
         courses[participant_id] += _courses(by_score)
     return courses
 
 
-def _courses(by_score: dict[str, list[tuple[Instrument, Reading]]]) -> Iterator[Course]:
+def _courses(by_score: dict[str, list[Asked]]) -> Iterator[Course]:
     """Each score as its latest version defines it, in the definition's order."""
-    latest = {key: readings[-1][0] for key, readings in by_score.items() if readings}
+    latest = {key: asked[-1][0] for key, asked in by_score.items()}
     keys = sorted(latest, key=lambda key: list(latest[key].scores).index(key))
     for score in headlines_among([latest[key].scores[key] for key in keys]):
-        comparable = [reading for then, reading in by_score[score.id] if same_scale(then.scores[score.id], score)]
-        yield Course(latest[score.id], score, comparable)
+        if readings := [each for then, each in by_score[score.id] if each and same_scale(then.scores[score.id], score)]:
+            yield Course(latest[score.id], score, readings)
 
 
 def update_standings(participants: Collection[Participant]) -> None:

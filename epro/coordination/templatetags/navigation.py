@@ -15,6 +15,7 @@ TABS = (
     ("alerts", "Alerts", "alerts:list", Permission.IDENTIFY),
     ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
     ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
+    ("results", "Results", "results:study", Permission.READ),
     ("progress", "Progress", "coordination:progress", Permission.READ),
     ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
 )

@@ -1,0 +1,1 @@
+"""Who needs a clinician first, across their studies."""

@@ -1,0 +1,26 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_GET
+
+from epro.accounts.requests import actor_of
+from epro.reports.caseload.filters import CaseloadFilter
+from epro.reports.caseload.order import ordered
+from epro.reports.caseload.rows import rows_of
+from epro.studies.access import Permission, accesses_of
+
+PAGE = 25
+
+
+@require_GET
+@never_cache
+def caseload(request: HttpRequest) -> HttpResponse:
+    accesses = [access for access in accesses_of(actor_of(request)) if access.can(Permission.IDENTIFY)]
+    filters = CaseloadFilter(accesses, request.GET)
+    context: dict[str, object] = {"accesses": accesses, "filters": filters}
+    if filters.is_valid():
+        page = filters.cleaned_data["page"] or 1
+        # One more than fits tells us whether there is a next page, so nobody is counted.
+        ids = ordered(filters.scopes(), filters.cleaned_data.get("band", ""), page * PAGE + 1)[(page - 1) * PAGE :]
+        context |= {"rows": rows_of(ids[:PAGE]), "page": page, "has_next": len(ids) > PAGE}
+    return render(request, "reports/caseload/page.html", context)

@@ -1,0 +1,1 @@
+"""The scores of a whole study, over time and by arm."""

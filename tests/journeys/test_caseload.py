@@ -1,0 +1,59 @@
+"""A clinician with two minutes."""
+
+from playwright.sync_api import expect
+
+from tests import cast
+from tests.journeys.patient import press
+from tests.reports.groups import answered, mtbq, phq9, trial
+
+ARMS = [{"key": "usual", "name": "Usual care"}, {"key": "review", "name": "Medicines review"}]
+# Each patient's PHQ-9 and MTBQ totals at three visits.
+PATIENTS = [
+    ((9, 7, 4), (8, 6, 3)),
+    ((6, 9, 13), (3, 7, 12)),
+    ((12, 10, 8), (10, 7, 6)),
+    ((8, 8, 9), (5, 6, 5)),
+    ((10, 7, 6), (12, 9, 7)),
+    ((11, 12, 12), (9, 9, 10)),
+]
+
+
+def given_a_trial_with_an_alert():
+    study = trial("phq9", "mtbq", arms=ARMS)
+    cast.make_user("clinician", study, "clinician")
+    for number, (moods, burdens) in enumerate(PATIENTS, 1):
+        visits = [phq9(total, q9=int((number, week) == (6, 2))) for week, total in enumerate(moods)]
+        arm, name = ARMS[number % 2]["key"], f"Synthetic Patient {number}"
+        participant = answered(study, "phq9", *visits, code=f"S-{number:03}", name=name, arm=arm)
+        for week, total in enumerate(burdens):
+            cast.complete(participant, "mtbq", mtbq(total), f"week{week}")
+
+
+def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):
+    given_a_trial_with_an_alert()
+    page = desktop
+    page.goto("/caseload/")
+    page.get_by_label("Email").fill("clinician@example.org")
+    page.get_by_label("Password").fill(cast.PASSWORD)
+    press(page, page.get_by_role("button", name="Sign in"))
+
+    rows = page.locator(".caseload > li")
+    expect(rows.nth(0)).to_contain_text("Safety alert")
+    expect(rows.nth(1)).to_contain_text("from Mild to Moderate")
+    axe(page)
+    screenshot(page, "caseload", scale="css")
+
+    page.get_by_label("Band").select_option(label="Minimal")
+    press(page, page.get_by_role("button", name="Show"))
+    expect(rows).to_have_count(1)
+    press(page, page.get_by_role("link", name="Synthetic Patient 1"))
+    press(page, page.get_by_role("link", name="Test study trial"))
+    press(page, page.get_by_role("link", name="Results"))
+    expect(page.get_by_role("columnheader", name="Interquartile range")).to_be_visible()
+    axe(page)
+    screenshot(page, "results", scale="css", full_page=True)
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    for path in (page.url, "/caseload/"):
+        page.goto(path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
