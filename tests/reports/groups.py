@@ -5,8 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from epro.jobs.queue import run_due
-from epro.responses.answering import save_answers, submit
-from epro.responses.diaries import start_entry
+from epro.responses.answering import save_answers, start_diary_entry, submit
 from tests import cast
 
 ARMS = [{"key": "zebra", "name": "Zebramab"}, {"key": "quagga", "name": "Quaggazole"}]
@@ -33,7 +32,7 @@ def answered(study, instrument, *visits, **fields):
 
 
 def diary_entry(participant, instrument, answers):
-    response = start_entry(actor=participant.actor, participant=participant, instrument=instrument)
+    response = start_diary_entry(actor=participant.actor, participant=participant, instrument=instrument)
     shown = response.flow(dict.fromkeys(response.definition.questions) | answers).answers
     save_answers(actor=participant.actor, response=response, answers=shown)
     submit(actor=participant.actor, response=response)

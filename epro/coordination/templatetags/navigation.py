@@ -5,7 +5,8 @@ from typing import NamedTuple
 from django import template
 from django.urls import reverse
 
-from epro.studies.access import Access, Permission
+from epro.accounts.models import User
+from epro.studies.access import GRANTS, Access, Permission
 
 register = template.Library()
 
@@ -38,3 +39,8 @@ def study_home(access: Access) -> str:
     tabs = study_tabs(access)
     being_set_up = access.study.state == access.study.State.DRAFT and access.can(Permission.SET_UP)
     return tabs[-1 if being_set_up else 0].url
+
+
+@register.filter
+def has_caseload(user: User) -> bool:
+    return user.memberships.filter(role__in=[role for role in GRANTS if Permission.IDENTIFY in GRANTS[role]]).exists()
