@@ -22,6 +22,7 @@ class Reading(NamedTuple):
     band: str
     day: date
     visit_id: int | None
+    wording: str
 
 
 Asked = tuple[Instrument, Reading | None]
@@ -77,13 +78,13 @@ def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
     scores = models.Score.objects.filter(response__participant__in=participant_ids).order_by(
         F("response__visit__due_on").asc(nulls_last=True), "response__visit_id", "response__occurrence"
     )
-    of_response = (f"response__{name}" for name in ("participant_id", "version_id", "completed_on", "visit_id"))
-    rows = list(scores.values_list(*of_response, "key", "value", "band"))
+    names = ("participant_id", "version_id", "completed_on", "visit_id", "wording")
+    rows = list(scores.values_list(*(f"response__{name}" for name in names), "key", "value", "band"))
     versions = Version.objects.defer("source").in_bulk({row[1] for row in rows})
     found: dict[tuple[int, str], dict[str, list[Asked]]] = defaultdict(dict)
-    for participant_id, version_id, day, visit_id, key, value, band in rows:
+    for participant_id, version_id, day, visit_id, wording, key, value, band in rows:
         instrument = versions[version_id].instrument
-        reading = None if value is None else Reading(value, band, day, visit_id)
+        reading = None if value is None else Reading(value, band, day, visit_id, wording)
         found[participant_id, instrument.key].setdefault(key, []).append((instrument, reading))
     courses: dict[int, list[Course]] = defaultdict(list)
     for (participant_id, _), by_score in sorted(found.items()):

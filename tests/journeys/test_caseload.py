@@ -51,7 +51,7 @@ def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):
     press(page, page.get_by_role("link", name="Results"))
     expect(page.get_by_role("columnheader", name="Interquartile range")).to_be_visible()
     axe(page)
-    screenshot(page, "results", scale="css", full_page=True)
+    screenshot(page, "results", scale="css", full_page=True, clip={"x": 0, "y": 0, "width": 1280, "height": 1100})
 
     page.set_viewport_size({"width": 360, "height": 740})
     for path in (page.url, "/caseload/"):

@@ -4,8 +4,11 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from epro.audit.actors import CONSOLE
 from epro.jobs.queue import run_due
 from epro.responses.answering import save_answers, start_diary_entry, submit
+from epro.studies.lifecycle import change_state
+from epro.studies.models import Study
 from tests import cast
 
 ARMS = [{"key": "zebra", "name": "Zebramab"}, {"key": "quagga", "name": "Quaggazole"}]
@@ -19,7 +22,9 @@ def trial(*instruments, key="trial", arms=ARMS, diaries=(), **fields):
         for week, name in enumerate(["Baseline", "Week 1", "Week 2"])
     ]
     design = {"arms": arms, "timepoints": timepoints, "diaries": diaries}
-    return cast.make_study(design, key=key, sites=(cast.NORTH, cast.SOUTH), **fields)
+    study = cast.make_study(design, key=key, sites=(cast.NORTH, cast.SOUTH), live=False, synthetic=True, **fields)
+    cast.cover_alerts(study)
+    return change_state(actor=CONSOLE, study=study, state=Study.State.LIVE)
 
 
 def answered(study, instrument, *visits, **fields):

@@ -10,7 +10,7 @@ from epro.reports.caseload import views
 from epro.studies.models import Participant, Role
 from tests import cast
 from tests.reports.groups import answered, mtbq, phq9, trial
-from tests.reports.reading import address, squeezed
+from tests.reports.reading import address, row, squeezed
 
 
 def rows(response):
@@ -65,7 +65,9 @@ def test_worsening_agrees_with_the_summary(study, clinician, read, signed_in):
     answered(study, "mtbq", mtbq(4), mtbq(8), code="unknown")
     shown = read()
     assert "Worsening TSQM Effectiveness: −66.7 since Baseline, beyond measurement error" in shown["far"]
-    assert "−66.7 worse beyond measurement error" in squeezed(strip_tags(signed_in(clinician).get(address(far)).text))
+    change = row(signed_in(clinician).get(address(far)).text, "Effectiveness")[-1]
+    assert re.fullmatch("−66.7 worse .*beyond measurement error", change)
+    assert "not established" in signed_in(clinician).get("/caseload/").text
     assert "Worse only within measurement error" in shown["near"]
     assert "its measurement error is not known" in shown["unknown"]
 

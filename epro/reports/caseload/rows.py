@@ -34,6 +34,8 @@ class Row:
     scores: list[tuple[str, list[Latest]]]
     """By instrument."""
     answered_on: date | None
+    on_stand_in: set[str]
+    """The instruments that were answered in stand-in wording."""
 
 
 def rows_of(ids: Sequence[int]) -> list[Row]:
@@ -53,6 +55,11 @@ def rows_of(ids: Sequence[int]) -> list[Row]:
                 for title, group in groupby(courses[pk], lambda course: course.instrument.short_title)
             ],
             max((course.latest.day for course in courses[pk]), default=None),
+            {
+                each.instrument.short_title
+                for each in courses[pk]
+                if "stand-in" in (each.first.wording, each.latest.wording)
+            },
         )
         for pk in ids
     ]

@@ -7,6 +7,7 @@ from epro.accounts.requests import actor_of
 from epro.reports.caseload.filters import CaseloadFilter
 from epro.reports.caseload.order import ordered
 from epro.reports.caseload.rows import rows_of
+from epro.reports.summary.notes import STAND_IN
 from epro.studies.access import Permission, accesses_of
 
 PAGE = 25
@@ -22,5 +23,8 @@ def caseload(request: HttpRequest) -> HttpResponse:
         page = filters.cleaned_data["page"] or 1
         # One more than fits tells us whether there is a next page, so nobody is counted.
         ids = ordered(filters.scopes(), filters.cleaned_data.get("band", ""), page * PAGE + 1)[(page - 1) * PAGE :]
-        context |= {"rows": rows_of(ids[:PAGE]), "page": page, "has_next": len(ids) > PAGE}
+        rows = rows_of(ids[:PAGE])
+        context |= {"rows": rows, "page": page, "has_next": len(ids) > PAGE}
+        if titles := sorted({title for row in rows for title in row.on_stand_in}):
+            context["caution"] = f"{', '.join(titles)}: {STAND_IN}"
     return render(request, "reports/caseload/page.html", context)
