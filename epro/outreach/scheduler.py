@@ -6,7 +6,7 @@ import time
 from datetime import datetime, timedelta
 from functools import cache
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Prefetch
 from django.utils import timezone
 
@@ -31,12 +31,15 @@ def review_due(seconds: float = math.inf) -> None:
     end, versions = time.monotonic() + seconds, cache(current_version)
     while time.monotonic() < end and (visits := _due()):
         for visit in visits:
-            timetable = Timetable(visit, timezone.now())
+            timetable, began = Timetable(visit, timezone.now()), time.monotonic()
             try:
                 _carry_out(plan_for(timetable, versions), timetable)
             except Exception:
                 logger.exception("Visit %d could not be reviewed", visit.pk)
                 _claim(visit, timetable.now + AFTER_A_FAULT)
+            # SQLite's writers do not queue: they look again now and then, and must find the lock free.
+            if len(visits) == BATCH and connection.vendor == "sqlite":
+                time.sleep(min(time.monotonic() - began, 0.1))
 
 
 def _due() -> list[Visit]:
