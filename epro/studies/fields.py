@@ -1,5 +1,6 @@
 """The one check of each of a participant's details, whether it comes from a form or a file."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import fields as dataclass_fields
 from datetime import date, timedelta
@@ -57,10 +58,10 @@ class OptionField(forms.Field):
 
 
 class LineField(forms.CharField):
-    """A spreadsheet's cell can hold a line break, which has no place in a name or a number."""
+    """A spreadsheet's cell can hold line breaks and odd spaces, which have no place in a name or a number."""
 
     def to_python(self, value: Any) -> str:
-        return " ".join(line.strip() for line in (super().to_python(value) or "").splitlines())
+        return " ".join((super().to_python(value) or "").split())
 
 
 def detail_fields(access: Access) -> dict[str, forms.Field]:
@@ -118,7 +119,7 @@ def _attribute_field(attribute: Attribute) -> forms.Field:
 
 
 def _fold(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
 
 
 def _one_line(code: str) -> None:

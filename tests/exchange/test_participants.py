@@ -109,7 +109,7 @@ def test_the_date_order_is_asked_unless_a_date_settles_it(mtsm, run):
 
 def test_choices_go_by_key_or_name_and_other_columns_are_reported(study, run):
     table = "code,start_date,site,language,Illness group,time_zone,shoe size\n"
-    table += "A,2027-01-01,SOUTH,Español,asthma,asia/tokyo,9"
+    table += "A,2027-01-01,ＳＯＵＴＨ,Español,asthma,asia/tokyo,9"
     assert "not imported: shoe size" in run("participants", "tsqm", table=table)[1]
     found = details_of(study.participants.get())
     assert [str(found[name]) for name in ("site", "language", "illness", "time_zone")] == [

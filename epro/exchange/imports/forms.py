@@ -18,8 +18,8 @@ class UploadForm(forms.Form):
         max_length=255, help_text=f"CSV or Excel, up to {MOST_BYTES // MEGABYTE} MB.", widget=forms.FileInput
     )
 
-    def clean_file(self) -> UploadedFile:
-        file: UploadedFile = self.cleaned_data["file"]
+    def clean_file(self) -> "UploadedFile[bytes]":
+        file: UploadedFile[bytes] = self.cleaned_data["file"]
         if (file.size or 0) > MOST_BYTES:
             raise forms.ValidationError(f"The file is larger than {MOST_BYTES // MEGABYTE} MB. Split it.")
         return file
