@@ -8,6 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from epro.documents.pdf import Paper, PrintingUnavailable, render_pdf
+from epro.documents.press import print_documents
 
 MADE = datetime(2027, 7, 3, 9, 5, tzinfo=ZoneInfo("Europe/London"))
 TEMPLATE = """{% extends "documents/base.html" %}{% block title %}Letter{% endblock %}
@@ -52,7 +53,7 @@ def test_only_data_urls_are_read(printed, tmp_path):
     assert "Outside" not in text
 
 
-def test_without_pango_the_error_says_what_to_install(printed, monkeypatch):
+def test_without_pango_the_error_says_what_to_install(monkeypatch):
     real = builtins.__import__
 
     def without_pango(name, *arguments, **options):
@@ -62,4 +63,4 @@ def test_without_pango_the_error_says_what_to_install(printed, monkeypatch):
 
     monkeypatch.setattr(builtins, "__import__", without_pango)
     with pytest.raises(PrintingUnavailable, match="apt-get install libpango"):
-        printed()
+        print_documents(["<p>One"])

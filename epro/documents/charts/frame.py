@@ -12,7 +12,7 @@ from epro.documents.charts.data import Scale
 from epro.documents.charts.svg import CHARACTER, INK, MUTED, RULE, element, number, path, text
 
 WIDTH, TOP, BOTTOM, LINE = 320, 26, 136, 15
-BAND_LABEL = 14
+BAND_LABEL, BAND_CHARACTER = 23, 5.7
 SHADE = "#dfe9ec"
 
 
@@ -37,7 +37,7 @@ class Frame:
     @cached_property
     def right(self) -> float:
         longest = max((len(band.label) for band in self.scale.bands), default=0)
-        return WIDTH - (10 + CHARACTER * min(longest, BAND_LABEL) if longest else 2)
+        return WIDTH - (12 + BAND_CHARACTER * min(longest, BAND_LABEL) if longest else 2)
 
     @property
     def spacing(self) -> float:
@@ -95,7 +95,7 @@ class Frame:
             # A thin band's label is pushed up, clear of the one below.
             y = min(self.y((band.low + band.high) / 2), floor)
             floor = y - 12
-            yield text(Truncator(band.label).chars(BAND_LABEL), self.right + 5, y, font_size=12)
+            yield text(Truncator(band.label).chars(BAND_LABEL), self.right + 5, y, font_size=11)
 
     def _strip(self, low: float, high: float, fill: str) -> str:
         top, width = self.y(high), self.right - self.left

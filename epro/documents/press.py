@@ -1,0 +1,86 @@
+"""WeasyPrint itself. Run as a module, this is the process that prints for a web server."""
+
+import contextlib
+import io
+import logging
+import os
+import pickle
+import sys
+from collections.abc import Iterable
+from types import ModuleType
+from typing import NamedTuple
+
+from epro.errors import Refused
+
+
+class PrintingUnavailable(Refused):
+    """A library that WeasyPrint needs is not installed, or the server is too busy."""
+
+
+class Printed(NamedTuple):
+    pdf: bytes
+    missing: str
+    """The characters that no font has, which were drawn as boxes."""
+
+
+def print_documents(documents: Iterable[str]) -> Printed:
+    """One tagged PDF, in which each HTML document numbers its own pages."""
+    weasyprint = _weasyprint()
+    # The default fetcher would read any local file or address that found its way into the page.
+    fetcher, fonts = weasyprint.URLFetcher(allowed_protocols={"data"}), weasyprint.text.fonts.FontConfiguration()
+    missing: dict[str, None] = {}
+
+    def keep_out_of_the_log(record: logging.LogRecord) -> bool:
+        """The characters may spell a name."""
+        if str(record.msg).startswith(".notdef") and isinstance(record.args, tuple):
+            missing[str(record.args[0])] = None
+            return False
+        return True
+
+    weasyprint.LOGGER.addFilter(keep_out_of_the_log)
+    try:
+        options = {"pdf_variant": "pdf/ua-1"}
+        laid_out = [weasyprint.HTML(string=html, url_fetcher=fetcher).render(fonts, **options) for html in documents]
+        pdf = laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf(**options)
+    finally:
+        weasyprint.LOGGER.removeFilter(keep_out_of_the_log)
+    return Printed(pdf, "".join(missing))
+
+
+def _weasyprint() -> ModuleType:
+    try:
+        # It prints advice of its own before failing.
+        with contextlib.redirect_stdout(io.StringIO()):
+            import weasyprint
+    except OSError as error:
+        raise PrintingUnavailable(
+            "PDFs need the Pango library, which could not be loaded on the server. Install it with "
+            "'apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0' (Debian, Ubuntu), "
+            "'dnf install pango' (Fedora) or 'brew install pango' (macOS), then restart epro."
+        ) from error
+    module: ModuleType = weasyprint
+    return module
+
+
+def main() -> None:
+    """Answers each document with its PDF or with what went wrong, until the server closes the pipe."""
+    if hasattr(os, "nice"):
+        os.nice(5)
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        while True:
+            html = pickle.load(sys.stdin.buffer).decode()
+            reply: tuple[bytes, str] | str
+            try:
+                reply = (*print_documents([html]),)
+            except PrintingUnavailable as error:
+                reply = str(error)
+            except Exception as error:
+                # The message may quote the document.
+                reply = f"The PDF could not be made ({type(error).__name__})."
+            pickle.dump(reply, replies)
+            replies.flush()
+
+
+if __name__ == "__main__":
+    main()
