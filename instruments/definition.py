@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from instruments.alerts import AlertRule
+from instruments.highlights import Highlight
 from instruments.items import Item, Option
 from instruments.marks import Mark
 from instruments.numbers import Exact
@@ -71,6 +72,7 @@ class Instrument:
     items: Mapping[str, Item]
     scores: Mapping[str, Score]
     score_order: tuple[str, ...]
+    highlights: tuple[Highlight, ...] = ()
     alerts: Mapping[str, AlertRule] = field(default_factory=dict)
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
 from epro.documents.pdf import Paper, PrintingUnavailable
-from epro.reports.summary.actions import print_summary, view_summary
+from epro.reports.summary.actions import print_summary, view_diary, view_summary
 from epro.studies.access import Access, Permission
 from epro.studies.views import study_view
 
@@ -16,6 +16,15 @@ from epro.studies.views import study_view
 def summary(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     shown = view_summary(actor=access.actor, participant=access.participant(pk))
     return render(request, "reports/summary/page.html", {"access": access, "pk": pk, "summary": shown})
+
+
+@require_GET
+@study_view(Permission.READ)
+def diary(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
+    participant = access.participant(pk)
+    shown = view_diary(actor=access.actor, participant=participant, instrument=instrument, page=request.GET.get("page"))
+    context = {"access": access, "pk": pk, "code": participant.code, "diary": shown}
+    return render(request, "reports/summary/diary_page.html", context)
 
 
 @require_GET

@@ -363,3 +363,17 @@ scores:
     better: higher
     marks:
       - ours: The mean of the nine satisfaction answers, all needed. The raw totals in table 6 are no reference for it.
+
+highlights:
+  - kind: compare
+    title: Expectation against outcome
+    rows:
+      Total relief: {expected: exp_a, outcome: out_a, importance: imp_a}
+      Quick relief: {expected: exp_b, outcome: out_b, importance: imp_b}
+      Long pain-free time: {expected: exp_c, outcome: out_c, importance: imp_c}
+      No other symptoms: {expected: exp_d, outcome: out_d, importance: imp_d}
+      Confidence: {expected: exp_e, outcome: out_e, importance: imp_e}
+      Less disruption: {expected: exp_f, outcome: out_f, importance: imp_f}
+      One dose: {expected: exp_g, outcome: out_g, importance: imp_g}
+      No return of pain: {expected: exp_h, outcome: out_h, importance: imp_h}
+      Ease of use: {expected: exp_i, outcome: out_i, importance: imp_i}

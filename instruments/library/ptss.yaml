@@ -456,3 +456,8 @@ scores:
       - ours: Six even steps from 100 to 0.
       - ours: The mean of the answered items, at least half of which are needed.
       - ours: The threshold for change.
+
+highlights:
+  - kind: worst
+    title: Side effects that bother most
+    score: side_effects

@@ -7,6 +7,7 @@ from dataclasses import replace
 from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
 from instruments.loader.alerts import build_alerts
 from instruments.loader.document import Place
+from instruments.loader.highlights import build_highlights
 from instruments.loader.items import Entry, build_item, build_options, open_groups
 from instruments.loader.names import Names, build_marks
 from instruments.loader.schema import InstrumentSpec, PartSpec
@@ -53,6 +54,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         parts=parts,
         items=items,
         scores={name: scores[name] for name in spec.scores},
+        highlights=build_highlights(spec.highlights, top / "highlights", items, scores),
         score_order=tuple(scores),
         **{key: getattr(spec, key) for key in _TEXTS},
     )

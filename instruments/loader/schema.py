@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 from instruments.items import ItemType
+from instruments.loader.highlights import HighlightSpec
 from instruments.marks import Source
 from instruments.numbers import Exact, exact
 
@@ -175,4 +176,5 @@ class InstrumentSpec(Spec):
     items: list[EntrySpec] = []
     parts: dict[Key, PartSpec] = {}
     scores: dict[Id, ScoreSpec] = {}
+    highlights: list[HighlightSpec] = []
     alerts: dict[Key, AlertSpec] = {}

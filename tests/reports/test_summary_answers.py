@@ -4,6 +4,7 @@ from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.catalogue.versions import publish
 from epro.responses.answering import save_answers
+from epro.responses.corrections import correct_response
 from epro.studies.models import Role
 from tests import cast
 from tests.cast import TSQM_MIXED
@@ -30,6 +31,16 @@ def test_given_unanswered_and_skipped_stay_distinct(participant, fetch):
     assert {item: row(html, item)[0] for item in expected} == expected
     assert row(html, "Side effects") == ["100.0"]
     assert "Quite a bit" not in html + " ".join(pdf_pages(fetch(participant, "summary_pdf").content))
+
+
+def test_a_corrected_answer_shows_what_was_first_given(participant, fetch):
+    response = cast.complete(participant, "tsqm", TSQM_MIXED)
+    for code in (2, 3):
+        response = correct_response(actor=CONSOLE, response=response, answers={"q1": code}, reason="Misread")
+    html = fetch(participant).text
+    assert row(html, "Question") == ["Baseline Corrected"]
+    assert row(html, "q1") == ["Dissatisfied (3) Corrected; originally Satisfied (5)"]
+    assert row(html, "q2") == ["Very satisfied (6)"]
 
 
 def test_a_draft_shows_how_far_it_has_got(participant, fetch):

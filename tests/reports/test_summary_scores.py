@@ -65,9 +65,9 @@ def test_too_few_answers_give_the_reason_and_no_band_chart_or_change(followed, f
     assert "<svg" not in html
 
 
-def test_a_missed_baseline_is_not_replaced_by_a_later_visit(followed, fetch):
+def test_without_a_baseline_the_change_names_the_visit_that_it_is_from(followed, fetch):
     html = fetch(followed("tsqm", None, TSQM_MIXED, TSQM_MIXED)).text
-    assert row(html, "Effectiveness") == ["No answers", "66.7", "66.7", "No score at Baseline"]
+    assert row(html, "Effectiveness") == ["No answers", "66.7", "66.7", "0.0 from Week 1 within measurement error"]
 
 
 def test_the_change_names_its_visit_when_the_latest_has_no_score(followed, fetch):
@@ -103,7 +103,7 @@ def test_mtsm_awaits_its_follow_up_and_is_then_scored_with_it(db, fetch):
     html = fetch(participant).text
     assert "awaits the follow-up" not in html
     assert row(html, f"{title('mtsm', 'total')} 0 to 100,") == ["60.0"]
-    assert html.count("<svg") == 1
+    assert html.count("<figure") == 1
 
 
 def test_a_supplementary_score_is_listed_but_is_no_headline(followed):

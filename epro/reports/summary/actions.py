@@ -1,36 +1,76 @@
 """Reading a summary. The trail records who saw it, as it does for a change."""
 
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.http import Http404
 from django.utils import timezone
 from django.utils.text import Truncator
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
-from epro.documents.pdf import Paper, render_pdf
+from epro.documents.pdf import Paper, render_document
+from epro.documents.printer import printer
+from epro.reports.summary.diaries import DiaryEntry, entries_of
 from epro.reports.summary.person import Summary, summarise
-from epro.studies.access import Permission, require
+from epro.responses.models import Response
+from epro.studies.access import Access, Permission, require
 from epro.studies.models import Participant
+from instruments.definition import Instrument, Score
+
+ENTRIES_A_PAGE = 50
+
+
+@dataclass(frozen=True)
+class DiaryPage:
+    instrument: Instrument
+    scores: list[Score]
+    entries: list[DiaryEntry]
+    page: Page[Response]
 
 
 def view_summary(*, actor: Actor, participant: Participant) -> Summary:
-    identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
-    summary = summarise(participant, identify=identify)
-    record(actor, Entry("summary.viewed", participant, participant, new={"identified": identify}))
+    access = require(actor, Permission.READ, participant)
+    summary = summarise(participant, access)
+    record(actor, reading("summary.viewed", participant, access))
     return summary
+
+
+def view_diary(*, actor: Actor, participant: Participant, instrument: str, page: str | None) -> DiaryPage:
+    access = require(actor, Permission.READ, participant)
+    rows = participant.responses.filter(visit=None, instrument=instrument).with_definition().order_by("-occurrence")
+    shown = Paginator(rows.prefetch_related("scores"), ENTRIES_A_PAGE).get_page(page)
+    if not (responses := list(shown)):
+        raise Http404
+    definition = responses[0].definition
+    scores = [score for score in definition.scores.values() if not score.supplementary]
+    entries = entries_of(responses, scores, identify=access.can(Permission.IDENTIFY))
+    record(actor, reading("summary.viewed", participant, access, diary=instrument))
+    return DiaryPage(definition, scores, entries, shown)
 
 
 def print_summary(*, actor: Actor, participant: Participant, paper: Paper = Paper.A4) -> bytes:
     """Call it outside a transaction: on SQLite, one held while printing would keep patients waiting."""
-    identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
-    summary = summarise(participant, identify=identify)
+    access = require(actor, Permission.READ, participant)
+    pdf = printer.print(summary_document(participant, access, paper)).pdf
+    record(actor, reading("summary.printed", participant, access, paper=paper))
+    return pdf
+
+
+def summary_document(participant: Participant, access: Access, paper: Paper, **context: Any) -> str:
+    summary = summarise(participant, access)
     # Shortened so that the page's margin holds them; the first page has both in full.
     name, study = Truncator(summary.name).chars(50), Truncator(summary.study).chars(100)
-    pdf = render_pdf(
+    return render_document(
         "reports/summary/pdf.html",
-        {"summary": summary},
+        {"summary": summary, **context},
         identification=" · ".join(filter(None, [summary.code, name, study])),
         made_at=timezone.localtime(timezone=participant.zone),
         paper=paper,
         synthetic=participant.study.synthetic,
     )
-    record(actor, Entry("summary.printed", participant, participant, new={"identified": identify, "paper": paper}))
-    return pdf
+
+
+def reading(action: str, participant: Participant, access: Access, **details: Any) -> Entry:
+    return Entry(action, participant, participant, new={"identified": access.can(Permission.IDENTIFY), **details})

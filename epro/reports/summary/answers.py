@@ -1,12 +1,13 @@
 """Every answer, with visits side by side, and how each response was given."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from django.utils.dateformat import format as format_date
 
 from epro.reports.summary.history import History
+from epro.responses.history import original_answers
 from epro.responses.models import Response
 from epro.responses.presenters import ShownAnswer, shown_answers, shown_attributes
 from instruments.definition import Item
@@ -49,8 +50,11 @@ class AnswerTable:
 
 def answer_tables(history: History, *, identify: bool) -> Iterator[AnswerTable]:
     """Responses share a table only if they were asked the very same questions."""
+    answers = with_originals(history.responses, identify=identify)
     asked = [
-        (_column(each.name, each.response, identify), each.response) for each in history.occasions if each.response
+        (_column(each.name, each.response, answers[each.response.pk], identify), each.response)
+        for each in history.occasions
+        if each.response
     ]
     for _, group in groupby(asked, lambda pair: (pair[1].version_id, [each.question for each in pair[0].answers])):
         columns, responses = zip(*group, strict=True)
@@ -64,18 +68,30 @@ def answer_tables(history: History, *, identify: bool) -> Iterator[AnswerTable]:
             yield AnswerTable(shown, rows)
 
 
+def with_originals(responses: Sequence[Response], *, identify: bool) -> dict[int, list[ShownAnswer]]:
+    """Each response's answers, by its id."""
+    originals = original_answers(responses, identify=identify)
+    return {
+        response.pk: [
+            replace(answer, original=originals.get(response.pk, {}).get(answer.item.id, ""))
+            for answer in shown_answers(response, identify=identify)
+        ]
+        for response in responses
+    }
+
+
 def _heading(item: Item, titles: dict[str, str]) -> str:
     return ": ".join(dict.fromkeys(filter(None, [titles[item.part], item.heading])))
 
 
-def _column(name: str, response: Response, identify: bool) -> Column:
+def _column(name: str, response: Response, answers: list[ShownAnswer], identify: bool) -> Column:
     flags = {"In progress": not response.is_submitted, "Late": response.late, "Partial": response.partial}
+    flags["Corrected"] = any(answer.original for answer in answers)
     facts = list(_facts(response, identify))
-    answers = shown_answers(response, identify=identify)
-    return Column(name, _when(response), [flag for flag, applies in flags.items() if applies], facts, answers)
+    return Column(name, when_given(response), [flag for flag, applies in flags.items() if applies], facts, answers)
 
 
-def _when(response: Response) -> str:
+def when_given(response: Response) -> str:
     """In the participant's time zone. Paper is entered after it was filled in, so it has both dates."""
     moment = (response.submitted_at or response.saved_at).astimezone(response.participant.zone)
     stamp = format_date(moment, "j M Y, H:i T")

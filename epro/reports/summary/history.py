@@ -82,23 +82,25 @@ class History:
         return occasion.score(score.id).value
 
 
-def histories_of(participant: Participant, visits: Sequence[Visit]) -> list[History]:
-    """One for each instrument that has been started. `visits` come with their timepoints' assignments."""
+def histories_of(participant: Participant, visits: Sequence[Visit]) -> tuple[dict[str, History], list[History]]:
+    """Those of the visits, by instrument, and those of diaries. `visits` come with their timepoints' assignments."""
     today, active = participant.today(), participant.status == Participant.Status.ACTIVE
     rows = participant.responses.with_definition().select_related("entered_by").prefetch_related("scores")
     at: dict[int | None, list[Response]] = defaultdict(list)
     for response in rows.order_by("occurrence", "pk"):
         at[response.visit_id].append(response)
     found: dict[str, list[Occasion]] = defaultdict(list)
+    last_day = today if active else min(today, participant.status_on or today)
     for visit in visits:
         for key in assigned_parts(visit):
             occasions = found[key]  # also puts the instruments in the study's order
-            if visit.due_on <= today and all(response.instrument != key for response in at[visit.pk]):
+            if visit.due_on <= last_day and all(response.instrument != key for response in at[visit.pk]):
                 absence = "Due" if active and visit.is_open(today) else "No answers"
                 occasions.append(Occasion(visit.name, visit.due_on, None, not visit.is_follow_up, absence))
         for response in at[visit.pk]:
             found[response.instrument].append(Occasion(visit.name, visit.due_on, response, not visit.is_follow_up))
+    diaries: dict[str, list[Occasion]] = defaultdict(list)
     for response in at[None]:
-        began = response.started_at.astimezone(participant.zone).date()
-        found[response.instrument].append(Occasion(f"Entry {response.occurrence}", began, response))
-    return [history for history in map(History, found.values()) if history.responses]
+        day = response.completed_on or response.started_at.astimezone(participant.zone).date()
+        diaries[response.instrument].append(Occasion(f"Entry {response.occurrence}", day, response))
+    return {key: History(occasions) for key, occasions in found.items()}, list(map(History, diaries.values()))

@@ -1,53 +1,97 @@
-"""The whole summary: whose it is, and a section for each instrument."""
+"""The whole summary: whose it is, what stands out, and a section for each instrument."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from django.utils.dateformat import format as format_date
-
-from epro.reports.summary.history import histories_of
+from epro.catalogue.versions import current_version
+from epro.reports.summary.alerts import Alerts, alerts_of
+from epro.reports.summary.diaries import Diary, diary_of
+from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
 from epro.reports.summary.sections import Section, section_of
+from epro.responses.presenters import shown_date
+from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
 
-DATE = "j M Y"
+STATUSES: dict[str, str] = {
+    Participant.Status.WITHDRAWN: "This participant withdrew",
+    Participant.Status.LOST: "This participant was lost to follow-up",
+    Participant.Status.DIED: "This participant died",
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Summary:
     """Templates get this and not the participant, so they cannot show what the reader may not see."""
 
     code: str
     name: str
     study: str
+    status: str
+    alerts: Alerts
     facts: list[tuple[str, str]]
     sections: list[Section]
+    diaries: list[Diary]
+    unstarted: list[tuple[str, str]]
+    """Each instrument that has been due and was never started, with its visits."""
 
     @property
     def cautions(self) -> list[tuple[str, str]]:
         """Each once, with the instruments that it applies to."""
         return gathered((each.instrument.short_title, text) for each in self.sections for text in each.cautions)
 
+    @property
+    def briefs(self) -> list[Section]:
+        """Those with a worsening first."""
+        return sorted(self.sections, key=lambda section: all(each.flag != "Worse" for each in section.sentences))
 
-def summarise(participant: Participant, *, identify: bool) -> Summary:
+
+def summarise(participant: Participant, access: Access) -> Summary:
+    identify = access.can(Permission.IDENTIFY)
     visits = list(participant.visits.select_related("timepoint").prefetch_related("timepoint__assignments"))
-    sections = [section_of(history, identify=identify) for history in histories_of(participant, visits)]
-    name = participant.contact.name if identify else ""
+    at_visits, diaries = histories_of(participant, visits)
     return Summary(
-        participant.code, name, participant.study.name, list(_facts(participant, visits, identify)), sections
+        code=participant.code,
+        name=participant.contact.name if identify else "",
+        study=participant.study.name,
+        status=_status(participant),
+        alerts=alerts_of(participant, access),
+        facts=list(_facts(participant, visits, access)),
+        sections=[section_of(each, identify=identify) for each in at_visits.values() if each.responses],
+        diaries=[diary_of(each, identify=identify) for each in diaries],
+        unstarted=gathered(
+            (current_version(key).instrument.short_title, _never_started(each))
+            for key, each in at_visits.items()
+            if each.occasions and not each.responses
+        ),
     )
 
 
-def _facts(participant: Participant, visits: Sequence[Visit], identify: bool) -> Iterator[tuple[str, str]]:
-    """Never the arm: whoever reads a summary may be the one who assesses the patient."""
+def _never_started(history: History) -> str:
+    *earlier, last = history.occasions
+    before = f" or at {len(earlier)} earlier visit{'s' * (len(earlier) > 1)}" if earlier else ""
+    return f"Not started at {last.name} (due {shown_date(last.due_on)}){before}."
+
+
+def _status(participant: Participant) -> str:
+    if participant.status not in STATUSES:
+        return ""
+    when = f" on {shown_date(participant.status_on)}" if participant.status_on else ""
+    data = " Their data are withdrawn from exports and analyses." if participant.data_withdrawn else ""
+    return f"{STATUSES[participant.status]}{when}.{data}"
+
+
+def _facts(participant: Participant, visits: Sequence[Visit], access: Access) -> Iterator[tuple[str, str]]:
+    identify = access.can(Permission.IDENTIFY)
     if identify and participant.contact.birth_date:
-        yield "Born", format_date(participant.contact.birth_date, DATE)
+        yield "Born", shown_date(participant.contact.birth_date)
     yield "Site", participant.site.name
-    yield "Started", format_date(participant.start_date, DATE)
+    if access.sees_arms and participant.arm:
+        yield "Arm", participant.arm.name
+    yield "Started", shown_date(participant.start_date)
     values = participant.all_attributes if identify else participant.attributes
     yield from ((each.label, values[each.key]) for each in participant.study.attributes.all() if values.get(each.key))
     today = participant.today()
-    if participant.status != Participant.Status.ACTIVE:
-        yield "Status", participant.get_status_display()
-    elif coming := [visit for visit in visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]:
-        yield "Next visit", f"{coming[0].name}, due {format_date(coming[0].due_on, DATE)}"
+    coming = [visit for visit in visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
+    if coming and participant.status == Participant.Status.ACTIVE:
+        yield "Next visit", f"{coming[0].name}, due {shown_date(coming[0].due_on)}"

@@ -13,11 +13,12 @@ COLUMNS = 4
 
 @dataclass(frozen=True)
 class Trend:
-    """Where a score stands at the last visit that could be scored, and how far that is from the first visit."""
+    """Where a score stands at the last visit that could be scored, and how far that is from the first."""
 
     score: Score
     occasion: Occasion
     change: Change | None = None
+    since: Occasion | None = None
     obstacle: str = ""
     """Why there is no change to report, although there has been a later visit."""
 
@@ -49,14 +50,13 @@ def trend_of(history: History, score: Score) -> Trend:
     latest = (scored or [occasion for occasion in history.scored if occasion.response])[-1]
     if not later:
         return Trend(score, latest)
-    if not first.score(score.id).is_scored:
-        return Trend(score, latest, obstacle=f"No score at {first.name}")
-    if latest is first:
-        return Trend(score, latest, obstacle="No later score")
-    before, after = history.comparable(first, score), history.comparable(latest, score)
+    if len(scored) < 2:
+        obstacle = "No later score" if first.score(score.id).is_scored else f"No score at {first.name}"
+        return Trend(score, latest, obstacle=obstacle)
+    before, after = history.comparable(scored[0], score), history.comparable(latest, score)
     if before is None or after is None:
         return Trend(score, latest, obstacle="The scale changed between versions")
-    return Trend(score, latest, change_in(score, before, after))
+    return Trend(score, latest, change_in(score, before, after), scored[0])
 
 
 def score_table(history: History, scores: Sequence[Score]) -> ScoreTable | None:

@@ -1,0 +1,1 @@
+"""The summaries for a clinic day, as one PDF."""

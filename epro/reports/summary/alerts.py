@@ -1,0 +1,50 @@
+"""A participant's alerts, for a reader who may see them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.utils.dateformat import format as format_date
+
+from epro.responses.alerts.reading import alerts_for
+from epro.responses.models import Alert
+from epro.studies.access import Access
+from epro.studies.models import Participant
+
+
+@dataclass(frozen=True)
+class ShownAlert:
+    pk: int
+    kind: str
+    title: str
+    source: str
+    outcome: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Alerts:
+    open: list[ShownAlert]
+    acknowledged: list[ShownAlert]
+
+
+def alerts_of(participant: Participant, access: Access) -> Alerts:
+    rows = alerts_for(access).filter(participant=participant)
+    rows = rows.select_related("acknowledged_by", "response__version", "response__visit__timepoint")
+    shown = [_shown(alert, participant) for alert in rows.defer("response__version__source")]
+    return Alerts([each for each in shown if not each.outcome], [each for each in shown if each.outcome])
+
+
+def _shown(alert: Alert, participant: Participant) -> ShownAlert:
+    def stamp(moment: datetime) -> str:
+        return format_date(moment.astimezone(participant.zone), "j M Y, H:i T")
+
+    response, closed = alert.response, alert.acknowledged_at
+    occasion = response.visit.name if response.visit else f"entry {response.occurrence}"
+    return ShownAlert(
+        pk=alert.pk,
+        kind="Safety alert" if alert.safety else "Alert",
+        title=alert.title,
+        source=f"{response.definition.short_title}, {occasion}; raised {stamp(alert.raised_at)}",
+        outcome=f"Acknowledged by {alert.acknowledged_by}, {stamp(closed)}" if closed else "",
+        note=alert.note,
+    )
