@@ -8,6 +8,21 @@ let queue = Promise.resolve(); // one request at a time, so that answers arrive 
 let leaving = false;
 let edited = false; // since the last post was made
 
+// Shows one of the page's notices about saving, or with no name clears it.
+function tell(name) {
+  if (offline.dataset.notice === name) return;
+  offline.dataset.notice = name;
+  offline.replaceChildren(name && document.getElementById(`${name}-notice`).content.cloneNode(true));
+  if (name && leaving) offline.scrollIntoView({ block: "nearest" });
+}
+
+function showHelp(html) {
+  const place = document.getElementById("urgent-help");
+  if (place.firstElementChild) return;
+  place.append(...new DOMParser().parseFromString(html, "text/html").body.children);
+  place.scrollIntoView({ block: "nearest" });
+}
+
 function pause() {
   return new Promise((resume) => {
     setTimeout(resume, 2000);
@@ -17,7 +32,8 @@ function pause() {
 
 // Posts the form as it stands, again and again until the server replies.
 async function send(go) {
-  for (;;) {
+  for (let failures = 0; ; ) {
+    let trouble = "offline";
     const body = new URLSearchParams(new FormData(form));
     if (go.name) body.set(go.name, go.value);
     edited = false;
@@ -27,21 +43,22 @@ async function send(go) {
       if (reply.status < 500 && reply.status !== 429) {
         const json = reply.headers.get("Content-Type") === "application/json";
         const result = json ? await reply.json() : {};
-        offline.replaceChildren();
+        // An autosave that gets a page, such as the sign-in, was not stored.
+        tell(!json && go.value === "stay" ? "refused" : "");
+        if (result.help) showHelp(result.help);
         if (result.seen) acknowledge(result.seen);
         if (!(edited && result.location && go.value !== "clear")) return result;
         // The patient changed their mind while Next was on its way.
         remember(body);
         continue;
       }
+      // One error may be no more than a restart.
+      if (++failures > 1) trouble = "unsaved";
     } catch {
       // The connection dropped.
     }
     remember(body);
-    if (!offline.firstChild) {
-      offline.append(document.getElementById("offline-notice").content.cloneNode(true));
-      if (leaving) offline.scrollIntoView({ block: "nearest" });
-    }
+    tell(trouble);
     await pause();
   }
 }
@@ -157,5 +174,33 @@ if (form) {
   }
 }
 
-// A page brought back by the browser's Back button may be out of date.
-addEventListener("pageshow", (event) => event.persisted && location.reload());
+// On the clinic's tablet, reading counts as use, and a page left alone blanks itself and hands the tablet back.
+function watchIdleness(handBack) {
+  let used = Date.now(); // the clock on the wall, since timers stop while a tablet sleeps
+  let told = used;
+  const expired = () => {
+    if (Date.now() - used < 1000 * handBack.dataset.idle) return false;
+    clearInterval(watch);
+    handBack.hidden = true;
+    document.body.replaceChildren(handBack);
+    document.title = "";
+    handBack.submit();
+    return true;
+  };
+  const watch = setInterval(() => {
+    if (expired() || used <= told || Date.now() - told < 30000) return;
+    told = Date.now();
+    fetch(location.href, { method: "HEAD" }).catch(() => {});
+  }, 1000);
+  for (const kind of ["pointerdown", "keydown", "wheel", "focusin"]) {
+    addEventListener(kind, () => expired() || (used = Date.now()), { passive: true });
+  }
+}
+document.querySelectorAll("[data-idle]").forEach(watchIdleness);
+
+// A page brought back by the browser's Back button may be out of date, or the last patient's.
+addEventListener("pageshow", (event) => {
+  if (!event.persisted) return;
+  document.body.replaceChildren();
+  location.reload();
+});

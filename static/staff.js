@@ -52,3 +52,10 @@ if (watched) {
   };
   later();
 }
+
+// After a tablet is handed over, Back must not bring a staff page out of the browser's memory.
+addEventListener("pageshow", (event) => {
+  if (!event.persisted) return;
+  document.body.replaceChildren();
+  location.reload();
+});

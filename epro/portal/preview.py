@@ -28,9 +28,7 @@ CARRIED = ("parts", "attributes", "answers", "follow_up", "by_section")
 
 @dataclass(kw_only=True)
 class PreviewSitting(Sitting):
-    frame = "portal/preview_frame.html"
     saves_as_given = False
-    needs_csrf_token = True
 
     salt: str
 
@@ -39,6 +37,9 @@ class PreviewSitting(Sitting):
 
     def submit(self) -> str:
         return self.url("scores")
+
+    def frame_context(self) -> dict[str, Any]:
+        return {"frame": "portal/preview_frame.html", "needs_csrf_token": True}
 
     def url(self, step: str, **query: str) -> str:
         state = signing.dumps({name: getattr(self, name) for name in CARRIED}, salt=self.salt, compress=True)

@@ -16,10 +16,7 @@ from instruments.texts import fill
 class Sitting(ABC):
     """One questionnaire being answered. A view that has authorised its request makes one and hands it to `steps`."""
 
-    frame: ClassVar[str]
-    """The template that its pages extend."""
     saves_as_given: ClassVar[bool] = True
-    needs_csrf_token: ClassVar[bool] = False
 
     instrument: Instrument
     parts: Sequence[str]
@@ -41,8 +38,9 @@ class Sitting(ABC):
     def submit(self) -> str:
         """Returns the address to go on to."""
 
+    @abstractmethod
     def frame_context(self) -> dict[str, Any]:
-        return {}
+        """Holds `frame`, the template that its pages extend, and what that needs."""
 
     def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
         answers = {**self.answers, **(changes or {})}

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 
 from epro.errors import Conflict
 from epro.portal import presenters
@@ -55,7 +56,8 @@ def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
     if overtaken:
         return go(request, route.to(page, "changed"))
     if way == "stay":
-        return JsonResponse({"seen": form.seen})
+        urgent_help = render_to_string("portal/urgent_help.html", sitting.frame_context()).strip()
+        return JsonResponse({"seen": form.seen} | ({"help": urgent_help} if urgent_help else {}))
     if way == "clear":
         return go(request, route.to(page))
     if form.errors:

@@ -4,30 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from epro.audit.actors import Actor
+from django.db import transaction
+
+from epro.audit.trail import Entry, record
 from epro.portal.sitting import Sitting
+from epro.portal.ways import Way
 from epro.responses.answering import fingerprint, save_answers, submit
 from epro.responses.models import Response
-from epro.studies.models import Participant
-
-
-def sender_context(participant: Participant) -> dict[str, Any]:
-    """Who is asking, for the header and footer."""
-    context = {"study": participant.study, "contact": participant.site.contact}
-    return context | ({"synthetic": True} if participant.study.synthetic else {})
 
 
 @dataclass(kw_only=True)
 class StoredSitting(Sitting):
-    frame = "portal/frame.html"
-
-    actor: Actor
+    way: Way
     response: Response
 
     @classmethod
-    def of(cls, response: Response, *, actor: Actor, path: str, home: str) -> Self:
+    def of(cls, response: Response, way: Way) -> Self:
         return cls(
-            actor=actor,
+            way=way,
             response=response,
             instrument=response.definition,
             parts=response.parts,
@@ -36,8 +30,8 @@ class StoredSitting(Sitting):
             follow_up=response.follow_up,
             by_section=response.participant.study.section_per_page,
             today=response.completed_on or response.participant.today(),
-            path=path,
-            home=home,
+            path=f"{way.home}{response.pk}/",
+            home=way.home,
         )
 
     def save(self, answers: Mapping[str, Any]) -> None:
@@ -45,11 +39,24 @@ class StoredSitting(Sitting):
         if all(name in self.answers and self.answers[name] == value for name, value in answers.items()):
             return
         seen = fingerprint(self.answers, answers)
-        self.answers = save_answers(actor=self.actor, response=self.response, answers=answers, seen=seen).answers
+        with transaction.atomic():
+            saved = save_answers(actor=self.way.actor, response=self.response, answers=answers, seen=seen)
+            self._record_way(saved)
+        self.answers = saved.answers
 
     def submit(self) -> str:
-        submit(actor=self.actor, response=self.response)
+        with transaction.atomic():
+            self._record_way(submit(actor=self.way.actor, response=self.response))
         return self.url("thanks")
 
     def frame_context(self) -> dict[str, Any]:
-        return sender_context(self.response.participant)
+        return self.way.context(self.response)
+
+    def _record_way(self, response: Response) -> None:
+        """A draft that is continued another way carries the latest. The action just called holds the lock."""
+        actor = self.way.actor
+        old = {"mode": response.mode, "entered_by": response.entered_by_id}
+        new = {"mode": self.way.mode, "entered_by": actor.user_id}
+        if old != new:
+            Response.objects.filter(pk=response.pk).update(**new)
+            record(actor, Entry("response.mode_changed", response.participant, response, old, new))

@@ -1,15 +1,45 @@
-from django.urls import path
+from collections.abc import Callable
 
-from epro.portal import preview, views
+from django.urls import URLPattern, include, path
+
+from epro.portal import consenting, diaries, pages, preview, tablet, views
+from epro.portal.views import View, link_view
+
+
+def answering(gate: Callable[[View], View], prefix: str = "") -> list[URLPattern]:
+    """The routes under a way's home. `gate` authorises the request and makes the `Way`."""
+    questionnaire = gate(pages.questionnaire)
+    return [
+        path("", gate(pages.home), name=prefix.removesuffix("_") or "home"),
+        path("<int:pk>/", questionnaire, name=f"{prefix}questionnaire"),
+        *(
+            path(f"<int:pk>/{step}/", questionnaire, {"step": step}, name=f"{prefix}{step}")
+            for step in ("question", "review", "thanks")
+        ),
+    ]
+
+
+by_link = [
+    *answering(link_view),
+    path("consent/", link_view(consenting.consent), name="consent"),
+    path("consent.pdf", link_view(views.consent_copy), name="consent_copy"),
+    path("questionnaires.ics", link_view(views.calendar), name="calendar"),
+    path("diary/<str:instrument>/", link_view(diaries.diary), name="diary"),
+    path("results/", link_view(views.results), name="results"),
+]
+on_tablet = [
+    *answering(tablet.tablet_view, "tablet_"),
+    path("consent/", tablet.tablet_view(consenting.consent), name="tablet_consent"),
+    path("hand-back/", tablet.hand_back, name="hand_back"),
+    path("thanks/", tablet.thanks, name="tablet_finished"),
+]
 
 app_name = "portal"
 urlpatterns = [
-    path("p/<str:token>/", views.home, name="home"),
-    path("p/<str:token>/<int:pk>/", views.questionnaire, name="questionnaire"),
-    *(
-        path(f"p/<str:token>/<int:pk>/{step}/", views.questionnaire, {"step": step}, name=step)
-        for step in ("question", "review", "thanks")
-    ),
+    # Under /p/, which the logs mask.
+    path("p/tablet/", tablet.ended, name="tablet_ended"),
+    path("p/tablet/<str:token>/", include(on_tablet)),
+    path("p/<str:token>/", include(by_link)),
     path("instruments/<str:key>/preview/", preview.preview, name="preview"),
     *(
         path(f"instruments/<str:key>/preview/{step}/", preview.preview, {"step": step}, name=f"preview_{step}")

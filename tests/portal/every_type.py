@@ -40,6 +40,13 @@ ANSWERS = {
     "notes": "<script>alert(1)</script> {weight}\n=1+1",
     "smokes": 0,
 }
+TWICE = {
+    "attributes": [{"key": "medication", "label": "Medication"}],
+    "timepoints": [
+        {"key": "baseline", "name": "Baseline", "gives": [{"instrument": "tsqm"}]},
+        {"key": "later", "name": "Later", "offset": 30, "gives": [{"instrument": "tsqm"}]},
+    ],
+}
 
 
 def study_of(*instruments, **fields):

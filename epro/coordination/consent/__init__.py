@@ -1,0 +1,1 @@
+"""Consent, and answering with the help of staff: the tablet, the telephone and a proxy."""

@@ -1,0 +1,43 @@
+"""What pages show of consent, and of the other ways to answer."""
+
+from typing import Any
+
+from django import template
+
+from epro.audit.models import Event
+from epro.portal.handovers import handovers_of
+from epro.portal.information import blocks
+from epro.portal.ways import assistable
+from epro.responses.agenda import Questionnaire
+from epro.studies.consent import needs_consent, text_to_show
+from epro.studies.models import Participant, Study, Visit
+
+register = template.Library()
+
+
+@register.inclusion_tag("portal/information.html")
+def information(body: str, language: str) -> dict[str, Any]:
+    return {"blocks": blocks(body), "code": language}
+
+
+@register.simple_tag
+def consent_of(participant: Participant) -> dict[str, Any]:
+    needed = needs_consent(participant)
+    decisions = Event.objects.filter(chain=participant.place.chain, action__in=["consent.given", "consent.declined"])
+    last = decisions.order_by("sequence").last() if needed else None
+    return {
+        "needed": needed,
+        "unreadable": needed and text_to_show(participant) is None,
+        "declined_at": last.at if last and last.action == "consent.declined" else None,
+        "given": list(participant.consents.select_related("version", "recorded_by").order_by("-version__number")),
+        "published": participant.study.consent_versions.exists(),
+    }
+
+
+@register.simple_tag
+def assistance_at(visit: Visit, questionnaires: list[Questionnaire]) -> dict[str, bool]:
+    waiting, participant = assistable(visit, questionnaires), visit.participant
+    live, today = participant.study.state == Study.State.LIVE, participant.today()
+    tablet = any(each.is_answerable(today) and (live or each.response) for each in waiting)
+    on_tablet = tablet and handovers_of(participant).filter(visit=visit).exists()
+    return {"by_staff": bool(waiting), "tablet": tablet, "on_tablet": on_tablet}
