@@ -17,6 +17,7 @@ TABS = (
     ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
     ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
     ("results", "Results", "results:study", Permission.READ),
+    ("clinic_day", "Clinic day", "reports:batch", Permission.READ),
     ("progress", "Progress", "coordination:progress", Permission.READ),
     ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
 )
