@@ -77,6 +77,7 @@ def enter_diary_sheets(
     participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
     if len(participants) < len(ids):
         raise Refused("A participant is not in this study, or not at one of your sites.")
+    require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
     versions = {diary.instrument: current_version(diary.instrument) for diary in study.diaries.all()}
     made = Response.objects.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
     last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
