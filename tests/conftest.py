@@ -1,7 +1,23 @@
 import pytest
+from django.db.backends.base.operations import BaseDatabaseOperations
 from django.test import Client
 
 from tests import cast
+from tests.audit.tampering import unguarded
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flushable_trail():
+    """Django empties every table after a transactional test, which the trail's triggers would refuse."""
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def flush_unguarded(self, statements):
+        with unguarded(self.connection):
+            flush(self, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", flush_unguarded)
+        yield
 
 
 @pytest.fixture

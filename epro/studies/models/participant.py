@@ -38,6 +38,7 @@ class Participant(models.Model):
     link_id = models.CharField(max_length=16, unique=True, default=new_link_id)
     link_generation = models.PositiveIntegerField(default=1)
     enrolled_at = models.DateTimeField(default=timezone.now)
+    erased_at = models.DateTimeField(null=True, blank=True, help_text="When their identity was erased.")
     revision = models.PositiveIntegerField(default=1)
 
     class Meta:

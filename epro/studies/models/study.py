@@ -31,6 +31,7 @@ class Study(models.Model):
     reminder_days = models.JSONField(default=default_reminders, blank=True, help_text="Days after the due date.")
     call_days = models.PositiveSmallIntegerField(default=3, null=True, blank=True, help_text="After the last reminder.")
 
+    locked_at = models.DateTimeField(null=True, blank=True, help_text="While it is set, nothing can be changed.")
     revision = models.PositiveIntegerField(default=1)
 
     class Meta:
