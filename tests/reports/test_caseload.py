@@ -90,7 +90,7 @@ def test_filters(study, read):
     answered(other, "mtbq", mtbq(20), code="C", name="<Test> Patient")
     assert list(read(study="other")) == list(read(q="patient")) == ["&lt;Test&gt; Patient"]
     assert list(read(site=study.sites.get(key="south").pk)) == list(read(band="phq9.total.moderate")) == ["B"]
-    assert list(read(band="phq9.total.mild")) == ["A"]
+    assert list(read(band="phq9.total.mild")) == list(read(q="A")) == ["A"]
     for wrong in ({"site": "x"}, {"band": "x"}, {"page": "0"}, {"page": "9" * 30}, {"q": "\0"}, {"q": "%"}):
         assert not read(**wrong)
 

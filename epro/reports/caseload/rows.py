@@ -74,7 +74,8 @@ def _why(course: Course, visits: dict[int, str]) -> str:
     if course.change and course.change.beyond_error:
         grounds.append("beyond measurement error")
     amount = course.change.text if course.change else ""
-    return f"{course.instrument.short_title} {course.score.title}: {amount} since {since}, {', '.join(grounds)}"
+    title = " ".join(dict.fromkeys([course.instrument.short_title, course.score.title]))
+    return f"{title}: {amount} since {since}, {', '.join(grounds)}"
 
 
 def _otherwise(courses: Sequence[Course]) -> str:
