@@ -9,6 +9,7 @@ import environ
 from platformdirs import user_data_path
 
 from epro import logs
+from epro.environment import flag, keep_private, number, require_fit_for_production
 from epro.keys import load_keys
 
 django_stubs_ext.monkeypatch()
@@ -27,7 +28,14 @@ EPRO_DEMO = EPRO_DEMO_MARKER.exists()
 # A link to this machine is no use to a patient, so it is sent or printed only on a trial run.
 EPRO_ALLOW_LOOPBACK_LINKS = EPRO_DEMO or env.bool("EPRO_ALLOW_LOOPBACK_LINKS", False)
 
-_keys = load_keys(EPRO_DATA)
+_shared = env.str("DATABASE_URL", "").startswith(("postgres", "psql", "pgsql")) and bool(env.str("REDIS_URL", ""))
+EPRO_PRODUCTION = flag("EPRO_PRODUCTION", _shared and not EPRO_DEMO)
+EPRO_REQUIRE_TWO_FACTOR = flag("EPRO_REQUIRE_TWO_FACTOR", EPRO_PRODUCTION)
+EPRO_IDLE_MINUTES = number("EPRO_IDLE_MINUTES", 30, least=1)
+
+_keys = load_keys(EPRO_DATA, create=not EPRO_PRODUCTION)
+if EPRO_PRODUCTION:
+    require_fit_for_production(_keys, EPRO_BASE_URL)
 SECRET_KEY = _keys["EPRO_SECRET_KEY"]
 EPRO_LINK_KEY = _keys["EPRO_LINK_KEY"]
 EPRO_AUDIT_KEY = _keys["EPRO_AUDIT_KEY"]
@@ -39,6 +47,16 @@ if EPRO_BASE_URL:
     _base = urlsplit(EPRO_BASE_URL)
     ALLOWED_HOSTS.append(_base.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_base.scheme}://{_base.netloc}"]
+    SECURE_SSL_HOST = _base.netloc
+
+_https = EPRO_BASE_URL.lower().startswith("https://")
+EPRO_PROXIES = number("EPRO_PROXIES", int(_https), least=0)  # epro has no TLS of its own, so https means a proxy
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
+SECURE_SSL_REDIRECT = _https and EPRO_PROXIES > 0
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+SILENCED_SYSTEM_CHECKS = ["security.W021"]  # joining the browsers' preload list is for the domain's owner to decide
+SESSION_EXPIRE_AT_BROWSER_CLOSE = CSRF_COOKIE_HTTPONLY = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -65,9 +83,11 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "epro.middleware.behind_proxies",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "epro.middleware.private_replies",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -116,6 +136,7 @@ if _database["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+keep_private(EPRO_DATA, Path(_database["NAME"]) if _database["ENGINE"].endswith("sqlite3") else None)
 DATABASES: dict[str, dict[str, Any]] = {"default": _database | {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "")

@@ -19,6 +19,7 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=200)
     is_administrator = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
+    generation = models.PositiveIntegerField(default=0, help_text="Raising it ends every session and password link.")
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -35,3 +36,22 @@ class User(AbstractBaseUser):
     @property
     def actor(self) -> Actor:
         return Actor(self.email, user_id=self.pk, is_administrator=self.is_administrator)
+
+
+class Tally(models.Model):
+    """Recent tries at something. It is in the database so that every process shares it, with or without Redis."""
+
+    key = models.CharField(primary_key=True, max_length=64)
+    count = models.IntegerField(default=0)
+    until = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class KeyFingerprint(models.Model):
+    name = models.CharField(primary_key=True, max_length=40)
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return self.name

@@ -38,6 +38,8 @@ def run(arguments: list[str]) -> None:
                 from platformdirs import user_data_path
 
                 os.environ["EPRO_DATA"] = str(user_data_path("epro-demo"))
+            if name == "demo":
+                os.environ.setdefault("EPRO_PRODUCTION", "false")  # its folder is not yet marked as a demo's
             _run_with_django(name, rest)
 
 

@@ -23,12 +23,17 @@ class Permission(StrEnum):
     SET_UP = auto()
     ACKNOWLEDGE = auto()
     """Close an alert."""
+    EXPORT = auto()
+    """Take the study's data away as files. Names in them need IDENTIFY too."""
+    ANALYSE = auto()
+    AUDIT = auto()
+    """Read the trail. Not for analysts: its reasons are free text, which may say who someone is."""
 
 
 GRANTS = {
-    Role.COORDINATOR: frozenset({Permission.READ, Permission.IDENTIFY, Permission.COORDINATE, Permission.SET_UP}),
-    Role.CLINICIAN: frozenset({Permission.READ, Permission.IDENTIFY, Permission.ACKNOWLEDGE}),
-    Role.ANALYST: frozenset({Permission.READ}),
+    Role.COORDINATOR: frozenset(Permission) - {Permission.ACKNOWLEDGE},
+    Role.CLINICIAN: frozenset({Permission.READ, Permission.IDENTIFY, Permission.ACKNOWLEDGE, Permission.AUDIT}),
+    Role.ANALYST: frozenset({Permission.READ, Permission.EXPORT, Permission.ANALYSE}),
 }
 # These reach every site's participants, so a membership of some sites does not carry them.
 STUDY_WIDE = frozenset({Permission.SET_UP})

@@ -17,7 +17,7 @@ EFFECTIVENESS = "Effectiveness 0 to 100, higher is better"
 
 def test_a_separate_worker_scores_what_the_web_server_took(open_page, tmp_path):
     with postgresql() as database, redis_server() as redis:
-        epro = Installation(tmp_path, DATABASE_URL=database.url, REDIS_URL=redis.url)
+        epro = Installation(tmp_path, DATABASE_URL=database.url, REDIS_URL=redis.url, EPRO_PRODUCTION="false")
         with epro.serve() as web:
             enrolled = epro.run("shell", "--no-imports", "-c", ENROL)
             assert enrolled.returncode == 0, enrolled.stderr

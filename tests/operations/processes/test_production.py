@@ -10,7 +10,9 @@ from tests.services import free_port, postgresql, redis_server, wait_until
 def test_no_job_is_lost_whatever_happens_to_redis_or_a_worker(tmp_path):
     port = free_port()
     with postgresql() as database:
-        epro = probed(tmp_path, DATABASE_URL=database.url, REDIS_URL=f"redis://127.0.0.1:{port}/0")
+        epro = probed(
+            tmp_path, DATABASE_URL=database.url, REDIS_URL=f"redis://127.0.0.1:{port}/0", EPRO_PRODUCTION="false"
+        )
         with epro.serve("--workers", 2) as server:
             ask(server, "add/urgent/gone")  # Redis has not even started
 
