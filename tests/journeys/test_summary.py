@@ -27,7 +27,8 @@ def test_a_clinician_reads_a_summary_and_prints_the_clinic_day(desktop, axe, scr
     press(page, page.get_by_role("link", name="See all 12 entries"))
     axe(page)
 
-    page.goto("/studies/mtsm/clinic-day/")
+    page.goto("/studies/mtsm/progress/")
+    press(page, page.get_by_role("link", name="Clinic day"))
     axe(page)
     press(page, "Make the PDF")
     expect(page.get_by_text("Waiting to start")).to_be_visible()

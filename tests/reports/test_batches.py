@@ -91,9 +91,12 @@ def test_a_job_that_fails_says_why(study, staff, participant, signed_in):
 
 def test_what_cannot_be_printed_is_refused_at_once(study, participant, signed_in, monkeypatch):
     client = signed_in(cast.make_user("northerner", study, Role.CLINICIAN, sites=["north"]))
-    monkeypatch.setattr(printing, "MOST", 1)
+    monkeypatch.setattr(printing, "MOST", 2)
+    monkeypatch.setattr(printing, "MOST_WITH_ANSWERS", 1)
     assert "Tick at least one" in order(client).text
     assert "not at your sites" in order(client, cast.make_participant(study, site="south")).text
-    assert "you ticked 2" in order(client, participant, cast.make_participant(study)).text
+    others = [cast.make_participant(study) for _ in range(3)]
+    assert "1 to 2 participants; you ticked 3" in order(client, *others).text
+    assert "every answer holds from 1 to 1" in order(client, *others[:2], answers="on").text
     assert [order(client, participant).status_code for _ in range(4)] == [302, 302, 302, 200]
     assert reverse("reports:file", args=["tsqm", JobFile.objects.first().pk]) in client.get(DAY).text

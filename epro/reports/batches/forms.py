@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from epro.documents.pdf import Paper
 from epro.forms import DateField
-from epro.reports.batches.printing import MOST
+from epro.reports.batches.printing import MOST, MOST_WITH_ANSWERS
 from epro.responses.models import Response
 from epro.studies.access import Access
 from epro.studies.models import Participant, Site
@@ -57,7 +57,9 @@ class PrintForm(forms.Form):
     )
     paper = forms.ChoiceField(choices=[(Paper.A4, "A4"), (Paper.LETTER, "US Letter")], widget=forms.RadioSelect)
     answers = forms.BooleanField(
-        label="Add every answer", required=False, help_text="This adds several pages for each participant."
+        label="Add every answer",
+        required=False,
+        help_text=f"Several more pages each, for up to {MOST_WITH_ANSWERS} participants.",
     )
 
     def __init__(self, data: Any, access: Access) -> None:

@@ -14,16 +14,17 @@ from epro.reports.files.orders import order_file, ordered
 from epro.reports.summary.actions import reading, summary_document
 from epro.studies.access import Access, Permission
 
-# Every page stays in memory until the PDF is written.
-MOST = 50
+# Every page stays in memory, at about 5 MB, until the PDF is written.
+MOST, MOST_WITH_ANSWERS = 40, 15
 
 
 @transaction.atomic
 def order_batch(*, access: Access, participant_ids: Collection[int], paper: Paper, answers: bool) -> JobFile:
     access.require(Permission.READ)
     wanted = sorted(set(participant_ids))
-    if not 1 <= len(wanted) <= MOST:
-        raise Refused(f"Tick from 1 to {MOST} participants; you ticked {len(wanted)}.")
+    most, holding = (MOST_WITH_ANSWERS, "One PDF with every answer") if answers else (MOST, "One PDF")
+    if not 1 <= len(wanted) <= most:
+        raise Refused(f"{holding} holds from 1 to {most} participants; you ticked {len(wanted)}.")
     if access.participants().filter(pk__in=wanted).count() < len(wanted):
         raise Refused("One of these participants is not at your sites. Choose them again.")
     return order_file(
