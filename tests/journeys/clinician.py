@@ -24,9 +24,10 @@ def download_pdf(page):
     return pdf_pages(download.value.path().read_bytes())
 
 
-def finds(page, expected):
-    """Each score's heading leads to these cells, both on the page and on the PDF's first page."""
-    html, first_page = page.content(), download_pdf(page)[0]
-    for heading, cells in expected.items():
-        assert row(html, heading) == cells
-        assert " ".join([heading, *cells]) in first_page
+def finds(page, expected, further=None):
+    """Each score's heading leads to these cells, both on the page and on the PDF's first page. `further`: on any."""
+    html, pages = page.content(), download_pdf(page)
+    for scores, printed in ((expected, pages[0]), (further or {}, " ".join(pages))):
+        for heading, cells in scores.items():
+            assert row(html, heading) == cells
+            assert " ".join([heading, *cells]) in printed

@@ -124,7 +124,8 @@ def test_mtsm_at_baseline_and_six_months(db, phone, read, scan):
     assert patient.complete(phone, link_path(participant), follow_up, on_page=scan) == list(follow_up)
 
     # Total relief is (3/8 × 80 + 20) ÷ 10 × 8; the nine add up to 262.8.
-    clinician.finds(read(participant), percents({"Total": "29.2", "Total relief": "40.0", "No return of pain": "0.0"}))
+    attributes = percents({"Total relief": "40.0", "No return of pain": "0.0"})
+    clinician.finds(read(participant), percents({"Total": "29.2"}), further=attributes)
 
 
 def test_ppmq_after_three_months_against_its_baseline(db, phone, read, scan):
