@@ -11,7 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
@@ -46,6 +48,7 @@ class Service:
     log: Path
     port: int = 0
     url: str = ""
+    launch: Callable[[], subprocess.Popen] | None = None
 
     @property
     def output(self):
@@ -54,6 +57,16 @@ class Service:
     def wait_until(self, condition):
         wait_until(lambda: condition() or self.process.poll() is not None)
         assert self.process.poll() is None, self.output
+
+    @contextlib.contextmanager
+    def killed(self, how=signal.SIGKILL):
+        """With all its processes. On leaving, it is started again."""
+        os.killpg(self.process.pid, how)
+        self.process.wait()
+        wait_until(lambda: not (self.port and listening(self.port)))
+        yield
+        self.process = self.launch()
+        self.wait_until(lambda: not self.port or listening(self.port))
 
     @contextlib.contextmanager
     def frozen(self):
@@ -68,13 +81,14 @@ class Service:
 def started(command, *, port=0, url="", stop=signal.SIGTERM, **options):
     with tempfile.NamedTemporaryFile(prefix="epro-log-") as log:
         streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-        process = subprocess.Popen(list(map(str, command)), start_new_session=True, **streams, **options)
-        service = Service(process, Path(log.name), port, url)
+        launch = partial(subprocess.Popen, list(map(str, command)), start_new_session=True, **streams, **options)
+        service = Service(launch(), Path(log.name), port, url, launch)
         try:
             if port:
                 service.wait_until(lambda: listening(port))
             yield service
         finally:
+            process = service.process
             process.send_signal(stop)
             try:
                 process.wait(30)
@@ -92,8 +106,8 @@ def _program(name):
 
 
 @contextlib.contextmanager
-def postgresql():
-    """Its `url` suits DATABASE_URL. It never waits for the disk, so it keeps nothing safe from a power cut."""
+def postgresql(*, durable=False):
+    """Its `url` suits DATABASE_URL. Unless `durable`, it never waits for the disk, and a crash loses data."""
     port = free_port()
     with tempfile.TemporaryDirectory(prefix="epro-postgresql-") as folder:
         options = {"cwd": folder}
@@ -102,8 +116,8 @@ def postgresql():
             options["user"] = "nobody"
         create = [_program("initdb"), "-D", "data", "-U", "epro", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"]
         subprocess.run(create, check=True, stdout=subprocess.DEVNULL, **options)
-        command = [_program("postgres"), "-D", "data", "-h", HOST, "-p", port, "-k", "", "-F"]
-        command += ["--synchronous_commit=off", "--full_page_writes=off", "--log_min_messages=fatal"]
+        command = [_program("postgres"), "-D", "data", "-h", HOST, "-p", port, "-k", "", "--log_min_messages=fatal"]
+        command += [] if durable else ["-F", "--synchronous_commit=off", "--full_page_writes=off"]
         url = f"postgres://epro@{HOST}:{port}/postgres"
         with started(command, url=url, stop=signal.SIGINT, **options) as server:
             server.port = port
