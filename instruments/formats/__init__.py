@@ -1,0 +1,59 @@
+"""Definitions in other systems' formats, in and out."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from instruments.errors import DefinitionError
+from instruments.formats import native
+from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written, grouped
+from instruments.tables import TableError
+
+__all__ = ["FORMATS", "Conversion", "ConversionError", "Definition", "Finding", "grouped", "read_definitions"]
+
+MAX_BYTES = 50_000_000
+
+
+class Format(NamedTuple):
+    """`read` takes a file's content, its name, and the encoding if the user named one."""
+
+    title: str
+    suffix: str
+    recognises: Callable[[bytes], bool]
+    read: Callable[[bytes, str, str | None], Conversion]
+    write: Callable[[Definition], Written]
+
+
+# A file is of the first format that recognises it.
+FORMATS = {
+    "yaml": Format("an epro definition", ".yaml", native.recognises, native.read, native.write),
+}
+
+
+def read_definitions(
+    source: str | os.PathLike[str] | IO[bytes], name: str = "", *, encoding: str | None = None
+) -> Conversion:
+    """The definitions in a file of any format, found from its content. Any refusal is a ConversionError."""
+    if isinstance(source, str | os.PathLike):
+        with Path(source).open("rb") as file:
+            return read_definitions(file, name or str(source), encoding=encoding)
+    name = name or "The file"
+    content = source.read(MAX_BYTES + 1)
+    try:
+        return _format_of(content).read(content, name, encoding)
+    except DefinitionError as error:
+        raise ConversionError(str(error)) from None
+    except (ConversionError, TableError) as error:
+        raise ConversionError(f"{name}: {error}") from None
+
+
+def _format_of(content: bytes) -> Format:
+    if len(content) > MAX_BYTES:
+        raise ConversionError(f"It is larger than {MAX_BYTES // 1_000_000} MB.")
+    if not content.strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"):
+        raise ConversionError("It is empty.")
+    for each in FORMATS.values():
+        if each.recognises(content):
+            return each
+    raise ConversionError(f"It is not {', nor '.join(each.title for each in FORMATS.values())}.")
