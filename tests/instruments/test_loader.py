@@ -9,7 +9,7 @@ from instruments.loader import MAX_BYTES, load_file, load_text
 from instruments.scoring import score
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
-EXAMPLE, PYTHON = re.findall(r"```(?:yaml|python)\n(.*?)```", GUIDE, re.DOTALL)
+EXAMPLE, *_, PYTHON = re.findall(r"```(?:yaml|python)\n(.*?)```", GUIDE, re.DOTALL)
 
 
 def refusal(text):
