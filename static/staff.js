@@ -39,7 +39,8 @@ if (watched) {
   const later = () => setTimeout(refresh, 1000 * (Number(watched.dataset.refresh) || 2));
   const refresh = async () => {
     try {
-      const reply = await fetch(location.href);
+      // The header keeps this from counting as activity, which would hold off the idle time-out.
+      const reply = await fetch(location.href, { headers: { "X-Polling": "1" } });
       if (reply.status >= 500) return later();
       const page = new DOMParser().parseFromString(await reply.text(), "text/html");
       const fresh = page.querySelector("[data-refresh]");

@@ -16,3 +16,4 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["TEST"] = {"NAME": str(EPRO_DATA / "test.sqlite3")}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 EPRO_ALLOW_LOOPBACK_LINKS = True
+EPRO_IDLE_MINUTES = 10**7  # tests move the clock on by months

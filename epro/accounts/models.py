@@ -3,6 +3,7 @@ from typing import ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 
 from epro.audit.actors import Actor
 
@@ -36,6 +37,20 @@ class User(AbstractBaseUser):
     @property
     def actor(self) -> Actor:
         return Actor(self.email, user_id=self.pk, is_administrator=self.is_administrator)
+
+    @property
+    def is_invited(self) -> bool:
+        return not self.has_usable_password()
+
+    def lock(self) -> None:
+        self.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+
+    def end_sessions(self) -> None:
+        User.objects.filter(pk=self.pk).update(generation=models.F("generation") + 1)
+        self.refresh_from_db(fields=["generation"])
+
+    def get_session_auth_hash(self) -> str:
+        return salted_hmac("epro.session", f"{self.password}:{self.generation}", algorithm="sha256").hexdigest()
 
 
 class Tally(models.Model):

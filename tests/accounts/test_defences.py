@@ -1,7 +1,10 @@
 import pytest
+from django.db import connection
 from django.http import HttpResponse
+from django.test.utils import CaptureQueriesContext
 
 from epro.middleware import behind_proxies
+from epro.studies.links import link_path
 
 
 @pytest.mark.parametrize("path", ["/", "/instruments/", "/no-such-page/", "/p/wrong/"])
@@ -33,3 +36,11 @@ def test_only_the_stated_proxies_are_believed(rf, settings, proxies, chain, sche
     request = rf.get("/", headers={"X-Forwarded-For": chain, "X-Forwarded-Proto": scheme})
     behind_proxies(lambda _: HttpResponse())(request)
     assert (request.META["REMOTE_ADDR"], request.scheme) == expected
+
+
+def test_only_wrong_links_are_throttled_and_a_right_one_costs_nothing_more(participant, client):
+    assert [client.get(f"/p/wrong{n}/").status_code for n in range(101)] == [404] * 100 + [429]
+    assert client.get("/p/wrong/", REMOTE_ADDR="192.0.2.1").status_code == 404
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(link_path(participant)).status_code == 200
+    assert not [query for query in queries if "tally" in query["sql"] or "session" in query["sql"]]
