@@ -3,12 +3,12 @@
 from functools import wraps
 from typing import Any
 
-from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone, translation
 
+from epro.accounts.sessions import sign_out
 from epro.portal import steps
 from epro.portal.handovers import end_handovers, handover_for, keep_alive
 from epro.portal.models import IDLE_LIMIT, Handover
@@ -90,7 +90,7 @@ def _way(handover: Handover, token: str) -> Way:
 def _take_over(request: HttpRequest, reply: HttpResponse, handover: Handover) -> HttpResponse:
     """Leaves nothing for Back to find in this browser: no staff session, and no earlier patient's token."""
     if request.user.is_authenticated:
-        logout(request)
+        sign_out(request, "tablet handed over")
     last = request.get_signed_cookie(COOKIE, default="")
     if last != handover.token_hash:
         if earlier := Handover.objects.live().filter(token_hash=last).first():

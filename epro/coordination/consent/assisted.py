@@ -5,13 +5,13 @@ from typing import Any, cast
 
 import segno
 from django.contrib import messages
-from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import translation
 from django.views.decorators.http import require_POST
 
+from epro.accounts.sessions import sign_out
 from epro.errors import Refused
 from epro.outreach.addresses import address_problem, base_url
 from epro.portal.handovers import end_handovers, hand_over
@@ -43,7 +43,7 @@ def tablet(request: HttpRequest, access: Access, visit_id: int) -> HttpResponse:
         link = base_url(here) + path
         context |= {"link": link, "qr_code": segno.make_qr(link, error="m").svg_inline(scale=6, light="#fff")}
         return render(request, "coordination/consent/tablet_code.html", context)
-    logout(request)
+    sign_out(request, "tablet handed over")
     reply = redirect(path)
     reply["Clear-Site-Data"] = '"cache"'
     return reply
