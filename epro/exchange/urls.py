@@ -8,6 +8,8 @@ _imports = [
     path("participants/template.csv", imports.participants_template, name="participants_template"),
     path("responses/", imports.import_responses, name="import_responses"),
     path("responses/<timepoint>/<instrument>/template.csv", imports.responses_template, name="responses_template"),
+    path("measures/", imports.import_measures, name="import_measures"),
+    path("measures/<int:pk>/remove/", imports.remove_measure, name="remove_measure"),
     path("<uuid:pk>/", imports.upload_page, name="upload"),
     path("<uuid:pk>/problems.csv", imports.upload_problems, name="upload_problems"),
 ]

@@ -29,11 +29,26 @@ class UploadForm(forms.Form):
         return {}
 
 
-class AnswersForm(UploadForm, ReasonForm):
-    occasion = forms.ChoiceField(label="Visit and questionnaire")
+class CodedForm(UploadForm, ReasonForm):
     missing = forms.CharField(
         label="Codes that mean no answer", max_length=200, required=False, help_text="With commas between: 9, 99"
     )
+
+    def options(self) -> dict[str, Any]:
+        return {"reason": self.cleaned_data["reason"], "missing": read_list(self.cleaned_data["missing"])}
+
+
+class MeasuresForm(CodedForm):
+    timepoint = forms.CharField(max_length=50, required=False, help_text="For rows that name none, such as baseline.")
+    replace = forms.BooleanField(label="Replace stored values that differ", required=False)
+    field_order = ["file", "reason"]
+
+    def options(self) -> dict[str, Any]:
+        return super().options() | {name: self.cleaned_data[name] for name in ("timepoint", "replace")}
+
+
+class AnswersForm(CodedForm):
+    occasion = forms.ChoiceField(label="Visit and questionnaire")
     renames = forms.CharField(
         label="Columns with other names",
         max_length=10_000,
@@ -59,8 +74,7 @@ class AnswersForm(UploadForm, ReasonForm):
     def options(self) -> dict[str, Any]:
         values = self.cleaned_data
         timepoint, instrument = values["occasion"].split("/")
-        given = {"reason": values["reason"], "renames": values["renames"], "missing": read_list(values["missing"])}
-        return {"timepoint": timepoint, "instrument": instrument, **given}
+        return super().options() | {"timepoint": timepoint, "instrument": instrument, "renames": values["renames"]}
 
 
 class DateOrderForm(forms.Form):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from epro.exchange.imports import participants, responses
+from epro.exchange.imports import measures, participants, responses
 from epro.exchange.imports.plans import Plan
 
 
@@ -24,5 +24,8 @@ KINDS = {
     ),
     "responses": Kind(
         responses.read, "Import answers", "response", "Enter", "entered and scored", "exchange:import_responses"
+    ),
+    "measures": Kind(
+        measures.read, "Import external measures", "row", "Record", "recorded", "exchange:import_measures"
     ),
 }

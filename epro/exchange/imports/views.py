@@ -6,15 +6,17 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.http import content_disposition_header
 
 from epro.errors import Refused
 from epro.exchange.imports import participants, uploads
-from epro.exchange.imports.forms import AnswersForm, DateOrderForm, UploadForm
+from epro.exchange.imports.forms import AnswersForm, DateOrderForm, MeasuresForm, UploadForm
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.occasions import find_occasion
 from epro.exchange.models import Upload
-from epro.forms import posted
+from epro.forms import ReasonForm, posted, refusals_on
+from epro.responses.external import remove_external
 from epro.studies.access import Access, Permission
 from epro.studies.fields import detail_fields
 from epro.studies.randomisation import is_randomised
@@ -34,6 +36,25 @@ def import_participants(request: HttpRequest, access: Access) -> HttpResponse:
 def import_responses(request: HttpRequest, access: Access) -> HttpResponse:
     form = AnswersForm(access.study, posted(request), request.FILES or None)
     return _upload_page(request, access, "responses", form, blanks=[o for o in form.occasions if o.occurrence == 1])
+
+
+@study_view(Permission.COORDINATE)
+def import_measures(request: HttpRequest, access: Access) -> HttpResponse:
+    form = MeasuresForm(posted(request), request.FILES or None)
+    return _upload_page(request, access, "measures", form, measures=access.study.external_measures.all())
+
+
+@study_view(Permission.SET_UP)
+def remove_measure(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    measure = get_object_or_404(access.study.external_measures, pk=pk)
+    form, back = ReasonForm(posted(request)), reverse("exchange:import_measures", args=[access.study.key])
+    if form.is_valid():
+        with refusals_on(form):
+            remove_external(actor=access.actor, measure=measure, reason=form.cleaned_data["reason"])
+            messages.success(request, f"{measure} is removed.")
+            return redirect(back)
+    page = {"title": f"Remove {measure}", "intro": "All its values go too.", "action": "Remove", "danger": True}
+    return render(request, "form_page.html", {"access": access, "form": form, "cancel": back} | page)
 
 
 @study_view(Permission.COORDINATE)

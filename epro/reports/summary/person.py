@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from epro.catalogue.versions import current_version
 from epro.reports.summary.alerts import Alerts, alerts_of
 from epro.reports.summary.diaries import Diary, diary_of
+from epro.reports.summary.external import ExternalTable, external_tables
 from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
 from epro.reports.summary.sections import Section, section_of
@@ -32,6 +33,7 @@ class Summary:
     facts: list[tuple[str, str]]
     sections: list[Section]
     diaries: list[Diary]
+    external: list[ExternalTable]
     unstarted: list[tuple[str, str]]
     """Each instrument that has been due and was never started, with its visits."""
 
@@ -58,6 +60,7 @@ def summarise(participant: Participant, access: Access) -> Summary:
         alerts=alerts_of(participant, access),
         facts=list(_facts(participant, visits, access)),
         sections=[section_of(each, identify=identify) for each in at_visits.values() if each.responses],
+        external=external_tables(participant),
         diaries=[diary_of(each, identify=identify) for each in diaries],
         unstarted=gathered(
             (current_version(key).instrument.short_title, _never_started(each))
