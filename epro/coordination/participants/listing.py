@@ -43,7 +43,7 @@ class ParticipantTable(tables.Table):  # type: ignore[misc]
     name = tables.Column(accessor="contact__name", order_by=("contact__name", "code"))
     site = tables.Column(order_by=("site__name", "code"))
     start_date = tables.DateColumn("j M Y", order_by=("start_date", "code"), attrs={"td": {"class": "nowrap"}})
-    visits = tables.Column(orderable=False, empty_values=())
+    visits = tables.Column("Visit", orderable=False, empty_values=())
     status = tables.Column(order_by=("status", "code"))
 
     class Meta:

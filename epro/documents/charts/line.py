@@ -74,7 +74,8 @@ def _values(frame: Frame, series: Series) -> Iterator[str]:
         points = points[:1] + points[-1:] if points[-1][0] - points[0][0] > 2 else points[-1:]
     for at, point in points:
         y, half = frame.y(point.value), len(point.text) * CHARACTER / 2 + 1
-        x = min(max(frame.x(at), frame.left + half), frame.right - half)
+        beside = half + 3 if point.interval else 0  # clear of the interval's line
+        x = min(max(frame.x(at) + beside, frame.left + half), frame.right - half)
         yield text(point.text, x, y + 14 if y < TOP + 16 else y - 14, "middle", fill=INK, font_weight="bold")
 
 
