@@ -170,6 +170,7 @@ LOGIN_URL = "/accounts/login/"
 
 LANGUAGE_CODE = "en-gb"
 LANGUAGES = [("en", "English"), ("es", "Spanish"), ("fr", "French"), ("de", "German"), ("ar", "Arabic")]
+LOCALE_PATHS = [PACKAGE / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+handler500 = "epro.portal.views.server_error"
 urlpatterns = [
     path("", include("epro.portal.urls")),
     path("", include("epro.accounts.urls")),

@@ -62,7 +62,7 @@ class Instrument:
     follow_up_introduction: str
     reminder: str
     follow_up_reminder: str
-    wording: Literal["stand-in", "original"]
+    wording: Literal["stand-in", "original", "validated"]
     rights: Rights
     note: str
     marks: tuple[Mark, ...]
@@ -74,6 +74,9 @@ class Instrument:
     score_order: tuple[str, ...]
     highlights: tuple[Highlight, ...] = ()
     alerts: Mapping[str, AlertRule] = field(default_factory=dict)
+    language: str = "en"
+    patient_scores: Mapping[str, Score] = field(default_factory=dict)
+    """The scores as a wording pack titles them for the patient. Staff read `scores`."""
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

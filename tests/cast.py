@@ -8,6 +8,7 @@ from django.utils import timezone
 from epro.accounts.actions import create_user
 from epro.accounts.models import User
 from epro.audit.actors import CONSOLE
+from epro.catalogue.versions import current_version
 from epro.jobs.queue import run_due
 from epro.responses.answering import save_answers, start_response, submit
 from epro.studies.creation import create_study
@@ -16,7 +17,11 @@ from epro.studies.enrolment import Enrolment, enrol
 from epro.studies.lifecycle import change_state
 from epro.studies.members import set_membership
 from epro.studies.models import Role, Study, Text
+from epro.studies.packs import publish_pack, upload_pack
+from epro.studies.readiness import stand_ins
 from epro.studies.setup.sites import save_site
+from epro.studies.wording import has_safety_alert
+from instruments.wording import texts_of
 
 PASSWORD = "a password for tests"
 NORTH = SiteDesign(key="north", name="North", time_zone="UTC", contact="Ring the study office on 01632 960001.")
@@ -43,6 +48,8 @@ def make_study(design="tsqm", *, key=None, sites=(NORTH,), live=True, companions
         cover_alerts(study)
     if live:
         study = change_state(actor=CONSOLE, study=study, state=Study.State.LIVE, accept_stand_in=True)
+    if "state" in fields and any(map(has_safety_alert, stand_ins(study))):
+        fields.setdefault("synthetic", True)  # or PHQ-9 is held back
     if fields:
         Study.objects.filter(pk=study.pk).update(**fields)
         study.refresh_from_db()
@@ -120,3 +127,12 @@ def complete(participant, instrument, answers, timepoint="baseline", *, scored=T
 
 def scores(response):
     return {score.key: score.value for score in response.scores.all()}
+
+
+def make_pack(key, language, *, validated=True, name="Test wording", words=None, published=True):
+    """Each text is its original with the language's code before it, "es: Yes", unless `words` has it."""
+    version = current_version(key)
+    marked = {text.key: f"{language}: {text.original}" for text in texts_of(version.instrument).values()}
+    about = {"language": language, "name": name, "validated": validated}
+    pack = upload_pack(actor=CONSOLE, version=version, words=marked | (words or {}), **about)
+    return publish_pack(actor=CONSOLE, pack=pack) if published else pack

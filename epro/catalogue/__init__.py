@@ -1,1 +1,1 @@
-"""Stored versions of definitions."""
+"""Stored versions of definitions, and their wording packs."""

@@ -1,9 +1,16 @@
+from functools import cached_property
+
+from django.conf import settings
 from django.db import models
 
+from epro.catalogue.languages import language_name
 from instruments.definition import Instrument
 from instruments.loader import load_text
+from instruments.wording import faults, reworded, still_says, texts_of
 
 _loaded: dict[str, Instrument] = {}
+_reworded: dict[tuple[str, str], Instrument] = {}
+_fits: dict[tuple[str, str], bool] = {}
 
 
 class Version(models.Model):
@@ -27,3 +34,66 @@ class Version(models.Model):
         if self.digest not in _loaded:
             _loaded[self.digest] = load_text(self.source, str(self))
         return _loaded[self.digest]
+
+    @cached_property
+    def packs(self) -> dict[str, "Pack"]:
+        """The newest published pack in each language, whether or not it fits this version."""
+        published = Pack.objects.filter(key=self.key, number__isnull=False).defer("words", "originals")
+        return {pack.language: pack for pack in published.order_by("number")}
+
+    def worded(self, pack: "Pack | None") -> Instrument:
+        """In a pack's words, built once per process. The pack must fit, or have been pinned with this version."""
+        if pack is None:
+            return self.instrument
+        pair = self.digest, pack.digest
+        if pair not in _reworded:
+            _reworded[pair] = reworded(self.instrument, pack.words, language=pack.language, validated=pack.validated)
+        return _reworded[pair]
+
+
+class Pack(models.Model):
+    """An instrument's texts in one language. It gets its number when it is published, and then never changes."""
+
+    key = models.CharField(max_length=100)
+    language = models.CharField(max_length=10)
+    name = models.CharField(max_length=100)
+    validated = models.BooleanField(help_text="The owner's validated wording. Anything else is stand-in.")
+    words = models.JSONField()
+    originals = models.JSONField(help_text="The definition's texts that the words were written for.")
+    digest = models.CharField(max_length=64)
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    uploaded_at = models.DateTimeField(auto_now_add=True)
+    number = models.PositiveIntegerField(null=True, blank=True)
+    published_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["key", "number"], name="one_pack_per_number"),
+            models.CheckConstraint(
+                condition=models.Q(number=None, published_at=None)
+                | models.Q(number__isnull=False, published_at__isnull=False),
+                name="published_pack_has_a_number",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.language_name}, {'validated' if self.validated else 'stand-in'})"
+
+    @property
+    def language_name(self) -> str:
+        return language_name(self.language)
+
+    def words_for(self, version: Version) -> dict[str, str]:
+        """Those that still serve in this version."""
+        instrument = version.instrument
+        return {
+            key: self.words[key]
+            for key, text in texts_of(instrument).items()
+            if key in self.words and still_says(instrument, text, self.originals[key], validated=self.validated)
+        }
+
+    def fits(self, version: Version) -> bool:
+        pair = version.digest, self.digest
+        if pair not in _fits:
+            _fits[pair] = not any(faults(version.instrument, self.words_for(version)))
+        return _fits[pair]

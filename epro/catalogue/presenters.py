@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from epro.catalogue.languages import language_name
+from epro.catalogue.models import Pack, Version
 from instruments.definition import Instrument, Item, Mark, Option, Part, Reference, Score
 from instruments.descriptions import score_rule, skip_rule
 from instruments.marks import MEANINGS
@@ -51,6 +53,42 @@ class ScoreDetails:
     bands: list[tuple[str, str, int | None]]
     reference: str
     threshold: str
+
+
+@dataclass(frozen=True)
+class Standing:
+    label: str
+    tone: str = ""
+
+
+IN_USE, SUPERSEDED = Standing("In use", "success"), Standing("Superseded")
+
+
+def standing_of(pack: Pack, version: Version) -> Standing:
+    if pack.number is None:
+        return Standing("Draft", "info")
+    if version.packs.get(pack.language) != pack:
+        return SUPERSEDED
+    return IN_USE if pack.fits(version) else Standing("Out of date", "warning")
+
+
+def wordings(version: Version) -> dict[str, Any]:
+    packs = Pack.objects.filter(key=version.key).defer("words", "originals").order_by("language", "-pk")
+    language = version.instrument.language
+    return {
+        "packs": [(pack, standing_of(pack, version)) for pack in packs],
+        "own_language": language_name(language),
+        "own_standing": SUPERSEDED if language in version.packs else IN_USE,
+        "validated_in": _validated_in(version),
+    }
+
+
+def listing(version: Version) -> dict[str, Any]:
+    return outline(version.instrument) | {"validated_in": _validated_in(version)}
+
+
+def _validated_in(version: Version) -> str:
+    return ", ".join(pack.language_name for pack in version.packs.values() if pack.validated and pack.fits(version))
 
 
 def outline(instrument: Instrument) -> dict[str, Any]:

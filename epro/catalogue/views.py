@@ -13,24 +13,25 @@ from epro.errors import Refused
 
 @require_safe
 def instruments(request: HttpRequest) -> HttpResponse:
-    listed = [current_version(key).instrument for key in instrument_keys()]
-    return render(request, "catalogue/instruments.html", {"instruments": [presenters.outline(each) for each in listed]})
+    listed = [presenters.listing(current_version(key)) for key in instrument_keys()]
+    return render(request, "catalogue/instruments.html", {"instruments": listed})
 
 
 @require_safe
 def instrument(request: HttpRequest, key: str) -> HttpResponse:
-    version = _version(key)
-    return render(request, "catalogue/instrument.html", {"version": version, **presenters.details(version.instrument)})
+    version = version_or_404(key)
+    context = {"version": version, **presenters.details(version.instrument), **presenters.wordings(version)}
+    return render(request, "catalogue/instrument.html", context)
 
 
 @require_safe
 def definition(request: HttpRequest, key: str) -> HttpResponse:
-    version = _version(key)
+    version = version_or_404(key)
     headers = {"Content-Disposition": content_disposition_header(True, f"{version.key}.yaml")}
     return HttpResponse(version.source, content_type="application/yaml; charset=utf-8", headers=headers)
 
 
-def _version(key: str) -> Version:
+def version_or_404(key: str) -> Version:
     try:
         return current_version(key)
     except Refused:

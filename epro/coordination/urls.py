@@ -8,6 +8,7 @@ from epro.coordination.entry import urls as entry
 from epro.coordination.participants import urls as participants
 from epro.coordination.setup import urls as setup
 from epro.coordination.visits import urls as visits
+from epro.coordination.wording import urls as wording
 from epro.coordination.worklist import urls as worklist
 
 app_name = "coordination"
@@ -15,6 +16,7 @@ urlpatterns = [
     path("", home.studies, name="studies"),
     *setup.outside_study,
     *entry.outside_study,
+    *wording.outside_study,
     *(
         path("studies/<slug:key>/", include(area.urlpatterns))
         for area in (participants, enrolment, visits, worklist, entry, consent, alerts, setup)

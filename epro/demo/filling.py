@@ -1,7 +1,7 @@
 """Making a demo study, through the same actions as a real one."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from random import Random
 
@@ -12,6 +12,7 @@ from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import current_version
 from epro.demo.care import acknowledge_older_alerts, cover_alerts, record_dropouts
 from epro.demo.history import diary_of, leave_draft, sheets_of
+from epro.demo.languages import publish_translations
 from epro.demo.people import Person
 from epro.demo.recipes import Recipe
 from epro.demo.staff import add_staff_to
@@ -52,6 +53,10 @@ def demo_study(recipe: Recipe) -> Study:
     _keep_diaries(study, people)
     acknowledge_older_alerts(study)
     record_dropouts(study)
+    if recipe.speakers:
+        publish_translations(recipe.key)
+        speakers = [Person(recipe, number, *each) for number, each in enumerate(recipe.speakers, len(people) + 1)]
+        enrol_people(study, [(person, timezone.localdate() - timedelta(days=1)) for person in speakers])
     return study
 
 
@@ -73,6 +78,8 @@ def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Pa
                 site=chance.choice(sites),
                 arm=arms.get(person.arm or ""),
                 attributes={key: value for key, value in person.attributes.items() if key in recorded},
+                language=person.language,
+                fallback_language=person.fallback_language,
                 name=f"Synthetic Patient {person.number:03}",
                 email=f"{code.lower()}@example.org" if chance.random() < SHARE_WITH_EMAIL else "",
                 phone=f"07700 900{person.number % 1000:03}",  # a range kept for fiction

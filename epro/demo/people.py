@@ -14,6 +14,8 @@ class Person:
 
     recipe: Recipe
     number: int
+    language: str = "en"
+    fallback_language: str = ""
     _levels: dict[tuple[str, int], float] = field(default_factory=dict, init=False, repr=False)
 
     def chance(self, *topic: object) -> Random:

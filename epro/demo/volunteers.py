@@ -26,6 +26,7 @@ def volunteer(study: Study, recipe: Recipe) -> Participant:
         due_on__lte=today,
         closes_on__gt=today + timedelta(days=1),
         participant__responses=None,
+        participant__language="en",
     )
     for visit in waiting.select_related("timepoint", "participant").order_by("-closes_on", "pk"):
         if not visit.is_follow_up and {each.visit for each in answerable(visit.participant)} == {visit}:

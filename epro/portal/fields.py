@@ -23,6 +23,7 @@ class ItemField(forms.Field):
         self.least_label, self.most_label = fill(item.min_label), fill(item.max_label)
         self.in_a_row = item.type == "rating" and len(item.options) <= MOST_POINTS_IN_A_ROW
         hint = fill(item.hint) or (_("Tick all that apply.") if item.type == "multiple" else "")
+        self.has_own_hint = bool(item.hint)
         super().__init__(required=False, label=fill(item.text), help_text=hint, widget=self._widget(fill))
 
     def to_python(self, value: Any) -> Any:

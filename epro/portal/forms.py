@@ -17,11 +17,11 @@ from instruments.flow import Page
 class Passage:
     """A display item in a crispy layout. Crispy's own `HTML` would run the text as a template."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, language: str) -> None:
+        self.text, self.language = text, language
 
     def render(self, *_arguments: Any, **_options: Any) -> str:
-        return render_to_string("portal/passage.html", {"text": self.text})
+        return render_to_string("portal/passage.html", {"text": self.text, "language": self.language})
 
 
 class PageForm(forms.Form):
@@ -34,7 +34,10 @@ class PageForm(forms.Form):
         self.helper.disable_csrf = True
         self.helper.field_template = "portal/item.html"
         self.helper.layout = Layout(
-            *(item.id if item.id in self.fields else Passage(sitting.fill(item.text)) for item in page.items)
+            *(
+                item.id if item.id in self.fields else Passage(sitting.fill(item.text), sitting.instrument.language)
+                for item in page.items
+            )
         )
 
     @property

@@ -16,6 +16,7 @@ from instruments.texts import fill
 class Offer:
     key: str
     title: str
+    language: str
     visit: str
     """Named only when more than one visit is open, as they may share a questionnaire."""
     introduction: str
@@ -64,6 +65,7 @@ def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit
     return Offer(
         key=key_of(questionnaire),
         title=fill(instrument.patient_title, attributes),
+        language=instrument.language,
         visit=questionnaire.visit.name if name_visit else "",
         introduction=fill(instrument.introduction_for(follow_up=questionnaire.visit.is_follow_up), attributes),
         minutes=instrument.minutes_for(questionnaire.parts),
@@ -78,6 +80,7 @@ def entry_offer(entry: DiaryEntry) -> Offer:
     return Offer(
         key=instrument.key,
         title=fill(instrument.patient_title, attributes),
+        language=instrument.language,
         visit="",
         introduction=fill(instrument.introduction_for(follow_up=False), attributes),
         minutes=instrument.minutes_for(entry.parts),

@@ -42,10 +42,9 @@ def questionnaire(request: HttpRequest, way: Way, pk: int, step: str = "") -> Ht
     response = way.responses().filter(pk=pk).first()
     if response is None:
         return wrong_link(request)
-    with translation.override(response.language):
-        if response.is_submitted:
-            return _finished(request, way, response, step)
-        return _draft(request, way, response, step)
+    if response.is_submitted:
+        return _finished(request, way, response, step)
+    return _draft(request, way, response, step)
 
 
 def wrong_link(request: HttpRequest) -> HttpResponse:

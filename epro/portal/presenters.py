@@ -19,6 +19,8 @@ class Answer:
     question: str
     words: str
     """Empty if it was left unanswered."""
+    is_label: bool
+    """Whether `words` are the questionnaire's, and so in its language."""
     change_url: str
 
 
@@ -65,6 +67,7 @@ def review_sections(route: Route) -> list[Section]:
             Answer(
                 sitting.fill(item.text),
                 _in_words(sitting, item, answers[item.id]),
+                item.type in ("choice", "multiple"),
                 sitting.url("question", id=item.id, then="review"),
             )
             for item in part.items
@@ -80,7 +83,8 @@ def _in_words(sitting: Sitting, item: Item, value: Any) -> str:
     if value is None:
         return ""
     if item.type == "date":
-        return formats.date_format(date.fromisoformat(value), "j F Y")
+        # Translators: how a date is written, in Django's letters for day, month and year.
+        return formats.date_format(date.fromisoformat(value), _("j F Y"))
     if item.type in ("rating", "vas") and item.min is not None and item.max is not None:
         numbers = {"value": written(value), "least": written(item.min), "most": written(item.max)}
         words = _("%(value)s out of %(most)s") if item.min == 0 else _("%(value)s, from %(least)s to %(most)s")

@@ -9,10 +9,10 @@ from django.core import signing
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.views.decorators.cache import never_cache
 
-from epro.catalogue.models import Version
+from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.portal import steps
 from epro.portal.route import Route
@@ -31,6 +31,7 @@ class PreviewSitting(Sitting):
     saves_as_given = False
 
     salt: str
+    pack: int | None
 
     def save(self, answers: Mapping[str, Any]) -> None:
         self.answers = {**self.answers, **answers}
@@ -43,7 +44,7 @@ class PreviewSitting(Sitting):
 
     def url(self, step: str, **query: str) -> str:
         state = signing.dumps({name: getattr(self, name) for name in CARRIED}, salt=self.salt, compress=True)
-        return super().url(step, **query, state=state)
+        return super().url(step, **query, pack=str(self.pack or ""), state=state)
 
 
 class PreviewForm(forms.Form):
@@ -84,12 +85,14 @@ class PreviewForm(forms.Form):
 
 @never_cache
 def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
-    instrument, salt = _instrument(key)
+    pack = _pack(key, request.GET.get("pack", ""))
+    instrument, salt = _instrument(key, pack)
     path = reverse("portal:preview", args=[key])
+    home, pk = (f"{path}?pack={pack.pk}", pack.pk) if pack else (path, None)
 
     def sitting_of(state: dict[str, Any]) -> PreviewSitting:
         return PreviewSitting(
-            instrument=instrument, today=timezone.localdate(), path=path, home=path, salt=salt, **state
+            instrument=instrument, today=timezone.localdate(), path=path, home=home, salt=salt, pack=pk, **state
         )
 
     if not step:
@@ -97,20 +100,30 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
         if form.is_valid():
             sitting = sitting_of(form.state())
             return redirect(sitting.url("welcome"))
-        return render(request, "portal/preview.html", {"instrument": instrument, "form": form})
+        return render(request, "portal/preview.html", {"instrument": instrument, "form": form, "pack": pack})
     try:
         sitting = sitting_of(signing.loads(request.GET.get("state", ""), salt=salt))
     except signing.BadSignature:
-        return steps.go(request, path)
+        return steps.go(request, home)
     pages = {"welcome": _welcome, "question": steps.question, "review": steps.review, "scores": _scores}
-    return pages[step](request, sitting)
+    with translation.override("en" if step == "scores" else instrument.language):
+        return pages[step](request, sitting)
 
 
-def _instrument(key: str) -> tuple[Instrument, str]:
+def _pack(key: str, pk: str) -> Pack | None:
+    if not pk:
+        return None
+    pack = Pack.objects.filter(key=key, pk=pk).first() if pk.isdecimal() and len(pk) < 10 else None
+    if pack is None or not pack.fits(current_version(key)):
+        raise Http404
+    return pack
+
+
+def _instrument(key: str, pack: Pack | None) -> tuple[Instrument, str]:
     """With a salt that ties a preview's answers to the version that they were given to."""
     if Version.objects.filter(key=key).exists():
         version = current_version(key)
-        return version.instrument, f"epro.preview:{version.digest}"
+        return version.worded(pack), f"epro.preview:{version.digest}"
     built_in = library.keys()
     if key not in built_in:
         raise Http404
@@ -124,6 +137,7 @@ def _welcome(request: HttpRequest, sitting: Sitting) -> HttpResponse:
     offer = {
         "title": sitting.fill(instrument.patient_title),
         "introduction": sitting.fill(instrument.introduction_for(follow_up=sitting.follow_up)),
+        "language": instrument.language,
         "minutes": instrument.minutes_for(sitting.parts),
     }
     return steps.show(request, sitting, "portal/preview_welcome.html", {"offer": offer})

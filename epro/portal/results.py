@@ -17,6 +17,7 @@ from instruments.texts import fill
 @dataclass(frozen=True)
 class Results:
     title: str
+    language: str
     day: date | None
     scores: list[tuple[str, list[str]]]
     """Each score's title, and the sentences about it."""
@@ -35,13 +36,13 @@ def _results(latest: Response, *earlier: Response) -> Results:
     stored = {score.key for score in latest.scores.all()}
     scales = [
         scale
-        for scale in instrument.scores.values()
+        for scale in (instrument.patient_scores or instrument.scores).values()
         if not scale.supplementary and (scale.id in stored if latest.scored_at else scale.headline)
     ]
     # Scores about another medication, or in other words, are not comparable.
-    alike = [each for each in earlier if (each.attributes, each.wording) == (latest.attributes, latest.wording)]
+    alike = [each for each in earlier if (each.attributes, each.pack_id) == (latest.attributes, latest.pack_id)]
     scores = [(scale.title, _sentences(scale, latest, alike)) for scale in scales]
-    return Results(fill(instrument.patient_title, latest.attributes), latest.completed_on, scores)
+    return Results(fill(instrument.patient_title, latest.attributes), latest.language, latest.completed_on, scores)
 
 
 def _sentences(scale: Score, latest: Response, earlier: list[Response]) -> list[str]:
@@ -53,12 +54,13 @@ def _sentences(scale: Score, latest: Response, earlier: list[Response]) -> list[
     sentences = [_standing(scale, now.text)]
     if scale.better:
         sentences.append(_("Higher is better.") if scale.better == "higher" else _("Lower is better."))
-    if now.band:
-        sentences.append(_("It is in the range called “%(band)s”.") % {"band": now.band})
+    band_id = next(score.band for score in latest.scores.all() if score.key == scale.id)
+    if label := next((band.label for band in scale.bands if band.id == band_id), ""):
+        sentences.append(_("It is in the range called “%(band)s”.") % {"band": label})
     for response in earlier:
         before = shown_score(response, scale.id)
         if before.value is not None and response.completed_on:
-            values = {"day": date_format(response.completed_on, "j F Y"), "score": before.text}
+            values = {"day": date_format(response.completed_on, _("j F Y")), "score": before.text}
             return [*sentences, _("On %(day)s it was %(score)s.") % values, *_change(scale, before.value, now.value)]
     return sentences
 

@@ -8,6 +8,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import translation
+from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
@@ -48,10 +49,17 @@ def link_view(view: View) -> View:
         participant = participant_for(token)
         if participant is None:
             return pages.wrong_link(request)
+        request.LANGUAGE_CODE = participant.language
         with translation.override(participant.language):
             return view(request, Way.by_link(participant), **arguments)
 
     return gate
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django's own page, in the patient's language if the request got as far as knowing it."""
+    with translation.override(getattr(request, "LANGUAGE_CODE", translation.get_language())):
+        return defaults.server_error(request)
 
 
 def calendar(request: HttpRequest, way: Way) -> HttpResponse:

@@ -76,5 +76,5 @@ def assistable(visit: Visit, questionnaires: list[Questionnaire]) -> list[Questi
         return []
     has_opened = visit.due_on <= participant.today()
     return [
-        each for each in questionnaires if not (each.is_submitted or each.missing) and (each.response or has_opened)
+        each for each in questionnaires if not (each.is_submitted or each.held_back) and (each.response or has_opened)
     ]

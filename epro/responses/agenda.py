@@ -3,31 +3,65 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 from django.db.models import Max
 
-from epro.catalogue.models import Version
+from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.responses.models import Response
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.wording import Wording, wording_for
 from instruments.definition import Instrument
 
 
+class _Asked:
+    """What a questionnaire and a diary entry share: the words they are asked in, and what holds them back."""
+
+    version: Version
+    response: Response | None
+
+    @property
+    def _participant(self) -> Participant:
+        raise NotImplementedError
+
+    @cached_property
+    def _wording(self) -> Wording:
+        return Wording(self.response.pack) if self.response else wording_for(self.version, self._participant)
+
+    @property
+    def pack(self) -> Pack | None:
+        return self._wording.pack
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.version.worded(self.pack)
+
+    @property
+    def held_back(self) -> str:
+        """Why it cannot be started, or nothing."""
+        if self.response:
+            return ""
+        instrument, participant = self.version.instrument, self._participant
+        for name, attribute in instrument.attributes.items():
+            if not participant.all_attributes.get(name):
+                shown = f"{instrument.short_title} shows '{attribute.label}'"
+                return f"{shown}, which is not yet recorded for {participant.code}."
+        return self._wording.lack
+
+
 @dataclass(frozen=True)
-class Questionnaire:
-    """One instrument at one visit. Once started, it keeps the version and parts that it began with."""
+class Questionnaire(_Asked):
+    """One instrument at one visit. Once started, it keeps the version, wording and parts that it began with."""
 
     visit: Visit
     version: Version
     parts: list[str]
     response: Response | None
-    missing: list[str]
-    """The attributes that its wording shows and the participant still lacks."""
 
     @property
-    def instrument(self) -> Instrument:
-        return self.version.instrument
+    def _participant(self) -> Participant:
+        return self.visit.participant
 
     @property
     def is_submitted(self) -> bool:
@@ -37,11 +71,11 @@ class Questionnaire:
         """By the patient. A draft can be finished after its window has closed."""
         if self.response is not None:
             return not self.response.is_submitted and self.visit.state != Visit.State.MISSED
-        return self.visit.is_open(today) and not self.missing
+        return self.visit.is_open(today) and not self.held_back
 
 
 @dataclass(frozen=True)
-class DiaryEntry:
+class DiaryEntry(_Asked):
     """The next entry in one of a participant's diaries: their draft, if they have one, or else a new one."""
 
     participant: Participant
@@ -50,16 +84,12 @@ class DiaryEntry:
     occurrence: int
 
     @property
-    def instrument(self) -> Instrument:
-        return self.version.instrument
+    def _participant(self) -> Participant:
+        return self.participant
 
     @property
     def parts(self) -> list[str]:
         return self.response.parts if self.response else [part.id for part in self.instrument.parts]
-
-    @property
-    def missing(self) -> list[str]:
-        return [] if self.response else _missing(self.participant, self.instrument)
 
 
 def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
@@ -100,7 +130,7 @@ def answerable_entries(participant: Participant) -> list[DiaryEntry]:
     """The diary entries that the patient can start or resume now."""
     if participant.status != Participant.Status.ACTIVE:
         return []
-    return [entry for entry in next_entries(participant) if not entry.missing and _takes(participant.study, entry)]
+    return [entry for entry in next_entries(participant) if not entry.held_back and _takes(participant.study, entry)]
 
 
 def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
@@ -108,24 +138,19 @@ def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
     return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
 
 
-def _missing(participant: Participant, instrument: Instrument) -> list[str]:
-    return [name for name in instrument.attributes if not participant.all_attributes.get(name)]
-
-
 def questionnaires_at(
     visit: Visit, responses: Iterable[Response], versions: Callable[[str], Version] = current_version
 ) -> list[Questionnaire]:
-    participant = visit.participant
     started = {response.instrument: response for response in responses if response.visit_id == visit.pk}
     assigned = assigned_parts(visit)
     found = []
     for key in {**assigned, **started}:
         if response := started.get(key):
-            found.append(Questionnaire(visit, response.version, response.parts, response, []))
+            found.append(Questionnaire(visit, response.version, response.parts, response))
         elif visit.state != Visit.State.COMPLETE:
             version = versions(key)
             parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
-            found.append(Questionnaire(visit, version, parts, None, _missing(participant, version.instrument)))
+            found.append(Questionnaire(visit, version, parts, None))
     return found
 
 

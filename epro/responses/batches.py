@@ -116,6 +116,8 @@ class _Batch:
         if len(visits) < len(ids):
             raise Refused("A visit is not in this study, or not at one of your sites.")
         require_consents(self._study, [(visits[sheet.visit_id].participant, sheet.completed_on) for sheet in sheets])
+        for visit in visits.values():
+            visit.participant.study = self._study  # which the choice of wording reads
         existing: dict[int | None, list[Response]] = defaultdict(list)
         for response in Response.objects.filter(visit__in=ids).with_definition():
             existing[response.visit_id].append(response)

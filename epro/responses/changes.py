@@ -21,9 +21,8 @@ def new_response(
         participant, visit, occurrence = questionnaire.participant, None, questionnaire.occurrence
     else:
         participant, visit, occurrence = questionnaire.visit.participant, questionnaire.visit, 1
-    if questionnaire.missing:
-        label = instrument.attributes[questionnaire.missing[0]].label
-        raise Refused(f"{instrument.short_title} shows '{label}', which is not yet recorded for {participant.code}.")
+    if reason := questionnaire.held_back:
+        raise Refused(reason)
     return Response(
         participant=participant,
         visit=visit,
@@ -31,8 +30,9 @@ def new_response(
         occurrence=occurrence,
         version=questionnaire.version,
         parts=questionnaire.parts,
+        pack=questionnaire.pack,
         wording=instrument.wording,
-        language=participant.language,
+        language=instrument.language,
         attributes={key: participant.all_attributes[key] for key in instrument.attributes},
         follow_up=visit is not None and visit.is_follow_up,
         mode=mode,
@@ -65,6 +65,7 @@ def start_entry(response: Response) -> Entry:
         "wording": response.wording,
         "language": response.language,
         "mode": response.mode,
+        **({"pack": response.pack.number} if response.pack else {}),
     }
     return Entry("response.started", response.participant, response, new=new)
 

@@ -1,6 +1,6 @@
 """How a score, a change and an answer are put to staff: the same on every page and in every PDF."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
@@ -59,6 +59,9 @@ class ShownAnswer:
     code: str = ""
     original: str = ""
     """What it was before staff corrected it."""
+    question_gloss: str = ""
+    gloss: str = ""
+    """The answer in the definition's own words, where it was asked in another language."""
 
     @property
     def is_given(self) -> bool:
@@ -131,7 +134,23 @@ def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
             shown.append(ShownAnswer(item, question, state, WITHHELD))
         else:
             shown.append(_given(item, question, flow.answers[key]))
-    return shown
+    if not response.is_translated:
+        return shown
+    own = response.version.instrument.items
+    return [
+        replace(
+            each,
+            question_gloss=fill(own[each.item.id].text, attributes, words),
+            gloss=own[each.item.id].describe(flow.answers[each.item.id])
+            if _is_label(each) and each.item.id not in hidden
+            else "",
+        )
+        for each in shown
+    ]
+
+
+def _is_label(answer: ShownAnswer) -> bool:
+    return answer.is_given and answer.item.type in ("choice", "multiple")
 
 
 def _given(item: Item, question: str, value: object) -> ShownAnswer:

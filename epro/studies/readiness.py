@@ -10,6 +10,7 @@ from epro.studies.contents import instruments_of, titles
 from epro.studies.members import clinicians_at
 from epro.studies.models import Assignment, Role, Study
 from epro.studies.texts import urgent_help
+from epro.studies.wording import has_safety_alert, is_on_stand_in
 from instruments.definition import Instrument
 from instruments.errors import ExpressionError
 from instruments.loader.alerts import read_alert
@@ -66,7 +67,7 @@ def _team(study: Study) -> Iterator[Gap]:
 
 
 def _safety_cover(study: Study) -> Iterator[Gap]:
-    in_definitions = any(map(_has_safety_alert, instruments_of(study)))
+    in_definitions = any(map(has_safety_alert, instruments_of(study)))
     if not (in_definitions or study.alert_rules.filter(safety=True).exists()):
         return
     for site in study.sites.all():
@@ -79,17 +80,13 @@ def _safety_cover(study: Study) -> Iterator[Gap]:
 
 
 def _safety_wording(study: Study) -> Iterator[Gap]:
-    for instrument in filter(_has_safety_alert, stand_ins(study)):
+    for instrument in filter(has_safety_alert, stand_ins(study)):
         name = instrument.short_title
         yield Gap(
             "schedule",
             f"{name} has a safety alert, so it cannot be used on stand-in wording. "
             f"The study cannot go live until {name} has a wording pack or is taken out of the grid.",
         )
-
-
-def _has_safety_alert(instrument: Instrument) -> bool:
-    return any(rule.safety for rule in instrument.alerts.values())
 
 
 def _alert_rules(study: Study) -> Iterator[Gap]:
@@ -124,8 +121,8 @@ def require_ready(study: Study) -> None:
 
 
 def on_stand_in_wording(study: Study, instrument: Instrument) -> bool:
-    """Whether this study's patients would read the instrument's stand-in wording. All such checks ask here."""
-    return not study.synthetic and instrument.wording == "stand-in"
+    """Whether this study's patients could read stand-in wording, in any language."""
+    return not study.synthetic and is_on_stand_in(instrument)
 
 
 def stand_ins(study: Study) -> list[Instrument]:

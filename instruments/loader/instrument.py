@@ -46,6 +46,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         patient_title=spec.patient_title or spec.title,
         minutes=spec.minutes or math.ceil(len(items) / _ITEMS_A_MINUTE),
         wording=spec.wording,
+        language=spec.language,
         rights=Rights(**dict(spec.rights or {})),
         note=spec.note,
         marks=build_marks(spec.marks),

@@ -1,5 +1,6 @@
 """The keys of a definition's file, format 1."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
@@ -20,6 +21,12 @@ def _one_mark(mark: dict[Source, str]) -> dict[Source, str]:
     if len(mark) != 1:
         raise ValueError("should be one of paper, practice or ours, with its rule")
     return mark
+
+
+def _language(code: str) -> str:
+    if not re.fullmatch("[a-z]{2,3}", code):
+        raise ValueError("a language is its two- or three-letter code, such as en or es")
+    return code
 
 
 def _key(text: str) -> str:
@@ -163,6 +170,7 @@ class InstrumentSpec(Spec):
     patient_title: str = ""
     minutes: Annotated[int, Field(gt=0, le=10_000)] | None = None
     wording: Literal["stand-in", "original"] = "original"
+    language: Annotated[str, AfterValidator(_language)] = "en"
     rights: RightsSpec | None = None
     note: str = ""
     marks: Marks = []

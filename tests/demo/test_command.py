@@ -65,6 +65,9 @@ def test_five_studies_with_participants_at_every_stage(client, rf):
             assert found.count("complete") >= 100
 
     assert set(Participant.objects.values_list("status", flat=True)) == {"active", "withdrawn", "lost"}
+    speakers = Participant.objects.exclude(language="en")
+    asked_in = {each.language: [due.instrument.language for due in answerable(each)] for each in speakers}
+    assert asked_in == {"es": ["es"], "ar": ["ar"], "de": ["en"], "fr": []}
     assert Response.objects.filter(instrument="headache_diary", visit=None).count() > 200
     assert {(each.safety, each.is_open) for each in Alert.objects.all()} == set(product([True, False], repeat=2))
 

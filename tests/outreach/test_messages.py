@@ -21,6 +21,7 @@ from epro.outreach.worklist import letters_to_print
 from epro.studies.access import access_to
 from epro.studies.links import link_url, replace_link, token_for
 from epro.studies.models import Text
+from tests import cast
 
 
 def part(email, kind):
@@ -44,7 +45,7 @@ def test_an_email_has_the_link_and_nothing_about_health_and_the_link_is_stored_n
 def test_a_name_stays_inert_in_the_studys_own_words(study, enrol, inbox, run_at):
     own = Wording("Para {name}", "Hola {name}:\n\n{link}", "es")
     set_wording(actor=CONSOLE, study=study, kind=Text.Kind.INVITATION, wording=own)
-    enrol(name="<script>{link}\r\nBcc: x@example.org", language="es")
+    enrol(name="<script>{link}\r\nBcc: x@example.org", language="es", fallback_language="en")
     run_at(1, 10)
     [email] = inbox
     assert email["Subject"] == "Para <script>{link} Bcc: x@example.org"
@@ -122,3 +123,14 @@ def test_each_letter_is_one_page_with_its_own_link(study, enrol, run_at):
         assert not re.search("TSQM|Examplamide", page, re.I)
     assert tally.done == Event.objects.filter(action="letter.printed").count() == 2
     assert not letters_to_print(access_to(CONSOLE, study))
+
+
+def test_an_invitation_waits_for_wording_and_comes_in_their_language(enrol, inbox, run_at):
+    enrol(language="es")
+    run_at(1, 10)
+    assert not inbox
+    cast.make_pack("tsqm", "es")
+    run_at(1, 11)
+    [email] = inbox
+    assert email["Subject"] == "Su cuestionario de Test Trials Unit"
+    assert "15 de marzo de 2027" in part(email, "plain")

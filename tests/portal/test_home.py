@@ -98,9 +98,10 @@ def test_urgent_help_needs_no_script_and_is_not_shown_without_cause():
 
 
 def test_pages_are_in_the_participants_language_and_a_draft_keeps_its_own(study, client):
+    cast.make_pack("tsqm", "ar")
     person = cast.make_participant(study, language="ar")
     question = Tab.started(person).url
     Participant.objects.update(language="es")
     assert '<html lang="es" dir="ltr">' in client.get(link_path(person), headers={"Accept-Language": "en"}).text
-    assert '<html lang="ar" dir="rtl">' in client.get(question).text
+    assert 'question" lang="ar" dir="rtl">' in client.get(question).text
     assert '<html lang="en' in client.get("/p/nothing/").text

@@ -1,18 +1,18 @@
 """The routes to a blank form."""
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
-from epro.catalogue.versions import current_version
+from epro.catalogue.views import version_or_404
 from epro.coordination.entry.forms import BlankForm, PaperSizeForm
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.lookup import find_questionnaire
 from epro.coordination.entry.printing import print_blank, print_for_visit
-from epro.documents.pdf import Paper, PrintingUnavailable
+from epro.documents.pdf import Paper
 from epro.errors import Refused
 from epro.forms import refusals_on
 from epro.studies.access import Access, Permission
@@ -21,16 +21,17 @@ from epro.studies.views import study_view
 
 @require_GET
 def blank_form(request: HttpRequest, key: str) -> HttpResponse:
-    try:
-        instrument = current_version(key).instrument
-    except Refused:
-        raise Http404 from None
-    form = BlankForm(instrument, request.GET or None)
+    version = version_or_404(key)
+    instrument = version.instrument
+    packs = {instrument.language: None, **version.packs}
+    usable = {language: pack for language, pack in packs.items() if pack is None or pack.fits(version)}
+    form = BlankForm(instrument, list(usable), request.GET or None)
     if form.is_valid():
         chosen = form.cleaned_data
-        layout = Layout(instrument, chosen.get("parts", []), {}, chosen.get("follow_up", False))
+        pack = usable[chosen["language"]]
+        layout = Layout(version.worded(pack), chosen.get("parts", []), {}, chosen.get("follow_up", False))
         with refusals_on(form):
-            return _download(print_blank(layout, chosen["paper"]), key)
+            return _download(print_blank(layout, chosen["paper"], pack), key)
     return render(request, "coordination/entry/blank.html", {"instrument": instrument, "form": form})
 
 
@@ -44,7 +45,7 @@ def visit_form(request: HttpRequest, access: Access, pk: int, instrument: str) -
         return HttpResponseBadRequest(f"The paper must be {' or '.join(Paper)}.", content_type="text/plain")
     try:
         pdf = print_for_visit(actor=access.actor, questionnaire=questionnaire, paper=size.cleaned_data["paper"])
-    except PrintingUnavailable as error:
+    except Refused as error:
         messages.error(request, str(error))
         return redirect("coordination:participant", access.study.key, visit.participant_id)
     return _download(pdf, f"{visit.participant.code}-{visit.name}-{instrument}")

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from epro.catalogue.languages import language_name
 from epro.coordination.entry.cells import Cell, as_typed, read_cells
 from epro.coordination.entry.layout import Layout
 from epro.documents.pdf import Paper
@@ -92,8 +93,12 @@ class PaperSizeForm(forms.Form):
 class BlankForm(PaperSizeForm):
     """What to print of an instrument."""
 
-    def __init__(self, instrument: Instrument, data: QueryDict | None) -> None:
+    def __init__(self, instrument: Instrument, languages: list[str], data: QueryDict | None) -> None:
         super().__init__(data)
+        self.languages = languages
+        if len(languages) > 1:
+            choices = [(code, language_name(code)) for code in languages]
+            self.fields["language"] = forms.ChoiceField(choices=choices, initial=languages[0], widget=forms.RadioSelect)
         if len(instrument.parts) > 1:
             self.fields["parts"] = forms.MultipleChoiceField(
                 choices=[(part.id, part.title or part.id) for part in instrument.parts],
@@ -103,3 +108,9 @@ class BlankForm(PaperSizeForm):
             )
         if instrument.follow_up_introduction or instrument.follow_up_reminder:
             self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)
+
+    def clean(self) -> None:
+        if not self.languages:
+            self.add_error(None, "The wording pack does not cover the current version. Upload it again first.")
+        elif "language" not in self.fields:
+            self.cleaned_data["language"] = self.languages[0]

@@ -8,12 +8,15 @@ from django.utils.text import Truncator
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.catalogue.models import Pack
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.skips import instructions
 from epro.documents.pdf import Paper, render_pdf
+from epro.errors import Refused
 from epro.responses.agenda import Questionnaire
 from epro.studies.access import Permission, require
 from epro.studies.texts import urgent_help
+from epro.studies.wording import wording_for
 from instruments.definition import Item
 from instruments.numbers import written
 
@@ -34,10 +37,12 @@ class Printed:
     after: str
 
 
-def print_blank(layout: Layout, paper: Paper) -> bytes:
+def print_blank(layout: Layout, paper: Paper, pack: Pack | None = None) -> bytes:
     """For nobody in particular, with gaps for the code and the attributes."""
     title = layout.instrument.short_title
-    return render_pdf(TEMPLATE, _context(layout), identification=title, made_at=timezone.localtime(), paper=paper)
+    with translation.override(layout.instrument.language):
+        context = _context(layout) | {"pack": pack}
+        return render_pdf(TEMPLATE, context, identification=title, made_at=timezone.localtime(), paper=paper)
 
 
 def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper) -> bytes:
@@ -45,16 +50,23 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     visit, instrument = questionnaire.visit, questionnaire.instrument
     participant, study = visit.participant, visit.participant.study
     require(actor, Permission.COORDINATE, participant)
+    if not questionnaire.response and (lack := wording_for(questionnaire.version, participant).lack):
+        raise Refused(lack)
     layout = Layout(instrument, questionnaire.parts, participant.all_attributes, visit.is_follow_up)
     if questionnaire.response:
         layout = Layout.of(questionnaire.response)
     names = [participant.code, visit.name, instrument.short_title, Truncator(study.name).chars(80)]
-    personal: dict[str, Any] = {"code": participant.code, "contact": participant.site.contact}
+    personal: dict[str, Any] = {
+        "code": participant.code,
+        "contact": participant.site.contact,
+        "pack": questionnaire.pack,
+    }
     # Paper cannot show help when a worrying answer is given, so it is there from the start.
     watched = study.alert_rules.filter(instrument=instrument.key, safety=True)
     if any(rule.safety for rule in instrument.alerts.values()) or watched.exists():
         personal["urgent_help"] = urgent_help(participant.site, participant.language)
-    with translation.override(participant.language):
+    # On paper the skip instructions quote the answers, so the whole form is in the questions' language.
+    with translation.override(instrument.language):
         pdf = render_pdf(
             TEMPLATE,
             _context(layout) | personal,

@@ -1,13 +1,18 @@
-"""What has still to be recorded about a participant before they can be asked something."""
+"""What is still needed before a participant can be asked something: a detail of theirs, or wording they can read."""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
+from itertools import product
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 
+from epro.catalogue.languages import language_name
+from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version
 from epro.studies.models import Assignment, Participant, Randomisation, Study, Visit
+from epro.studies.wording import wording_for
 
 ARM = "Arm"
 
@@ -24,8 +29,13 @@ class Needs:
         """Timepoints at which the arm decides what is asked."""
         self.shown: dict[str, set[tuple[int, int | None]]] = defaultdict(set)
         """For each attribute, the timepoints and arms whose wording shows it."""
-        versions = cache(current_version)
+        self.given: dict[str, set[tuple[int, int | None]]] = defaultdict(set)
+        """For each instrument, the timepoints and arms that give it."""
+        self.diaries = list(study.diaries.values_list("instrument", flat=True))
+        self._study = study
+        self._versions = versions = cache(current_version)
         for each in Assignment.objects.filter(timepoint__study=study):
+            self.given[each.instrument].add((each.timepoint_id, each.arm_id))
             if each.arm_id is not None:
                 self.by_arm.add(each.timepoint_id)
             for key in versions(each.instrument).instrument.attributes:
@@ -34,7 +44,7 @@ class Needs:
 
     @property
     def is_possible(self) -> bool:
-        """Whether this study's design can hold anyone back."""
+        """Whether this study's design can hold anyone back, language aside."""
         return bool(self.randomised or self.by_arm or self.shown)
 
     def of(self, participant: Participant, visits: Iterable[Visit]) -> list[str]:
@@ -46,13 +56,14 @@ class Needs:
         # Randomising gives the arm as soon as the strata are known.
         if arm_id is None and not strata and (self.randomised or waiting & self.by_arm):
             labels.append(ARM)
-        return labels
+        return labels + self._wordings(participant, waiting, self.diaries)
 
     def at(self, visit: Visit) -> list[str]:
         """What holds up this visit. A missing arm or stratum does so only where the arm decides what is asked."""
         if visit.timepoint_id in self.by_arm:
             return self.of(visit.participant, [visit])
-        return self._labels(self._unshown(visit.participant, {visit.timepoint_id}))
+        here = {visit.timepoint_id}
+        return self._labels(self._unshown(visit.participant, here)) + self._wordings(visit.participant, here, [])
 
     def condition(self) -> Q:
         """Finds the participants for whom `of` all their visits is not empty."""
@@ -63,25 +74,62 @@ class Needs:
             found |= Q(arm=None) & _waits_for(self.by_arm)
         for key, places in self.shown.items():
             field = "contact__attributes" if self.attributes[key].identifying else "attributes"
-            asked = Q()
-            for arm in {arm for _, arm in places}:
-                in_arm = Q(arm=None) | Q(arm=arm) if arm else Q()
-                asked |= in_arm & _waits_for({timepoint for timepoint, given in places if given == arm})
-            found |= ~Q(**{f"{field}__has_key": key}) & asked
+            found |= ~Q(**{f"{field}__has_key": key}) & _asked_at(places)
+        for key, pairs in self._unworded.items():
+            reads = Q(pk__in=[])
+            for first in {first for first, _ in pairs}:
+                reads |= Q(language=first, fallback_language__in=[second for each, second in pairs if each == first])
+            found |= reads if key in self.diaries else reads & _asked_at(self.given[key])
         return found
+
+    @cached_property
+    def _unworded(self) -> dict[str, set[tuple[str, str]]]:
+        """For each instrument, the first and second languages that leave someone with no wording."""
+        codes = [code for code, _ in settings.LANGUAGES]
+        readers = [
+            Participant(study=self._study, language=first, fallback_language=second)
+            for first, second in product(codes, ["", *codes])
+        ]
+
+        def lacking(version: Version) -> set[tuple[str, str]]:
+            return {(each.language, each.fallback_language) for each in readers if wording_for(version, each).lack}
+
+        return {key: lacking(self._versions(key)) for key in [*self.given, *self.diaries]}
+
+    def _wordings(self, participant: Participant, timepoints: set[int], diaries: list[str]) -> list[str]:
+        titles = [
+            self._versions(key).instrument.short_title
+            for key, pairs in self._unworded.items()
+            if (participant.language, participant.fallback_language) in pairs
+            and (key in diaries or _is_asked(participant, self.given[key], timepoints))
+        ]
+        name = language_name(participant.language)
+        return [f"{name} wording for {' and '.join(titles)} (or a second language)"] if titles else []
 
     def _unshown(self, participant: Participant, timepoints: set[int]) -> list[str]:
         """The attributes that these timepoints' wording shows and the participant lacks."""
-        arm_id, known = participant.arm_id, participant.all_attributes
+        known = participant.all_attributes
         return [
             key
             for key, places in self.shown.items()
-            if not known.get(key)
-            and any(timepoint in timepoints and (arm_id is None or arm in (None, arm_id)) for timepoint, arm in places)
+            if not known.get(key) and _is_asked(participant, places, timepoints)
         ]
 
     def _labels(self, keys: list[str]) -> list[str]:
         return [self.attributes[key].label for key in dict.fromkeys(keys)]
+
+
+def _is_asked(participant: Participant, places: set[tuple[int, int | None]], timepoints: set[int]) -> bool:
+    arm_id = participant.arm_id
+    return any(timepoint in timepoints and (arm_id is None or arm in (None, arm_id)) for timepoint, arm in places)
+
+
+def _asked_at(places: set[tuple[int, int | None]]) -> Q:
+    asked = Q()
+    for arm in {arm for _, arm in places}:
+        in_arm = Q(arm=None) | Q(arm=arm) if arm else Q()
+        asked |= in_arm & _waits_for({timepoint for timepoint, given in places if given == arm})
+    return asked
 
 
 def _waits_for(timepoints: set[int]) -> Q:

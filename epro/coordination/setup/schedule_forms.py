@@ -13,6 +13,7 @@ from epro.studies.designs import AssignmentDesign
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.grid import given_at
 from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
+from epro.studies.wording import is_on_stand_in
 from instruments.definition import Instrument
 
 MAX_COUNT = MAX_YEARS * 365
@@ -67,7 +68,7 @@ def _ask_about_stand_ins(form: SetupForm) -> None:
 class DiariesForm(SetupForm):
     def prepare(self) -> None:
         choices = {
-            each.key: each.title + (" (stand-in wording)" if each.wording == "stand-in" else "")
+            each.key: each.title + (" (stand-in wording)" if is_on_stand_in(each) else "")
             for each in _library(self.study)
         }
         self.fields["instruments"] = tick_boxes("Offer as a diary", choices)
@@ -83,6 +84,10 @@ class Row:
     lines: list[tuple[str, list[forms.BoundField]]]
     order: forms.BoundField
     shown: bool
+
+    @property
+    def stand_in(self) -> bool:
+        return is_on_stand_in(self.instrument)
 
 
 class AssignmentsForm(SetupForm):

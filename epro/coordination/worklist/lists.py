@@ -73,7 +73,7 @@ def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
         List(
             "held",
             "Held back",
-            "What depends on a missing detail waits until you record it.",
+            "What depends on a missing detail, or has no wording in their language, waits until that is added.",
             filters.narrow(held, ""),
             partial=partial,
         ),

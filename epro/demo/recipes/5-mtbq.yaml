@@ -28,3 +28,5 @@ alerts:
   - instrument: mtbq
     title: Treatment burden is high and rising
     when: band(global_score) = "high" and global_score - baseline(global_score) >= 20
+# Each a first language and, perhaps, a second. French has no pack, so that participant is held back.
+speakers: [[es, ""], [ar, ""], [de, en], [fr, ""]]

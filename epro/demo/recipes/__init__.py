@@ -59,6 +59,7 @@ class Recipe(Part):
     arms: dict[str, Shifts] = Field({}, description="What each arm does after the first visit.")
     instruments: dict[str, list[ItemRule]] = {}
     alerts: list[AlertDesign] = []
+    speakers: list[tuple[str, str]] = Field([], description="Extra participants, by first and second language.")
 
     def rule_for(self, instrument: str, item: str) -> ItemRule:
         """An item that no rule names follows the general trait, in the direction of its score."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from epro.catalogue.versions import current_version
@@ -19,6 +19,8 @@ from epro.responses.tasks import score_submitted
 from epro.studies.access import Access
 from epro.studies.consent import without_consent
 from epro.studies.models import Participant
+from epro.studies.wording import wording_for
+from instruments.definition import Instrument
 from instruments.flow import Flow
 from instruments.tables import CellError, DateOrder, Row, Table, open_table
 from instruments.tables.answers import AnswerTable
@@ -82,21 +84,24 @@ class _Pile:
         self._load(plans.check_length(table, MOST_ROWS))
         dated = [key for key, item in occasion.instrument.questions.items() if item.type == "date"]
         self._dates = table.dates("completed_on", *dated, order=order)
-        answers = AnswerTable(
-            table, occasion.instrument, missing=missing, date_order=self._dates.order, needed=occasion.items
+        # A label is read in the words that the participant was asked in, where it may stand for another code.
+        worded = cache(
+            partial(AnswerTable, table, missing=missing, date_order=self._dates.order, needed=occasion.items)
         )
+        answers = worded(occasion.instrument)
         plans.warn_of_other_columns(
             table, [*answers.positions.values(), *map(table.position, ("code", "completed_on"))]
         )
         first_rows: dict[str, int] = {}
         for row in table:
-            given = answers.given(row)
+            given = worded(self._wording(row)).given(row)
             if not plans.is_repeat(table, row, first_rows):
                 self._sort(row, given)
         answered = [(self._people[code], sheet.completed_on) for code, sheet in self.sheets.items()]
         for participant in without_consent(access.study, answered):
             message = "The study requires consent, and theirs is not recorded. Record it first."
             table.report(first_rows[participant.code], "code", participant.code, message)
+        table.warnings = list(dict.fromkeys(table.warnings))
         table.warnings += [f"{why}: {_places(rows)}." for why, rows in self._left_out.items()]
 
     def _load(self, codes: list[str]) -> None:
@@ -109,6 +114,16 @@ class _Pile:
         responses = Response.objects.filter(instrument=self._occasion.instrument.key).with_definition()
         self._responses = {each.visit_id: [each] for each in plans.matching(responses, "visit", found)}
         self._versions = cache(current_version)
+
+    def _wording(self, row: Row) -> Instrument:
+        version = self._versions(self._occasion.instrument.key)
+        participant = self._people.get(self._table.cell(row, "code"))
+        if participant is None or not version.packs:
+            return self._occasion.instrument
+        visit = self._visits.get(participant.pk)
+        known = self._responses.get(visit.pk) if visit else None
+        pack = known[0].pack if known else wording_for(version, participant).pack
+        return version.worded(pack if pack and pack.fits(version) else None)
 
     def _sort(self, row: Row, given: Mapping[str, Any] | None) -> None:
         code = self._table.cell(row, "code")
@@ -144,9 +159,8 @@ class _Pile:
         questionnaire = next((each for each in offered if each.instrument.key == instrument.key), None)
         if questionnaire is None:
             raise Refused(f"This participant is not given {instrument.short_title} at {self._occasion.visit.name}.")
-        if questionnaire.missing:
-            label = instrument.attributes[questionnaire.missing[0]].label
-            raise Refused(f"{instrument.short_title} shows '{label}'. Record it for this participant first.")
+        if reason := questionnaire.held_back:
+            raise Refused(reason)
         if questionnaire.response and not questionnaire.is_submitted:
             raise Refused("Conflict: this questionnaire has been started. Finish or finalise it from their record.")
         return questionnaire

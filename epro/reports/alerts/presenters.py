@@ -25,7 +25,9 @@ class Finding:
 
 def findings(alert: Alert) -> list[Finding]:
     response = alert.response
-    definition, key = response.definition, key_of(response)
+    # Whoever is on call may not read the patient's language.
+    definition = response.version.instrument if response.is_translated else response.definition
+    key = key_of(response)
     then = {Fact(each["name"], each["occasion"], each["band"]): each["value"] for each in alert.facts}
     now = known_facts(response, series_of([key])[key], then)
     return [

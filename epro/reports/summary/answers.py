@@ -106,4 +106,4 @@ def _facts(response: Response, identify: bool) -> Iterator[str]:
     for key, value in shown_attributes(response, identify=identify).items():
         yield f"{response.definition.attributes[key].label}: {value}"
     yield response.get_mode_display() + (f", entered by {response.entered_by}" if response.entered_by else "")
-    yield f"Version {response.version.number}, {response.wording} wording ({response.language})"
+    yield f"Version {response.version.number}, {response.wording_name}"

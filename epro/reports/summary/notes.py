@@ -21,7 +21,7 @@ def cautions_of(history: History) -> Iterator[str]:
     for key, attribute in history.instrument.attributes.items():
         if len({response.attributes.get(key) for response in responses}) > 1:
             yield f"{attribute.label} was not the same at every visit, so compare the scores with care."
-    if len({(response.version_id, response.wording) for response in responses}) > 1:
+    if len({(response.version_id, response.pack_id) for response in responses}) > 1:
         yield "The questionnaire's version or wording changed between visits, so compare the scores with care."
 
 

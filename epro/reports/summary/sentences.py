@@ -127,7 +127,7 @@ def _differences(move: Move, identify: bool) -> Iterator[str]:
                 f"{attribute.label} was {was[key]} at {first} and {now[key]} at {second}, "
                 "so these scores are not about the same thing."
             )
-    if (before.version_id, before.wording, before.language) != (after.version_id, after.wording, after.language):
+    if (before.version_id, before.pack_id) != (after.version_id, after.pack_id):
         yield (
             f"The wording, language or version differed between {first} and {second}, "
             "which may itself have changed the answers."

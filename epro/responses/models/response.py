@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
-from epro.catalogue.models import Version
+from epro.catalogue.models import Pack, Version
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument
 from instruments.flow import Flow
@@ -12,7 +12,7 @@ from instruments.flow import Flow
 
 class ResponseQuerySet(models.QuerySet["Response"]):
     def with_definition(self) -> "ResponseQuerySet":
-        return self.select_related("version").defer("version__source")
+        return self.select_related("version", "pack").defer("version__source", "pack__words", "pack__originals")
 
     def submitted(self) -> "ResponseQuerySet":
         return self.filter(submitted_at__isnull=False)
@@ -35,6 +35,7 @@ class Response(models.Model):
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="responses")
     parts = models.JSONField()
+    pack = models.ForeignKey(Pack, models.PROTECT, null=True, blank=True, related_name="responses", db_index=False)
     wording = models.CharField(max_length=200)
     language = models.CharField(max_length=10)
     attributes = models.JSONField(default=dict)
@@ -83,7 +84,16 @@ class Response(models.Model):
 
     @property
     def definition(self) -> Instrument:
-        return self.version.instrument
+        """In the words that the patient saw."""
+        return self.version.worded(self.pack)
+
+    @property
+    def is_translated(self) -> bool:
+        return self.pack_id is not None and self.language != self.version.instrument.language
+
+    @property
+    def wording_name(self) -> str:
+        return f"{self.wording} wording ({self.language})" + (f", “{self.pack.name}”" if self.pack else "")
 
     @property
     def is_submitted(self) -> bool:

@@ -1,0 +1,1 @@
+"""Wording packs: the spreadsheet, uploading, the side-by-side preview and publishing."""

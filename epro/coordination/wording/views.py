@@ -1,0 +1,87 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from epro.accounts.requests import actor_of
+from epro.catalogue.models import Pack
+from epro.catalogue.presenters import standing_of
+from epro.catalogue.views import version_or_404
+from epro.coordination.wording.forms import PackForm
+from epro.errors import Refused
+from epro.forms import posted, refusals_on
+from epro.studies.packs import discard_pack, may_publish, publish_pack, require_publisher, upload_pack
+from epro.studies.wording import has_safety_alert
+from instruments.tables import Problem, TableError
+from instruments.wording import texts_of
+from instruments.wording_sheet import read_sheet, write_sheet
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+MOST_PROBLEMS_SHOWN = 1000
+
+
+@require_safe
+def sheet(request: HttpRequest, key: str, pk: int | None = None) -> HttpResponse:
+    """Empty, or filled in with what still serves of a pack."""
+    version = version_or_404(key)
+    start = None if pk is None else get_object_or_404(Pack, key=key, pk=pk)
+    content = write_sheet(version.instrument, start.words_for(version) if start else None)
+    name = f"{key}-wording-{start.language}.xlsx" if start else f"{key}-wording.xlsx"
+    return HttpResponse(content, XLSX, headers={"Content-Disposition": content_disposition_header(True, name)})
+
+
+def upload(request: HttpRequest, key: str) -> HttpResponse:
+    actor, version = actor_of(request), version_or_404(key)
+    require_publisher(actor)
+    form = PackForm(posted(request), request.FILES or None)
+    problems: list[Problem] = []
+    if form.is_valid():
+        given = form.cleaned_data
+        validated = given["kind"] == "validated"
+        try:
+            words, warnings = read_sheet(given["file"].file, version.instrument, validated=validated)
+        except TableError as error:
+            problems = error.problems
+            form.add_error("file", "Nothing was stored. Mend what is listed below, and choose the file again.")
+        else:
+            with refusals_on(form):
+                about = {"language": given["language"], "name": given["name"], "validated": validated}
+                draft = upload_pack(actor=actor, version=version, words=words, **about)
+                for warning in warnings:
+                    messages.warning(request, warning)
+                return redirect("coordination:wording", key, draft.pk)
+    context = {"instrument": version.instrument, "form": form, "count": len(problems)}
+    return render(request, "coordination/wording/upload.html", context | {"problems": problems[:MOST_PROBLEMS_SHOWN]})
+
+
+def pack(request: HttpRequest, key: str, pk: int) -> HttpResponse:
+    version, shown = version_or_404(key), get_object_or_404(Pack, key=key, pk=pk)
+    if request.method == "POST":
+        return _decide(request, shown)
+    instrument, serving = version.instrument, shown.words_for(version)
+    context = {
+        "instrument": instrument,
+        "pack": shown,
+        "standing": standing_of(shown, version),
+        "fits": shown.fits(version),
+        "rows": [(text, serving.get(name)) for name, text in texts_of(instrument).items()],
+        "replaces": version.packs.get(shown.language),
+        "never_offered": has_safety_alert(instrument) and not shown.validated,
+        "may_decide": shown.number is None and may_publish(actor_of(request)),
+    }
+    return render(request, "coordination/wording/pack.html", context)
+
+
+def _decide(request: HttpRequest, draft: Pack) -> HttpResponse:
+    try:
+        if "discard" in request.POST:
+            discard_pack(actor=actor_of(request), pack=draft)
+            messages.success(request, f"{draft} is discarded.")
+        else:
+            publish_pack(actor=actor_of(request), pack=draft)
+            messages.success(request, f"{draft} is published.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("coordination:wording", draft.key, draft.pk)
+    return redirect("catalogue:instrument", draft.key)
