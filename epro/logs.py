@@ -1,12 +1,18 @@
 """Logging that says what happened and where in the code, but never a patient's link, answers or name."""
 
 import copy
+import json
 import logging
 import re
 import traceback
+from datetime import UTC, datetime
 from typing import Any
 
+from django.conf import settings
+
 _LINK = re.compile(r"(/|%2F|%252F)p\1\S+", re.IGNORECASE)
+_PASSWORD_LINK = re.compile(r"/accounts/password/\S+")
+_METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _UNKNOWN_HOST = "Refused a request for an unknown host name. If it is yours, set EPRO_BASE_URL or EPRO_ALLOWED_HOSTS."
 
 
@@ -30,14 +36,30 @@ class DiscreetFormatter(logging.Formatter):
         )
 
 
+class JsonFormatter(DiscreetFormatter):
+    """One object on each line."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry: dict[str, Any] = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "message": _message(copy.copy(record)),
+        }
+        if request := getattr(record, "request", None):
+            entry |= _request_fields(record, request)
+        if hasattr(record, "duration_ms"):
+            entry["duration_ms"] = record.duration_ms
+        if record.exc_info and not record.name.startswith("django.security"):
+            entry["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(entry)
+
+
 def _message(record: logging.LogRecord) -> str:
     if record.name == "django.security.DisallowedHost":
         return _UNKNOWN_HOST
     if request := getattr(record, "request", None):
-        # The route, not the path: even a mistyped path can hold most of a link.
-        match = getattr(request, "resolver_match", None)
-        page = f"/{match.route}" if match else "(no such page)"
-        return f"{getattr(record, 'status_code', '')} {getattr(request, 'method', '')} {page}"
+        return "{status} {method} {route}".format_map(_request_fields(record, request))
     if isinstance(record.args, tuple):
         record.args = tuple(
             type(value).__name__ if isinstance(value, BaseException) else value for value in record.args
@@ -45,7 +67,24 @@ def _message(record: logging.LogRecord) -> str:
     message = type(record.msg).__name__ if isinstance(record.msg, BaseException) else record.getMessage()
     if record.name.startswith("_granian"):
         message = message.partition("\n")[0]  # the rest is a traceback, with the error's message
-    return _LINK.sub("/p/[link]", message)
+    return _PASSWORD_LINK.sub("/accounts/password/[link]", _LINK.sub("/p/[link]", message))
+
+
+def _request_fields(record: logging.LogRecord, request: Any) -> dict[str, Any]:
+    """The route, not the path: even a mistyped path can hold most of a link."""
+    match, method = getattr(request, "resolver_match", None), getattr(request, "method", "")
+    static = getattr(request, "path", "").startswith("/static/")
+    return {
+        "status": getattr(record, "status_code", ""),
+        "method": method if method in _METHODS else "OTHER",
+        "route": f"/{match.route}" if match else "/static/<file>" if static else "(no such page)",
+    }
+
+
+def _formatter() -> logging.Formatter:
+    if settings.EPRO_PRODUCTION:
+        return JsonFormatter()
+    return DiscreetFormatter("%(asctime)s %(levelname)s %(name)s: %(message)s")
 
 
 _THROUGH_ROOT = {"handlers": [], "level": "WARNING", "propagate": True}
@@ -53,8 +92,9 @@ _THROUGH_ROOT = {"handlers": [], "level": "WARNING", "propagate": True}
 CONFIG: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"discreet": {"()": DiscreetFormatter, "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"discreet": {"()": _formatter}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: dict(_THROUGH_ROOT) for name in ("django", "django.server", "_granian")},
+    "loggers": {name: dict(_THROUGH_ROOT) for name in ("django", "django.server", "_granian")}
+    | {"epro.requests": _THROUGH_ROOT | {"level": "INFO"}},
 }

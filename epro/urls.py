@@ -12,4 +12,5 @@ urlpatterns = [
     path("", include("epro.reports.caseload.urls")),
     path("", include("epro.reports.results.urls")),
     path("", include("epro.coordination.urls")),
+    path("", include("epro.operations.status.urls")),
 ]

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
+from django.db import connection
 
 
 class RedisCommand(BaseCommand):
@@ -11,3 +12,8 @@ class RedisCommand(BaseCommand):
         if not settings.REDIS_URL:
             raise CommandError("REDIS_URL is not set. Without Redis, `epro serve` runs the worker and beat itself.")
         return super().execute(*args, **options)
+
+    def require_database(self) -> None:
+        """Wrong keys or a wrong address stop the process now, with a plain message, and not each job later."""
+        connection.ensure_connection()
+        connection.close()

@@ -22,4 +22,5 @@ class Command(RedisCommand):
                 raise CommandError(f"There is no queue called '{name}'. The queues are {' and '.join(QUEUES)}.")
         if concurrency < 1:
             raise CommandError("--concurrency must be at least 1.")
+        self.require_database()
         run_worker(queues=names, concurrency=concurrency)
