@@ -78,6 +78,13 @@ class Response(models.Model):
                 name="submitted_has_a_date",
             ),
         ]
+        indexes = [
+            models.Index(
+                fields=["submitted_at"],
+                condition=models.Q(submitted_at__isnull=False, scored_at=None),
+                name="unscored_responses",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.instrument} response {self.pk}"
