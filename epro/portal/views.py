@@ -1,4 +1,4 @@
-"""The pages behind a patient's link. The link authorises every request, so they use no cookie."""
+"""The pages behind a patient's link. The link authorises every request, so they need no session."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods
 
 from epro.documents.pdf import PrintingUnavailable
 from epro.portal import pages, steps
+from epro.portal.checkpoint import guarded
 from epro.portal.information import copy_download
 from epro.portal.results import latest_results
 from epro.portal.ways import Way
@@ -51,7 +52,8 @@ def link_view(view: View) -> View:
             return pages.wrong_link(request)
         request.LANGUAGE_CODE = participant.language
         with translation.override(participant.language):
-            return view(request, Way.by_link(participant), **arguments)
+            way, is_question = Way.by_link(participant), arguments.get("step") == "question"
+            return guarded(request, way, lambda: view(request, way, **arguments), is_question=is_question)
 
     return gate
 

@@ -36,10 +36,10 @@ def sign_in(request: HttpRequest) -> HttpResponse:
                 raise Refused("The email address or the password is not right.")
             if not two_factor.is_on(user):
                 sessions.sign_in(request, user)
-                return redirect(next_page(request))
+                return redirect(_onward(request, user))
             sessions.sign_out(request, "replaced")
             request.session["awaiting_code"] = [user.pk, user.generation, time.time() + SECONDS_FOR_CODE]
-            return redirect_to_login(next_page(request), reverse("accounts:code"))
+            return redirect_to_login(_onward(request, user), reverse("accounts:code"))
     return render(request, "accounts/sign_in.html", {"form": form})
 
 
@@ -57,8 +57,14 @@ def code(request: HttpRequest) -> HttpResponse:
             if kind != "app":
                 left = len(two_factor.recovery_codes(user))
                 messages.warning(request, f"Recovery codes left: {left}. You can make new ones on your account page.")
-            return redirect(next_page(request))
+            return redirect(_onward(request, user))
     return render(request, "accounts/code.html", {"form": form})
+
+
+def _onward(request: HttpRequest, user: User) -> str:
+    """Unless they asked for a page, someone who is a clinician and nothing else starts at their caseload."""
+    only_clinician = set(user.memberships.values_list("role", flat=True)) == {"clinician"} and not user.is_administrator
+    return next_page(request, reverse("caseload:list") if only_clinician else "/")
 
 
 @login_not_required

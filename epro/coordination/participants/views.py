@@ -8,6 +8,7 @@ from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
 from epro.forms import ReasonForm, posted, refusals_on
+from epro.portal.second_fact import lift_block
 from epro.responses.agenda import agenda
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
@@ -45,6 +46,15 @@ def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "has_coming_visits": bool(coming_visits(person)),
     }
     return render(request, "coordination/participant.html", context)
+
+
+@study_view(Permission.COORDINATE)
+def unblock(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    person = access.participant(pk)
+    if request.method == "POST":
+        lift_block(actor=access.actor, participant=person)
+        messages.success(request, "The block is lifted. They can try their date of birth again.")
+    return redirect(record_url(person))
 
 
 @study_view(Permission.COORDINATE)

@@ -54,6 +54,10 @@ class DetailsForm(SetupForm):
     organisation = organisation_field()
     section_per_page = option("Show a section on each page", "Otherwise patients see one question at a time.")
     requires_consent = option("Ask for consent before the first question", "Consent can also be recorded from paper.")
+    asks_birth_date = option(
+        "Ask patients for their date of birth when they open their link",
+        "Anyone with no date of birth recorded is let in by the link alone.",
+    )
     show_results = option("Show patients their own results", "Seeing a score can influence later answers.")
     hide_arms = option("Hide arms from clinicians", "Only where every arm has the same instruments and schedule.")
 

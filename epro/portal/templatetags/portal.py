@@ -7,12 +7,14 @@ from django import template
 from epro.audit.models import Event
 from epro.portal.handovers import handovers_of
 from epro.portal.information import blocks
+from epro.portal.second_fact import blocked_until
 from epro.portal.ways import assistable
 from epro.responses.agenda import Questionnaire
 from epro.studies.consent import needs_consent, text_to_show
 from epro.studies.models import Participant, Study, Visit
 
 register = template.Library()
+register.simple_tag(blocked_until, name="link_blocked_until")
 
 
 @register.inclusion_tag("portal/information.html")

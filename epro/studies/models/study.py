@@ -24,6 +24,7 @@ class Study(models.Model):
     design = models.CharField(max_length=40, blank=True, help_text="The template that it was made from.")
     requires_consent = models.BooleanField("ask for consent before the first question", default=False)
     hide_arms = models.BooleanField("hide arms from clinicians", default=False)
+    asks_birth_date = models.BooleanField("ask patients for their date of birth", default=False)
     show_results = models.BooleanField("show patients their own results", default=False)
     stand_in_accepted = models.BooleanField("stand-in wording is acknowledged", default=False)
 

@@ -15,6 +15,7 @@ def set_details(
     requires_consent: bool,
     show_results: bool,
     hide_arms: bool,
+    asks_birth_date: bool = False,
     revision: int | None = None,
 ) -> None:
     values = {
@@ -23,6 +24,7 @@ def set_details(
         "section_per_page": section_per_page,
         "requires_consent": requires_consent,
         "show_results": show_results,
+        "asks_birth_date": asks_birth_date,
         "hide_arms": hide_arms,
     }
     with editing(actor, study, revision) as study:
