@@ -5,5 +5,9 @@ class Refused(Exception):
     """Nothing was changed. The message says why, in words fit to show to the user."""
 
 
+class Locked(Refused):
+    """The study is locked."""
+
+
 class Conflict(Refused):
     """Someone else changed the record after the user last saw it."""

@@ -13,4 +13,5 @@ urlpatterns = [
     path("", include("epro.reports.results.urls")),
     path("", include("epro.coordination.urls")),
     path("", include("epro.operations.status.urls")),
+    path("", include("epro.operations.trail.urls")),
 ]

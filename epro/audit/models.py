@@ -43,6 +43,14 @@ class Detail(models.Model):
         return f"Detail of event {self.pk}"
 
     @property
+    def values_erased(self) -> bool:
+        return not self.values_salt
+
+    @property
+    def reason_erased(self) -> bool:
+        return not self.reason_salt
+
+    @property
     def old(self) -> dict[str, Any]:
         return self._side("old")
 

@@ -12,12 +12,14 @@ from django.db.models import Model
 
 from epro.audit import trail
 from epro.audit.actors import Actor
+from epro.audit.models import Event
 
 
 class Staging:
     def __init__(self) -> None:
         self._connection = connections[DEFAULT_DB_ALIAS]
         self._rows: dict[type[Model], list[list[Any]]] = {}
+        self._kinds: dict[tuple[int | None, str], Event] = {}
 
     def add(self, rows: Sequence[Model]) -> None:
         """Rows of one model, as they are now. They get their ids, so that later rows can refer to them."""
@@ -38,6 +40,7 @@ class Staging:
         drafts = [trail.draft(actor, entry) for entry in entries]
         events = [event for event, _ in drafts]
         trail.link(events, trail.heads_of({event.chain for event in events}))
+        self._kinds |= {(event.study_id, event.action): event for event in events}
         self.add(events)
         for event, detail in drafts:
             detail.event_id = event.pk
@@ -45,6 +48,7 @@ class Staging:
 
     @transaction.atomic
     def publish(self) -> None:
+        trail.admit(list(self._kinds.values()))
         quote = self._connection.ops.quote_name
         with self._connection.cursor() as cursor:
             for model, rows in self._rows.items():

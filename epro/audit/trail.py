@@ -1,7 +1,8 @@
 """Writing to the trail. Call it in the transaction that makes the change."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -13,6 +14,10 @@ from epro.audit.actors import Actor
 from epro.audit.models import Detail, Event
 
 BATCH = 500
+# Every change passes here, so a rule that binds them all can refuse it here. Each is given the events to be written.
+VETOES: list[Callable[[Sequence[Event]], None]] = []
+# Counts up, so that a caller can tell whether what it called has recorded anything.
+records_made: ContextVar[int] = ContextVar("records_made", default=0)
 
 
 class Place(NamedTuple):
@@ -54,8 +59,15 @@ def subject_of(instance: models.Model) -> str:
 def record(actor: Actor, *entries: Entry) -> None:
     for start in range(0, len(entries), BATCH):
         drafts = [draft(actor, entry) for entry in entries[start : start + BATCH]]
+        admit([event for event, _ in drafts])
         while not _append(drafts):
             pass
+        records_made.set(records_made.get() + 1)
+
+
+def admit(events: Sequence[Event]) -> None:
+    for veto in VETOES:
+        veto(events)
 
 
 def draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:

@@ -72,6 +72,10 @@ def contact_barred(participant: Participant) -> str:
     """Why the participant is to be left alone, or nothing."""
     if participant.study.state != Study.State.LIVE:
         return "The study is not live."
+    if participant.study.locked_at:
+        return "The study is locked."
+    if participant.erased_at:
+        return "The participant's identity has been erased."
     if participant.status != Participant.Status.ACTIVE:
         return "The participant is no longer active."
     return "The participant has opted out." if participant.opted_out else ""

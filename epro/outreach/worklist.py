@@ -36,7 +36,7 @@ def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
 
 def _still_wanted(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
     """The scheduler removes those whose window has closed or moved."""
-    if access.study.state != Study.State.LIVE:
+    if access.study.state != Study.State.LIVE or access.study.locked_at:
         return rows.none()
     wanted = within(access, rows).filter(
         visit__state__in=[Visit.State.PENDING, Visit.State.STARTED],

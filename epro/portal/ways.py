@@ -65,7 +65,7 @@ class Way:
 
 
 def takes_answers(participant: Participant) -> bool:
-    running = participant.study.state in (Study.State.LIVE, Study.State.PAUSED)
+    running = participant.study.state in (Study.State.LIVE, Study.State.PAUSED) and not participant.study.locked_at
     return running and participant.status == Participant.Status.ACTIVE
 
 

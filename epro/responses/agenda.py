@@ -135,6 +135,8 @@ def answerable_entries(participant: Participant) -> list[DiaryEntry]:
 
 def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
     """A paused study lets a patient finish, but not start."""
+    if study.locked_at:
+        return False
     return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
 
 

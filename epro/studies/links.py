@@ -40,7 +40,9 @@ def participant_for(token: str) -> Participant | None:
     if match is None:
         return None
     participant = Participant.objects.select_related("study", "site", "contact").filter(link_id=match[1]).first()
-    return participant if participant and hmac.compare_digest(token, token_for(participant)) else None
+    if participant is None or participant.erased_at:
+        return None
+    return participant if hmac.compare_digest(token, token_for(participant)) else None
 
 
 @transaction.atomic

@@ -5,12 +5,15 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
 from epro.accounts.requests import actor_of
+from epro.audit.trail import records_made
+from epro.errors import Locked
 from epro.studies.access import Permission, require
 from epro.studies.models import Study
+from epro.studies.viewings import note_viewing
 
 View = Callable[..., HttpResponseBase]
 
@@ -23,7 +26,14 @@ def study_view(permission: Permission) -> Callable[[View], View]:
         @wraps(view)
         def gate(request: HttpRequest, key: str, **arguments: Any) -> HttpResponseBase:
             access = require(actor_of(request), permission, get_object_or_404(Study, key=key))
-            return view(request, access, **arguments)
+            before = records_made.get()
+            try:
+                reply = view(request, access, **arguments)
+            except Locked:
+                return render(request, "locked.html", {"access": access}, status=409)
+            if records_made.get() == before:
+                note_viewing(request, access, reply)
+            return reply
 
         return gate
 

@@ -34,6 +34,7 @@ def test_the_list_takes_as_many_queries_for_many_as_for_one(study, participant, 
             assert client.get("/studies/tsqm/?sort=-start_date").status_code == 200
         return len(captured)
 
+    queries()  # the first look is recorded in the trail
     for_one = queries()
     for _ in range(30):
         cast.make_participant(study)

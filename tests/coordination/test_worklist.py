@@ -135,6 +135,7 @@ def test_more_participants_take_no_more_queries(study, client, page):
         return len(captured)
 
     one_of_each(study)
+    queries()  # the first look is recorded in the trail
     for_few = queries()
     for suffix in "abc":
         one_of_each(study, suffix)

@@ -51,12 +51,16 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
             title=TITLES[event.action],
             reason=event.detail.reason if identify or not event.identifying else WITHHELD,
             is_correction=event.action in (ANSWERS_CORRECTED, DATE_CORRECTED),
-            changes=_changes(response, event, identify) or [("No change", "", "")],
+            changes=_changes(response, event, identify) or [(_no_changes(event), "", "")],
         )
         for event in events_of([response]).filter(action__in=TITLES).reverse()
     ]
     record(actor, Entry("history.viewed", participant, response, new={"identified": identify}))
     return steps
+
+
+def _no_changes(event: Event) -> str:
+    return "Erased in part: the audit trail has the rest" if event.detail.values_erased else "No change"
 
 
 def _changes(response: Response, event: Event, identify: bool) -> list[tuple[str, str, str]]:

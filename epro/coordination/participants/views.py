@@ -42,7 +42,7 @@ def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "needs": Needs(access.study).of(person, visits) if active else [],
         "today": today,
         "active": active,
-        "editable": editable,
+        "editable": editable and not access.study.locked_at,
         "has_coming_visits": bool(coming_visits(person)),
     }
     return render(request, "coordination/participant.html", context)

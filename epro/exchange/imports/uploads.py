@@ -51,7 +51,9 @@ def choose_date_order(*, actor: Actor, upload: Upload, order: DateOrder) -> None
 def confirm_upload(*, actor: Actor, upload: Upload) -> None:
     """Confirming twice imports once."""
     if waiting := _waiting(actor, upload, Upload.State.READY):
-        record(actor, Entry("upload.confirmed", upload.study, upload, new=waiting.options))
+        # The reason is recorded with each participant's answers, where an erasure reaches it.
+        options = {name: value for name, value in waiting.options.items() if name != "reason"}
+        record(actor, Entry("upload.confirmed", upload.study, upload, new=options))
         _hand_over(waiting, Upload.State.IMPORTING)
 
 

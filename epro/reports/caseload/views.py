@@ -4,6 +4,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
 from epro.accounts.requests import actor_of
+from epro.audit.readings import record_reading
+from epro.audit.trail import Entry
 from epro.reports.caseload.filters import CaseloadFilter
 from epro.reports.caseload.order import ordered
 from epro.reports.caseload.rows import rows_of
@@ -24,6 +26,10 @@ def caseload(request: HttpRequest) -> HttpResponse:
         # One more than fits tells us whether there is a next page, so nobody is counted.
         ids = ordered(filters.scopes(), filters.cleaned_data.get("band", ""), page * PAGE + 1)[(page - 1) * PAGE :]
         rows = rows_of(ids[:PAGE])
+        for access in accesses:
+            record_reading(
+                access.actor, Entry("page.viewed", access.study, new={"page": "caseload", "identified": True})
+            )
         context |= {"rows": rows, "page": page, "has_next": len(ids) > PAGE}
         if titles := sorted({title for row in rows for title in row.on_stand_in}):
             context["caution"] = f"{', '.join(titles)}: {STAND_IN}"

@@ -1,0 +1,111 @@
+"""Erasing who a participant is. Their coded answers, scores and dates stay, under their code."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from epro.audit.actors import Actor
+from epro.audit.erasures import ERASED, Values, blank
+from epro.audit.models import Event
+from epro.audit.trail import Entry, record, subject_of
+from epro.errors import Refused
+from epro.exchange.models import Upload
+from epro.jobs.files.store import remove_files
+from epro.jobs.mail.models import Mail
+from epro.jobs.models import Job
+from epro.jobs.queue import enqueue
+from epro.operations.erasure.scrubbing import scrub
+from epro.outreach.models import Call, Letter, Message
+from epro.portal.handovers import end_handovers
+from epro.portal.models import Handover
+from epro.studies.access import Permission, require
+from epro.studies.editing import begin_participant_edit
+from epro.studies.models import Contact, Participant
+from epro.studies.models.participant import new_link_id
+
+NOTE = "Erased."
+
+
+@transaction.atomic
+def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_text: bool = True) -> None:
+    """With `free_text`, every answer in words goes too, whether or not its question is marked as identifying."""
+    participant = begin_participant_edit(actor, participant)
+    require(actor, Permission.SET_UP, participant)
+    _check_reason(participant.contact, reason)
+    uploads = Upload.objects.filter(study=participant.study_id)
+    if uploads.filter(state=Upload.State.IMPORTING, job__in=Job.objects.unfinished()).exists():
+        raise Refused("An import is running in this study. Wait for it to finish, then try again.")
+    _stop_contact(actor, participant)
+    questions = _erase_answers(participant, free_text=free_text)
+    Contact(participant=participant).save()
+    participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
+    participant.alerts.exclude(note="").update(note=NOTE)
+    Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
+    # Any of the study's files may mention them.
+    uploads.defer("content").delete()
+    remove_files(study_id=participant.study_id)
+    account = blank(participant.place.chain, partial(_redacted, questions))
+    record(actor, Entry(ERASED, participant, participant, new=account.stored(), reason=reason))
+    enqueue(scrub)
+
+
+def _check_reason(contact: Contact, reason: str) -> None:
+    if not reason.strip():
+        raise Refused("Give a reason.")
+    known = (contact.name, contact.email, contact.phone, contact.address, *contact.attributes.values())
+    if any(len(each) > 3 and each.casefold() in reason.casefold() for each in known):
+        raise Refused("The reason is kept, so it must not say who the participant is.")
+
+
+def _stop_contact(actor: Actor, participant: Participant) -> None:
+    participant.erased_at, participant.opted_out = timezone.now(), True
+    participant.link_id, participant.link_generation = new_link_id(), participant.link_generation + 1
+    participant.save(update_fields=["erased_at", "opted_out", "link_id", "link_generation"])
+    end_handovers(actor=actor, participant=participant, ending=Handover.Ending.STOPPED)
+    theirs = {"visit__participant": participant}
+    Mail.objects.filter(pk__in=Message.objects.filter(**theirs).values("mail")).cancel("Their identity was erased.")
+    Letter.objects.filter(printed_at=None, **theirs).delete()
+    Call.objects.filter(outcome="", **theirs).delete()
+
+
+def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, set[str]]:
+    """Returns the questions concerned, by the trail's name for each response and alert."""
+    private = set(participant.study.attributes.filter(identifying=True).values_list("key", flat=True))
+    questions = {}
+    for response in participant.responses.with_definition().prefetch_related("alerts"):
+        items = response.definition.questions.values()
+        keys = {item.id for item in items if item.identifying or (free_text and item.type == "text")}
+        answers = _without(response.answers, keys)
+        attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
+        if (answers, attributes) != (response.answers, response.attributes):
+            response.answers, response.attributes, response.revision = answers, attributes, response.revision + 1
+            response.save(update_fields=["answers", "attributes", "revision"])
+        questions[subject_of(response)] = keys
+        for alert in response.alerts.all():
+            alert.facts = _facts_without(alert.facts, keys)
+            alert.save(update_fields=["facts"])
+            questions[subject_of(alert)] = keys
+    return questions
+
+
+def _redacted(questions: Mapping[str, set[str]], event: Event, values: Values) -> Values:
+    keys = questions.get(event.subject, set())
+    if event.identifying:
+        return {side: dict.fromkeys(each) for side, each in values.items()}
+    if event.action.startswith("answers."):
+        return {side: _without(each, keys) for side, each in values.items()}
+    if event.action == "alert.raised":
+        return values | {"new": values["new"] | {"facts": _facts_without(values["new"]["facts"], keys)}}
+    return values
+
+
+def _without(answers: Mapping[str, Any], keys: set[str]) -> dict[str, Any]:
+    """The question stays, as unanswered: with no key, it would count as never reached."""
+    return {key: None if key in keys else value for key, value in answers.items()}
+
+
+def _facts_without(facts: list[dict[str, Any]], keys: set[str]) -> list[dict[str, Any]]:
+    return [fact | {"value": None} if fact["name"] in keys else fact for fact in facts]

@@ -1,0 +1,80 @@
+"""Rebuilding responses from the trail alone, and comparing them with what is stored."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from epro.audit.erasures import Values
+from epro.audit.models import Event
+from epro.audit.trail import Place, subject_of
+from epro.operations.trail.chains import Report
+from epro.responses.models import Response, Score
+
+FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial")
+
+
+@dataclass
+class Told:
+    """A response as the trail tells it."""
+
+    facts: dict[str, Any] = field(default_factory=lambda: {"completed_on": None, "late": False, "partial": False})
+    answers: dict[str, Any] = field(default_factory=dict)
+    scores: dict[str, Any] = field(default_factory=dict)
+
+
+def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
+    """By subject."""
+    told: dict[str, Told] = defaultdict(Told)
+    for event, values in events:
+        if not event.subject.startswith("response:"):
+            continue
+        old, new = values["old"], values["new"]
+        if event.action.startswith("answers."):
+            response = told[event.subject]
+            response.answers = {key: value for key, value in response.answers.items() if key not in old} | new
+        elif event.action == "response.scored":
+            told[event.subject].scores = new
+        elif event.action.startswith(("response.", "draft.")):
+            told[event.subject].facts |= {name: new[name] for name in FACTS if name in new}
+    return told
+
+
+def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
+    """`told` is by participant id, and is used up."""
+    scores: dict[int, dict[str, float | None]] = defaultdict(dict)
+    rows = Score.objects.filter(response__participant__in=list(told)).values_list("response", "key", "value")
+    for pk, key, value in rows:
+        scores[pk][key] = value
+    responses = Response.objects.filter(participant__in=list(told)).with_definition()
+    for response in responses.select_related("visit__timepoint").order_by("pk"):
+        expected = told[response.participant_id].pop(subject_of(response), None)
+        for problem in _differences(response, scores[response.pk], expected):
+            report(Place(participant_id=response.participant_id).chain, f"{response} {problem}.")
+    for pk, left in told.items():
+        for subject in left:
+            report(Place(participant_id=pk).chain, f"{subject.replace(':', ' ')} is in the trail, but is not stored.")
+
+
+def _differences(response: Response, scores: dict[str, Any], told: Told | None) -> Iterator[str]:
+    """They name ids and never values, so that an administrator may read them."""
+    if told is None:
+        yield "is stored, but is not in the trail"
+        return
+    facts = {name: getattr(response, name) for name in FACTS} | {
+        "version": response.version.number,
+        "visit": _numbered(response.visit.key if response.visit else None),
+        "completed_on": response.completed_on and response.completed_on.isoformat(),
+    }
+    for what, stored, expected in (
+        ("its", facts, told.facts | {"visit": _numbered(told.facts.get("visit"))}),
+        ("the answer to", response.answers if isinstance(response.answers, dict) else {}, told.answers),
+        ("the score", scores, told.scores),
+    ):
+        if keys := [key for key in stored | expected if stored.get(key, ...) != expected.get(key, ...)]:
+            yield f"differs from the trail in {what} {', '.join(sorted(keys))}"
+
+
+def _numbered(key: str | None) -> str | None:
+    """A visit's key gains its number if the timepoint is later made to repeat."""
+    return f"{key}.1" if key and "." not in key else key

@@ -1,0 +1,53 @@
+"""Each action, in plain words."""
+
+TITLES = {
+    "alert.acknowledged": "Alert acknowledged",
+    "alert.raised": "Alert raised",
+    "answers.corrected": "Answers corrected",
+    "answers.dropped": "Answers removed by skip logic",
+    "answers.replaced": "Answers replaced from paper",
+    "answers.saved": "Answers saved",
+    "assignments.set": "Timepoint's questionnaires set",
+    "consent.printed": "Consent copy printed",
+    "consent.published": "Consent information published",
+    "contact.changed": "Contact details changed",
+    "contact.recorded": "Contact details recorded",
+    "draft.replaced": "Draft replaced from paper",
+    "external.recorded": "External measures recorded",
+    "external.removed": "External measure removed",
+    "file.ordered": "File asked for",
+    "form.printed": "Paper form printed",
+    "history.viewed": "History of answers viewed",
+    "link.replaced": "Personal link replaced",
+    "membership.removed": "Team member removed",
+    "membership.set": "Team member's role set",
+    "message.queued": "Message put in the outbox",
+    "participant.changed": "Details changed",
+    "participant.erased": "Identity erased",
+    "participant.opted_in": "Reminders restarted",
+    "participant.opted_out": "Reminders stopped",
+    "record.exported": "Whole record exported",
+    "response.mode_changed": "Way of answering changed",
+    "response.redated": "Completion date corrected",
+    "response.scored": "Questionnaire scored",
+    "response.started": "Questionnaire started",
+    "response.submitted": "Questionnaire submitted",
+    "stand_in.accepted": "Stand-in wording accepted",
+    "studyrule.added": "Alert rule added",
+    "studyrule.changed": "Alert rule changed",
+    "studyrule.removed": "Alert rule removed",
+    "tablet.ended": "Tablet's loan ended",
+    "text.set": "Words to patients set",
+    "timing.set": "Timing of reminders set",
+    "trail.exported": "Audit trail exported",
+    "trail.failed": "Audit trail failed verification",
+    "trail.verified": "Audit trail verified",
+    "user.created": "Staff account created",
+    "version.published": "Instrument version published",
+    "visit.missed": "Visit marked as missed",
+}
+
+
+def title_of(action: str) -> str:
+    """Most need no entry, because `visit.reopened` already says it."""
+    return TITLES.get(action) or action.replace(".", " ").replace("_", " ").capitalize()

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class StudiesConfig(AppConfig):
+    name = "epro.studies"
+
+    def ready(self) -> None:
+        from epro.audit.trail import VETOES
+        from epro.studies.locking import refuse_changes
+
+        VETOES.append(refuse_changes)

@@ -1,0 +1,43 @@
+"""What a locked study refuses. Every change writes an event, so the trail is where it is stopped."""
+
+from collections.abc import Sequence
+
+from django.db import connection
+
+from epro.audit.erasures import ERASED
+from epro.audit.models import Event
+from epro.errors import Locked
+
+MESSAGE = "The study is locked, so nothing was changed."
+READING = (".viewed", ".printed", ".exported", ".downloaded", ".ordered")
+ALLOWED = frozenset(
+    {
+        "study.unlocked",
+        "alert.raised",
+        "alert.acknowledged",
+        ERASED,
+        "participant.opted_out",
+        "membership.set",
+        "membership.removed",
+        "tablet.ended",
+        "upload.discarded",
+    }
+)
+
+
+def is_allowed(action: str) -> bool:
+    """Printing a letter sends it, so that is no mere reading."""
+    return action in ALLOWED or (action.endswith(READING) and action != "letter.printed")
+
+
+def refuse_changes(events: Sequence[Event]) -> None:
+    studies = list({event.study_id for event in events if event.study_id and not is_allowed(event.action)})
+    if not studies:
+        return
+    # Changes share this row lock, and locking the study waits for it, so none can commit afterwards.
+    share = " FOR KEY SHARE" if connection.vendor == "postgresql" else ""
+    places = ", ".join(["%s"] * len(studies))
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT locked_at FROM studies_study WHERE id IN ({places}){share}", studies)
+        if any(locked_at for (locked_at,) in cursor.fetchall()):
+            raise Locked(MESSAGE)
