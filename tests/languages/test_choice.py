@@ -173,3 +173,9 @@ def test_a_fault_is_apologised_for_in_their_language(study, monkeypatch):
     reply = Client(raise_request_exception=False).get(link)
     assert reply.status_code == 500
     assert "Leider ist etwas schiefgegangen" in reply.text
+
+
+def test_a_telephone_number_keeps_its_order_among_arabic_words(study):
+    study.sites.update(contact="اتصل على +44 1632 960001.")
+    page = Tab(link_path(cast.make_participant(study, language="ar"))).html
+    assert "اتصل على \u202d+44 1632 960001\u202c." in page
