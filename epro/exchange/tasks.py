@@ -9,6 +9,7 @@ from django.http import Http404
 from django.utils import timezone
 
 from epro.errors import Refused
+from epro.exchange.exports import actions  # noqa: F401  (declares its jobs)
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.plans import written
 from epro.exchange.models import Upload

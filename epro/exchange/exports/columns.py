@@ -1,0 +1,106 @@
+"""A column of an exported table, and how names are kept apart."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, Literal
+
+from instruments.definition import Item
+from instruments.flow import State
+from instruments.numbers import written
+from instruments.tables.header import column_key
+
+Kind = Literal["text", "integer", "number", "date", "time"]
+Cell = str | int | float | date | State | None
+"""A `State` stands for an absent answer, and says why. It is a string too, so test for it first."""
+
+ABSENCES = {
+    State.SKIPPED: "Skipped by logic",
+    State.UNANSWERED: "Left unanswered",
+    State.NOT_REACHED: "Not reached",
+    State.NOT_ASKED: "Not asked",
+}
+YES_NO = {0: "No", 1: "Yes"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`read` takes the participant and the row's subject. `source` is the id of its item or score."""
+
+    name: str
+    label: str
+    kind: Kind
+    read: Callable[[Any, Any], Cell]
+    values: Mapping[Any, str] = field(default_factory=dict)
+    role: Literal["fact", "item", "box", "score", "band", "measure"] = "fact"
+    source: str = ""
+    text: str = ""
+    note: str = ""
+    versions: Collection[int] = ()
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("integer", "number")
+
+
+def kind_of(items: Iterable[Item]) -> Kind:
+    """One that holds the answers to every version of a question."""
+    kinds = set(map(_kind, items))
+    if len(kinds) == 1:
+        return kinds.pop()
+    return "number" if kinds == {"integer", "number"} else "text"
+
+
+def _kind(item: Item) -> Kind:
+    if item.type in ("text", "multiple") or any(isinstance(option.code, str) for option in item.options):
+        return "text"
+    if item.type == "date":
+        return "date"
+    return "integer" if item.options or item.whole else "number"
+
+
+def as_text(cell: Cell) -> str:
+    """Numbers in full, and dates and times as ISO 8601."""
+    if cell is None or isinstance(cell, State):
+        return ""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, datetime):
+        return f"{cell:%Y-%m-%dT%H:%M:%S}Z"
+    return cell.isoformat() if isinstance(cell, date) else written(cell)
+
+
+def clipped(text: str, size: int) -> str:
+    """A label on one line, within `size` bytes."""
+    data = " ".join(text.split()).encode()
+    return data.decode() if len(data) <= size else data[: size - 3].decode(errors="ignore") + "..."
+
+
+def aside(name: str, taken: Collection[str]) -> str:
+    """A name of ours gives way to a study's own. `taken` holds names as `column_key` gives them."""
+    while column_key(name) in taken:
+        name = f"epro_{name}"
+    return name
+
+
+def legal_names(names: Iterable[str], *, longest: int, reserved: str = "") -> list[str]:
+    """Letters, digits and underscores, unique whatever their case. A name that is already legal is kept."""
+
+    def legal(name: str) -> str:
+        name = re.sub(r"[^A-Za-z0-9_]", "_", name)
+        forbidden = not name[:1].isalpha() or re.fullmatch(reserved, name, re.IGNORECASE)
+        return (f"v_{name}" if forbidden else name)[:longest]
+
+    wanted = list(names)
+    given: dict[int, str] = {}
+    taken: set[str] = set()
+    for place, name in sorted(enumerate(wanted), key=lambda pair: legal(pair[1]) != pair[1]):
+        stem = candidate = legal(name)
+        count = 1
+        while candidate.lower() in taken:
+            count += 1
+            candidate = f"{stem[: longest - len(str(count)) - 1]}_{count}"
+        taken.add(candidate.lower())
+        given[place] = candidate
+    return [given[place] for place in range(len(wanted))]

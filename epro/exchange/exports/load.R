@@ -1,0 +1,57 @@
+# Loads the tables beside this script into `epro`, a list of data frames with variable and value labels.
+#
+#   source("load.R")
+#   str(epro)
+#
+# It needs only base R. With haven installed, haven::as_factor() turns codes into their labels.
+
+epro <- local({
+  sourced <- Filter(is.character, lapply(sys.frames(), function(frame) frame$ofile))
+  run <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+  places <- c(dirname(as.character(c(rev(unlist(sourced)), run))), ".")
+  folder <- places[file.exists(file.path(places, paste0("codebook", ".csv")))][1]
+  if (is.na(folder)) stop("Run this script from the folder that holds the tables.")
+
+  # Everything is read as text first, so that codes such as 001017 or NA stay as they are.
+  read <- function(name) {
+    table <- utils::read.csv(
+      file.path(folder, paste0(name, ".csv")),
+      colClasses = "character", na.strings = character(), check.names = FALSE, encoding = "UTF-8"
+    )
+    unguarded <- function(text) sub("^'('*\\s*[-=+@])", "\\1", text, perl = TRUE)
+    table[] <- lapply(table, unguarded)
+    names(table) <- unguarded(names(table))
+    table
+  }
+
+  convert <- function(text, type) {
+    text[text == ""] <- NA
+    switch(type,
+      integer = ,
+      number = as.numeric(text),
+      date = as.Date(text, format = "%Y-%m-%d"),
+      time = as.POSIXct(text, format = "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"),
+      text
+    )
+  }
+
+  variables <- read("codebook")
+  values <- read("value_labels")
+  has_haven <- requireNamespace("haven", quietly = TRUE)
+
+  sapply(unique(variables$table), simplify = FALSE, function(name) {
+    table <- read(name)
+    for (row in which(variables$table == name)) {
+      variable <- variables$variable[row]
+      column <- convert(table[[variable]], variables$type[row])
+      known <- values[values$table == name & values$variable == variable, ]
+      if (nrow(known) > 0) {
+        labels <- stats::setNames(convert(known$value, variables$type[row]), known$label)
+        column <- if (has_haven) haven::labelled(column, labels) else structure(column, labels = labels)
+      }
+      attr(column, "label") <- variables$label[row]
+      table[[variable]] <- column
+    }
+    table
+  })
+})

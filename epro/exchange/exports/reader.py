@@ -1,0 +1,193 @@
+"""The one way to a study's exportable data: a participant at a time, in flat memory."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS
+from django.db.models import Count, QuerySet
+
+from epro.catalogue.models import Version
+from epro.catalogue.versions import current_version
+from epro.exchange.exports.records import Form, Occasion, Person, Record, Scored
+from epro.exchange.exports.scope import Scope
+from epro.exchange.exports.snapshot import snapshot
+from epro.jobs.queue import report_progress
+from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
+from epro.responses.series import results_of
+from epro.responses.tasks import score_submitted
+from epro.studies.contents import instruments_of
+from epro.studies.models import Participant, Study, Visit
+from instruments.flow import Flow, State
+
+PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
+CONTACT = ("name", "email", "phone", "address", "birth_date")
+_FACTS = ("id", "code", "start_date", "status", "status_on", "language")
+_PACK = ("pack__name", "pack__number")
+_PINNED = (
+    *("id", "instrument", "occurrence", "parts", "wording", "language", "mode"),
+    *("started_at", "submitted_at", "completed_on", "late", "partial"),
+)
+
+
+@contextmanager
+def reading(scope: Scope) -> Iterator["Reader"]:
+    """Scores what is waiting, then reads everything as it stands at one moment, whatever patients do meanwhile."""
+    if not scope.access.study.locked_at:
+        score_submitted(response_ids=list(scope.responses().filter(scored_at=None).values_list("pk", flat=True)))
+    with snapshot() as alias:
+        yield Reader(scope, alias)
+
+
+class Reader:
+    """`using` is the database alias that a writer's own queries must go through."""
+
+    def __init__(self, scope: Scope, using: str = DEFAULT_DB_ALIAS) -> None:
+        self.scope, self.using = scope, using
+        self.study = Study.objects.using(using).get(pk=scope.access.study.pk)
+        self.sites = {site.pk: site for site in self.study.sites.filter(pk__in=scope.access.sites())}
+        self.arms = {arm.pk: arm for arm in self.study.arms.all()} if scope.arms else {}
+        timepoints = sorted(self.study.timepoints.all(), key=lambda each: each.order)
+        self.timepoints = {each.pk: each for each in timepoints}
+        self._attributes = list(self.study.attributes.all())
+        measures = ExternalMeasure.objects.using(using).filter(study=self.study).order_by("key")
+        self.measures = {each.key: each.label for each in measures}
+        """The labels of the external measures, by key."""
+        self.wordings: Counter[tuple[str, str]] = Counter()
+        """How many responses the latest pass has read, by instrument and wording."""
+
+    @cached_property
+    def _versions(self) -> dict[int, Version]:
+        used = set(self.scope.responses().using(self.using).values_list("version", flat=True).distinct())
+        return Version.objects.defer("source").order_by("key", "number").in_bulk(used)
+
+    @cached_property
+    def forms(self) -> dict[str, Form]:
+        """By key: those that the study gives, and any that it used to give."""
+        used: dict[str, list[Version]] = {key: [] for key in sorted(each.key for each in instruments_of(self.study))}
+        for version in self._versions.values():
+            used.setdefault(version.key, []).append(version)
+        return {key: self._form(key, versions or [current_version(key)]) for key, versions in used.items()}
+
+    @cached_property
+    def attributes(self) -> dict[str, str]:
+        """The labels of the participants' attributes that may be shown, by key."""
+        return {each.key: each.label for each in self._attributes if self.scope.identifiers or not each.identifying}
+
+    def people(self) -> Iterator[Person]:
+        """In order of code."""
+        for batch in self.batches():
+            yield from batch
+
+    def batches(self) -> Iterator[list[Person]]:
+        """Within a job, this reports its progress."""
+        self.wordings.clear()
+        everyone = self.scope.participants().using(self.using).order_by("code").values_list("pk", "code")
+        done, total, rest = 0, everyone.count(), everyone
+        while page := list(rest[:PARTICIPANTS_AT_ONCE]):
+            for ids in self._runs([pk for pk, _ in page]):
+                report_progress(done, total)
+                yield self._read(Participant.objects.filter(pk__in=ids))
+                done += len(ids)
+            rest = everyone.filter(code__gt=page[-1][1])
+        report_progress(done, total)
+
+    def read(self, participant_ids: Collection[int]) -> list[Person]:
+        """Those of a few participants who are in scope, in order of code."""
+        return self._read(self.scope.participants().filter(pk__in=participant_ids))
+
+    def _form(self, key: str, versions: list[Version]) -> Form:
+        definitions = {version.number: version.instrument for version in versions}
+        identifying = {each.key for each in self._attributes if each.identifying}
+        identifying &= {name for each in definitions.values() for name in each.attributes}
+        # Marking a question as identifying in a new version protects the earlier answers too.
+        for definition in (*definitions.values(), current_version(key).instrument):
+            identifying |= {name for name, item in definition.questions.items() if item.identifying}
+            identifying |= {name for name, each in definition.attributes.items() if each.identifying}
+        return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying))
+
+    def _runs(self, ids: list[int]) -> Iterator[list[int]]:
+        """One participant may have years of diary entries, so a batch is cut by its responses too."""
+        counts = dict(self._responses(ids).values_list("participant").annotate(Count("pk")))
+        run: list[int] = []
+        size = 0
+        for pk in ids:
+            if run and size + counts.get(pk, 0) > RESPONSES_AT_ONCE:
+                yield run
+                run, size = [], 0
+            run.append(pk)
+            size += counts.get(pk, 0)
+        yield run
+
+    def _responses(self, participant_ids: Collection[int]) -> QuerySet[Response]:
+        return Response.objects.submitted().using(self.using).filter(participant__in=participant_ids)
+
+    def _read(self, participants: QuerySet[Participant]) -> list[Person]:
+        contact = [f"contact__{name}" for name in (*CONTACT, "attributes")] if self.scope.identifiers else []
+        rows = participants.using(self.using).values(*_FACTS, "site", "arm", "time_zone", "attributes", *contact)
+        people = {row["id"]: self._person(row) for row in rows.order_by("code")}
+        visits = {}
+        for visit in Visit.objects.using(self.using).filter(participant__in=people).defer("review_at", "redated_at"):
+            visits[visit.pk] = self._occasion(visit)
+            people[visit.participant_id].visits.append(visits[visit.pk])
+        if self.measures:
+            values = ExternalValue.objects.using(self.using).filter(visit__participant__in=people)
+            for pk, key, value in values.order_by("measure__key").values_list("visit", "measure__key", "value"):
+                visits[pk].measures[key] = value
+        scores = self._scores(people)
+        responses = self._responses(people).order_by("completed_on", "pk")
+        for row in responses.values(*_PINNED, "participant", "visit", "version", "answers", "attributes", *_PACK):
+            people[row["participant"]].records.append(self._record(row, visits.get(row["visit"]), scores[row["id"]]))
+            self.wordings[row["instrument"], row["wording"]] += 1
+        return list(people.values())
+
+    def _person(self, row: dict[str, Any]) -> Person:
+        site, arm = self.sites[row["site"]], self.arms.get(row["arm"])
+        attributes = row["attributes"] | row.get("contact__attributes", {})
+        return Person(
+            **{name: row[name] for name in _FACTS},
+            site=site.key,
+            arm=arm.key if arm else "",
+            time_zone=row["time_zone"] or site.time_zone,
+            attributes={key: text for key, text in attributes.items() if key in self.attributes},
+            contact={name: row[f"contact__{name}"] for name in CONTACT} if self.scope.identifiers else {},
+        )
+
+    def _occasion(self, visit: Visit) -> Occasion:
+        Visit.timepoint.field.set_cached_value(visit, self.timepoints[visit.timepoint_id])
+        names = ("key", "name", "timepoint", "occurrence", "unscheduled", "due_on", "closes_on", "state")
+        return Occasion(**{name: getattr(visit, name) for name in names})
+
+    def _scores(self, participant_ids: Collection[int]) -> dict[int, dict[str, Scored]]:
+        scores: dict[int, dict[str, Scored]] = defaultdict(dict)
+        stored = Score.objects.using(self.using).filter(response__participant__in=participant_ids)
+        for pk, key, value, band, reason in stored.values_list("response", "key", "value", "band", "reason"):
+            scores[pk][key] = Scored(value, band, reason)
+        # Submitted or corrected just before the snapshot: these get the scores that the worker is about to store.
+        waiting = self._responses(participant_ids).filter(scored_at=None).values_list("participant", "instrument")
+        for participant, instrument in set(waiting):
+            responses = Response.objects.submitted().with_definition().select_related("visit").using(self.using)
+            series = list(responses.filter(participant=participant, instrument=instrument))
+            for response in series:
+                results = results_of(response, series).items()
+                scores[response.pk] = {key: Scored(each.value, each.band or "", each.reason) for key, each in results}
+        return scores
+
+    def _record(self, row: dict[str, Any], visit: Occasion | None, scores: dict[str, Scored]) -> Record:
+        version, withheld = self._versions[row["version"]], self.forms[row["instrument"]].withheld
+        definition, attributes = version.instrument, row["attributes"]
+        flow = Flow(definition, row["answers"], parts=row["parts"], attributes=attributes, today=row["completed_on"])
+        states = {name: state for name, state in flow.states.items() if name not in withheld}
+        return Record(
+            **{name: row[name] for name in _PINNED},
+            version=version.number,
+            definition=definition,
+            visit=visit,
+            pack=f"{row['pack__name']} ({row['pack__number']})" if row["pack__number"] else "",
+            attributes={name: text for name, text in attributes.items() if name not in withheld},
+            answers={name: flow.answers[name] for name, state in states.items() if state is State.GIVEN},
+            states=states,
+            scores=scores,
+        )

@@ -1,0 +1,117 @@
+"""What the reader hands to a writer. Whatever the asker may not see is already gone from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from epro.studies.models import Timepoint
+from instruments.definition import Instrument, Item, Score
+from instruments.flow import State
+
+
+@dataclass(frozen=True)
+class Form:
+    """An instrument, in every version that the exported responses used; with no responses, in its current one."""
+
+    key: str
+    versions: Mapping[int, Instrument]
+    """By number, oldest first."""
+    withheld: frozenset[str]
+    """The ids of the identifying items and attributes that are left out."""
+
+    @property
+    def latest(self) -> Instrument:
+        return self.versions[max(self.versions)]
+
+    @cached_property
+    def questions(self) -> dict[str, dict[int, Item]]:
+        """By id, then by version. Those that a later version added come last."""
+        found: dict[str, dict[int, Item]] = {}
+        for number, definition in self.versions.items():
+            for name, item in definition.questions.items():
+                if name not in self.withheld:
+                    found.setdefault(name, {})[number] = item
+        return found
+
+    @cached_property
+    def scores(self) -> dict[str, dict[int, Score]]:
+        found: dict[str, dict[int, Score]] = {}
+        for number, definition in self.versions.items():
+            for name, score in definition.scores.items():
+                found.setdefault(name, {})[number] = score
+        return found
+
+    @cached_property
+    def attributes(self) -> dict[str, str]:
+        """The labels of the attributes that it shows, by id."""
+        shown = (pair for definition in self.versions.values() for pair in definition.attributes.items())
+        return {name: attribute.label for name, attribute in shown if name not in self.withheld}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Occasion:
+    """A visit. Its `key` is as files name it: `baseline`, `monthly.3`, `baseline.u1`."""
+
+    key: str
+    name: str
+    timepoint: Timepoint
+    occurrence: int
+    unscheduled: bool
+    due_on: date
+    closes_on: date
+    state: str
+    measures: dict[str, float] = field(default_factory=dict)
+    """The values of external measures, by key."""
+
+
+class Scored(NamedTuple):
+    value: float | None
+    band: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Record:
+    """A submitted response. `answers` holds only those given; `states` says what became of each of its questions."""
+
+    id: int
+    instrument: str
+    version: int
+    definition: Instrument
+    visit: Occasion | None
+    occurrence: int
+    parts: list[str]
+    wording: str
+    pack: str
+    language: str
+    mode: str
+    started_at: datetime
+    submitted_at: datetime
+    completed_on: date
+    late: bool
+    partial: bool
+    attributes: Mapping[str, str]
+    answers: Mapping[str, Any]
+    states: Mapping[str, State]
+    scores: Mapping[str, Scored]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Person:
+    """A participant with all their data. `site` and `arm` are keys; `contact` is empty without identifiers."""
+
+    id: int
+    code: str
+    site: str
+    arm: str
+    start_date: date
+    status: str
+    status_on: date | None
+    language: str
+    time_zone: str
+    attributes: Mapping[str, str]
+    contact: Mapping[str, Any]
+    visits: list[Occasion] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)

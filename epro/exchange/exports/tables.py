@@ -1,0 +1,166 @@
+"""A study as tables: one for each instrument, and its participants and visits."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.conf import settings
+
+from epro.exchange.exports.answers import item_columns, score_columns
+from epro.exchange.exports.columns import ABSENCES, YES_NO, Cell, Column, Kind, aside
+from epro.exchange.exports.reader import Reader
+from epro.exchange.exports.records import Form, Person, Record
+from epro.responses.models import Response
+from epro.studies.models import Participant, Visit
+from instruments.flow import State
+from instruments.tables.header import column_key
+
+WORDINGS = {
+    "stand-in": "Stand-in wording, not the validated text",
+    "original": "The instrument's own wording",
+    "validated": "The owner's validated wording",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`subjects` gives what each of a participant's rows is about: a response, a visit, or the participant."""
+
+    name: str
+    title: str
+    columns: list[Column]
+    subjects: Callable[[Person], Iterable[Any]]
+    form: Form | None = None
+
+    def rows(self, person: Person) -> Iterator[list[Cell]]:
+        for subject in self.subjects(person):
+            yield [column.read(person, subject) for column in self.columns]
+
+
+def tables_of(reader: Reader, *, boxes: bool = False) -> list[Table]:
+    ours = [participants_table(reader), visits_table(reader)]
+    return [
+        *(instrument_table(reader, form, boxes=boxes) for form in reader.forms.values()),
+        *(replace(table, name=own_name(reader, table.name)) for table in ours),
+    ]
+
+
+def own_name(reader: Reader, name: str) -> str:
+    """For a table of ours, should an instrument have its name."""
+    return aside(name, set(map(column_key, reader.forms)))
+
+
+def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Table:
+    languages = {code: str(name) for code, name in settings.LANGUAGES}
+    columns = [
+        _CODE,
+        Column("timepoint", "Visit; empty for a diary entry", "text", lambda _, each: each.visit and each.visit.key),
+        *_placing(reader),
+        _field("occurrence", "Which entry of a diary; 1 at a visit", "integer"),
+        _field("completed_on", "Date completed, where the participant lives", "date"),
+        *(each for name, items in form.questions.items() for each in item_columns(name, items, boxes=boxes)),
+        *(each for name, scores in form.scores.items() for each in score_columns(name, scores)),
+        *(_absent(form, state) for state in ABSENCES),
+        Column("not_scored", "Why a score is absent", "text", _reasons),
+        *(_attribute(name, f"{label}, as shown") for name, label in form.attributes.items()),
+        _field("version", "Version of the instrument's definition", "integer"),
+        _field("wording", "Wording that the participant saw", "text", WORDINGS),
+        _field("pack", "Wording pack and its number, if one was used", "text"),
+        _field("language", "Language of the questions", "text", languages),
+        _field("mode", "How it was answered", "text", dict(Response.Mode.choices)),
+        _field("started_at", "Started (UTC)", "time"),
+        _field("submitted_at", "Submitted or entered (UTC)", "time"),
+        Column("late", "Completed after its window closed", "integer", lambda _, each: int(each.late), YES_NO),
+        Column("partial", "Unfinished, and closed by staff", "integer", lambda _, each: int(each.partial), YES_NO),
+    ]
+
+    def responses(person: Person) -> list[Record]:
+        return [record for record in person.records if record.instrument == form.key]
+
+    return Table(form.key, form.latest.title, _apart(columns), responses, form)
+
+
+def participants_table(reader: Reader) -> Table:
+    contact: dict[str, tuple[str, Kind]] = {
+        "name": ("Name", "text"),
+        "email": ("Email address", "text"),
+        "phone": ("Telephone", "text"),
+        "address": ("Address", "text"),
+        "birth_date": ("Date of birth", "date"),
+    }
+    columns = [
+        _CODE,
+        *_placing(reader),
+        _field("start_date", "Start date", "date"),
+        _field("status", "Status", "text", dict(Participant.Status.choices)),
+        _field("status_on", "Date withdrawn, lost or died", "date"),
+        _field("language", "Language", "text"),
+        _field("time_zone", "Time zone", "text"),
+        *(_attribute(name, label) for name, label in reader.attributes.items()),
+        *(_contact(name, *details) for name, details in contact.items() if reader.scope.identifiers),
+    ]
+    return Table("participants", "Participants", _apart(columns), lambda person: [person])
+
+
+def visits_table(reader: Reader) -> Table:
+    columns = [
+        _CODE,
+        Column("timepoint", "Visit", "text", lambda _, visit: visit.key),
+        *_placing(reader),
+        _field("due_on", "First day of its window", "date"),
+        _field("closes_on", "Last day of its window", "date"),
+        _field("state", "State", "text", dict(Visit.State.choices)),
+        *(_measure(name, label) for name, label in reader.measures.items()),
+    ]
+    return Table("visits", "Visits and external measures", _apart(columns), lambda person: person.visits)
+
+
+_CODE = Column("code", "Participant's code", "text", lambda person, _: person.code)
+
+
+def _placing(reader: Reader) -> Iterator[Column]:
+    yield Column("site", "Site", "text", lambda each, _: each.site, {s.key: s.name for s in reader.sites.values()})
+    if reader.scope.arms:
+        yield Column("arm", "Arm", "text", lambda each, _: each.arm, {a.key: a.name for a in reader.arms.values()})
+
+
+def _field(name: str, label: str, kind: Kind, values: dict[Any, Any] | None = None) -> Column:
+    labels = {code: str(text) for code, text in (values or {}).items()}
+    return Column(name, label, kind, lambda _, subject: getattr(subject, name), labels)
+
+
+def _attribute(name: str, label: str) -> Column:
+    return Column(name, label, "text", lambda _, subject: subject.attributes.get(name), source=name)
+
+
+def _measure(name: str, label: str) -> Column:
+    return Column(name, label, "number", lambda _, visit: visit.measures.get(name), role="measure", source=name)
+
+
+def _contact(name: str, label: str, kind: Kind) -> Column:
+    return Column(name, label, kind, lambda person, _: person.contact[name])
+
+
+def _absent(form: Form, state: State) -> Column:
+    def read(_: Person, record: Record) -> Cell:
+        states, otherwise = record.states, State.NOT_ASKED
+        return "|".join([name for name in form.questions if states.get(name, otherwise) is state])
+
+    return Column(state.value, f"{ABSENCES[state]}: the ids, joined by |", "text", read)
+
+
+def _reasons(_: Person, record: Record) -> Cell:
+    return " ".join([f"{name}: {each.reason}" for name, each in sorted(record.scores.items()) if each.value is None])
+
+
+def _apart(columns: list[Column]) -> list[Column]:
+    """Items, scores and attributes keep their ids, so that the table can be scored again. Our columns give way."""
+    named: dict[int, Column] = {}
+    taken: set[str] = set()
+    exact: set[str] = set()
+    for place, column in sorted(enumerate(columns), key=lambda pair: pair[1].name != pair[1].source):
+        keeps = column.name == column.source and column.name not in exact
+        named[place] = column if keeps else replace(column, name=aside(column.name, taken))
+        exact.add(named[place].name)
+        taken.add(column_key(named[place].name))
+    return [named[place] for place in range(len(columns))]
