@@ -1,6 +1,6 @@
 """An item: one question, or a text to read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -42,6 +42,7 @@ class Item:
     min_label: str = ""
     max_label: str = ""
     whole: bool = False
+    soft_limits: bool = False
     unit: str = ""
     identifying: bool = False
     marks: tuple[Mark, ...] = ()
@@ -68,6 +69,11 @@ class Item:
     def allowed(self) -> str:
         """What may be answered, as a phrase: "a whole number from 0 to 10"."""
         return cleaning.allowed(self)
+
+    @property
+    def as_recorded(self) -> "Item":
+        """The item for an answer that was given elsewhere, on paper or in a file, which soft limits do not bind."""
+        return replace(self, min=None, max=None) if self.soft_limits else self
 
     @cached_property
     def codes(self) -> dict[str, Code]:

@@ -20,7 +20,12 @@ def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instrument", metavar="INSTRUMENT", help=f"a definition file, or one of: {', '.join(library.keys())}")
     add("file", metavar="FILE", help="a CSV, XLSX, XLS or ODS file with a column for each item; - for standard input")
-    add("--as-of", type=_day, metavar="YYYY-MM-DD", help="the date that rules take as today (default: today)")
+    add(
+        "--as-of",
+        type=_day,
+        metavar="YYYY-MM-DD",
+        help="the date that rules take as today (default: completed_on, or today)",
+    )
     add_coding_arguments(parser)
     add_reading_arguments(parser)
 
@@ -50,8 +55,9 @@ def open_answers(options: argparse.Namespace) -> Iterator[AnswerTable]:
     with open_table(
         source, expected=known[1:], renames=dict(options.map), encoding=options.encoding, sheet=options.sheet
     ) as table:
-        today = options.as_of or date.today()  # noqa: DTZ011  (the user's own day)
-        yield AnswerTable(table, instrument, missing=options.missing, date_order=options.date_order, today=today)
+        yield AnswerTable(
+            table, instrument, missing=options.missing, date_order=options.date_order, today=options.as_of
+        )
     for warning in table.warnings:
         print(f"epro: warning: {warning}", file=sys.stderr)
 

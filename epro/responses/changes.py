@@ -50,7 +50,7 @@ def checked(response: Response, answers: Mapping[str, Any]) -> dict[str, Any]:
         if key not in items:
             raise Refused(f"{response.definition.short_title} has no question '{key}'.")
         try:
-            clean[key] = None if value is None else items[key].clean(value)
+            clean[key] = None if value is None else items[key].as_recorded.clean(value)
         except AnswerError as error:
             raise Refused(f"{key}: {error}") from None
     return clean

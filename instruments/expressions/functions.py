@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -138,9 +139,34 @@ def _has(ticked: object, code: object) -> bool:
     return ticked is not None and equal(ticked, code)
 
 
+def _moment(value: object) -> datetime:
+    """A date, or a text that holds a date and time. Times alone are taken to be on one day."""
+    text = str(value)
+    if time := re.fullmatch(r"(\d\d?)(:\d\d(?::\d\d)?)", text):
+        text = f"2000-01-01 {time[1]:0>2}{time[2]}"
+    return datetime.fromisoformat(text)
+
+
+def _date_part(part: str) -> Function:
+    def apply(value: object) -> object:
+        try:
+            return getattr(datetime.fromisoformat(str(value)), part)
+        except ValueError:
+            return None
+
+    return Function(apply, 1, 1)
+
+
+def _search(found_in: Callable[[str, str], bool]) -> Function:
+    def apply(text: object, sought: object) -> bool:
+        return text is not None and sought is not None and found_in(str(text).casefold(), str(sought).casefold())
+
+    return Function(apply, 2, 2)
+
+
 def _datediff(start: object, end: object, unit: str, signed: object = False) -> Exact | None:
     try:
-        elapsed = datetime.fromisoformat(str(end)) - datetime.fromisoformat(str(start))
+        elapsed = _moment(end) - _moment(start)
     except (ValueError, TypeError):
         return None
     difference = Fraction(elapsed // timedelta(seconds=1)) / _SECONDS[unit]
@@ -185,6 +211,11 @@ FUNCTIONS: dict[str, Function] = {
     "exp": Function(_arithmetic(math.exp), 1, 1),
     "log": Function(_arithmetic(math.log), 1, 2),
     "datediff": Function(_datediff, 3, 4),
+    **{part: _date_part(part) for part in ("year", "month", "day")},
+    "length": Function(lambda text: 0 if text is None else len(str(text)), 1, 1),
+    "contains": _search(operator.contains),
+    "starts_with": _search(str.startswith),
+    "ends_with": _search(str.endswith),
     # The compiler supplies what these pass on: the date, the value of the option chosen, and an alert's facts.
     "today": Function(lambda date: date, 0, 0),
     "value": Function(exact, 1, 1),

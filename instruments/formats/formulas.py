@@ -23,11 +23,10 @@ def as_formula(score: Score) -> Node:
 
 def lookup(name: str, values: Mapping[int | str, Exact | None]) -> Node:
     """What a choice counts for, given the value of each code."""
-    if all(value is not None and value == exact(code) for code, value in values.items()):
-        return Name(name)
-    formula: Node = BLANK
+    as_coded = [code for code, value in values.items() if value is not None and value == exact(code)]
+    formula: Node = Name(name) if as_coded or not values else BLANK
     for code, value in reversed(list(values.items())):
-        if value is not None:
+        if code not in as_coded and (as_coded or value is not None):
             formula = operation("if", operation("=", Name(name), Constant(code)), Constant(value), formula)
     return formula
 

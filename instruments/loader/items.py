@@ -19,7 +19,7 @@ _KEYS_BY_TYPE = {
     "multiple": {"answers", "options"},
     "rating": _SCALE,
     "vas": _SCALE,
-    "number": {"min", "max", "whole", "unit"},
+    "number": {"min", "max", "whole", "unit", "soft_limits"},
 }
 _TYPED_KEYS = set().union(*_KEYS_BY_TYPE.values())
 
@@ -120,7 +120,7 @@ def _scale(spec: EntrySpec, place: Place) -> dict[str, Any]:
         raise (place / "max").error("'max' must be greater than 'min'")
     limits = {"min": None if least is None else plain(least), "max": None if most is None else plain(most)}
     if spec.type == "number":
-        return {**limits, "whole": spec.whole, "unit": spec.unit}
+        return {**limits, "whole": spec.whole, "unit": spec.unit, "soft_limits": spec.soft_limits}
     details = {**limits, "min_label": spec.min_label, "max_label": spec.max_label}
     if spec.type == "vas":
         return details

@@ -77,6 +77,7 @@ class EntrySpec(Spec):
     min_label: str = ""
     max_label: str = ""
     whole: bool = False
+    soft_limits: bool = False
     unit: str = ""
     identifying: bool = False
     marks: Marks = []

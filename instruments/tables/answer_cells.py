@@ -18,7 +18,8 @@ _GAPS = (" ", ". ", ", ", ": ", " - ", " = ")  # between a code and its label, w
 
 class AnswerCells:
     def __init__(self, item: Item, *, missing: Iterable[str], dates: DateReader, decimal_mark: str) -> None:
-        self._item = item
+        self._item, self._limited = item.as_recorded, item
+        self.strayed = False  # whether an answer was outside the item's soft limits
         self._dates = dates
         self._decimal_mark = decimal_mark
         codes = [_fold(code) for code in missing]
@@ -28,6 +29,8 @@ class AnswerCells:
             both = (f"{option.code}{gap}{option.label}" for gap in _GAPS)
             for text in set(map(_fold, [str(option.code), option.label, *both])):
                 self._meanings.setdefault(text, []).append(option.code)
+        if item.codes.keys() == {"0", "1"}:  # as R and spreadsheets save a column of noughts and ones
+            self._meanings = {"true": [1], "false": [0]} | self._meanings
         self._not_applicable = [option for option in item.options if option.does_not_apply]
 
     def read(self, text: str) -> Any:
@@ -44,7 +47,7 @@ class AnswerCells:
             if self._item.type == "multiple":
                 ticks = [tick for box in self._boxes(text) if (tick := self._single(box))]
                 return self._item.clean([code for tick in ticks for code in tick])
-            return self._single(text)
+            return self._watched(self._single(text))
         except AnswerError as error:
             raise CellError(str(error)) from None
 
@@ -56,6 +59,14 @@ class AnswerCells:
                 if self._item.clean(code) is not None:
                     return True
         return False
+
+    def _watched(self, answer: Any) -> Any:
+        if self._limited.soft_limits:
+            try:
+                self._limited.clean(answer)
+            except AnswerError:
+                self.strayed = True
+        return answer
 
     def _is_absent(self, folded: str) -> bool:
         if folded not in _ABSENT or folded in self._meanings:

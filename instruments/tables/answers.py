@@ -13,6 +13,7 @@ from instruments.tables.answer_cells import AnswerCells
 from instruments.tables.dates import DateOrder, DateReader
 from instruments.tables.problems import CellError, TableError, name_some
 from instruments.tables.reader import Row, Table
+from instruments.tables.redcap import adapt
 
 _remember = lru_cache(maxsize=1024)
 
@@ -30,6 +31,7 @@ class AnswerRow(NamedTuple):
 class AnswerTable:
     """Open `table` with the instrument's questions among the expected columns.
 
+    A REDCap export's columns are turned into the items' as the table is opened.
     Iterating gives the rows that can be read, and then raises `TableError` if any cell could not be.
     A code in `missing` means no answer, even to an item that has such a code.
     An item with no column is warned of if it is among the `needed`, which by default are all.
@@ -47,6 +49,8 @@ class AnswerTable:
         needed: Collection[str] | None = None,
     ) -> None:
         self.table, self.instrument, self.parts, self.today = table, instrument, parts, today
+        self.date_order = date_order
+        adapt(table, instrument)
         asked = {part.id for part in instrument.parts_for(parts)}
         items = {name: item for name, item in instrument.questions.items() if item.part in asked}
         self.positions = self._find(items)
@@ -59,7 +63,7 @@ class AnswerTable:
         self._attributes = self._find(_attributes_in_rules(instrument))
         dated = [name for name in self.positions if items[name].type == "date"]
         dates = table.dates(*dated, order=date_order) if dated else DateReader()
-        cells = {
+        self._cells = cells = {
             name: AnswerCells(items[name], missing=missing, dates=dates, decimal_mark=table.decimal_mark)
             for name in self.positions
         }
@@ -77,7 +81,15 @@ class AnswerTable:
             )
 
     def __iter__(self) -> Iterator[AnswerRow]:
-        return filter(None, map(self.read, self.table))
+        yield from filter(None, map(self.read, self.table))
+        self.warn_of_strays()
+
+    def warn_of_strays(self) -> None:
+        """Call it once every row has been read."""
+        if strayed := [name for name, cells in self._cells.items() if cells.strayed]:
+            self.table.warnings.append(
+                f"Some answers are outside the usual limits, and are kept: {name_some(strayed)}."
+            )
 
     def given(self, row: Row) -> dict[str, Any] | None:
         """The answers before any skip logic. `None` for a row with bad cells, which are reported to the table."""
@@ -89,9 +101,12 @@ class AnswerTable:
             return None
 
     def read(self, row: Row) -> AnswerRow | None:
-        if (answers := self.given(row)) is None:
-            return None
-        _, closed = apply_logic(self.instrument, answers, self.parts, self.attributes(row), self.today)
+        answers = self.given(row)
+        return None if answers is None else self.shown(row, answers, self.parts, self.today)
+
+    def shown(self, row: Row, answers: dict[str, Any], parts: Collection[str] | None, today: date | None) -> AnswerRow:
+        """Takes the answers that the skip logic hides out of `answers`."""
+        _, closed = apply_logic(self.instrument, answers, parts, self.attributes(row), today)
         hidden = [name for name in answers if name in closed] if closed else []
         ignored = [name for name in hidden if answers.pop(name) is not None]
         return AnswerRow(row, answers, tuple(ignored))
@@ -120,8 +135,14 @@ class AnswerTable:
                 self.table.report(row.number, self.table.heading(position), row.cells[position], str(error))
 
 
-def _attributes_in_rules(instrument: Instrument) -> list[str]:
-    rules = [item.show_if for item in instrument.conditional]
+def rules_of(instrument: Instrument) -> list[Expression]:
+    """Every skip rule, formula and condition of a score."""
+    rules = [item.show_if for item in instrument.conditional if item.show_if]
     for score in instrument.scores.values():
         rules += [fixed.when for fixed in score.fixed] + ([score.rule] if isinstance(score.rule, Expression) else [])
-    return [name for name in instrument.attributes if any(rule and name in rule.names for rule in rules)]
+    return rules
+
+
+def _attributes_in_rules(instrument: Instrument) -> list[str]:
+    read = {name for rule in rules_of(instrument) for name in rule.names}
+    return [name for name in instrument.attributes if name in read]

@@ -25,6 +25,11 @@ class DelimitedText:
         self._declared = declaration is not None
         separators = declaration[1] if declaration else _SEPARATORS
         headers = {each: find_header(self._opening(each), expected) for each in separators}
+        # Below the header, a cell that lists items' ids with bars between them can look like a better one.
+        if (barred := headers.get("|")) and any(
+            each and each.recognised and each.row < barred.row for each in headers.values()
+        ):
+            del headers["|"]
         self.separator = max(headers, key=lambda each: _fit(headers[each]))
         self.header = headers[self.separator]
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -44,6 +44,9 @@ class Table:
         self.columns = [new_names.get(column_key(name), name) for name in self._header]
         self.header_row = grid.header.row
         self.warnings: list[str] = []
+        self.spent: set[int] = set()  # columns that have been dealt with, such as boxes gathered into one cell
+        self.holds_codes = False  # whether labels have been turned into codes, which must happen only once
+        self._rewrites: list[Callable[[Row], Row | None]] = []
         # Spreadsheets separate by semicolons in the countries where the comma is the decimal mark.
         self.decimal_mark = "," if isinstance(grid, DelimitedText) and grid.separator == ";" else "."
         if len(self.columns) > limits.COLUMNS:
@@ -72,6 +75,16 @@ class Table:
         """A column's name in the file, before any renaming: the one to use in messages."""
         return self._header[position]
 
+    def rename(self, position: int, name: str) -> None:
+        if self.position(self.columns[position]) == position:
+            del self._positions[column_key(self.columns[position])]
+        self.columns[position] = name
+        self._positions[column_key(name)] = position
+
+    def rewrite(self, change: Callable[[Row], Row | None]) -> None:
+        """From now on each row goes through `change`, which keeps its width, or gives None to pass it over."""
+        self._rewrites.append(change)
+
     def require(self, *names: str) -> None:
         for name in names:
             if self.position(name) is None:
@@ -88,7 +101,7 @@ class Table:
 
     def readable_rows(self) -> Iterator[Row]:
         """For a look ahead. Rows of the wrong width are passed over, and not reported."""
-        return (row for row in self._filled_rows() if len(row.cells) == len(self.columns))
+        return (row for row in self.filled_rows() if len(row.cells) == len(self.columns))
 
     def report(self, row: int | None, column: str, value: str, message: str) -> None:
         self._problems.append(Problem(row, column, value, message))
@@ -104,7 +117,7 @@ class Table:
     def __iter__(self) -> Iterator[Row]:
         width = len(self.columns)
         try:
-            for row in self._filled_rows():
+            for row in self.filled_rows():
                 if len(row.cells) == width:
                     yield row
                 else:
@@ -113,7 +126,14 @@ class Table:
             self._problems += error.problems
         self.check()
 
-    def _filled_rows(self) -> Iterator[Row]:
+    def filled_rows(self) -> Iterator[Row]:
+        """Every row that holds something, whatever its width."""
+        rows, width = self._tidy_rows(), len(self.columns)
+        for change in self._rewrites:
+            rows = _changed(rows, change, width)
+        return rows
+
+    def _tidy_rows(self) -> Iterator[Row]:
         width = len(self.columns)
         for number, raw in self._grid.rows():
             cells = tidy_row(raw)
@@ -158,6 +178,10 @@ def open_table(
                 table.warnings.append("The file is not UTF-8, so it was read as Windows-1252. Check accented letters.")
         yield table
         table.check()
+
+
+def _changed(rows: Iterator[Row], change: Callable[[Row], Row | None], width: int) -> Iterator[Row]:
+    return filter(None, (change(row) if len(row.cells) == width else row for row in rows))
 
 
 def _copy(stream: IO[bytes], file: IO[bytes]) -> IO[bytes]:

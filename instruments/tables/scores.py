@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
-from instruments.definition import Instrument, Score
+from instruments.definition import Score
 from instruments.rounding import display
 from instruments.scoring import Result, score
-from instruments.tables.answers import AnswerRow, AnswerTable
+from instruments.tables.answers import AnswerTable
 from instruments.tables.header import column_key
 from instruments.tables.memo import Memo
+from instruments.tables.occasions import Occasions
 from instruments.tables.reader import Row
+from instruments.tables.redcap_rows import elsewhere
 
 _DECIMALS = 4
 _NOTES, _THEIR_NOTES = "notes", "original_notes"
+_ELSEWHERE = "No answers: the row is from another instrument or event."
 _Printed = tuple[str, tuple[str, ...], str]  # a score's id, its cells and a note
 
 
@@ -23,9 +26,13 @@ def scored_rows(answers: AnswerTable) -> Iterator[list[str]]:
     yield [*kept.values(), *computed, _NOTES]
 
     scorer = _Scorer(answers)
+    is_elsewhere = elsewhere(table, instrument)
     row = None
     for row in table:
         line = [*map(row.cells.__getitem__, kept)]
+        if is_elsewhere and is_elsewhere(row):
+            yield [*line, *[""] * len(computed), _ELSEWHERE]
+            continue
         notes: dict[str, list[str]] = {}
         for subject, cells, note in scorer.recall(row.cells) or scorer.work_out(row):
             line += cells
@@ -33,6 +40,7 @@ def scored_rows(answers: AnswerTable) -> Iterator[list[str]]:
                 notes.setdefault(note, []).append(subject)
         line.append(_sentences(notes) if notes else "")
         yield line
+    answers.warn_of_strays()
     if row is None:
         table.warnings.append("The table has no rows below its header.")
 
@@ -43,23 +51,23 @@ class _Scorer:
     def __init__(self, answers: AnswerTable) -> None:
         self._answers = answers
         self._scores = list(answers.instrument.scores.values())
-        self._visits = _visits(answers.instrument)
+        self._occasions = Occasions(answers)
         needs = [answers.deciding(each.items) for each in self._scores]
         # The row's own note takes in every other item, so a row that is recalled has no cell that was not checked.
         others = set(answers.positions.values()).difference(*needs)
         needs.append(others | answers.deciding(item.id for item in answers.instrument.conditional))
-        if self._visits:  # any cell can change which visits a row holds
-            needs = [answers.deciding(answers.positions)] * len(needs)
+        needs = [each | self._occasions.deciding for each in needs]
         self._memo: Memo[_Printed] = Memo(needs)
         self.recall = self._memo.recall
 
     def work_out(self, row: Row) -> list[_Printed]:
-        table, entry = self._answers, self._answers.read(row)
-        if entry is None:
+        table, occasions = self._answers, self._occasions
+        if (given := table.given(row)) is None:
             return []
-        parts = table.parts or _only_visit(entry, self._visits)
-        attributes = table.attributes(row)
-        results = score(table.instrument, entry.answers, parts=parts, attributes=attributes, today=table.today)
+        given, parts = occasions.with_baseline(row, given, occasions.parts(row, given))
+        today = occasions.today(row)
+        entry = table.shown(row, given, parts, today)
+        results = score(table.instrument, entry.answers, parts=parts, attributes=table.attributes(row), today=today)
         printed = [_print(each, results.get(each.id)) for each in self._scores]
         return self._memo.keep(row.cells, [*printed, ("", (), entry.note)])
 
@@ -70,7 +78,7 @@ def _columns(definition: Score) -> list[str]:
 
 def _kept_columns(answers: AnswerTable, computed: list[str]) -> dict[int, str]:
     table, replaced = answers.table, set(map(column_key, computed))
-    items = set(answers.positions.values())
+    items = {*answers.positions.values(), *table.spent}
     others = {position: name for position, name in enumerate(table.columns) if position not in items}
     if stale := [name for name in others.values() if column_key(name) in replaced]:
         table.warnings.append(f"These columns were computed afresh: {', '.join(stale)}.")
@@ -79,20 +87,6 @@ def _kept_columns(answers: AnswerTable, computed: list[str]) -> dict[int, str]:
         for position, name in others.items()
         if column_key(name) not in replaced
     }
-
-
-def _visits(instrument: Instrument) -> dict[tuple[str, ...], list[str]]:
-    """For an instrument that is scored across a baseline and a follow-up, the parts and the items of each."""
-    sides = [[part for part in instrument.parts if part.baseline is baseline] for baseline in (True, False)]
-    if not all(sides):
-        return {}
-    return {tuple(part.id for part in side): [item.id for part in side for item in part.items] for side in sides}
-
-
-def _only_visit(entry: AnswerRow, visits: dict[tuple[str, ...], list[str]]) -> tuple[str, ...] | None:
-    """So that a baseline alone says that it awaits the follow-up, and not that half its answers are missing."""
-    given = [parts for parts, items in visits.items() if any(entry.answers.get(name) is not None for name in items)]
-    return given[0] if len(given) == 1 else None
 
 
 def _print(definition: Score, result: Result | None) -> _Printed:

@@ -97,3 +97,17 @@ def test_a_patient_can_answer_while_an_import_is_prepared_and_is_not_overwritten
 def test_answers_wait_for_consent_where_the_study_requires_it(participant, problems):
     Study.objects.update(requires_consent=True)
     assert "requires consent" in problems(*TSQM, table="code,q1\nP-001,1\n")[2, "code"]
+
+
+def test_a_redcap_export_gives_the_rows_of_the_event_named_like_the_timepoint(participant, run, problems):
+    header = (
+        "study_id,redcap_event_name,redcap_repeat_instrument,tsqm_timestamp,tsqm_q1,tsqm_effectiveness,tsqm_complete"
+    )
+    rows = ["P-001,{}_arm_1,,2020-03-25 10:15:00,5,99,2", "P-001,{}_arm_1,diary,,,,", "P-001,later_arm_1,,,2,99,2"]
+    table = "\n".join([header, *rows])
+    assert "several events" in problems(*TSQM, table=table.replace("{}", "first"))[None, ""]
+    _, warnings = run(*TSQM, table=table.replace("{}", "baseline"))
+    response = participant.responses.get()
+    assert (response.answers["q1"], response.completed_on) == (5, date(2020, 3, 25))
+    assert "passed over: 2" in warnings
+    assert "not imported" not in warnings

@@ -65,7 +65,7 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
 
 def _read(item: Item, text: str) -> Any:
     try:
-        return item.clean(text)
+        return item.as_recorded.clean(text)
     except AnswerError:
         if item.type != "multiple":
             raise

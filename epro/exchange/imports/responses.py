@@ -25,6 +25,7 @@ from instruments.flow import Flow
 from instruments.tables import CellError, DateOrder, Row, Table, open_table
 from instruments.tables.answers import AnswerTable
 from instruments.tables.problems import name_some, quote
+from instruments.tables.redcap_rows import adapt_for_import
 
 MOST_ROWS = 20_000
 NOT_GIVEN = "Answers to items that are not given at this visit are not imported"
@@ -80,6 +81,7 @@ class _Pile:
         self.known: list[Response] = []
         self._access, self._occasion, self._table = access, occasion, table
         self._left_out: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        adapt_for_import(table, occasion.instrument, [occasion.visit.key, occasion.visit.name])
         table.require("code")
         self._load(plans.check_length(table, MOST_ROWS))
         dated = [key for key, item in occasion.instrument.questions.items() if item.type == "date"]
@@ -90,13 +92,14 @@ class _Pile:
         )
         answers = worded(occasion.instrument)
         plans.warn_of_other_columns(
-            table, [*answers.positions.values(), *map(table.position, ("code", "completed_on"))]
+            table, [*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))]
         )
         first_rows: dict[str, int] = {}
         for row in table:
             given = worded(self._wording(row)).given(row)
             if not plans.is_repeat(table, row, first_rows):
                 self._sort(row, given)
+        answers.warn_of_strays()
         answered = [(self._people[code], sheet.completed_on) for code, sheet in self.sheets.items()]
         for participant in without_consent(access.study, answered):
             message = "The study requires consent, and theirs is not recorded. Record it first."

@@ -1,0 +1,61 @@
+"""What surrounds a definition's questions, for which REDCap has no columns: title, introductions, parts, attributes.
+
+Each goes out as a field that REDCap shows in the usual way, with a tag in its annotation by which it is known again.
+"""
+
+from collections.abc import Iterator
+
+from instruments.definition import Instrument, Part
+from instruments.formats.drafts import Draft
+from instruments.formats.redcap.answer_types import Words
+from instruments.formats.redcap.fields import Field, is_set
+
+_TEXTS = {"EPRO-INTRODUCTION": "introduction", "EPRO-REMINDER": "reminder"}
+_FLAGS = {"EPRO-BASELINE": "baseline", "EPRO-TOGETHER": "together"}
+
+
+def opening_fields(instrument: Instrument) -> Iterator[Field]:
+    """Like `part_fields`, with the names and labels still as the definition would have them."""
+    for name, attribute in instrument.attributes.items():
+        yield Field(
+            name=name,
+            type="text",
+            label=attribute.label,
+            identifier="y" if attribute.identifying else "",
+            annotation="@HIDDEN-SURVEY @EPRO-ATTRIBUTE",
+        )
+    tags = "@EPRO-TITLE @EPRO-STAND-IN" if instrument.wording == "stand-in" else "@EPRO-TITLE"
+    yield Field(name="form_title", type="descriptive", label=instrument.title, annotation=f"@HIDDEN-SURVEY {tags}")
+    yield from _text_fields("form", instrument)
+
+
+def part_fields(part: Part) -> Iterator[Field]:
+    if part.title:
+        tags = " ".join([f"@EPRO-PART='{part.id}'", *(f"@{tag}" for tag, key in _FLAGS.items() if getattr(part, key))])
+        yield Field(name=f"part_{part.id}", type="descriptive", label=part.title, annotation=tags)
+        yield from _text_fields(part.id, part)
+
+
+def _text_fields(start: str, owner: Instrument | Part) -> Iterator[Field]:
+    for tag, key in _TEXTS.items():
+        if text := getattr(owner, key):
+            yield Field(name=f"{start}_{key}", type="descriptive", label=text, annotation=f"@{tag}")
+
+
+def read_frame(field: Field, draft: Draft, words: Words, text: Words) -> bool:
+    """Puts such a field back in its place. False for any other field."""
+    tags = field.tags
+    if "EPRO-ATTRIBUTE" in tags:
+        attribute = {"label": words(field.label) or field.name, "identifying": is_set(field.identifier)}
+        draft.top.setdefault("attributes", {})[field.name] = attribute
+    elif "EPRO-TITLE" in tags:
+        draft.top["title"] = words(field.label) or draft.top["title"]
+        draft.top["wording"] = "stand-in" if "EPRO-STAND-IN" in tags else None
+    elif part := tags.get("EPRO-PART"):
+        draft.parts[part] = {"title": words(field.label) or part, **{key: tag in tags for tag, key in _FLAGS.items()}}
+    elif key := next((key for tag, key in _TEXTS.items() if tag in tags), None):
+        next(reversed(draft.parts.values()), draft.top)[key] = text(field.label)
+    else:
+        return False
+    draft.fields[field.name] = True
+    return True

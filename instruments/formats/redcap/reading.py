@@ -1,0 +1,57 @@
+"""From a REDCap file to definitions, one for each form."""
+
+import re
+from collections import ChainMap
+
+from instruments.formats.conversion import Conversion, ConversionError
+from instruments.formats.drafts import Draft
+from instruments.formats.redcap.dictionary import read_dictionary
+from instruments.formats.redcap.fields import Field, Project
+from instruments.formats.redcap.forms import FormReader
+from instruments.formats.redcap.project_xml import read_project_xml
+from instruments.formats.settling import settle
+
+_NAMES_A_RECORD = re.compile(r"id\b|\bid|record|subj|particip|patient|study|code|number|mrn|pseudonym", re.IGNORECASE)
+
+
+def read(content: bytes, _name: str, encoding: str | None = None) -> Conversion:
+    is_xml = content[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+    project = read_project_xml(content) if is_xml else read_dictionary(content, encoding)
+    if not project.fields:
+        raise ConversionError("It is a REDCap dictionary with no fields in it.")
+    forms: dict[str, list[Field]] = {}
+    for field in project.fields:
+        forms.setdefault(field.form, []).append(field)
+    everything = {field.name.lower(): field for field in project.fields}
+    record_id = _record_id(project)
+    drafts = [_draft(name, fields, project.titles.get(name), everything, record_id) for name, fields in forms.items()]
+    return settle(drafts, project.findings)
+
+
+def _record_id(project: Project) -> Field | None:
+    """A project's first field always is; but a single form, cut from its project, may start with a question."""
+    first = project.fields[0]
+    if first.name == project.record_id:
+        return first
+    plain = first.type == "text" and first.validation in {"", "integer"} and not (first.branching or first.tags)
+    words = f"{first.name.replace('_', ' ')} {first.label if len(first.label.split()) <= 3 else ''}"
+    return first if plain and _NAMES_A_RECORD.search(words) else None
+
+
+def _draft(
+    name: str, fields: list[Field], title: str | None, everything: dict[str, Field], record_id: Field | None
+) -> Draft:
+    own: dict[str, Field] = {}
+    repeats = [field for field in fields if own.setdefault(field.name.lower(), field) is not field]
+    asked = [field for field in own.values() if field is not record_id]
+    if record_id and record_id.form == name and asked and not asked[0].section:
+        asked[0] = asked[0]._replace(section=record_id.section)
+    title = title or name.replace("_", " ").strip().capitalize() or name
+    draft = FormReader(name, title, asked, ChainMap(own, everything)).draft
+    if record_id and record_id.form == name:
+        draft.fields[record_id.name] = True
+        draft.note(record_id.name, "Not asked: it names the record, as a participant's code does here.")
+    for count, field in enumerate(repeats):
+        draft.fields[f"{field.name} {count}"] = False
+        draft.note(field.name, "A second field of this name is left out.")
+    return draft

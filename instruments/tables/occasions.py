@@ -1,0 +1,125 @@
+"""What a row of answers does not say in its items: which parts were given, on what day, and after which baseline."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+from instruments.definition import Instrument
+from instruments.expressions import Operation, walk
+from instruments.tables.answers import AnswerTable, rules_of
+from instruments.tables.dates import DateReader
+from instruments.tables.problems import CellError
+from instruments.tables.reader import Row
+
+Parts = tuple[str, ...]
+
+
+class _Baseline(NamedTuple):
+    completed_on: str
+    answers: dict[str, Any]
+
+
+class Occasions:
+    """Reads the `not_asked`, `completed_on` and `code` columns that an export of a study has."""
+
+    def __init__(self, answers: AnswerTable) -> None:
+        self._answers, self._instrument, self._table = answers, answers.instrument, answers.table
+        self._baseline = {part.id for part in self._instrument.parts if part.baseline}
+        self._two_visits = 0 < len(self._baseline) < len(self._instrument.parts)
+        self._not_asked = self._column("not_asked")
+        self._day = self._column("completed_on") if answers.today is None and _uses_today(self._instrument) else None
+        self._code = self._column("code", "record_id", "Record ID") if self._two_visits else None
+        dated = self._day is not None
+        self._dates = self._table.dates("completed_on", order=answers.date_order) if dated else DateReader()
+        self._baselines: dict[str, dict[str, list[_Baseline]]] = {}
+        if self._code is not None:
+            for row in self._table.readable_rows():
+                self._keep_baseline(row, row.cells[self._code])
+
+    @property
+    def deciding(self) -> set[int]:
+        """The columns, beside a score's own items, that its result may turn on."""
+        columns = {self._not_asked, self._day, self._code if self._baselines else None}
+        if self._two_visits or self._not_asked is not None:
+            columns.update(self._answers.positions.values())
+        return {position for position in columns if position is not None}
+
+    def today(self, row: Row) -> date | None:
+        if self._day is None or not (text := row.cells[self._day]):
+            return self._answers.today
+        try:
+            return self._dates.read(text)
+        except CellError as error:
+            self._table.report(row.number, "completed_on", text, str(error))
+            return None
+
+    def parts(self, row: Row, given: Mapping[str, Any]) -> Parts | None:
+        """None for all of them."""
+        if self._not_asked is not None:
+            return self._asked(row, row.cells[self._not_asked], given)
+        if self._answers.parts or not self._two_visits:
+            return tuple(self._answers.parts or ()) or None
+        # So that a baseline alone says that it awaits the follow-up, and not that half its answers are missing.
+        items = self._instrument.items
+        visits = {items[name].part in self._baseline for name, answer in given.items() if answer is not None}
+        parts = tuple(part.id for part in self._instrument.parts if {part.baseline} == visits)
+        return parts or None
+
+    def with_baseline(
+        self, row: Row, given: dict[str, Any], parts: Parts | None
+    ) -> tuple[dict[str, Any], Parts | None]:
+        """A follow-up's answers and parts, with those of the same code's baseline."""
+        if self._code is None or parts is None or self._baseline.issuperset(parts):
+            return given, parts
+        code = row.cells[self._code]
+        for part, found in self._baselines.get(code, {}).items():
+            if part in parts:
+                continue
+            if (answers := _earliest(found)) is None:
+                message = "Several rows with this code hold different baseline answers. Keep one."
+                self._table.report(row.number, self._table.heading(self._code), code, message)
+            else:
+                given, parts = given | answers, (*parts, part)
+        return given, parts
+
+    def _column(self, *names: str) -> int | None:
+        found = map(self._table.position, names)
+        return next((at for at in found if at is not None and at not in self._answers.positions.values()), None)
+
+    def _asked(self, row: Row, cell: str, given: Mapping[str, Any]) -> Parts | None:
+        if not cell or cell == "NA":
+            return None
+        questions = self._instrument.questions
+        names = set(cell.split("|")) if "|" in cell or cell in questions else set(re.split(r"[;,]\s*", cell))
+        left_out = {questions[name].part for name in names if name in questions}
+        if strays := sorted(names - questions.keys()):
+            self._table.report(row.number, "not_asked", strays[0], "There is no such item.")
+        if answered := sorted(name for name in names if given.get(name) is not None):
+            self._table.report(row.number, "not_asked", answered[0], "This item has an answer, so it was asked.")
+        asked = {item.part for name, item in questions.items() if name not in names}
+        return tuple(part.id for part in self._instrument.parts if part.id in asked or part.id not in left_out) or None
+
+    def _keep_baseline(self, row: Row, code: str) -> None:
+        if not code or (given := self._answers.given(row)) is None:
+            return
+        parts = self.parts(row, given)
+        if parts is None and (self._not_asked is None or not any(each is not None for each in given.values())):
+            return  # both visits in one row, which needs no other
+        for part in self._instrument.parts_for(parts):
+            if part.baseline:
+                answers = {item.id: given.get(item.id) for item in part.items}
+                found = self._baselines.setdefault(code, {}).setdefault(part.id, [])
+                found.append(_Baseline(self._table.cell(row, "completed_on"), answers))
+
+
+def _earliest(found: list[_Baseline]) -> dict[str, Any] | None:
+    """A study scores with the first baseline. None if they differ and their dates do not say which that is."""
+    if all(re.fullmatch(r"\d{4}-\d\d-\d\d", each.completed_on) for each in found):
+        first = min(each.completed_on for each in found)
+        found = [each for each in found if each.completed_on == first]
+    return found[0].answers if all(each.answers == found[0].answers for each in found) else None
+
+
+def _uses_today(instrument: Instrument) -> bool:
+    return any(Operation("today", ()) in walk(rule.tree) for rule in rules_of(instrument))
