@@ -1,0 +1,89 @@
+"""One of everything that a route can name, all about one participant at the north site."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from epro.accounts.password_links import password_link
+from epro.audit.actors import CONSOLE
+from epro.catalogue.models import Pack
+from epro.exchange.models import Upload
+from epro.jobs.files.models import JobFile
+from epro.jobs.mail.models import Mail
+from epro.jobs.models import Job
+from epro.outreach.addresses import opt_out_path
+from epro.outreach.models import Call, Message
+from epro.portal.handovers import hand_over
+from epro.portal.models import Handover
+from epro.responses.answering import save_answers, start_diary_entry, submit
+from epro.studies.consent import publish_version
+from epro.studies.links import token_for
+from epro.studies.models import Role
+from tests import cast
+
+CODE, NAME = "NORTH-7", "Northern Testpatient"
+
+
+def make_examples():
+    """The people, and the values for routes' arguments."""
+    study = cast.make_study("mtsm", key="study", sites=(cast.NORTH, cast.SOUTH), companions=True)
+    people = vars(cast.make_staff(study))
+    cast.make_user("outsider", cast.make_study(key="another"), Role.COORDINATOR)
+    for role in (Role.COORDINATOR, Role.CLINICIAN):
+        people[f"{role}-elsewhere"] = cast.make_user(f"{role}-elsewhere", study, role, sites=["south"])
+
+    person = cast.make_participant(study, CODE, site="north", name=NAME, email="patient@example.org")
+    response, draft = cast.complete(person, "phq9", {"q9": 1}), cast.start(person, "midas")
+    study.diaries.create(instrument="headache_diary")
+    entry = start_diary_entry(actor=person.actor, participant=person, instrument="headache_diary")
+    save_answers(
+        actor=person.actor, response=entry, answers=entry.flow(dict.fromkeys(entry.definition.questions)).answers
+    )
+    submit(actor=person.actor, response=entry)
+    visit, today = draft.visit, person.today()
+    version = publish_version(actor=CONSOLE, study=study, texts={"en": "Information."})
+    person.consents.create(version=version, language="en", method="paper", agreed_on=today)
+    finished = hand_over(actor=CONSOLE, visit=visit)
+    Handover.objects.update(ending=Handover.Ending.SUBMITTED)
+    approach = {"study": study, "visit": visit, "round": "1", "day": today}
+    file = JobFile.objects.create(
+        owner_id=people["coordinator"].pk,
+        study_id=study.pk,
+        scope={"permissions": [], "sites": None, "arms": True},
+        expires_at=timezone.now() + timedelta(days=1),
+    )
+    return people, {
+        "key": study.key,
+        "pk": person.pk,
+        "token": token_for(person),
+        "opt_out_token": opt_out_path(person).split("/")[-2],
+        "password_token": password_link(people["outsider"]).split("/")[-2],
+        "tablet_token": hand_over(actor=CONSOLE, visit=visit),
+        "finished_tablet_token": finished,
+        "user": people["outsider"].pk,
+        "membership": study.memberships.get(user=people["analyst"]).pk,
+        "visit_id": visit.pk,
+        "response": response.pk,
+        "draft": draft.pk,
+        "alert": person.alerts.first().pk,
+        "rule": study.alert_rules.create(instrument="phq9", title="A rule", when="q1 > 1").pk,
+        "message": Message.objects.create(kind="invitation", mail=Mail.objects.create(key="example"), **approach).pk,
+        "call": Call.objects.create(**approach).pk,
+        "measure": study.external_measures.create(key="other", label="Another measure").pk,
+        "coordinators_file": file.pk,
+        "coordinators_upload": Upload.objects.create(
+            study=study, user=people["coordinator"], kind="participants", state=Upload.State.REFUSED
+        ).pk,
+        "job": Job.objects.first().pk,
+        "pack": Pack.objects.create(key="midas", language="es", validated=False, words={}, originals={}).pk,
+        "instrument": "midas",
+        "diary": "headache_diary",
+        "timepoint": "baseline",
+        "site": "north",
+        "arm": study.arms.get_or_create(key="extra", name="Extra")[0].key,
+        "attribute": study.attributes.get_or_create(key="extra", label="Extra")[0].key,
+        "number": version.number,
+        "to": "paused",
+        "kind": "invitation",
+        "language": "en",
+    }
