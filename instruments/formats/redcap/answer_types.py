@@ -6,7 +6,7 @@ from collections.abc import Callable
 from instruments.formats.drafts import Keys
 from instruments.formats.redcap.choices import read_choices
 from instruments.formats.redcap.fields import Field
-from instruments.numbers import Exact, exact, written
+from instruments.numbers import Exact, exact, latin_digits, written
 
 Say = Callable[[str], None]
 Words = Callable[[str], str]
@@ -110,7 +110,7 @@ def _number(field: Field, say: Say) -> Keys:
 def _limits(field: Field, say: Say) -> Keys:
     limits: dict[str, Exact] = {}
     for key, text in (("min", field.min), ("max", field.max)):
-        if (number := exact(text.replace(",", "."))) is not None:
+        if (number := exact(latin_digits(text).replace(",", "."))) is not None:
             limits[key] = number
         elif text:
             say(f"Its {key}imum is not a plain number, and is not checked.")

@@ -1,6 +1,8 @@
-"""The fields of a data dictionary, saved as a table or inside an instrument ZIP."""
+"""The fields of a data dictionary, saved as a table, as JSON, or inside an instrument ZIP."""
 
+import csv
 import io
+import json
 import re
 import zlib
 from collections.abc import Sequence
@@ -52,6 +54,19 @@ def read_dictionary(content: bytes, encoding: str | None) -> Project:
         if "quotation mark" in str(error) and (repaired := doubled_quotes(content, encoding, findings)):
             return _project(repaired, None, findings)
         raise
+
+
+def read_json(content: bytes) -> Project:
+    """The API's other way to export a dictionary: an object for each field."""
+    table = io.StringIO()
+    try:
+        fields = json.loads(content)
+        writer = csv.DictWriter(table, list({key: None for field in fields for key in field}))
+        writer.writeheader()
+        writer.writerows(fields)
+    except (ValueError, TypeError, AttributeError, RecursionError, csv.Error):
+        raise ConversionError("It is not a well-formed JSON list of REDCap fields.") from None
+    return _project(table.getvalue().encode(errors="replace"), None, [])
 
 
 def _project(content: bytes, encoding: str | None, findings: list[Finding]) -> Project:

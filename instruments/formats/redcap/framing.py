@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from instruments.definition import Instrument, Part
 from instruments.formats.drafts import Draft
+from instruments.formats.names import Unique, key_for
 from instruments.formats.redcap.answer_types import Words
 from instruments.formats.redcap.fields import Field, is_set
 
@@ -52,7 +53,10 @@ def read_frame(field: Field, draft: Draft, words: Words, text: Words) -> bool:
         draft.top["title"] = words(field.label) or draft.top["title"]
         draft.top["wording"] = "stand-in" if "EPRO-STAND-IN" in tags else None
     elif part := tags.get("EPRO-PART"):
-        draft.parts[part] = {"title": words(field.label) or part, **{key: tag in tags for tag, key in _FLAGS.items()}}
+        draft.parts[Unique(*map(str.lower, draft.parts))(key_for(part))] = {
+            "title": words(field.label) or part,
+            **{key: tag in tags for tag, key in _FLAGS.items()},
+        }
     elif key := next((key for tag, key in _TEXTS.items() if tag in tags), None):
         next(reversed(draft.parts.values()), draft.top)[key] = text(field.label)
     else:

@@ -2,23 +2,38 @@
 
 import re
 from collections import ChainMap
+from functools import partial
 
 from instruments.formats.conversion import Conversion, ConversionError
 from instruments.formats.drafts import Draft
-from instruments.formats.redcap.dictionary import read_dictionary
+from instruments.formats.redcap.dictionary import read_dictionary, read_json
 from instruments.formats.redcap.fields import Field, Project
 from instruments.formats.redcap.forms import FormReader
+from instruments.formats.redcap.logic_reader import formula_of
 from instruments.formats.redcap.project_xml import read_project_xml
 from instruments.formats.settling import settle
 
 _NAMES_A_RECORD = re.compile(r"id\b|\bid|record|subj|particip|patient|study|code|number|mrn|pseudonym", re.IGNORECASE)
 
 
+def recognises(content: bytes) -> bool:
+    """A dictionary can be any kind of table, so only PDF and others' JSON are ruled out; reading says what is wrong."""
+    if _first_character(content) in {b"{", b"["}:
+        return _first_character(content) == b"[" and b'"field_name"' in content
+    return not content.startswith(b"%PDF")
+
+
+def _first_character(content: bytes) -> bytes:
+    return content[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+
+
 def read(content: bytes, _name: str, encoding: str | None = None) -> Conversion:
-    is_xml = content[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
-    project = read_project_xml(content) if is_xml else read_dictionary(content, encoding)
+    readers = {b"<": read_project_xml, b"[": read_json}
+    project = readers.get(_first_character(content), partial(read_dictionary, encoding=encoding))(content)
     if not project.fields:
         raise ConversionError("It is a REDCap dictionary with no fields in it.")
+    spellings: dict[str, str] = {}  # REDCap ignores the case of a form's name
+    project.fields = [each._replace(form=spellings.setdefault(each.form.lower(), each.form)) for each in project.fields]
     forms: dict[str, list[Field]] = {}
     for field in project.fields:
         forms.setdefault(field.form, []).append(field)
@@ -31,11 +46,17 @@ def read(content: bytes, _name: str, encoding: str | None = None) -> Conversion:
 def _record_id(project: Project) -> Field | None:
     """A project's first field always is; but a single form, cut from its project, may start with a question."""
     first = project.fields[0]
-    if first.name == project.record_id:
+    if first.name.lower() in {project.record_id, "record_id"}:
         return first
-    plain = first.type == "text" and first.validation in {"", "integer"} and not (first.branching or first.tags)
+    plain = (
+        first.type == "text"
+        and first.validation in {"", "integer"}
+        and not first.branching
+        and formula_of(first) is None
+    )
     words = f"{first.name.replace('_', ' ')} {first.label if len(first.label.split()) <= 3 else ''}"
-    return first if plain and _NAMES_A_RECORD.search(words) else None
+    several = any(field.form != first.form for field in project.fields)
+    return first if plain and (several or _NAMES_A_RECORD.search(words)) else None
 
 
 def _draft(

@@ -1,17 +1,25 @@
 import csv
 import io
+import json
 import zipfile
 from datetime import date
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from instruments.formats import ConversionError, read_definitions
-from instruments.formats.redcap import dictionary
+from instruments.formats.redcap import dictionary, write
 from instruments.formats.redcap.fields import HEADERS, Field
 from instruments.scoring import score
 
 PAIN = Path(__file__).with_name("pain.csv").read_text(encoding="utf-8")
+ODD = [
+    *("", "NA", "calc", "slider", "checkbox", "descriptive", "text", "integer", "hurts", "added", "today", "a`b", "-5"),
+    *("[added] + 1", "[where] = 1", "[worst] > 1e99", "datediff([born])", "if(1)", "{hurts}", "{", "[hurts:value]"),
+    *("1, A | 1, B | , | 01,", "|", "x" * 300, "@CALCTEXT([hurts]", "@EPRO-PART='a b'", "@EPRO-RATING", "<a", "a: #b"),
+]
 ROWS = list(csv.reader(io.StringIO(PAIN)))
 
 
@@ -81,6 +89,8 @@ SAVED = {
     "from R": table(
         [["", *API.split()], *([str(n), *(cell or "NA" for cell in row)] for n, row in enumerate(ROWS[1:]))]
     ),
+    "JSON": json.dumps([dict(zip(API.split(), row, strict=True)) for row in ROWS[1:]]),
+    "a form in capitals": PAIN.replace("worst,pain", "worst,PAIN"),
     "short rows": "\n".join(line.rstrip(",") for line in PAIN.splitlines()),
     "first header typed over": PAIN.replace("Variable / Field Name", "1"),
     "two encodings": b"\xef\xbb\xbf" + PAIN.encode("cp1252"),
@@ -153,6 +163,19 @@ def test_a_rule_that_cannot_be_used_is_reported_and_its_item_always_asked(rule, 
     assert cause in found["x"]
 
 
+@settings(derandomize=True, max_examples=50, deadline=None)
+@given(st.lists(st.tuples(st.integers(1, len(ROWS) - 1), st.integers(0, 17), st.sampled_from(ODD)), max_size=12))
+def test_odd_cells_cost_only_their_own_fields(changes):
+    rows = [list(row) for row in ROWS]
+    for row, column, cell in changes:
+        rows[row][column] = cell
+    conversion = convert(table([*rows, ["last", "pain", "", "yesno", "Last"]]))
+    assert any("last" in each.instrument.items for each in conversion.definitions)
+    for definition in conversion.definitions:
+        again = convert(write(definition).content).definitions[0].instrument
+        assert len(again.items) == len(definition.instrument.items)
+
+
 def test_labels_keep_their_words():
     label = (
         "<p>Aged &lt;5 or <other> {x} [mg]</p><script>alert(1)</script><a href='https://example.org/'>More</a> [x] {b}"
@@ -193,6 +216,7 @@ def test_project_xml_gives_its_forms():
         (zipped(**{"instrument.csv": PAIN})[:-30], "damaged"),
         (zipped(**{"instrument.csv": PAIN * 20}), "Unzipped"),
         ("<html><body/></html>", "not a REDCap project"),
+        ('["field_name", 1]', "JSON list"),
         (XML[:200], "well-formed"),
         ('<!DOCTYPE a [<!ENTITY b "c">]>' + XML, "DOCTYPE"),
     ],
