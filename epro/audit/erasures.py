@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db.models import Q
-
 from epro.audit import seals
 from epro.audit.models import Detail, Event
 
@@ -46,7 +44,8 @@ def blank(chain: str, redact: Callable[[Event, Values], Values]) -> Account:
     account = Account()
     details = Detail.objects.filter(event__chain=chain)
     for detail in details.select_related("event").exclude(event__action=ERASED).order_by("event__sequence"):
-        event, blanks = detail.event, {}
+        event = detail.event
+        blanks: dict[str, str] = {}
         if detail.reason:
             account.reasons.add(event.sequence)
             blanks |= {"reason": "", "reason_salt": ""}
@@ -59,7 +58,7 @@ def blank(chain: str, redact: Callable[[Event, Values], Values]) -> Account:
                 blanks |= {"values": "", "values_salt": ""}
         if blanks:
             Detail.objects.filter(pk=detail.pk).update(**blanks)
-    earlier = details.filter(Q(event__action=ERASED), ~Q(reason=""))
+    earlier = details.filter(event__action=ERASED).exclude(reason="")
     account.reasons.update(earlier.values_list("event__sequence", flat=True))
     earlier.update(reason="", reason_salt="")
     return account

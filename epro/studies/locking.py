@@ -19,6 +19,7 @@ ALLOWED = frozenset(
         "participant.opted_out",
         "membership.set",
         "membership.removed",
+        "link.blocked",
         "tablet.ended",
         "upload.discarded",
     }

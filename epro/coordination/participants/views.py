@@ -39,7 +39,7 @@ def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "link": link_url(person, request),
         "attributes": [(each.label, person.all_attributes.get(each.key)) for each in access.study.attributes.all()],
         "visits": [(visit, visit.status(today), questionnaires) for visit, questionnaires in visits.items()],
-        "needs": Needs(access.study).of(person, visits) if active else [],
+        "needs": Needs(access.study).of(person, visits) if active and not person.erased_at else [],
         "today": today,
         "active": active,
         "editable": editable and not access.study.locked_at,

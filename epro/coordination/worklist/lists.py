@@ -41,7 +41,8 @@ class List:
 
 def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
     """Those that wait on the coordinator come first, and then those that wait on the patient."""
-    visits = access.visits().filter(participant__status=Participant.Status.ACTIVE).select_related(*WITH_PARTICIPANT)
+    visits = access.visits().filter(participant__status=Participant.Status.ACTIVE, participant__erased_at=None)
+    visits = visits.select_related(*WITH_PARTICIPANT)
     started = visits.filter(state=Visit.State.STARTED).order_by("closes_on", "due_on", "pk")
     held, partial = _held_back(access, needs, everyone=filters.data.get("list") == "held" or bool(filters.chosen("q")))
 
@@ -119,6 +120,7 @@ def _held_back(access: Access, needs: Needs, *, everyone: bool) -> tuple[QuerySe
     beyond = people.values_list("pk", flat=True)[MOST_EXAMINED:].first() if limited else None
     if beyond is not None:
         people = people.filter(pk__gt=beyond)
-    held = people.filter(needs.condition(), status=Participant.Status.ACTIVE).select_related("site", "contact")
+    held = people.filter(needs.condition(), status=Participant.Status.ACTIVE, erased_at=None)
+    held = held.select_related("site", "contact")
     waiting = Prefetch("visits", Visit.objects.unfinished().select_related("timepoint"))
     return held.prefetch_related(waiting), beyond is not None

@@ -17,6 +17,7 @@ from epro.jobs.files.store import remove_files
 from epro.jobs.mail.models import Mail
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue
+from epro.operations.backup.downloads import NO_STUDY
 from epro.operations.erasure.scrubbing import scrub
 from epro.outreach.models import Call, Letter, Message
 from epro.portal.handovers import end_handovers
@@ -47,6 +48,7 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     # Any of the study's files may mention them.
     uploads.defer("content").delete()
     remove_files(study_id=participant.study_id)
+    remove_files(study_id=NO_STUDY)  # a backup that is waiting to be downloaded
     account = blank(participant.place.chain, partial(_redacted, questions))
     record(actor, Entry(ERASED, participant, participant, new=account.stored(), reason=reason))
     enqueue(scrub)

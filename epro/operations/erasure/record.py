@@ -22,10 +22,9 @@ def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
     """A study that hides its arms keeps them from the participant too."""
     study, arms = access.study, not access.study.hide_arms
     theirs = {"visit__participant": participant}
-    messages, letters, calls = (
-        model.objects.filter(**theirs).select_related("visit__timepoint").order_by("day", "pk")
-        for model in (Message, Letter, Call)
-    )
+    messages = Message.objects.filter(**theirs).select_related("visit__timepoint", "mail").order_by("pk")
+    letters = Letter.objects.filter(**theirs).select_related("visit__timepoint").order_by("pk")
+    calls = Call.objects.filter(**theirs).select_related("visit__timepoint").order_by("pk")
     responses = participant.responses.with_definition().select_related("visit__timepoint").prefetch_related("scores")
     events = events_for(access, participant).order_by("sequence")
     lines = lines_of(list(events if arms else events.exclude(ABOUT_ARMS)), identify=True, arms=arms)
@@ -50,7 +49,7 @@ def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
             {"visit": each.visit.name, "measure": each.measure.label, "value": each.value}
             for each in ExternalValue.objects.filter(**theirs).select_related("visit__timepoint", "measure")
         ],
-        "messages": [_approach(each, "kind") | {"state": each.mail.state} for each in messages.select_related("mail")],
+        "messages": [_approach(each, "kind") | {"state": each.mail.state} for each in messages],
         "letters": [_approach(each, "printed_at") for each in letters],
         "calls": [_approach(each, "made_at", "outcome", "note") for each in calls],
         "alerts": [_some(each, "title", "raised_at", "acknowledged_at", "note") for each in participant.alerts.all()],

@@ -62,7 +62,7 @@ class Search(forms.Form):
 
     def __init__(self, data: Any, access: Access | None, participant: Participant | None = None) -> None:
         super().__init__(data)
-        self.access, self.participant = access, participant
+        self.access, self.chosen = access, participant
         if access is None or participant:
             del self.fields["participant"]
         if access:
@@ -77,13 +77,13 @@ class Search(forms.Form):
         code: str = self.cleaned_data["participant"]
         if code and self.access:
             people = self.access.participants()
-            self.participant = people.filter(code=code).first() or people.filter(code__iexact=code).first()
-            if self.participant is None:
+            self.chosen = people.filter(code=code).first() or people.filter(code__iexact=code).first()
+            if self.chosen is None:
                 raise forms.ValidationError("No participant has this code.")
         return code
 
     def events(self) -> QuerySet[Event]:
-        events, asked = events_for(self.access, self.participant), self.cleaned_data
+        events, asked = events_for(self.access, self.chosen), self.cleaned_data
         if asked["who"]:
             events = events.filter(actor__icontains=asked["who"])
         if asked["action"]:

@@ -43,6 +43,9 @@ TITLES = {
     "trail.failed": "Audit trail failed verification",
     "trail.verified": "Audit trail verified",
     "user.created": "Staff account created",
+    "user.sign_in_failed": "Sign-in failed",
+    "user.signed_in": "Signed in",
+    "user.signed_out": "Signed out",
     "version.published": "Instrument version published",
     "visit.missed": "Visit marked as missed",
 }
@@ -50,4 +53,5 @@ TITLES = {
 
 def title_of(action: str) -> str:
     """Most need no entry, because `visit.reopened` already says it."""
-    return TITLES.get(action) or action.replace(".", " ").replace("_", " ").capitalize()
+    words = action.replace("user.", "account.").replace("pack.", "wording.").replace("two_factor", "two-factor")
+    return TITLES.get(action) or words.replace(".", " ").replace("_", " ").capitalize()

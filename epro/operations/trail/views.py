@@ -1,6 +1,5 @@
 import re
 from collections.abc import Iterator
-from functools import partial
 from io import StringIO
 
 from django import forms
@@ -59,7 +58,7 @@ def _page(request: HttpRequest, search: Search, sight: dict[str, bool]) -> dict[
 def _export(request: HttpRequest, search: Search, sight: dict[str, bool]) -> StreamingHttpResponse:
     study = search.access.study if search.access else None
     asked = {name: value for name, value in search.cleaned_data.items() if value and name != "who"}
-    record(actor_of(request), Entry("trail.exported", search.participant or study, new=asked))
+    record(actor_of(request), Entry("trail.exported", search.chosen or study, new=asked))
     disposition = content_disposition_header(True, f"{study.key if study else 'installation'}-audit-trail.csv")
     return StreamingHttpResponse(
         _csv(search, sight), content_type="text/csv; charset=utf-8", headers={"Content-Disposition": disposition}
@@ -69,9 +68,9 @@ def _export(request: HttpRequest, search: Search, sight: dict[str, bool]) -> Str
 def _csv(search: Search, sight: dict[str, bool]) -> Iterator[str]:
     """A row for each value that an event changed."""
     yield f"\ufeff{','.join(COLUMNS)}\r\n"
-    for lines in map(partial(lines_of, **sight), in_batches(search.events())):
+    for batch in in_batches(search.events()):
         writer = CsvWriter(text := StringIO())
-        for line in lines:
+        for line in lines_of(batch, **sight):
             event = (line.id, line.at.isoformat(), line.who, line.action, line.title, line.code, line.about)
             for change in line.changes or [("", "", "")]:
                 writer.write([*event, *change, line.reason])

@@ -12,7 +12,9 @@ from django.urls import reverse
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Detail
 from epro.exchange.imports.uploads import confirm_upload, upload_table
+from epro.jobs.files.models import JobFile
 from epro.jobs.queue import run_due
+from epro.operations.backup.downloads import order_backup
 from epro.operations.erasure.erasing import erase_identity
 from epro.operations.trail.verifying import verify
 from epro.outreach.timetable import contact_barred
@@ -74,7 +76,8 @@ def export(client, person):
     return zipfile.ZipFile(io.BytesIO(b"".join(client.get(f"{ordered.url}download/").streaming_content)))
 
 
-def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, person, staff, signed_in):
+def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, person, staff, signed_in, monkeypatch):
+    monkeypatch.setenv("EPRO_BACKUP_PASSPHRASE", "a passphrase for these tests")
     client, link, by = signed_in(staff.coordinator), link_path(person), {"actor": staff.coordinator.actor}
     lived(study, "C-2", mark="Wy")
     options = {"timepoint": "t4", "instrument": "carer", "reason": "Zq sent it"}
@@ -86,7 +89,9 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
         study=study, kind="participants", name="more.csv", content=b"code,name\nC-1,Zqname\n", options={}, **by
     )
     client.get(reverse("coordination:participants", args=["care"]), {"q": "Zqmarried"})
+    order_backup(actor=staff.administrator.actor)
     export(client, person)
+    assert JobFile.objects.exclude(writing=None).count() == 2
     assert {label for label, rows in tables().items() if "Zq" in str(rows)} >= ERASED.keys() - {
         "jobs.FileChunk",
         "jobs.JobFile",
@@ -110,6 +115,7 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
     assert [each.answers["hours"] for each in person.responses.order_by("pk")] == [70, 2.5, 3, 5]
     assert verify().problems == []
     assert client.get(link).status_code == 404
+    assert f"/participants/{person.pk}/" not in client.get(reverse("coordination:worklist", args=["care"])).text
     assert "erased" in contact_barred(person.study.participants.get(pk=person.pk))
     for name in ("coordination:participant", "reports:summary", "audit:participant"):
         assert client.get(reverse(name, args=["care", person.pk])).status_code == 200
