@@ -57,6 +57,7 @@ def test_the_outbox_takes_the_same_queries_however_long(enrol, run_at, coordinat
         for _ in range(more):
             enrol()
         run_at(1, 10, more)
+        client.get(url("outbox"))  # the first look is recorded in the trail
         with CaptureQueriesContext(connection) as queries:
             client.get(url("outbox"), {"sort": "participant"})
         counts.append(len(queries))
