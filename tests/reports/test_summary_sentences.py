@@ -4,7 +4,6 @@ import pytest
 
 from epro.audit.actors import CONSOLE
 from epro.reports.summary.actions import view_summary
-from epro.responses.models import Response
 from epro.studies.models import Participant
 from instruments import library
 from tests import cast
@@ -78,8 +77,8 @@ def test_a_fall_since_the_last_visit_is_told_though_the_baseline_hides_it(follow
 def test_a_change_across_two_medications_or_wordings_is_flagged(followed):
     participant = followed("tsqm", TSQM_MIXED, None)
     Participant.objects.filter(pk=participant.pk).update(attributes={"medication": "Otheramide"})
-    later = cast.complete(participant, "tsqm", TSQM_MIXED, "week1")
-    Response.objects.filter(pk=later.pk).update(wording="licensed")
+    cast.make_pack("tsqm", "en")
+    cast.complete(participant, "tsqm", TSQM_MIXED, "week1")
     medication, wording = (text for flag, text in said(participant) if flag == "Caution")
     assert medication.startswith("Medication was Examplamide at Baseline and Otheramide at Week 1")
     assert wording.startswith("The wording, language or version differed between Baseline and Week 1")
