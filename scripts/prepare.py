@@ -34,6 +34,11 @@ def has_font(pattern: str) -> bool:
     return bool(shutil.which("fc-list") and subprocess.run(["fc-list", pattern], capture_output=True).stdout)
 
 
+def has_r_package(name: str) -> bool:
+    command = ["Rscript", "-e", f'quit(status = system.file(package = "{name}") == "")']
+    return bool(shutil.which("Rscript")) and subprocess.run(command, capture_output=True).returncode == 0
+
+
 def has_browser() -> bool:
     caches = [Path.home() / cache / "ms-playwright" for cache in (".cache", "Library/Caches")]
     return bool(
@@ -65,6 +70,7 @@ TO_TEST = [
         ("postgresql", "postgresql-server", "postgresql"),
     ),
     Need("Redis", lambda: shutil.which("redis-server"), ("redis-server", "redis", "redis")),
+    Need("R with haven", lambda: has_r_package("haven"), ("r-base-core r-cran-haven", "R-core R-haven", "r")),
 ]
 
 

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from epro.exchange.exports.views import export_page
 from epro.exchange.imports import views as imports
 
 app_name = "exchange"
@@ -13,4 +14,7 @@ _imports = [
     path("<uuid:pk>/", imports.upload_page, name="upload"),
     path("<uuid:pk>/problems.csv", imports.upload_problems, name="upload_problems"),
 ]
-urlpatterns = [path("studies/<slug:key>/import/", include(_imports))]
+urlpatterns = [
+    path("studies/<slug:key>/export/", export_page, name="export"),
+    path("studies/<slug:key>/import/", include(_imports)),
+]

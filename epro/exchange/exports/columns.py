@@ -38,6 +38,7 @@ class Column:
     text: str = ""
     note: str = ""
     versions: Collection[int] = ()
+    identifying: bool = False
 
     @property
     def is_numeric(self) -> bool:

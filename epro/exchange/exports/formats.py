@@ -22,4 +22,16 @@ class Format(NamedTuple):
 
 FORMATS = {
     "csv": Format("CSV", "A table for each questionnaire, a codebook, and a script that loads them in R.", "delimited"),
+    "xlsx": Format(
+        "Excel",
+        "One workbook, with a sheet for each questionnaire.",
+        "workbook",
+        ".xlsx",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ),
+    "spss": Format("SPSS", "A file for each questionnaire, with labels and missing codes.", "spss"),
+    "stata": Format("Stata", "A file for each questionnaire, with labels and missing codes.", "stata"),
+    "sdtm": Format("CDISC SDTM", "The QS and DM domains, as SAS transport files.", "sdtm"),
+    "odm": Format("CDISC ODM", "Metadata, data and audit records, in ODM 1.3.2.", "odm", ".xml", "application/xml"),
+    "redcap": Format("REDCap", "A data dictionary and records, to load into a new project.", "redcap"),
 }

@@ -19,7 +19,7 @@ from epro.responses.models import ExternalMeasure, ExternalValue, Response, Scor
 from epro.responses.series import results_of
 from epro.responses.tasks import score_submitted
 from epro.studies.contents import instruments_of
-from epro.studies.models import Participant, Study, Visit
+from epro.studies.models import Attribute, Participant, Study, Visit
 from instruments.flow import Flow, State
 
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
@@ -72,9 +72,9 @@ class Reader:
         return {key: self._form(key, versions or [current_version(key)]) for key, versions in used.items()}
 
     @cached_property
-    def attributes(self) -> dict[str, str]:
-        """The labels of the participants' attributes that may be shown, by key."""
-        return {each.key: each.label for each in self._attributes if self.scope.identifiers or not each.identifying}
+    def attributes(self) -> dict[str, Attribute]:
+        """The participants' attributes that may be shown, by key."""
+        return {each.key: each for each in self._attributes if self.scope.identifiers or not each.identifying}
 
     def people(self) -> Iterator[Person]:
         """In order of code."""

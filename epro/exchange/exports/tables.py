@@ -96,7 +96,10 @@ def participants_table(reader: Reader) -> Table:
         _field("status_on", "Date withdrawn, lost or died", "date"),
         _field("language", "Language", "text"),
         _field("time_zone", "Time zone", "text"),
-        *(_attribute(name, label) for name, label in reader.attributes.items()),
+        *(
+            replace(_attribute(each.key, each.label), identifying=each.identifying)
+            for each in reader.attributes.values()
+        ),
         *(_contact(name, *details) for name, details in contact.items() if reader.scope.identifiers),
     ]
     return Table("participants", "Participants", _apart(columns), lambda person: [person])
@@ -138,7 +141,7 @@ def _measure(name: str, label: str) -> Column:
 
 
 def _contact(name: str, label: str, kind: Kind) -> Column:
-    return Column(name, label, kind, lambda person, _: person.contact[name])
+    return Column(name, label, kind, lambda person, _: person.contact[name], identifying=True)
 
 
 def _absent(form: Form, state: State) -> Column:

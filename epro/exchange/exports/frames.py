@@ -1,0 +1,68 @@
+"""What SPSS and Stata share. Their library writes a whole table at once, so one table at a time is in memory."""
+
+import pickle
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from datetime import date, datetime
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO, Any
+
+from epro.exchange.exports.columns import Cell, Column, as_text
+from epro.exchange.exports.reader import Reader
+from epro.exchange.exports.tables import Table
+from instruments.flow import State
+
+GUIDE = (
+    "Text and dates have no missing codes: an absent one is empty. Every absent answer's id is also listed under "
+    "skipped, unanswered, not_reached or not_asked. A question with several answers has a variable for each box.",
+    "codebook.csv gives each variable's id and full label, as some names and labels had to be shortened or changed.",
+)
+_EPOCH = date(1970, 1, 1)
+
+
+def by_column(reader: Reader, tables: Sequence[Table], folder: Path) -> Iterator[tuple[Table, list[list[Cell]]]]:
+    with ExitStack() as files:
+        spools = [files.enter_context(TemporaryFile(dir=folder)) for _ in tables]
+        for batch in reader.batches():
+            for table, spool in zip(tables, spools, strict=True):
+                if rows := [row for person in batch for row in table.rows(person)]:
+                    pickle.dump(rows, spool)
+        for table, spool in zip(tables, spools, strict=True):
+            columns: list[list[Cell]] = [[] for _ in table.columns]
+            for rows in unspooled(spool):
+                for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
+                    column += cells
+            yield table, columns
+
+
+def unspooled(spool: IO[bytes]) -> Iterator[Any]:
+    """What this process pickled into a temporary file of its own."""
+    end = spool.tell()
+    spool.seek(0)
+    while spool.tell() < end:
+        yield pickle.load(spool)
+
+
+def takes_missing_codes(column: Column) -> bool:
+    return column.is_numeric and column.role in ("item", "box")
+
+
+def texts(cells: Sequence[Cell]) -> list[str]:
+    return [sys.intern(as_text(cell)) for cell in cells]
+
+
+def since(epoch: date, cells: Sequence[Cell], *, per_day: int) -> list[float | None]:
+    """Dates and times as both programs keep them: a count of some unit from their own first day."""
+
+    def count(cell: Cell) -> float | None:
+        if isinstance(cell, datetime):
+            return (int(cell.timestamp()) + (_EPOCH - epoch).days * 86_400) * (per_day // 86_400)
+        return (cell - epoch).days * per_day if isinstance(cell, date) else None
+
+    return list(map(count, cells))
+
+
+def coded(cells: Sequence[Cell], codes: dict[State, Any]) -> list[Any]:
+    return [codes[cell] if isinstance(cell, State) else cell for cell in cells]

@@ -1,0 +1,89 @@
+"""The study's events, forms, items and code lists, and its users and sites."""
+
+from collections.abc import Iterable, Sequence
+from xml.etree.ElementTree import Element
+
+from epro.exchange.exports.codebook import notes
+from epro.exchange.exports.columns import Column
+from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, VERSION_OID, add, item_oid, translated
+from epro.exchange.exports.reader import Reader
+from epro.exchange.exports.tables import Table
+from instruments.cleaning import MAX_TEXT
+
+_TYPES = {"text": "text", "integer": "integer", "number": "float", "date": "date", "time": "datetime"}
+_LENGTHS = {"text": {"Length": str(MAX_TEXT)}, "integer": {"Length": "16"}}
+_AUDIT_NOTE = "Users are named, and reasons given, only in an export with identifiers."
+
+
+def study_element(reader: Reader, tables: Sequence[Table]) -> Element:
+    *forms, participants, visits = tables
+    study = Element("Study", OID=reader.study.key)
+    about = add(study, "GlobalVariables")
+    add(about, "StudyName", reader.study.name)
+    add(about, "StudyDescription", " ".join([*notes(reader), _AUDIT_NOTE]))
+    add(about, "ProtocolName", reader.study.key)
+    version = add(study, "MetaDataVersion", OID=VERSION_OID, Name="Every version of an instrument that was used")
+    protocol = add(version, "Protocol")
+    # Any form may be at any visit: the schedule may have changed since it was answered, and could reveal an arm.
+    events = [
+        (ENROLMENT_OID, "Enrolment", "No", "Common", [participants]),
+        *((f"SE.{each.key}", each.name, "Yes", "Scheduled", [visits, *forms]) for each in reader.timepoints.values()),
+        (DIARIES_OID, "Diaries", "No", "Common", forms),
+    ]
+    for number, (oid, name, repeating, kind, held) in enumerate(events, 1):
+        add(protocol, "StudyEventRef", StudyEventOID=oid, OrderNumber=str(number), Mandatory="No")
+        event = add(version, "StudyEventDef", OID=oid, Name=name, Repeating=repeating, Type=kind)
+        for table in held:
+            add(event, "FormRef", FormOID=f"F.{table.name}", Mandatory="No")
+    for table in tables:
+        form = add(version, "FormDef", OID=f"F.{table.name}", Name=table.title, Repeating="Yes" if table.form else "No")
+        add(form, "ItemGroupRef", ItemGroupOID=f"IG.{table.name}", Mandatory="Yes")
+    for table in tables:
+        group = add(version, "ItemGroupDef", OID=f"IG.{table.name}", Name=table.name, Repeating="No")
+        for number, column in enumerate(table.columns, 1):
+            add(group, "ItemRef", ItemOID=item_oid(table, column), OrderNumber=str(number), Mandatory="No")
+    columns = [
+        (item_oid(table, column), column, _is_coded(table, column)) for table in tables for column in table.columns
+    ]
+    for oid, column, coded in columns:
+        _item(version, oid, column, coded)
+    for oid, column, coded in columns:
+        if coded:
+            listed = add(version, "CodeList", OID=f"CL.{oid}", Name=column.name, DataType=_TYPES[column.kind])
+            for code, label in column.values.items():
+                translated(add(listed, "CodeListItem", CodedValue=str(code)), "Decode", label)
+    return study
+
+
+def admin_element(reader: Reader, users: Iterable[tuple[str, str]], since: str) -> Element:
+    admin = Element("AdminData", StudyOID=reader.study.key)
+    for oid, name in users:
+        add(add(admin, "User", OID=oid), "DisplayName", name)
+    for site in reader.sites.values():
+        location = add(admin, "Location", OID=f"L.{site.key}", Name=site.name, LocationType="Site")
+        add(
+            location,
+            "MetaDataVersionRef",
+            StudyOID=reader.study.key,
+            MetaDataVersionOID=VERSION_OID,
+            EffectiveDate=since,
+        )
+    return admin
+
+
+def _is_coded(table: Table, column: Column) -> bool:
+    """Ticked boxes such as 1|3 are in no code list; each box has an item of its own."""
+    versions = table.form.questions[column.source].values() if table.form and column.role == "item" else ()
+    return bool(column.values) and all(item.options and item.type != "multiple" for item in versions)
+
+
+def _item(version: Element, oid: str, column: Column, coded: bool) -> None:
+    item = add(version, "ItemDef", OID=oid, Name=column.name, DataType=_TYPES[column.kind])
+    item.attrib |= _LENGTHS.get(column.kind, {})
+    if column.role in ("score", "band"):
+        item.set("Origin", "Derived")
+    translated(item, "Description", column.label)
+    if column.text:
+        translated(item, "Question", column.text)
+    if coded:
+        add(item, "CodeListRef", CodeListOID=f"CL.{oid}")

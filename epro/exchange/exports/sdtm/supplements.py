@@ -1,0 +1,46 @@
+"""Supplemental qualifiers: what a domain has no variable for, and the rest of a long text."""
+
+from collections.abc import Iterator, Mapping
+
+from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
+
+STUDY, DOMAIN = Variable("STUDYID", "Study Identifier"), Variable("DOMAIN", "Domain Abbreviation")
+SUBJECT = Variable("USUBJID", "Unique Subject Identifier")
+VARIABLES = (
+    STUDY,
+    Variable("RDOMAIN", "Related Domain Abbreviation"),
+    SUBJECT,
+    Variable("IDVAR", "Identifying Variable"),
+    Variable("IDVARVAL", "Identifying Variable Value"),
+    Variable("QNAM", "Qualifier Variable Name"),
+    Variable("QLABEL", "Qualifier Variable Label"),
+    Variable("QVAL", "Data Value"),
+    Variable("QORIG", "Origin"),
+    Variable("QEVAL", "Evaluator"),
+)
+
+
+def qualify(
+    rows: Dataset,
+    about: Mapping[str, str],
+    name: str,
+    label: str,
+    text: str,
+    *,
+    origin: str = "Assigned",
+    skip: int = 0,
+) -> None:
+    """A long text goes on in NAME1, NAME2 and so on. `skip` is how many of its pieces the domain itself holds."""
+    for number, piece in list(enumerate(pieces(text)))[skip:]:
+        ending = str(number or "")
+        rows.add({**about, "QNAM": name[: 8 - len(ending)] + ending, "QLABEL": label, "QVAL": piece, "QORIG": origin})
+
+
+def pieces(text: str) -> Iterator[str]:
+    """Split between words. The space starts the next piece, as a transport file drops trailing ones."""
+    while text:
+        piece = text.encode()[:LONGEST].decode(errors="ignore")
+        if len(piece) < len(text):
+            piece = text[: max(text.rfind(" ", 0, len(piece) + 1), 0)].rstrip(" ") or piece
+        yield piece
+        text = text[len(piece) :]

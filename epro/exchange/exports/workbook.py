@@ -1,0 +1,78 @@
+"""An Excel workbook, written a row at a time. Text is always text: no formula, link or number is made of it."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from pathlib import Path
+
+from xlsxwriter import Workbook
+
+from epro.errors import Refused
+from epro.exchange.exports.codebook import notes, value_labels, variables
+from epro.exchange.exports.columns import Cell, as_text, legal_names
+from epro.exchange.exports.reader import Reader
+from epro.exchange.exports.tables import tables_of
+from instruments.flow import State
+
+GUIDE = "An absent answer is an empty cell, and its id is listed under skipped, unanswered, not_reached or not_asked."
+TOO_LARGE = "A sheet holds 1,048,576 rows, 16,384 columns and 32,767 characters in a cell"
+_FIRST_DATE = date(1900, 3, 1)  # Excel has no earlier ones that other programs agree with
+
+
+def write(reader: Reader, path: Path) -> None:
+    tables = tables_of(reader)
+    wanted = [*(table.name for table in tables), "codebook", "value_labels", "notes"]
+    options = {"constant_memory": True, "tmpdir": str(path.parent), "remove_timezone": True, "use_zip64": True}
+    with Workbook(path, options) as book:
+        *sheets, codebook, labels, about = (
+            _Sheet(book, name) for name in legal_names(wanted, longest=31, reserved="history")
+        )
+        for table, sheet in zip(tables, sheets, strict=True):
+            sheet.add(column.name for column in table.columns)
+        for person in reader.people():
+            for table, sheet in zip(tables, sheets, strict=True):
+                for row in table.rows(person):
+                    sheet.add(row)
+        for line in variables(tables):
+            codebook.add(line)
+        for line in value_labels(tables):
+            labels.add(line)
+        renamed = [
+            f"The table {table.name} is on the sheet {sheet.name}."
+            for table, sheet in zip(tables, sheets, strict=True)
+            if table.name != sheet.name
+        ]
+        for note in ("About this workbook", *notes(reader), GUIDE, *renamed):
+            about.add([note])
+
+
+class _Sheet:
+    def __init__(self, book: Workbook, name: str) -> None:
+        self.name, self._sheet, self._row = name, book.add_worksheet(name), 0
+        self._heading = book.add_format({"bold": True, "num_format": "@"})
+        self._text, self._date, self._time = (
+            book.add_format({"num_format": pattern}) for pattern in ("@", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")
+        )
+        self._sheet.freeze_panes(1, 1)
+
+    def add(self, cells: Iterable[Cell]) -> None:
+        for place, cell in enumerate(cells):
+            if self._row == 0:
+                name = str(cell)
+                self._sheet.set_column(place, place, 19 if name.endswith("_at") else min(max(len(name) + 2, 12), 40))
+            if cell is not None and cell != "" and not isinstance(cell, State) and self._put(place, cell):
+                raise Refused(f"{TOO_LARGE}, and {self.name} needs more. Export it as CSV.")
+        self._row += 1
+
+    def _put(self, place: int, cell: Cell) -> object:
+        """The library reports what does not fit by a code, and would otherwise drop it."""
+        sheet, row = self._sheet, self._row
+        if isinstance(cell, datetime):
+            return sheet.write_datetime(row, place, cell, self._time)
+        if isinstance(cell, date) and cell >= _FIRST_DATE:
+            return sheet.write_datetime(row, place, cell, self._date)
+        if isinstance(cell, int | float):
+            return sheet.write_number(row, place, cell)
+        text, style = as_text(cell), self._text if row else self._heading
+        if text.startswith("<r>") and text.endswith("</r>"):  # the library would take this for its own XML
+            return sheet.write_rich_string(row, place, text[0], text[1], text[2:], style)
+        return sheet.write_string(row, place, text, style)

@@ -1,0 +1,34 @@
+import zipfile
+
+from playwright.sync_api import expect
+
+from tests import cast
+
+
+def test_a_coordinator_exports_a_study_blinded(desktop, worker, axe, screenshot):
+    # Given a study with a response
+    page, study = desktop, cast.make_study("ppmq")
+    cast.complete(cast.make_participant(study, "001017", arm="usual"), "ppmq", {}, scored=False)
+    page.goto("/studies/ppmq/progress/")
+    page.locator("[name=login]").fill(cast.make_user("coordinator", study, "coordinator").email)
+    page.locator("[name=password]").fill(cast.PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+
+    # When they ask for CSV without the arms
+    page.get_by_role("link", name="Export").click()
+    page.get_by_label("Leave out the arms").check()
+    axe(page)
+    screenshot(page, "export", full_page=True, scale="css")
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_role("button", name="Make the export").click()
+
+    # Then the file becomes ready, and holds the response
+    expect(page.get_by_text("Your file is ready.")).to_be_visible()
+    page.wait_for_load_state()
+    axe(page)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").click()
+    table = zipfile.ZipFile(download.value.path()).read("ppmq.csv")
+    assert b"\n001017,baseline,north,1," in table
+    assert b"usual" not in table
