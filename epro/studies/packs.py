@@ -1,4 +1,4 @@
-"""Uploading and publishing wording packs. They serve every study, and decide who in each can be asked."""
+"""Uploading and publishing wording packs. They serve every study, so this is for administrators."""
 
 import hashlib
 import json
@@ -6,29 +6,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.conf import settings
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
+from epro.accounts.actions import require_administrator
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.errors import Conflict, Refused
-from epro.studies.access import Permission, accesses_of
 from epro.studies.local_dates import dates_now
 from epro.studies.models import Visit
 from instruments.wording import faults, texts_of
-
-
-def may_publish(actor: Actor) -> bool:
-    return actor.is_administrator or any(access.can(Permission.SET_UP) for access in accesses_of(actor))
-
-
-def require_publisher(actor: Actor) -> None:
-    if not may_publish(actor):
-        raise PermissionDenied("Only an administrator, or a coordinator who sets up a study, may do this.")
 
 
 @transaction.atomic
@@ -36,7 +26,7 @@ def upload_pack(
     *, actor: Actor, version: Version, language: str, name: str, validated: bool, words: Mapping[str, str]
 ) -> Pack:
     """A draft, which no patient sees."""
-    require_publisher(actor)
+    require_administrator(actor)
     if language not in dict(settings.LANGUAGES):
         raise Refused(f"'{language}' is not one of this installation's languages.")
     originals = {key: text.original for key, text in texts_of(version.instrument).items()}
@@ -81,7 +71,7 @@ def discard_pack(*, actor: Actor, pack: Pack) -> None:
 
 
 def _draft(actor: Actor, pack: Pack) -> Pack:
-    require_publisher(actor)
+    require_administrator(actor)
     # The first version's row is the lock on an instrument's packs.
     Version.objects.select_for_update(no_key=True).only("pk").get(key=pack.key, number=1)
     draft = Pack.objects.filter(pk=pack.pk, number=None).first()

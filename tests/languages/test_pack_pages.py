@@ -28,7 +28,7 @@ def upload(client, words=WORDS, content=None):
 
 
 def test_from_the_spreadsheet_to_a_published_pack(staff, signed_in):
-    client = signed_in(staff.coordinator)
+    client = signed_in(staff.administrator)
     with open_table(io.BytesIO(client.get("/instruments/mtbq/wording.xlsx").content)) as table:
         assert "items.q1.options.4" in [row.cells[0] for row in table]
     assert "&lt;es&gt; " in upload(client).text

@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
+from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
 from epro.catalogue.models import Pack
 from epro.catalogue.presenters import standing_of
@@ -11,7 +12,7 @@ from epro.catalogue.views import version_or_404
 from epro.coordination.wording.forms import PackForm
 from epro.errors import Refused
 from epro.forms import posted, refusals_on
-from epro.studies.packs import discard_pack, may_publish, publish_pack, require_publisher, upload_pack
+from epro.studies.packs import discard_pack, publish_pack, upload_pack
 from epro.studies.wording import has_safety_alert
 from instruments.tables import Problem, TableError
 from instruments.wording import texts_of
@@ -33,7 +34,7 @@ def sheet(request: HttpRequest, key: str, pk: int | None = None) -> HttpResponse
 
 def upload(request: HttpRequest, key: str) -> HttpResponse:
     actor, version = actor_of(request), version_or_404(key)
-    require_publisher(actor)
+    require_administrator(actor)
     form = PackForm(posted(request), request.FILES or None)
     problems: list[Problem] = []
     if form.is_valid():
@@ -68,7 +69,7 @@ def pack(request: HttpRequest, key: str, pk: int) -> HttpResponse:
         "rows": [(text, serving.get(name)) for name, text in texts_of(instrument).items()],
         "replaces": version.packs.get(shown.language),
         "never_offered": has_safety_alert(instrument) and not shown.validated,
-        "may_decide": shown.number is None and may_publish(actor_of(request)),
+        "may_decide": shown.number is None and actor_of(request).is_administrator,
     }
     return render(request, "coordination/wording/pack.html", context)
 
