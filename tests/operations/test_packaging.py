@@ -28,5 +28,5 @@ def test_the_compose_file_gives_commands_that_exist_and_a_worker_for_each_queue(
         load_command_class(get_commands()[name], name).create_parser("epro", name).parse_args(arguments)
         for name, *arguments in commands
     ]
-    assert {name for name, *_ in commands} == {"serve", "worker", "beat"}
+    assert {name for name, *_ in commands} == {"migrate", "serve", "worker", "beat"}
     assert {each.queues for each in options if "queues" in each} == set(QUEUES)

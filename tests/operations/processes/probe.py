@@ -26,3 +26,8 @@ job("probe.heavy", queue=HEAVY)(hold)
 @periodic("probe.direct", seconds=0.2, direct=True)
 def direct():
     (EPRO_DATA / "direct").touch()
+
+
+@job("probe.failing", max_attempts=1)
+def failing(*, name):
+    raise ValueError(name)

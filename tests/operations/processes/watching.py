@@ -35,3 +35,15 @@ def start_held_job(server, folder, queue, name):
 def alive(pid):
     state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
     return bool(state) and not state.startswith("Z")
+
+
+def succeed(epro, *arguments):
+    result = epro.run(*arguments)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def inside(epro, function, *arguments):
+    call = f"json.dumps(inside.{function}(*{arguments!r}))"
+    script = f"import json; from tests.operations.processes import inside; print({call})"
+    return json.loads(succeed(epro, "shell", "--no-imports", "-c", script))

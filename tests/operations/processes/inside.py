@@ -1,0 +1,58 @@
+"""Functions that a test calls inside an installation, by `watching.inside`. Each returns JSON."""
+
+from django.apps import apps
+from django.db import connection
+from django.test import Client
+
+from epro.accounts.models import User
+from epro.audit import guards
+from epro.jobs.mail.models import Hold
+from epro.jobs.models import Job
+from epro.studies.links import link_path
+from epro.studies.models import Participant
+from tests import cast
+
+NAME, EMAIL, MEDICATION = "Ada Lovelace \u0639\u0627\u0626\u0634\u0629", "lovelace@example.org", "Secretazole"
+REMADE = ("auth", "contenttypes", "jobs.hold", "operations.sighting")
+
+
+def enrol():
+    study = cast.make_study("tsqm")
+    cast.make_staff(study)
+    person = cast.make_participant(study, name=NAME, email=EMAIL, attributes={"medication": MEDICATION})
+    return {"link": link_path(person), "visit": person.visits.first().pk, "participant": person.pk}
+
+
+def fill():
+    link = enrol()["link"]
+    cast.complete(Participant.objects.get(), "tsqm", cast.TSQM_MIXED)
+    Job.objects.update(result=[0.1 + 0.2, None], error='a "quote", a \\ and\na line')
+    Job.objects.create(pk=9000, kind="gone").delete()
+    return {"link": link, "rows": rows()}
+
+
+def rows():
+    tables = apps.get_models(include_auto_created=True)
+    return {
+        table._meta.label_lower: [list(map(_exactly, row)) for row in table.objects.order_by("pk").values_list()]
+        for table in tables
+        if not table._meta.label_lower.startswith(REMADE)
+    }
+
+
+def _exactly(value):
+    return value if isinstance(value, dict | list) else repr(bytes(value) if isinstance(value, memoryview) else value)
+
+
+def look(link):
+    return {
+        "rows": rows(),
+        "link": Client(SERVER_NAME="localhost").get(link).status_code,
+        "holds": Hold.objects.count(),
+        "unguarded": guards.missing(connection),
+        "next_job": Job.objects.create(kind="next", state="done").pk,
+    }
+
+
+def users():
+    return list(User.objects.values_list("pk", "name", "generation"))
