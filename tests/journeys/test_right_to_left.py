@@ -1,11 +1,10 @@
-"""A pack goes from a coordinator's spreadsheet to a patient who reads Arabic on a small phone."""
+"""A pack goes from an administrator's spreadsheet to a patient who reads Arabic on a small phone."""
 
 from playwright.sync_api import expect
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
 from epro.studies.links import link_path
-from epro.studies.models import Role
 from instruments.wording_sheet import write_sheet
 from tests import cast
 from tests.journeys import patient
@@ -41,7 +40,7 @@ def test_arabic_from_the_spreadsheet_to_the_thanks(site, settings, signed_in, de
     instrument = publish(actor=CONSOLE, source=SOURCE, name="pain.yaml").instrument
     study = cast.make_study({"timepoints": [{"key": "first", "name": "First", "gives": [{"instrument": "pain"}]}]})
     person = cast.make_participant(study, language="ar")
-    session = signed_in(cast.make_user("coordinator", study, Role.COORDINATOR)).cookies[settings.SESSION_COOKIE_NAME]
+    session = signed_in(cast.make_user("administrator", is_administrator=True)).cookies[settings.SESSION_COOKIE_NAME]
     desktop.context.add_cookies([{"name": session.key, "value": session.value, "url": site.url}])
     desktop.goto("/instruments/pain/")
     patient.press(desktop, desktop.get_by_role("link", name="Add wording"))
