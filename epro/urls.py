@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("epro.catalogue.urls")),
     path("", include("epro.outreach.urls")),
     path("", include("epro.exchange.urls")),
+    path("", include("epro.exchange.api.urls")),
     path("", include("epro.reports.urls")),
     path("", include("epro.reports.alerts.urls")),
     path("", include("epro.reports.caseload.urls")),

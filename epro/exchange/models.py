@@ -4,8 +4,11 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from epro.exchange.api.tokens.models import Token
 from epro.jobs.models import Job
 from epro.studies.models import Study
+
+__all__ = ["Token", "Upload"]
 
 
 class Upload(models.Model):

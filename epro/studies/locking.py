@@ -21,6 +21,8 @@ ALLOWED = frozenset(
         "membership.removed",
         "link.blocked",
         "tablet.ended",
+        "token.created",
+        "token.revoked",
         "upload.discarded",
     }
 )

@@ -7,6 +7,7 @@ from django.utils import timezone
 from epro.accounts.password_links import password_link
 from epro.audit.actors import CONSOLE
 from epro.catalogue.models import Pack
+from epro.exchange.api.tokens.actions import create_token
 from epro.exchange.models import Upload
 from epro.jobs.files.models import JobFile
 from epro.jobs.mail.models import Mail
@@ -49,10 +50,13 @@ def make_examples():
     file = JobFile.objects.create(
         owner_id=people["coordinator"].pk,
         study_id=study.pk,
+        purpose="exchange.export",
         scope={"permissions": [], "sites": None, "arms": True},
         expires_at=timezone.now() + timedelta(days=1),
     )
+    issued, _ = create_token(actor=people["coordinator"].actor, study=study, name="Example", scopes=["read"], days=1)
     return people, {
+        "issued": issued.pk,
         "key": study.key,
         "pk": person.pk,
         "token": token_for(person),

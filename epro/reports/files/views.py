@@ -4,6 +4,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET
 
 from epro.audit.trail import Entry, record
+from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import GONE, content_of
 from epro.reports.files.orders import NARROWED, covers, files_of
 from epro.studies.access import Access, Permission
@@ -24,6 +25,11 @@ def file_page(request: HttpRequest, access: Access, pk: int, download: bool = Fa
         return _page(request, access, 409 if download else 200, file=file, problem=problem)
     if not download:
         return _page(request, access, 200, file=file)
+    return download_of(access, file)
+
+
+def download_of(access: Access, file: JobFile) -> StreamingHttpResponse:
+    """The caller checks that the file is complete, and that this access covers it."""
     record(access.actor, Entry("file.downloaded", access.study, file, new={"purpose": file.purpose}))
     headers = {
         "Content-Disposition": content_disposition_header(as_attachment=True, filename=file.name),

@@ -53,7 +53,7 @@ HARMLESS = {
 # These describe a study, its instruments or its staff, and never a participant.
 NOT_ABOUT_PARTICIPANTS = """
     accounts auth catalogue contenttypes mfa account jobs.Hold responses.ExternalMeasure responses.StudyRule
-    studies.Arm studies.Assignment studies.Attribute studies.Block studies.ConsentText studies.Diary
+    exchange.Token studies.Arm studies.Assignment studies.Attribute studies.Block studies.ConsentText studies.Diary
     studies.Randomisation studies.Site studies.Study studies.Text studies.Timepoint
 """
 

@@ -1,0 +1,100 @@
+"""Enrolling one person, in a way that is safe to repeat."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from pydantic import Field
+
+from epro.errors import Refused
+from epro.exchange.api.gate import Caller, refuse_any
+from epro.exchange.api.shapes import Body, Day
+from epro.exchange.api.tokens.scopes import Scope
+from epro.studies.access import Access
+from epro.studies.details import details_of
+from epro.studies.enrolment import CONTACT_FIELDS, enrol
+from epro.studies.fields import detail_fields, enrolment_from
+from epro.studies.models import Participant
+from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
+
+_EXAMPLE = {"code": "P-001", "start_date": "2027-03-25", "attributes": {"medication": "Examplamide"}}
+
+
+class NewContact(Body):
+    name: str | None = None
+    email: str | None = None
+    phone: str | None = None
+    address: str | None = None
+    birth_date: Day | None = None
+
+
+class NewParticipant(Body, json_schema_extra={"examples": [_EXAMPLE]}):
+    code: str = Field(min_length=1, max_length=64, description="The participant's number in the study.")
+    start_date: Day = Field(description="Visits are counted from this date.")
+    site: str | None = Field(None, description="A site's key. Needed if the token reaches more than one.")
+    arm: str | None = Field(None, description="An arm's key. Not in a randomised study.")
+    language: str | None = Field(None, description="Such as `es`. English unless given.")
+    fallback_language: str | None = Field(None, description="Another that they can answer in.")
+    time_zone: str | None = Field(None, description="Such as `Europe/London`. The site's unless given.")
+    attributes: dict[str, str] = Field(default_factory=dict, description="By the keys of the study's attributes.")
+    contact: NewContact | None = None
+
+
+def enrol_once(caller: Caller, asked: NewParticipant) -> tuple[Participant, bool]:
+    """The participant, and whether this call enrolled them."""
+    access = caller.access
+    identifying = dict(access.study.attributes.values_list("key", "identifying"))
+    refuse_any("invalid", dict(_strangers(access, asked, identifying)))
+    given = asked.model_dump(exclude={"attributes", "contact"}) | asked.attributes | dict(asked.contact or {})
+    given = {name: value for name, value in given.items() if value}
+    if any(name in CONTACT_FIELDS or identifying.get(name) for name in given):
+        caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at someone's name
+    places = {name: f"attributes.{name}" for name in identifying} | {name: f"contact.{name}" for name in CONTACT_FIELDS}
+    details = _checked(access, given, places)
+
+    namesakes = access.study.participants.select_related("site", "arm", "contact").filter(code=details["code"])
+    if not namesakes.exists():
+        try:
+            (person,) = enrol(actor=access.actor, study=access.study, people=[enrolment_from(details)])
+        except Refused:
+            if not namesakes.exists():  # otherwise the same call got there first
+                raise
+        else:
+            return person, True
+    person = namesakes.get()
+    differences = _differences(access, person, {name: details[name] for name in given})
+    refuse_any("conflict", {places.get(name, name): cause for name, cause in differences})
+    return person, False
+
+
+def _strangers(access: Access, asked: NewParticipant, attributes: dict[str, bool]) -> Iterator[tuple[str, str]]:
+    for name in asked.attributes:
+        if name not in attributes:
+            yield f"attributes.{name}", f"The study has no such attribute. It has: {', '.join(attributes) or 'none'}."
+    if asked.arm and is_randomised(access.study):
+        yield "arm", NO_CHOSEN_ARM
+    elif asked.arm and not access.study.arms.exists():
+        yield "arm", "This study has no arms."
+
+
+def _checked(access: Access, given: dict[str, Any], places: dict[str, str]) -> dict[str, Any]:
+    details, problems = {}, {}
+    for name, field in detail_fields(access).items():
+        try:
+            details[name] = field.clean(given.get(name, ""))
+        except forms.ValidationError as error:
+            advice = [getattr(field, "advice", "")] if name not in given else []
+            problems[places.get(name, name)] = " ".join(error.messages + advice)
+    refuse_any("invalid", problems)
+    return details
+
+
+def _differences(access: Access, person: Participant, details: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """As with a file, what is not sent is not compared: it may have been filled in since."""
+    if not access.participants().filter(pk=person.pk).exists():
+        yield "code", "This code is in use at a site that is not one of yours."
+        return
+    stored = details_of(person) | {"time_zone": person.zone.key}
+    for name, value in details.items():
+        if value != stored.get(name, ""):
+            yield name, "This code is already enrolled, with another value here."

@@ -1,0 +1,158 @@
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from ninja import Query, Router, Status
+from pydantic import BaseModel, Field
+
+from epro.catalogue.versions import current_version
+from epro.exchange.api.entering import NewResponse, Value, enter_once
+from epro.exchange.api.gate import Call, Caller, operation
+from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text
+from epro.exchange.api.tokens.scopes import Scope
+from epro.exchange.exports.scope import Scope as Holdings
+from epro.responses import models
+from epro.responses.models.response import ResponseQuerySet
+from epro.studies.access import Access
+from instruments.definition import Instrument
+from instruments.flow import State
+
+router = Router(tags=["Responses"])
+ALL = "/studies/{key}/responses"
+_AS_STORED = "id parts wording language mode revision started_at submitted_at scored_at late partial"
+
+
+class Occasion(BaseModel):
+    participant_id: int
+    code: str = Field(description="The participant's.")
+    visit_id: int | None = Field(description="Null for a diary entry.")
+    visit: str | None = Field(description="The visit's key.")
+    instrument: str
+    occurrence: int = Field(description="Counts a diary's entries. Otherwise 1.")
+    completed_on: date
+
+
+class Answer(BaseModel):
+    state: State = Field(
+        description="`skipped` by the skip logic; `unanswered` by the patient's choice; `not_reached` before they "
+        "stopped; `not_asked` at this visit."
+    )
+    value: Value = Field(description="A code, a list of codes, a number, a date or text. Null unless it was given.")
+    withheld: bool = Field(description="It was given, but it is identifying and the token lacks the scope `identify`.")
+
+
+class Result(BaseModel):
+    value: float | None = Field(description="Unrounded. Null if it could not be computed.")
+    band: str | None
+    reason: str | None = Field(description="Why there is no value.")
+
+
+class Response(Occasion):
+    id: int
+    version: int = Field(description="Of the instrument's definition.")
+    parts: list[str]
+    wording: str = Field(description="`stand-in`, `original` or `validated`.")
+    language: str
+    mode: models.Response.Mode
+    revision: int = Field(description="Goes up with each correction.")
+    started_at: datetime
+    submitted_at: datetime
+    scored_at: datetime | None = Field(description="Null, with no scores, while they are being worked out.")
+    late: bool = Field(description="Completed after the visit's window.")
+    partial: bool = Field(description="An abandoned draft that staff closed as it stood.")
+    answers: dict[str, Answer] = Field(description="Every question, by its id.")
+    scores: dict[str, Result] = Field(description="By the scores' ids.")
+
+
+class ResponsePage(Page):
+    items: list[Response]
+
+
+class ResponseQuery(Paging):
+    participant_id: Id | None = None
+    timepoint: Text | None = Field(None, description="A timepoint's key.")
+    instrument: Text | None = Field(None, description="An instrument's key.")
+
+    def among(self, responses: ResponseQuerySet) -> ResponseQuerySet:
+        asked = {"participant": self.participant_id, "visit__timepoint__key": self.timepoint}
+        asked["instrument"] = self.instrument
+        return responses.filter(**{lookup: value for lookup, value in asked.items() if value is not None})
+
+
+@operation(router, "GET", ALL, Scope.READ, "List responses", {200: ResponsePage})
+def list_responses(request: Call, key: StudyKey, query: Query[ResponseQuery]) -> ResponsePage:
+    """Finished questionnaires and diary entries. Drafts, and data that a participant has withdrawn, are left out."""
+    found, cursor = query.page(query.among(_loaded(request.auth.access)))
+    request.auth.note_reading("responses", found[0].participant if found and query.participant_id else None)
+    return ResponsePage(items=_responses(request.auth, found), next_cursor=cursor)
+
+
+@operation(router, "POST", ALL, Scope.ENTER, "Enter a finished questionnaire", {200: Response, 201: Response})
+def enter_response(request: Call, key: StudyKey, body: NewResponse) -> Status[Response]:
+    """It is scored at once, and raises any alerts. It is safe to repeat, even at the same moment.
+
+    If just this is already stored, the reply is 200 and nothing changes. If other answers are stored, or the patient
+    has a draft, the reply is 409: nothing is overwritten. Identifying answers also need the scope `identify`.
+    """
+    pk, is_new = enter_once(request.auth, body)
+    response = get_object_or_404(_loaded(request.auth.access), pk=pk)
+    if not is_new:
+        request.auth.note_reading("responses", response.participant)
+    return Status(201 if is_new else 200, _responses(request.auth, [response])[0])
+
+
+@operation(router, "GET", ALL + "/{int:response_id}", Scope.READ, "Read a response", {200: Response})
+def read_response(request: Call, key: StudyKey, response_id: PathId) -> Response:
+    response = get_object_or_404(_loaded(request.auth.access), pk=response_id)
+    request.auth.note_reading("responses", response.participant)
+    return _responses(request.auth, [response])[0]
+
+
+def readable(access: Access) -> ResponseQuerySet:
+    """Just those that an export would hold. The gate has checked the permission."""
+    return Holdings(access, identifiers=False, arms=False).responses()
+
+
+def occasion_of(response: models.Response) -> dict[str, Any]:
+    same = ("participant_id", "visit_id", "instrument", "occurrence", "completed_on")
+    names = {"code": response.participant.code, "visit": response.visit.key if response.visit else None}
+    return names | {name: getattr(response, name) for name in same}
+
+
+def result_of(score: models.Score) -> dict[str, Any]:
+    return {"value": score.value, "band": score.band or None, "reason": score.reason or None}
+
+
+def _loaded(access: Access) -> ResponseQuerySet:
+    return (
+        readable(access).with_definition().select_related("participant", "visit__timepoint").prefetch_related("scores")
+    )
+
+
+def _responses(caller: Caller, responses: Sequence[models.Response]) -> list[Response]:
+    # Marking a question as identifying in a new version protects the earlier answers too.
+    newest = {key: current_version(key).instrument for key in {each.instrument for each in responses}}
+    return [
+        Response(
+            **occasion_of(each),
+            **{name: getattr(each, name) for name in _AS_STORED.split()},
+            version=each.version.number,
+            answers=_answers(each, () if caller.identifies else (each.definition, newest[each.instrument])),
+            scores={score.key: Result(**result_of(score)) for score in each.scores.all() if each.scored_at},
+        )
+        for each in responses
+    ]
+
+
+def _answers(response: models.Response, guarding: Sequence[Instrument]) -> dict[str, Answer]:
+    flow = response.flow()
+    identifying = {key for each in guarding for key, item in each.questions.items() if item.identifying}
+    return {
+        key: Answer(
+            state=state,
+            value=None if key in identifying else flow.answers.get(key),
+            withheld=key in identifying and state == State.GIVEN,
+        )
+        for key, state in flow.states.items()
+    }

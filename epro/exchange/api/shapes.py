@@ -1,0 +1,92 @@
+"""What requests share: strict values, and paging."""
+
+import json
+import re
+from collections import Counter
+from datetime import date
+from typing import Annotated, Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from ninja import P, PathEx
+from ninja.parser import Parser
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core.core_schema import ValidationInfo
+
+from epro.exchange.api.gate import refuse_any
+
+Row = TypeVar("Row", bound=Model)
+MOST_ROWS = 500
+
+
+def _written_as(pattern: str, advice: str) -> BeforeValidator:
+    """Left to itself, pydantic would take a number for a time since 1970."""
+
+    def check(value: object) -> object:
+        if not (isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)):
+            raise ValueError(advice)
+        return value
+
+    return BeforeValidator(check)
+
+
+_DAY = r"\d{4}-\d\d-\d\d"
+Day = Annotated[date, Field(strict=False), _written_as(_DAY, "Write a date as year-month-day, such as 2027-03-25")]
+Moment = Annotated[
+    AwareDatetime,
+    _written_as(
+        rf"{_DAY}[Tt]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d:\d\d)",
+        "Write a time with its zone, such as 2027-03-25T09:30:00Z. In an address, write + as %2B",
+    ),
+]
+# PostgreSQL cannot be asked about the null character.
+Text = Annotated[str, Field(pattern=r"^[^\x00]*$", max_length=1000)]
+Id = Annotated[int, Field(ge=1, le=2**53)]
+Reason = Annotated[Text, Field(min_length=1, description="Kept in the audit trail.")]
+StudyKey = PathEx[str, P(description="The study's key.", pattern=r"^[-a-zA-Z0-9_]+$")]
+PathId = PathEx[int, P(ge=1, description="Its `id`.")]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+
+class Paging(BaseModel):
+    limit: int = Field(100, ge=1, le=MOST_ROWS, description=f"How many to return, at most {MOST_ROWS}.")
+    cursor: str | None = Field(None, pattern=r"^[0-9]{1,18}$", description="The previous page's `next_cursor`.")
+
+    @model_validator(mode="after")
+    def _nothing_else(self, info: ValidationInfo) -> "Paging":
+        """A mistyped filter would otherwise quietly return everything."""
+        known, problems = type(self).model_fields, {}
+        for name, values in (info.context or {})["request"].GET.lists():
+            if name not in known:
+                problems[name] = f"There is no such parameter. There are: {', '.join(known)}."
+            elif len(values) > 1:
+                problems[name] = "Give this only once."
+        refuse_any("malformed", problems)
+        return self
+
+    def page(self, rows: QuerySet[Row], **filters: object) -> tuple[list[Row], str | None]:
+        """In order of id, so that rows added meanwhile never shift a page. A filter of None is not applied."""
+        wanted = {lookup: value for lookup, value in filters.items() if value is not None}
+        found = list(rows.filter(pk__gt=int(self.cursor or 0), **wanted).order_by("pk")[: self.limit + 1])
+        return found[: self.limit], str(found[-2].pk) if len(found) > self.limit else None
+
+
+class Page(BaseModel):
+    next_cursor: str | None = Field(description="Send it as `cursor` for the next page. Null on the last.")
+
+
+class StrictJson(Parser):
+    def parse_body(self, request: HttpRequest) -> Any:
+        data = json.loads(request.body, object_pairs_hook=_without_repeats)
+        # This fails on what Python reads but no database stores: NaN, infinity and half a character.
+        json.dumps(data, allow_nan=False, ensure_ascii=False).encode()
+        return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if repeated := [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]:
+        raise ValueError(f"{repeated[0]!a} is given twice.")
+    return dict(pairs)

@@ -1,0 +1,1 @@
+"""API tokens: what they allow, and the pages that make and revoke them."""
