@@ -1,0 +1,1 @@
+"""Each module lays out one section of the report, through `blocks(analysis)`."""
