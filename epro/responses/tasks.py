@@ -6,7 +6,8 @@ from epro.responses.scoring import score_responses
 BATCH = 200
 
 
-@job("responses.score", queue=URGENT)
+# However long a fault lasts, scoring is tried again each hour: nothing else would ask for it.
+@job("responses.score", queue=URGENT, max_attempts=100_000)
 def score_submitted(*, response_ids: list[int]) -> None:
     for start in range(0, len(response_ids), BATCH):
         score_responses(set(response_ids[start : start + BATCH]))
