@@ -91,6 +91,7 @@ MIDDLEWARE = [
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "epro.middleware.private_replies",
+    "epro.bodies.bounded_bodies",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -101,6 +102,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000  # a paper form may have 10,000 items
 ROOT_URLCONF = "epro.urls"
 # "no-referrer" would break the CSRF check; this still keeps a patient's link from other sites.
 SECURE_REFERRER_POLICY = "same-origin"

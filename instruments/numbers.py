@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import cast
@@ -44,6 +45,16 @@ def bounded(number: Exact | float) -> Exact:
         return Fraction(repr(top / bottom))
     # Whole numbers are many times quicker to work with than fractions.
     return top if bottom == 1 else cast(Fraction, number)
+
+
+def total(numbers: Iterable[Exact]) -> Exact:
+    """A sum, `bounded` at each step: the denominators of many fractions would otherwise grow without end."""
+    result: Exact = 0
+    for number in numbers:
+        result += number
+        if type(result) is not int:
+            result = bounded(result)
+    return bounded(result)
 
 
 def plain(number: Exact) -> int | float:

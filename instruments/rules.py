@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from instruments.expressions import Expression
-from instruments.numbers import Exact, exact
+from instruments.numbers import Exact, bounded, exact
 
 Method = Literal["sum", "mean", "percent_of_range"]
 
@@ -41,11 +41,18 @@ class Aggregate:
     times: Exact = 1
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
+        try:
+            value = self._work_out(values)
+            return None if value is None else bounded(value)
+        except ArithmeticError:  # past a float's range, as in a formula
+            return None
+
+    def _work_out(self, values: Mapping[str, Any]) -> Exact | None:
         total: Exact = 0
         answered = []
         for term in self.terms:
             if (value := term.value(values.get(term.id))) is not None:
-                total += value
+                total = bounded(total + value) if term.is_score else total + value
                 answered.append(term)
         if len(answered) < self.min_answered:
             return None

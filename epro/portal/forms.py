@@ -13,6 +13,8 @@ from epro.portal.fields import ItemField
 from epro.portal.sitting import Sitting
 from instruments.flow import Page
 
+MOST_UNACKNOWLEDGED = 200  # each costs a form
+
 
 class Passage:
     """A display item in a crispy layout. Crispy's own `HTML` would run the text as a template."""
@@ -57,7 +59,8 @@ class PageForm(forms.Form):
             seen = json.loads(self.data.get(".seen", ""))
         except (ValueError, RecursionError):
             seen = None
-        unacknowledged = (PageForm(self.sitting, self.page, QueryDict(post)) for post in self.data.getlist(".sent"))
+        sent = self.data.getlist(".sent")[-MOST_UNACKNOWLEDGED:]
+        unacknowledged = (PageForm(self.sitting, self.page, QueryDict(post)) for post in sent)
         known = [seen if isinstance(seen, dict) else dict.fromkeys(self.fields), self.given()]
         known += [form.given() for form in unacknowledged]
         stored = self.sitting.answers

@@ -12,7 +12,7 @@ from typing import Any
 
 from instruments.errors import ExpressionError
 from instruments.expressions.tree import Constant, Name, Node, Operation
-from instruments.numbers import Exact, bounded, exact
+from instruments.numbers import Exact, bounded, exact, total
 
 FOR_ALERTS = ("band", "baseline", "previous")
 _SECONDS: dict[str, Exact] = {
@@ -97,6 +97,15 @@ def _power(base: Exact, exponent: Exact) -> Exact | float:
 def _root(number: Exact) -> Exact | float:
     root = Fraction(math.isqrt(number.numerator), math.isqrt(number.denominator))
     return root if root * root == number else math.sqrt(number)
+
+
+def _mean(numbers: Sequence[Exact]) -> Exact:
+    return Fraction(total(numbers), len(numbers))
+
+
+def _stdev(numbers: Sequence[Exact]) -> Exact | float:
+    mean = _mean(numbers)
+    return _root(Fraction(total((number - mean) ** 2 for number in numbers), len(numbers) - 1))
 
 
 def _rounding(to_whole: Callable[[Fraction], int]) -> Function:
@@ -197,10 +206,10 @@ FUNCTIONS: dict[str, Function] = {
     "if": Function(lambda condition, then, otherwise: then if condition else otherwise, 3, 3),
     "answered": Function(lambda value: value is not None, 1, 1),
     "count": Function(_count),
-    "sum": _summary(sum),
-    "mean": _summary(lambda numbers: Fraction(sum(numbers), len(numbers))),
+    "sum": _summary(total),
+    "mean": _summary(_mean),
     "median": _summary(lambda numbers: statistics.median(map(Fraction, numbers))),
-    "stdev": _summary(lambda numbers: _root(statistics.variance(map(Fraction, numbers)))),
+    "stdev": _summary(_stdev),
     "min": _summary(min),
     "max": _summary(max),
     "round": _rounding(_half_away),

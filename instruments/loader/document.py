@@ -16,6 +16,7 @@ MAX_BYTES = 20_000_000
 MAX_VALUES = 2_000_000
 MAX_NESTING = 50
 TOO_LARGE = f"a definition can be at most {MAX_BYTES // 1_000_000} MB"
+_TOO_DEEP = f"a definition can be nested at most {MAX_NESTING} deep"
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -65,7 +66,7 @@ class Document:
             self._count(event, values, characters)
             return value
         if depth > MAX_NESTING:
-            raise self._error(event, f"a definition can be nested at most {MAX_NESTING} deep")
+            raise self._error(event, _TOO_DEEP)
         if event.tag:
             raise self._error(event, "YAML tags are not used; put a text that starts with ! in quotes")
         values, characters = self._values, self._characters
@@ -110,11 +111,14 @@ class Document:
         return DefinitionError(self.name, event.start_mark.line + 1, cause)
 
     def _syntax_error(self, error: yaml.MarkedYAMLError) -> DefinitionError:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        if "nesting depth" in str(error.problem):  # the parser reads ahead, and may meet its own limit first
+            return DefinitionError(self.name, line, _TOO_DEEP)
         cause = f"this is not valid YAML: {error.problem}"
         if error.context and error.context_mark:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
         cause += ". Check the indentation, and put quotes round a text that holds ': ' or starts with a symbol"
-        return DefinitionError(self.name, error.problem_mark.line + 1 if error.problem_mark else None, cause)
+        return DefinitionError(self.name, line, cause)
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,11 @@ _TEXTS = ("introduction", "follow_up_introduction", "reminder", "follow_up_remin
 
 def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     names = Names()
+    for key in ("scores", "alerts"):
+        names.budget.spend(len(getattr(spec, key)), key, top / key)
+    names.budget.spend(
+        sum(len(alert.when) for alert in spec.alerts.values()), "characters of expressions", top / "alerts"
+    )
     for key in ("attributes", "parameters"):
         for name in getattr(spec, key):
             names.claim(name, top / key / name)
@@ -100,7 +105,9 @@ def _with_skip_rule(item: Item, entry: Entry, names: Names, scores: Mapping[str,
     depends_on: dict[str, None] = {}
     for source, place in entry.conditions:
         for name in names.expression(source, place).names:
-            for read in scores[name].items if name in scores else names.items.keys() & {name}:
+            reads = scores[name].items if name in scores else names.items.keys() & {name}
+            names.budget.spend(len(reads) or 1, "references to items", place)
+            for read in reads:
                 if read not in earlier:
                     raise place.error(f"a skip rule can use only questions on earlier pages, and {read!r} is not one")
                 depends_on[read] = None

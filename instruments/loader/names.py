@@ -6,6 +6,7 @@ from instruments.errors import ExpressionError
 from instruments.expressions import Constant, Expression, Name, Operation, walk
 from instruments.expressions.functions import FOR_ALERTS, equal
 from instruments.items import Code, Item
+from instruments.loader.budget import Budget
 from instruments.loader.document import Place
 from instruments.loader.schema import Marks
 from instruments.loader.shape import suggestion
@@ -22,6 +23,7 @@ class Names:
     """Items, scores, parameters and attributes share one set of ids, since an expression can name any of them."""
 
     def __init__(self) -> None:
+        self.budget = Budget()
         self.places: dict[str, Place] = {}
         self.items: dict[str, Item] = {}
         self._option_values: dict[str, dict[Code, Exact | None]] = {}
@@ -34,6 +36,8 @@ class Names:
 
     def add_item(self, item: Item, place: Place) -> None:
         self.claim(item.id, place)
+        for count, what in ((1, "items"), (len(item.options), "options"), (len(item.marks), "marks")):
+            self.budget.spend(count, what, place)
         self.items[item.id] = item
         if item.options:
             self._option_values[item.id] = {option.code: option.value for option in item.options}
@@ -48,6 +52,7 @@ class Names:
 
     def expression(self, source: str, place: Place) -> Expression:
         if source not in self._expressions:
+            self.budget.spend(len(source), "characters of expressions", place)
             try:
                 expression = Expression.read(source, self._option_values)
                 check_boxes(expression, self.items)
@@ -62,6 +67,7 @@ class Names:
         return self._expressions[source]
 
     def check_text(self, text: str, known: Collection[str], place: Place) -> None:
+        self.budget.spend(len(text), "characters of text", place)
         for name in placeholders(text):
             if name not in known:
                 raise place.error(

@@ -29,10 +29,10 @@ def build_aggregate(spec: ScoreSpec, place: Place, items: Mapping[str, Item], sc
     method = cast(Method, rule_key(spec, place))
     names: list[str] = getattr(spec, method)
     _check_aggregate(spec, names, place)
-    terms = []
+    terms: dict[str, Term] = {}
     for index, name in enumerate(names):
         here = place / method / index
-        if name in names[:index]:
+        if name in terms:
             raise here.error(f"{name!r} is listed twice")
         if name in scores:
             term = Term(name, exact(scores[name].min), exact(scores[name].max), None, name in spec.reverse, True)
@@ -44,15 +44,16 @@ def build_aggregate(spec: ScoreSpec, place: Place, items: Mapping[str, Item], sc
             raise here.error(f"{name!r} needs a range, from a 'min' to a 'max', to be counted this way")
         if term.values is None and name in spec.item_values:
             raise (place / "item_values" / name).error(f"{name!r} has no options to give values to")
-        terms.append(term)
-    if spec.values and all(term.values is None for term in terms):
+        terms[name] = term
+    if spec.values and all(term.values is None for term in terms.values()):
         raise (place / "values").error("none of this score's items has options to give values to")
-    return Aggregate(method, tuple(terms), spec.min_answered or len(terms), spec.times)
+    return Aggregate(method, tuple(terms.values()), spec.min_answered or len(terms), spec.times)
 
 
 def _check_aggregate(spec: ScoreSpec, names: list[str], place: Place) -> None:
+    listed = set(names)
     for key in ("reverse", "item_values"):
-        if strays := [name for name in getattr(spec, key) if name not in names]:
+        if strays := [name for name in getattr(spec, key) if name not in listed]:
             raise (place / key).error(f"{strays[0]!r} is not one of this score's items")
     if (spec.min_answered or 0) > len(names):
         raise (place / "min_answered").error(f"'min_answered' is more than the score's {len(names)} items")

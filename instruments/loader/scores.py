@@ -27,6 +27,8 @@ def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> 
     position = {name: index for index, name in enumerate(names.items)}
     scores: dict[str, Score] = {}
     for name in order:
+        count = sum(len(scores[each].items) + 1 if each in scores else 1 for each in reads[name])
+        names.budget.spend(count, "references to items", place / name)
         items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
         ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
         scores[name] = _score(name, specs[name], place / name, names, scores, ordered)
@@ -79,6 +81,8 @@ def _plain(number: Exact | None) -> float | None:
 
 def _range(spec: ScoreSpec, rule: Aggregate | None, place: Place) -> tuple[Exact | None, Exact | None]:
     least, most = aggregate_range(rule) if rule else (None, None)
+    if max(abs(least or 0), abs(most or 0)) > 10**300:
+        raise place.error("this score's range is too large to store; check its 'times'")
     for key, stated, worked_out in (("min", spec.min, least), ("max", spec.max, most)):
         if stated is not None and worked_out is not None and stated != worked_out:
             raise (place / key).error(f"the rule gives a {key!r} of {plain(worked_out)}, not {plain(stated)}")

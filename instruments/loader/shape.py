@@ -36,6 +36,8 @@ def check_shape(document: Document) -> InstrumentSpec:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
+    if len(word) > 255:  # longer than any id, and slow to compare
+        return ""
     close = get_close_matches(word, [each for each in known if each != word], n=1)
     return f"; did you mean {close[0]!r}?" if close else ""
 

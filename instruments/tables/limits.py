@@ -1,4 +1,4 @@
-"""The most that a table may hold. docs/files.md states the same figures."""
+"""The most that a table may hold. docs/limits.md states the same figures."""
 
 MEGABYTE = 1_000_000
 
@@ -10,7 +10,9 @@ CELL_CHARACTERS = 131_072  # the csv module's own limit
 ROWS_ABOVE_HEADER = 50
 PROBLEMS = 100_000
 
-# A workbook is held in memory, so it gets less room than a text file.
+# A workbook is read in memory, so it gets less room than a text file.
 WORKBOOK_BYTES = 50 * MEGABYTE
 UNZIPPED_BYTES = 200 * MEGABYTE
 SHEET_CELLS = 10_000_000
+READING_BYTES = 2000 * MEGABYTE
+READING_SECONDS = 120

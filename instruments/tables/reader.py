@@ -15,6 +15,7 @@ from instruments.tables.decoding import WESTERN, find_encoding
 from instruments.tables.delimited import DelimitedText
 from instruments.tables.header import Header, NumberedRows, column_key
 from instruments.tables.problems import Problem, TableError
+from instruments.tables.workbooks import find_sheet
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -166,10 +167,8 @@ def open_table(
             file = _copy(file, stack.enter_context(TemporaryFile()))
         file.seek(0)
         if file.read(4) in _WORKBOOK_STARTS:
-            from instruments.tables.workbooks import find_sheet  # a CSV file need not wait for these imports
-
             _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
-            table = Table(find_sheet(file, keys, sheet), keys, renames)
+            table = Table(find_sheet(file, stack.enter_context(TemporaryFile()), keys, sheet), keys, renames)
         else:
             _check_size(file, limits.FILE_BYTES, "Split it.")
             found = find_encoding(file, encoding)

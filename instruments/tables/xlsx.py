@@ -6,7 +6,7 @@ from functools import cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c( [^>]*?)?\br="([A-Z]+)([0-9]+)"([^>]*)(?<!/)>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c( [^<>]*?)?\br="([A-Z]{1,9})([0-9]+)"([^<>]*)(?<!/)>')
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]*)")
 _STYLE = re.compile(rb'\bs="([0-9]+)"')
 _DIGIT_MASK = re.compile(r"0[0 -]*0")

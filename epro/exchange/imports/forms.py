@@ -4,24 +4,23 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from epro.bodies import UPLOAD_BYTES
 from epro.commands._answers import read_list, read_pairs
 from epro.exchange.imports.occasions import occasions
 from epro.forms import ReasonForm
 from epro.studies.models import Study
 from instruments.tables.limits import MEGABYTE
 
-MOST_BYTES = 20 * MEGABYTE
-
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        max_length=255, help_text=f"CSV or Excel, up to {MOST_BYTES // MEGABYTE} MB.", widget=forms.FileInput
+        max_length=255, help_text=f"CSV or Excel, up to {UPLOAD_BYTES // MEGABYTE} MB.", widget=forms.FileInput
     )
 
     def clean_file(self) -> "UploadedFile[bytes]":
         file: UploadedFile[bytes] = self.cleaned_data["file"]
-        if (file.size or 0) > MOST_BYTES:
-            raise forms.ValidationError(f"The file is larger than {MOST_BYTES // MEGABYTE} MB. Split it.")
+        if (file.size or 0) > UPLOAD_BYTES:
+            raise forms.ValidationError(f"The file is larger than {UPLOAD_BYTES // MEGABYTE} MB. Split it.")
         return file
 
     def options(self) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 import io
 from contextlib import contextmanager
 from datetime import datetime
-from zipfile import ZipFile
 
 import pytest
 import xlsxwriter
 
-from instruments.tables import TableError, limits, open_table
+from instruments.tables import TableError, open_table
+from tests.fuzz.files import ods
 
 
 @contextmanager
@@ -56,32 +56,6 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_loading():
         read(file)
 
 
-def test_a_workbook_that_unzips_too_large_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "UNZIPPED_BYTES", 1_000_000)
-    file = io.BytesIO()
-    with ZipFile(file, "w", compression=8) as archive:
-        archive.writestr("xl/workbook.xml", " " * 1_000_001)
-    with pytest.raises(TableError, match="Unzipped, the workbook is larger than 1 MB"):
-        read(file)
-
-
-def ods(rows):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
-    )
-    file = io.BytesIO()
-    with ZipFile(file, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="One">{rows}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
-        )
-    return file
-
-
 def repeated(rows, columns, attributes=""):
     cell = f'<table:table-cell table:number-columns-repeated="{columns}" {attributes}></table:table-cell>'
     return f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
@@ -94,9 +68,9 @@ def test_an_open_document_spreadsheet_with_its_usual_empty_padding():
         repeated(1, 1, 'office:value-type="date" office:date-value="2027-04-03"'),
         repeated(1_048_573, 1024),
     ]
-    assert read(ods("".join(rows))) == [(2, ["3"]), (3, ["2027-04-03"])]
+    assert read(io.BytesIO(ods("".join(rows).encode()))) == [(2, ["3"]), (3, ["2027-04-03"])]
 
 
 def test_an_open_document_cell_repeated_too_often_is_refused_before_loading():
     with pytest.raises(TableError, match="90,000 rows and 1,000 columns"):
-        read(ods(repeated(90_000, 1000, 'office:value-type="float" office:value="3"')))
+        read(io.BytesIO(ods(repeated(90_000, 1000, 'office:value-type="float" office:value="3"').encode())))

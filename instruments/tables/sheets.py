@@ -1,0 +1,133 @@
+"""Turns an XLSX, XLS or ODS file into rows of text. `workbooks` runs this as a process of its own.
+
+A few bytes can ask the compiled reader for any amount of memory, and it ends the process if it is refused.
+"""
+
+import contextlib
+import errno
+import io
+import json
+import os
+import sys
+from collections.abc import Iterator
+from datetime import datetime, time
+from decimal import Decimal
+from typing import IO
+from zipfile import ZipFile, is_zipfile
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from instruments.tables import limits
+from instruments.tables.header import NumberedRows
+from instruments.tables.ods import sheet_extents
+from instruments.tables.problems import TableError, name_some
+from instruments.tables.xlsx import SheetDetails, sheet_details
+
+_TOO_WIDE = f"more than {limits.SHEET_CELLS:,} cells. Clear any stray cell far from the table, or save it as CSV."
+
+
+def sheets(file: IO[bytes], wanted: str | None) -> Iterator[tuple[str, NumberedRows]]:
+    """The sheet called `wanted`, or else every visible one."""
+    archive = ZipFile(file) if is_zipfile(file) else None
+    if archive and sum(member.file_size for member in archive.infolist()) > limits.UNZIPPED_BYTES:
+        raise TableError(
+            f"Unzipped, the workbook is larger than {limits.UNZIPPED_BYTES // limits.MEGABYTE} MB. Save it as CSV."
+        )
+    if archive and "content.xml" in archive.namelist():
+        for extent in sheet_extents(archive):
+            _check_extent(*extent)
+    file.seek(0)
+    workbook = CalamineWorkbook.from_filelike(file)
+    names = [
+        sheet.name
+        for sheet in workbook.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+        and (sheet.name.casefold() == wanted.casefold() if wanted else sheet.visible == SheetVisibleEnum.Visible)
+    ]
+    if wanted and not names:
+        raise TableError(f"There is no sheet {wanted!r}. The sheets are: {name_some(workbook.sheet_names)}.")
+    xlsx = archive if archive and "xl/workbook.xml" in archive.namelist() else None
+    for name in names:
+        yield name, _rows(workbook, name, sheet_details(xlsx, name) if xlsx else SheetDetails())
+
+
+def _rows(workbook: CalamineWorkbook, name: str, details: SheetDetails) -> NumberedRows:
+    _check_extent(name, details.rows, details.columns)
+    try:
+        sheet = workbook.get_sheet_by_name(name)
+    except CalamineError as error:
+        if "Cell limit" in str(error):
+            raise TableError(f"Sheet {name!r} spans {_TOO_WIDE}") from None
+        raise
+    if sheet.start is None:
+        return
+    above, margin = sheet.start  # calamine gives the empty rows above the data, but not the columns before it
+    _check_extent(name, above + sheet.height, sheet.width)
+    for number, values in enumerate(sheet.iter_rows(), start=1):
+        cells = [_text(value) for value in values]
+        for column, shown in details.shown.get(number, {}).items():
+            if 0 <= column - 1 - margin < len(cells):
+                cells[column - 1 - margin] = shown
+        if max(map(len, cells), default=0) > limits.CELL_CHARACTERS:
+            raise TableError(f"A cell is longer than {limits.CELL_CHARACTERS:,} characters.", row=number)
+        yield number, cells
+
+
+def _check_extent(name: str, rows: int, columns: int) -> None:
+    if rows * columns > limits.SHEET_CELLS:
+        raise TableError(f"Sheet {name!r} spans {rows:,} rows and {columns:,} columns, {_TOO_WIDE}")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # A spreadsheet shows 15 digits; beyond them is the noise of binary fractions.
+        return str(int(value)) if value.is_integer() else format(Decimal(f"{value:.15g}"), "f")
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    return str(value)
+
+
+def _hand_over(file: IO[bytes], wanted: str | None) -> None:
+    """Lines of JSON: a sheet's name, then each of its rows as a list. An object is a refusal, and comes last."""
+    room = limits.FILE_BYTES
+    try:
+        for name, rows in sheets(file, wanted):
+            _write(name)
+            for _, cells in rows:
+                room -= _write(cells)
+                if room < 0:
+                    raise TableError(f"As text, the workbook is larger than {limits.FILE_BYTES // limits.MEGABYTE} MB.")
+    except TableError as error:
+        _write({"message": error.problems[0].message, "row": error.problems[0].row})
+    except PasswordError:
+        _write({"message": "The workbook has a password. Save a copy without one.", "row": None})
+
+
+def _write(value: object) -> int:
+    return sys.stdout.buffer.write(json.dumps(value, separators=(",", ":")).encode() + b"\n")
+
+
+def _confine() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        for kind, most in (
+            (resource.RLIMIT_AS, limits.READING_BYTES),
+            (resource.RLIMIT_CPU, limits.READING_SECONDS),
+            (resource.RLIMIT_CORE, 0),
+        ):
+            with contextlib.suppress(ValueError, OSError):  # it is lower already, or this system has no such cap
+                resource.setrlimit(kind, (most, most))
+
+
+if __name__ == "__main__":
+    _confine()
+    try:
+        _hand_over(io.BytesIO(sys.stdin.buffer.read()), json.loads(sys.argv[1]))
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        os._exit(errno.ENOSPC if error.errno == errno.ENOSPC else 1)
+    except MemoryError:
+        os.abort()  # as the compiled reader does
