@@ -81,7 +81,7 @@ def _plain(number: Exact | None) -> float | None:
 
 def _range(spec: ScoreSpec, rule: Aggregate | None, place: Place) -> tuple[Exact | None, Exact | None]:
     least, most = aggregate_range(rule) if rule else (None, None)
-    if max(abs(least or 0), abs(most or 0)) > 10**300:
+    if any(edge is not None and not -1e300 < edge < 1e300 for edge in (least, most)):
         raise place.error("this score's range is too large to store; check its 'times'")
     for key, stated, worked_out in (("min", spec.min, least), ("max", spec.max, most)):
         if stated is not None and worked_out is not None and stated != worked_out:
