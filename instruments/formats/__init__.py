@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from instruments.errors import DefinitionError
-from instruments.formats import native, redcap
+from instruments.formats import fhir, native, redcap
 from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written, grouped
 from instruments.tables import TableError
 
@@ -28,6 +28,7 @@ class Format(NamedTuple):
 # A file is of the first format that recognises it.
 FORMATS = {
     "yaml": Format("an epro definition", ".yaml", native.recognises, native.read, native.write),
+    "fhir": Format("a FHIR Questionnaire", ".json", fhir.recognises, fhir.read, fhir.write),
     "redcap": Format("a REDCap dictionary", ".csv", redcap.recognises, redcap.read, redcap.write),
 }
 

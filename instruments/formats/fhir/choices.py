@@ -1,0 +1,135 @@
+"""An item's list of answers, wherever the file keeps it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from instruments.formats.drafts import Keys
+from instruments.formats.fhir.elements import Json, extension, first, flag, objects, own_keys, string, value_of, weight_of, words
+from instruments.numbers import Exact, exact, written
+
+# FHIR's own short lists, which forms name without including them.
+_WELL_KNOWN = {
+    "http://hl7.org/fhir/ValueSet/yesnodontknow": {"Y": "Yes", "N": "No", "asked-unknown": "Don't know"},
+    "http://terminology.hl7.org/ValueSet/v2-0136": {"Y": "Yes", "N": "No"},
+    "http://hl7.org/fhir/ValueSet/administrative-gender": {
+        code: code.capitalize() for code in ("male", "female", "other", "unknown")
+    },
+}
+
+
+class Choice(NamedTuple):
+    """`code` is ours; `answer` is the choice as a QuestionnaireResponse holds it, such as {"valueCoding": ...}."""
+
+    code: str
+    label: str
+    answer: Json
+    weight: Exact | None = None
+    does_not_apply: bool = False
+
+
+YES_OR_NO = (Choice("1", "Yes", {"valueBoolean": True}), Choice("0", "No", {"valueBoolean": False}))
+
+
+def listed_options(item: Json) -> list[Json]:
+    return objects(item.get("answerOption") or item.get("option"))
+
+
+def list_address(item: Json) -> str:
+    return string(item.get("answerValueSet") or first(item.get("options")).get("reference"))
+
+
+def choices_of(item: Json, resources: Sequence[Json]) -> list[Choice]:
+    """`resources` are those contained in the Questionnaire, and then its neighbours in the file."""
+    options = listed_options(item) or [{"valueCoding": each} for each in _members(list_address(item), resources)]
+    choices, taken = [], set[Exact | str]()
+    for choice in filter(None, map(_choice, options)):
+        code, uses = choice.code, 1
+        while _meaning(code) in taken:
+            uses += 1
+            code = f"{choice.code}_{uses}"
+        taken.add(_meaning(code))
+        choices.append(choice._replace(code=code))
+    return choices
+
+
+def code_in(value: Any) -> str:
+    if isinstance(value, dict):
+        return string(value.get("code")) or string(value.get("reference")) or string(value.get("display"))
+    return string(value)
+
+
+def option_values(choices: Sequence[Choice]) -> dict[str, Exact | None]:
+    """What each counts for: its weight, or its code in a list that has no weights."""
+    weighted = any(each.weight is not None or each.does_not_apply for each in choices)
+    return {each.code: each.weight if weighted else exact(each.code) for each in choices}
+
+
+def as_options(choices: Sequence[Choice]) -> Keys:
+    values, options = option_values(choices), {}
+    for choice in choices:
+        keys: Keys = {"does_not_apply": True} if choice.does_not_apply else {}
+        if (value := values[choice.code]) != (None if keys else exact(choice.code)):
+            keys["value"] = "blank" if value is None else written(value)
+        options[choice.code] = {"label": choice.label, **keys} if keys else choice.label
+    return options
+
+
+def _meaning(code: str) -> Exact | str:
+    """A rule could not tell 1.1 from 1.10."""
+    return code if (number := exact(code)) is None else number
+
+
+def _choice(option: Json) -> Choice | None:
+    value = value_of(option) if any(key.startswith("value") for key in option) else option
+    if not (code := code_in(value)):
+        return None
+    coding = first(value)
+    label = words(coding, "display") or words(option, "valueString") or code
+    prefix = string(extension(option, "optionPrefix", "label"))
+    weight = weight_of(option, coding, *(first(held) for key, held in option.items() if key.startswith("_value")))
+    if prefix and (weight is None or exact(prefix) != weight):
+        label = f"{prefix} {label}"
+    answer = {key: held for key, held in option.items() if key.startswith("value")} or {"valueCoding": option}
+    return Choice(code, label, answer, weight, flag(own_keys(option, "option").get("does_not_apply")))
+
+
+def _find(kind: str, address: str, resources: Iterable[Json]) -> Json:
+    for each in resources:
+        names = (string(each.get("url")), f"#{string(each.get('id'))}", f"{kind}/{string(each.get('id'))}")
+        if address and each.get("resourceType") == kind and address.partition("|")[0] in names:
+            return each
+    return {}
+
+
+def _members(address: str, resources: Sequence[Json]) -> list[Json]:
+    """Nothing, unless the whole list is in the file."""
+    if not (value_set := _find("ValueSet", address, resources)):
+        known = _WELL_KNOWN.get(address.partition("|")[0], {})
+        return [{"code": code, "display": label} for code, label in known.items()]
+    compose, members = first(value_set.get("compose")), []
+    whole = True
+    for include in objects(compose.get("include")):
+        system = _find("CodeSystem", string(include.get("system")), resources)
+        defined = {code_in(each): each for each in _nested(system, "concept")}
+        concepts = objects(include.get("concept")) or ([] if include.get("filter") else list(defined.values()))
+        members += [_merged(each, defined) | {"system": include.get("system")} for each in concepts]
+        whole = whole and bool(concepts)
+    if expanded := [each for each in _nested(first(value_set.get("expansion")), "contains") if each.get("code")]:
+        composed = {code_in(each): each for each in members}
+        return [_merged(each, composed) for each in expanded if not flag(each.get("abstract"))]
+    excluded = {code_in(each) for part in objects(compose.get("exclude")) for each in objects(part.get("concept"))}
+    return [each for each in members if code_in(each) not in excluded] if whole else []
+
+
+def _merged(concept: Json, defined: dict[str, Json]) -> Json:
+    """A concept, with the label and weight that its fuller description gives it."""
+    fuller = defined.get(code_in(concept), {})
+    properties = objects(concept.get("property")) + objects(fuller.get("property"))
+    weights = [each | {"url": "itemWeight"} for each in properties if each.get("code") == "itemWeight"]
+    return fuller | concept | {"extension": objects(concept.get("extension")) + objects(fuller.get("extension")) + weights}
+
+
+def _nested(holder: Json, key: str) -> Iterator[Json]:
+    for each in objects(holder.get(key)):
+        yield each
+        yield from _nested(each, key)

@@ -1,0 +1,1 @@
+"""FHIRPath, to and from our expressions."""

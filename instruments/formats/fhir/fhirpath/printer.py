@@ -1,0 +1,202 @@
+"""Our scores and skip rules as FHIRPath. Each stands alone, and needs only `%resource`.
+
+A blank is an empty collection. A test is always true or false, as ours are, and never empty.
+"""
+
+from collections.abc import Iterable, Mapping
+
+from instruments.definition import Instrument, Item, Score
+from instruments.expressions import Constant, Name, Node, Operation
+from instruments.expressions.functions import equal
+from instruments.formats.fhir.fhirpath.nodes import Unsupported
+from instruments.formats.fhir.fhirpath.syntax import MAX_LENGTH, quoted
+from instruments.items import Code
+from instruments.numbers import Exact, exact, written
+from instruments.rules import Aggregate, Term
+
+_TESTS = {"and", "or", "not", "answered", "has", "=", "!=", "<", "<=", ">", ">="}
+_METHODS = {"abs": "abs()", "sqrt": "sqrt()", "exp": "exp()", "log": "ln()"}
+_ROUNDINGS = {
+    "round": "select(iif($this < 0, ($this - 0.5).ceiling(), ($this + 0.5).floor()))",  # engines differ over round()
+    "rounddown": "floor()",
+    "roundup": "ceiling()",
+}
+_TOTAL = "aggregate($this + $total, 0)"
+
+
+def value_key(item: Item) -> str:
+    """Where a QuestionnaireResponse holds this item's answer."""
+    if item.type in {"choice", "multiple"}:
+        return "valueCoding"
+    return {"date": "valueDate", "text": "valueString"}.get(item.type, "valueInteger" if item.whole else "valueDecimal")
+
+
+def fhir_code(code: Code) -> str:
+    return " ".join(str(code).split())
+
+
+class FhirPath:
+    def __init__(self, instrument: Instrument) -> None:
+        self._instrument = instrument
+        self._scores: dict[str, str] = {}
+
+    def score(self, score: Score) -> str:
+        if score.id not in self._scores:
+            text = self._aggregate(score.rule) if isinstance(score.rule, Aggregate) else self._number(score.rule.tree)
+            for fixed in reversed(score.fixed):
+                text = f"iif({self.test(fixed.when.tree)}, {_numeral(fixed.value)}, {text})"
+            self._scores[score.id] = _checked(text)
+        return self._scores[score.id]
+
+    def test(self, node: Node) -> str:  # noqa: PLR0911
+        match node:
+            case Constant(value):
+                return "true" if value else "false"
+            case Operation("and" | "or" as word, operands):
+                return f"({f' {word} '.join(map(self.test, operands))})"
+            case Operation("not", (operand,)):
+                return f"{self.test(operand)}.not()"
+            case Operation("answered", (operand,)) | Operation("=" | "!=", (operand, Constant(None))):
+                return f"{self._any(operand)}.{'empty' if node.operator == '=' else 'exists'}()"
+            case Operation("!=", operands):
+                return f"{self.test(Operation('=', operands))}.not()"
+            case Operation("=" | "has", (Name(name), Constant(wanted))) if item := self._coded(name):
+                codes = [f"code = {quoted(fhir_code(each.code))}" for each in item.options if equal(each.code, wanted)]
+                return f"{_answer(item)}.where({' or '.join(codes)}).exists()" if codes else "false"
+            case Operation("=" | "has" | "<" | "<=" | ">" | ">=" as operator, (left, right)):
+                write = self._any if self._is_text(left) or self._is_text(right) else self._number
+                one, other = write(left), write(right)
+                unknown = operator == "=" and not (isinstance(left, Constant) or isinstance(right, Constant))
+                otherwise = f"{one}.empty() and {other}.empty()" if unknown else "false"
+                return _checked(f"iif({one} {operator.replace('has', '=')} {other}, true, {otherwise})")
+        if self._is_text(node):
+            return f"{self._any(node)}.exists()"
+        return f"iif({self._number(node)} != 0, true, false)"
+
+    def _coded(self, name: str) -> Item | None:
+        item = self._instrument.items.get(name)
+        return item if item and value_key(item) == "valueCoding" else None
+
+    def _is_text(self, node: Node) -> bool:
+        if isinstance(node, Constant):
+            return isinstance(node.value, str) and exact(node.value) is None
+        item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
+        return item is not None and item.type in {"text", "date"}
+
+    def _any(self, node: Node) -> str:
+        """A value as it is, where it need not be a number."""
+        if isinstance(node, Name) and (item := self._instrument.items.get(node.id)):
+            return _answer(item) + {"valueCoding": ".code", "valueDate": ".toString()"}.get(value_key(item), "")
+        if isinstance(node, Constant) and node.value is not None:
+            return quoted(node.value if isinstance(node.value, str) else written(node.value))
+        return self._number(node)
+
+    def _number(self, node: Node) -> str:
+        if isinstance(node, Constant):
+            return _numeral(exact(node.value))
+        if isinstance(node, Name):
+            return self._name(node.id)
+        return _checked(f"iif({self.test(node)}, 1, 0)" if node.operator in _TESTS else self._operation(node))
+
+    def _name(self, name: str, values: Mapping[Code, Exact | None] | None = None) -> str:
+        instrument = self._instrument
+        if name in instrument.scores:
+            return self.score(instrument.scores[name])
+        if name in instrument.parameters:
+            return _numeral(instrument.parameters[name])
+        if (item := instrument.items.get(name)) is None:
+            raise Unsupported(f"it reads the participant's {name}, which is not in a response")
+        if item.type in {"text", "date"} or (item.type == "multiple" and values is None):
+            raise Unsupported(f"it calculates with {name}, which is not a number")
+        values = values or {each.code: exact(each.code) for each in item.options}
+        coded = self._coded(name)
+        if all(value == code for code, value in values.items()):
+            return _answer(item) + (".code.select(toDecimal())" if coded else "")
+        lookup = "{}"
+        for code, value in reversed(list(values.items())):
+            test = f"code = {quoted(fhir_code(code))}" if coded else f"$this = {code}"
+            lookup = lookup if value is None else f"iif({test}, {_numeral(value)}, {lookup})"
+        return f"{_answer(item)}.select({lookup})"
+
+    def _operation(self, node: Operation) -> str:  # noqa: PLR0911
+        operator, operands = node.operator, node.operands
+        match operator, *operands:
+            case "+" | "-" | "*" | "/", *_:
+                return f"({f' {operator} '.join(map(self._number, operands))})"
+            case "^", base, exponent:
+                return f"({self._number(base)}).power({self._number(exponent)})"
+            case "negative", operand:
+                return f"(0 - {self._number(operand)})"
+            case "if", test, then, otherwise:
+                return f"iif({self.test(test)}, {self._number(then)}, {self._number(otherwise)})"
+            case "value", Name(name):
+                item = self._coded(name)
+                values = self._name(name, {each.code: each.value for each in item.options} if item else None)
+                several = item and item.type == "multiple"
+                return f"iif({self._any(Name(name))}.exists(), {values}.{_TOTAL}, {{}})" if several else values
+            case "count", *_:
+                return f"{_combined(map(self._any, operands))}.count().toDecimal()"
+            case "sum" | "mean" | "min" | "max", *_:
+                return _summary(operator, _combined(map(self._number, operands)))
+            case "log", number, base:
+                return f"({self._number(number)}).log({self._number(base)})"
+            case _, operand if operator in _METHODS:
+                return f"({self._number(operand)}).{_METHODS[operator]}"
+            case _, operand if operator in _ROUNDINGS:
+                return f"({self._number(operand)}).{_ROUNDINGS[operator]}"
+            case _, operand, Constant(int(decimals)) if operator in _ROUNDINGS and 0 <= decimals <= 8:
+                return f"(({self._number(operand)} * {10**decimals}).{_ROUNDINGS[operator]} / {10**decimals})"
+        raise Unsupported(f"FHIRPath has no counterpart to its use of {operator}")
+
+    def _aggregate(self, rule: Aggregate) -> str:
+        each = [self._term(term) for term in rule.terms]
+        values = _combined(each)
+        result, times = f"{values}.{_TOTAL}", rule.times
+        if rule.method == "mean":
+            result = _summary("mean", values)
+        elif rule.method == "percent_of_range":
+            least = _over_answered(each, [term.min or 0 for term in rule.terms])
+            ranges = _over_answered(each, [(term.max or 0) - (term.min or 0) for term in rule.terms])
+            result, times = f"({result} - {least}) / {ranges}", 100 * times
+        result = result if times == 1 else f"{_numeral(times)} * {result}"
+        return f"iif({values}.count() >= {rule.min_answered}, {result}, {{}})"
+
+    def _term(self, term: Term) -> str:
+        value = self._name(term.id, term.values)
+        return f"({_numeral((term.min or 0) + (term.max or 0))} - {value})" if term.reverse and not term.values else value
+
+
+def _answer(item: Item) -> str:
+    return f"%resource.repeat(item).where(linkId = {quoted(item.id)}).answer.{value_key(item)}"
+
+
+def _numeral(number: Exact | None) -> str:
+    if number is None:
+        return "{}"
+    text = written(abs(number)) if exact(written(number * 1)) == number else f"({abs(number.numerator)} / {number.denominator})"
+    return f"(-{text})" if number < 0 else text
+
+
+def _combined(values: Iterable[str]) -> str:
+    """Not `|`, which would drop equal answers."""
+    first, *others = values
+    return (first if first[0] in "%(i" else f"({first})") + "".join(f".combine({each})" for each in others)
+
+
+def _summary(kind: str, values: str) -> str:
+    if kind == "mean":
+        return f"({values}.{_TOTAL} / {values}.count())"
+    return f"iif({values}.exists(), {values}.{_TOTAL if kind == 'sum' else f'{kind}()'}, {{}})"
+
+
+def _over_answered(values: list[str], amounts: list[Exact]) -> str:
+    if len(set(amounts)) == 1:
+        return f"({_numeral(amounts[0])} * {_combined(values)}.count())" if amounts[0] else "0"
+    parts = (f"{_numeral(amount)} * {value}.count()" for value, amount in zip(values, amounts, strict=True))
+    return f"({' + '.join(parts)})"
+
+
+def _checked(text: str) -> str:
+    if len(text) > MAX_LENGTH:
+        raise Unsupported("it is too long to write as FHIRPath")
+    return text

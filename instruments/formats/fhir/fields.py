@@ -1,0 +1,83 @@
+"""A Questionnaire's items, each with a unique id and its answers, before anything is made of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from instruments.formats.drafts import Draft
+from instruments.formats.fhir.choices import YES_OR_NO, Choice, choices_of, list_address, listed_options
+from instruments.formats.fhir.elements import Json, extension, extensions, first, flag, objects, string
+
+
+@dataclass(eq=False)
+class Field:
+    """The Questionnaire itself is the field with no parent."""
+
+    id: str
+    source: Json
+    parent: "Field | None" = None
+    choices: Sequence[Choice] = ()
+    children: list["Field"] = field(default_factory=list)
+
+    @property
+    def link_id(self) -> str:
+        return string(self.source.get("linkId"))
+
+    @property
+    def type(self) -> str:
+        return string(self.source.get("type")).lower() or ("group" if self.source.get("item") else "")
+
+    @property
+    def repeats(self) -> bool:
+        return flag(self.source.get("repeats")) or flag(extension(self.source, "answerRepeats"))
+
+    @property
+    def multiple(self) -> bool:
+        return self.repeats and bool(self.choices) and self.type != "boolean"
+
+    @property
+    def calculation(self) -> Json:
+        return first(extensions(self.source, "calculatedExpression"))
+
+    @property
+    def lacks_its_list(self) -> bool:
+        return not self.choices and (self.type in {"choice", "open-choice", "coding"} or bool(list_address(self.source)))
+
+    def lineage(self) -> Iterator["Field"]:
+        """Itself, and then what it is within."""
+        yield self
+        if self.parent:
+            yield from self.parent.lineage()
+
+    def descendants(self) -> Iterator["Field"]:
+        for child in self.children:
+            yield child
+            yield from child.descendants()
+
+
+def fields_of(form: Json, resources: Sequence[Json], draft: Draft) -> Field:
+    root = Field("", form)
+    _add_children(root, [*objects(form.get("contained")), *resources])
+    fields = list(root.descendants())
+    wanted, given = {each.id for each in fields}, set(draft.top.get("attributes", ()))
+    for number, each in enumerate(fields, 1):
+        if not each.id or each.id in given or each.id != each.link_id:
+            stem = each.id or "item"
+            each.id = f"{stem}_{number}"
+            while each.id in wanted or each.id in given:
+                each.id += "_"
+            if each.type != "group":
+                draft.note(each.id, "Given this id, as its link id is missing, repeated, too long or not printable.")
+        given.add(each.id)
+    return root
+
+
+def _add_children(parent: Field, resources: Sequence[Json]) -> None:
+    for item in objects(parent.source.get("item")):
+        name = "".join(each for each in string(item.get("linkId")) if each.isprintable() or each == "\xa0")
+        child = Field(name if len(name) <= 255 else name[:240], item, parent)
+        if child.type == "boolean":
+            child.choices = YES_OR_NO
+        elif child.type not in {"group", "display"} and (listed_options(item) or list_address(item)):
+            child.choices = choices_of(item, resources)
+        parent.children.append(child)
+        _add_children(child, resources)

@@ -1,0 +1,28 @@
+"""What a definition holds and a FHIR Questionnaire has no place for."""
+
+from collections.abc import Iterator
+
+from instruments.definition import Instrument
+from instruments.formats.conversion import Finding
+
+
+def omissions(instrument: Instrument) -> Iterator[Finding]:
+    key = instrument.key
+    for name, alert in instrument.alerts.items():
+        yield Finding(key, name, f"This {'safety ' * alert.safety}alert is left out: a Questionnaire has no alerts.")
+    for score in instrument.scores.values():
+        if score.bands:
+            yield Finding(key, score.id, "Its bands are left out.")
+        if score.reference or score.threshold is not None:
+            yield Finding(key, score.id, "Its reference values and threshold of change are left out.")
+    if instrument.highlights:
+        yield Finding(key, "", "The answers that its summary picks out are not marked.")
+    noted = (each.note or each.marks or each.average != "mean" for each in instrument.scores.values())
+    if instrument.marks or any(noted) or any(item.marks for item in instrument.items.values()):
+        yield Finding(key, "", "Its notes for staff on scoring, and on where each rule comes from, are left out.")
+    for part in instrument.parts:
+        if part.baseline:
+            yield Finding(key, part.id, "Other systems will not know that this part is answered once, at baseline.")
+    for item in instrument.items.values():
+        if item.soft_limits:
+            yield Finding(key, item.id, "Its limits become firm, where they only prompted a second look.")

@@ -1,0 +1,95 @@
+"""One FHIR item as the keys of one of ours."""
+
+from instruments.formats.drafts import Draft, Keys
+from instruments.formats.fhir.choices import as_options, code_in, list_address, listed_options
+from instruments.formats.fhir.elements import Json, control_of, extension, extensions, first, string, value_of, words
+from instruments.formats.fhir.fhirpath.nodes import Unsupported
+from instruments.formats.fhir.fields import Field
+from instruments.loader.items import MAX_RATING_POINTS
+from instruments.numbers import Exact, exact, written
+
+NUMERIC = ("integer", "decimal", "quantity")
+_AS_TEXT = {"string": "", "text": "", "url": "an address", "time": "a time of day"}
+_CANNOT_ASK = {"attachment": "it asks for a file", "reference": "it points to a record in another system"}
+
+
+def answer_keys(field: Field, draft: Draft) -> Keys:
+    """Its type, and what that needs. Raises Unsupported for what cannot be asked at all."""
+    item, kind = field.source, field.type
+    if kind == "display":
+        return {"type": "display"}
+    if field.choices:
+        return _choice(field, draft)
+    if kind in _CANNOT_ASK:
+        raise Unsupported(_CANNOT_ASK[kind])
+    if field.repeats:
+        draft.note(field.id, "It takes one answer, where the original takes several.")
+    if field.lacks_its_list:
+        where = f" ({address})" if (address := list_address(item)) else ""
+        draft.note(field.id, f"Asked as free text: its list of answers is not in the file{where}, and is never fetched.")
+        return {"type": "text"}
+    if kind in NUMERIC:
+        return _number(field, draft)
+    if extensions(item, "minValue", "maxValue"):
+        draft.note(field.id, "Its earliest and latest values are not checked.")
+    if kind == "datetime":
+        draft.note(field.id, "Asked as a date, without the time of day.")
+    if kind in {"date", "datetime"}:
+        return {"type": "date"}
+    if kind not in _AS_TEXT:
+        raise Unsupported(f"FHIR has no type of item called {kind}" if kind else "it has no type")
+    if _AS_TEXT[kind]:
+        draft.note(field.id, f"Asked as free text, which is not checked to be {_AS_TEXT[kind]}.")
+    return {"type": "text"}
+
+
+def limits(item: Json) -> tuple[Exact | None, Exact | None]:
+    least, most = (extension(item, f"{end}Value", f"{end}Quantity") for end in ("min", "max"))
+    return exact(first(least).get("value", least)), exact(first(most).get("value", most))
+
+
+def captions(field: Field, *controls: str) -> str:
+    """The words of the display items within it that have one of these controls."""
+    return " ".join(words(each.source, "text") for each in field.children if control_of(each.source) in controls)
+
+
+def _choice(field: Field, draft: Draft) -> Keys:
+    if field.type == "open-choice" or string(field.source.get("answerConstraint")).startswith("optionsOr"):
+        draft.note(field.id, "Only its listed answers are offered: patients cannot type another.")
+    if len(field.choices) < len(listed_options(field.source)):
+        draft.note(field.id, "An answer with neither a code nor a label is left out.")
+    if any(extensions(each, "optionExclusive") for each in listed_options(field.source)):
+        draft.note(field.id, "An answer that rules out the others can be ticked together with them.")
+    for each in field.choices if field.type != "boolean" else ():
+        if each.code != (code := code_in(value_of(each.answer))):
+            draft.note(field.id, f"Two of its answers have the code {code}, so the later one has {each.code}.")
+    return {"type": "multiple" if field.multiple else "choice", "options": as_options(field.choices)}
+
+
+def _number(field: Field, draft: Draft) -> Keys:
+    item, whole = field.source, field.type == "integer"
+    least, most = limits(item)
+    if any(value_of(each) is None for each in extensions(item, "minValue", "maxValue")):
+        draft.note(field.id, "A limit that is worked out from other answers is not checked.")
+    if least is not None and most is not None and least >= most:
+        draft.note(field.id, "Its limits are not checked, as the lowest is not below the highest.")
+        least = most = None
+    keys: Keys = {"type": "number", "whole": whole, "unit": _unit(field, draft)}
+    if control_of(item) == "slider" and most is not None and most > (least or 0):
+        least, step = least or 0, exact(extension(item, "sliderStepValue"))
+        points = (whole or step == 1) and least % 1 == most % 1 == 0 and most - least < MAX_RATING_POINTS
+        if (step and not (points and step == 1)) or (whole and not points):
+            draft.note(field.id, "Its slider does not keep to the original's steps.")
+        ends = {"min_label": captions(field, "lower"), "max_label": captions(field, "upper")}
+        keys = {"type": "rating" if points else "vas", "hint": keys["unit"], **ends}
+    elif control_of(item) == "slider":
+        draft.note(field.id, "Asked as a number, as its slider has no upper end.")
+    return keys | {key: written(value) for key, value in (("min", least), ("max", most)) if value is not None}
+
+
+def _unit(field: Field, draft: Draft) -> str:
+    units = [first(value_of(each)) for each in extensions(field.source, "unit", "unitOption")]
+    names = [string(each.get("display")) or code_in(each) for each in units]
+    if len(set(names)) > 1:
+        draft.note(field.id, f"Asked in {names[0]} only, where the original offers a choice of units.")
+    return names[0] if names else captions(field, "unit")

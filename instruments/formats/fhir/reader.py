@@ -1,0 +1,185 @@
+"""A Questionnaire as a draft: groups opened out, conditions handed down, calculated items made scores."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from instruments.expressions import Constant, Node
+from instruments.formats.drafts import Draft, Keys, literal
+from instruments.formats.fhir.conditions import enable_when
+from instruments.formats.fhir.elements import Json, control_of, extension, extensions, first, flag, objects, own_keys, string, words
+from instruments.formats.fhir.fhirpath.nodes import BLANK, TRUE, Unsupported, all_of, choose
+from instruments.formats.fhir.fhirpath.translator import Translator
+from instruments.formats.fhir.fields import Field, fields_of
+from instruments.formats.fhir.losses import losses
+from instruments.formats.fhir.questions import NUMERIC, answer_keys, captions, limits
+from instruments.formats.printing import Printer
+from instruments.numbers import written
+
+_ENDS = ("lower", "upper")
+_HELP = ("help", "flyover", "inline", "prompt", "legal")
+
+
+class Within(NamedTuple):
+    """What an item takes from those around it. `lost` says why one of their conditions could not be used."""
+
+    heading: str = ""
+    rule: Node = TRUE
+    lost: str = ""
+    hidden: bool = False
+    part: str = ""
+
+
+def read_questionnaire(form: Json, resources: Sequence[Json], fallback_name: str) -> Draft:
+    names = (extension(form, "epro-key"), form.get("name"), form.get("id"), form.get("title"), fallback_name)
+    name = next(filter(None, map(string, names)), "questionnaire")
+    title = words(form, "title") or name
+    top: Keys = {"title": title, **own_keys(form, "form"), "note": string(form.get("description"))}
+    if string(form.get("language")):
+        top["language"] = string(form["language"]).lower()
+    if rights := {key: text for key, at in (("owner", "publisher"), ("note", "copyright")) if (text := words(form, at))}:
+        top["rights"] = rights
+    top["attributes"] = {
+        string(extension(each, "key")): {
+            "label": string(extension(each, "label")),
+            "identifying": flag(extension(each, "identifying")),
+        }
+        for each in extensions(form, "epro-attribute")
+    }
+    draft = Draft(name, top)
+    _Reader(draft, fields_of(form, resources, draft)).read()
+    return draft
+
+
+class _Reader:
+    def __init__(self, draft: Draft, root: Field) -> None:
+        self.draft, self.root = draft, root
+        self.fields = {each.link_id: each for each in reversed(list(root.descendants()))}
+        self.translator = Translator(root)
+        self.text = str if flag(extension(root.source, "epro-placeholders")) else literal
+
+    def read(self) -> None:
+        for reason in dict.fromkeys(losses(self.root.source)):
+            self.draft.note("", reason)
+        if any(each.source.get("code") for each in self.fields.values()):
+            self.draft.note("", "The codes that name its questions in LOINC or another terminology are not kept.")
+        for child in self.root.children:
+            self._visit(child, Within())
+        if self.draft.parts and not all(keys["part"] for keys in self.draft.items.values()):
+            self.draft.parts.clear()
+            self.draft.note("", "Its parts are joined into one, as some questions are in none.")
+
+    def _visit(self, field: Field, within: Within) -> None:
+        within = self._narrowed(field, within)
+        children = field.children
+        role = string(extension(field.source, "epro-shown-as"))
+        if role in {"introduction", "reminder"}:
+            self.draft.parts.get(within.part, self.draft.top)[role] = self._words(field)
+        elif field.type == "group":
+            within = self._group(field, within)
+        else:
+            children = [each for each in children if not _is_caption(each)]
+            try:
+                (self._score if field.calculation else self._item)(field, within)
+            except Unsupported as cause:
+                conditional = within.rule != TRUE or bool(within.lost)
+                self.draft.leave_out(field.id, str(cause), skip_rule=conditional, formula=bool(field.calculation))
+        if self.draft.fields.get(field.id, True):
+            for reason in dict.fromkeys(losses(field.source)):
+                self.draft.note(field.id, reason)
+        for child in children:
+            self._visit(child, within)
+
+    def _narrowed(self, field: Field, within: Within) -> Within:
+        within = within._replace(hidden=within.hidden or flag(extension(field.source, "hidden")))
+        try:
+            rule = enable_when(field.source, self.fields) if objects(field.source.get("enableWhen")) else TRUE
+            if expression := first(extensions(field.source, "enableWhenExpression")):
+                rule = all_of(rule, self.translator.condition(expression, field))
+        except Unsupported as cause:
+            return within._replace(lost=str(cause))
+        if rule == TRUE and field.source.get("enableWhen"):
+            self.draft.note(field.id, "Its condition holds whatever the answers are.")
+        return within._replace(rule=all_of(within.rule, rule))
+
+    def _words(self, field: Field) -> str:
+        return self.text(" ".join(filter(None, (words(field.source, key) for key in ("prefix", "text")))))
+
+    def _group(self, field: Field, within: Within) -> Within:
+        if field.repeats:
+            self.draft.note(field.id, "This group is asked once, where the original can be repeated.")
+        if part := string(extension(field.source, "epro-part")):
+            self.draft.parts[part] = {"title": words(field.source, "text") or part, **own_keys(field.source, "part")}
+            return within._replace(part=part)
+        if not field.children and not within.hidden:
+            self.draft.note(field.id, "This group holds no items, and is left out.")
+        return within._replace(heading=" \u2013 ".join(filter(None, (within.heading, self._words(field)))))
+
+    def _item(self, field: Field, within: Within) -> None:
+        if within.hidden:
+            raise Unsupported("it is hidden from patients")
+        if flag(field.source.get("readOnly")) and field.type != "display":
+            raise Unsupported("it is read-only, and has no formula")
+        text = self._words(field)
+        if not text and field.type == "display":
+            raise Unsupported("it has no words to show")
+        keys = answer_keys(field, self.draft) | own_keys(field.source, "item")
+        if not text:
+            text = literal(words(first(field.source.get("code")), "display")) or within.heading or literal(field.id)
+            self.draft.note(field.id, "It has no words of its own, so its code, heading or id is shown.")
+        shown = [*_HELP, *(() if "min_label" in keys else _ENDS), *(() if field.type in NUMERIC else ["unit"])]
+        hints = (captions(field, *shown), *_plain_captions(field), keys.get("hint"), extension(field.source, "entryFormat"))
+        keys |= {
+            "text": text,
+            "label": string(extension(field.source, "shortText")),
+            "hint": self.text(" ".join(filter(None, map(string, hints)))),
+            "heading": within.heading,
+            "part": within.part,
+            "show_if": "" if within.rule == TRUE else Printer().text(within.rule),
+        }
+        self.draft.add_item(field.id, keys)
+        if field.lacks_its_list:
+            self.draft.fields[field.id] = False
+        if within.lost and within.rule == TRUE:
+            self.draft.always_ask(field.id, within.lost)
+        elif within.lost:
+            self._lose_condition(field, f"Asked more often, as one of its conditions cannot be used: {within.lost}.")
+        elif isinstance(within.rule, Constant) and not within.rule.value:
+            self.draft.note(field.id, "Never asked: its condition cannot hold.")
+
+    def _score(self, field: Field, within: Within) -> None:
+        formula = self.translator.formula(field.calculation, field)
+        if field.type not in (*NUMERIC, "boolean"):
+            raise Unsupported(f"it works out a value of type {field.type}, and a score is a number")
+        keys: Keys = {
+            "title": words(field.source, "text") or field.id,
+            "formula": Printer().text(choose(within.rule, formula, BLANK)),
+            "decimals": 1 if field.type in {"decimal", "quantity"} else "0",
+            "note": " ".join(words(each.source, "text") for each in field.children if _is_caption(each)),
+            **own_keys(field.source, "score"),
+        }
+        least, most = limits(field.source)
+        if least is not None and most is not None and least < most:
+            keys |= {"min": written(least), "max": written(most)}
+        self.draft.add_score(field.id, keys)
+        if within.lost:
+            self._lose_condition(field, f"Always worked out, as its condition cannot be used: {within.lost}.")
+        elif within.rule != TRUE:
+            self.draft.skip_rules[field.id] = True
+
+    def _lose_condition(self, field: Field, reason: str) -> None:
+        self.draft.skip_rules[field.id] = False
+        self.draft.note(field.id, reason)
+
+
+def _is_caption(field: Field) -> bool:
+    """A display item within a question that only adds to the question's words."""
+    if field.type != "display" or field.children:
+        return False
+    if control_of(field.source) in (*_HELP, *_ENDS, "unit"):
+        return True
+    special = extensions(field.source, "enableWhenExpression", "calculatedExpression", "hidden")
+    return not (special or field.source.get("enableWhen") or control_of(field.source))
+
+
+def _plain_captions(field: Field) -> list[str]:
+    return [words(each.source, "text") for each in field.children if _is_caption(each) and not control_of(each.source)]

@@ -1,0 +1,181 @@
+"""A definition as an R4 Questionnaire, with SDC's extensions for scores and for the harder skip rules."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from instruments.definition import Instrument, Item, Option, Part, Score
+from instruments.formats.conversion import Finding
+from instruments.formats.fhir.elements import CORE, OUR_EXTENSIONS, OURS, OWN_KEYS, SDC, Json
+from instruments.formats.fhir.enabling import as_enable_when, coding, is_integer
+from instruments.formats.fhir.fhirpath.nodes import Unsupported
+from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code
+from instruments.formats.fhir.omissions import omissions
+from instruments.formats.names import Unique, slug
+from instruments.numbers import exact, plain
+from instruments.texts import fill, placeholders
+
+_TYPES = {"choice": "choice", "multiple": "choice", "date": "date", "text": "text", "display": "display"}
+_VALUE_KEYS = {bool: "valueBoolean", int: "valueInteger", str: "valueString"}
+
+
+def as_questionnaire(instrument: Instrument) -> tuple[Json, list[Finding]]:
+    writer = _Writer(instrument)
+    return writer.questionnaire(), writer.findings
+
+
+def compact(element: Json) -> Json:
+    """FHIR allows no empty element."""
+    return {key: value for key, value in element.items() if value is not None and value not in ("", [], {})}
+
+
+class _Writer:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument, self.fhirpath = instrument, FhirPath(instrument)
+        self.findings = list(omissions(instrument))
+        self.unique = Unique(*(name.lower() for name in (*instrument.items, *instrument.scores)))
+        texts = [instrument.introduction, instrument.reminder, instrument.follow_up_introduction, instrument.follow_up_reminder]
+        texts += [part.introduction + part.reminder for part in instrument.parts]
+        texts += [item.heading + item.text + item.hint for item in instrument.items.values()]
+        self.placeholders = any(map(placeholders, texts))
+        if self.placeholders:
+            self._note("", "Other systems show a name in braces as it is written, and do not fill it in.")
+
+    def questionnaire(self) -> Json:
+        instrument, rights = self.instrument, self.instrument.rights
+        items = self._preamble(instrument)
+        for part in instrument.parts:
+            items += [self._part(part)] if part.title else self._sections(part)
+        items += map(self._score, instrument.scores.values())
+        attributes = [
+            {"url": f"{OUR_EXTENSIONS}attribute", "extension": extensions_for("", key=key, label=each.label, identifying=each.identifying)}
+            for key, each in instrument.attributes.items()
+        ]
+        name = slug(instrument.key)
+        stand_in = "The questions are stand-ins, and not the owner's validated wording." * (instrument.wording == "stand-in")
+        return compact({
+            "resourceType": "Questionnaire",
+            "id": instrument.key.replace("_", "-")[:64],
+            "language": instrument.language,
+            "extension": [*extensions_for(OUR_EXTENSIONS, key=instrument.key, placeholders=self.placeholders), *_own(instrument, "form"), *attributes],
+            "url": f"{OURS}Questionnaire/{instrument.key}",
+            "name": name[0].upper() + name[1:] if name[:1].isalpha() else f"Form{name}",
+            "title": instrument.title,
+            "status": "active",
+            "subjectType": ["Patient"],
+            "description": " ".join(filter(None, (stand_in, instrument.note))),
+            "copyright": "\n\n".join(filter(None, (rights.owner, rights.contact, rights.note, rights.citation))),
+            "item": items,
+        })  # fmt: skip
+
+    def _note(self, name: str, reason: str) -> None:
+        self.findings.append(Finding(self.instrument.key, name, reason))
+
+    def _text(self, text: str) -> str:
+        return text if self.placeholders else fill(text)
+
+    def _display(self, name: str, text: str, extension: Json) -> Json:
+        return {"extension": [extension], "linkId": self.unique(name), "text": text, "type": "display"}
+
+    def _preamble(self, owner: Instrument | Part) -> list[Json]:
+        texts = {"introduction": owner.introduction, "reminder": owner.reminder}
+        return [
+            self._display(role, self._text(text), {"url": f"{OUR_EXTENSIONS}shown-as", "valueString": role})
+            for role, text in texts.items()
+            if text
+        ]
+
+    def _part(self, part: Part) -> Json:
+        return {
+            "extension": extensions_for(OUR_EXTENSIONS, part=part.id) + _own(part, "part"),
+            "linkId": self.unique(part.id),
+            "text": part.title,
+            "type": "group",
+            "item": self._preamble(part) + self._sections(part),
+        }
+
+    def _sections(self, part: Part) -> list[Json]:
+        found: list[Json] = []
+        for heading, run in groupby(part.items, lambda item: item.heading):
+            items = [self._item(item) for item in run]
+            if heading:
+                items = [{"linkId": self.unique("section"), "text": self._text(heading), "type": "group", "item": items}]
+            found += items
+        return found
+
+    def _item(self, item: Item) -> Json:
+        kind = _TYPES.get(item.type, "integer" if item.whole else "decimal")
+        extensions = _own(item, "item") + _limits(item.min, item.max, whole=item.whole)
+        if item.label != item.text:
+            extensions += extensions_for(SDC, shortText=item.label)
+        if item.type in {"rating", "vas", "multiple"}:
+            extensions.append(_control("check-box" if item.type == "multiple" else "slider"))
+        if item.unit:
+            extensions.append({"url": f"{CORE}questionnaire-unit", "valueCoding": {"display": item.unit}})
+        text, captions = self._text(item.text), {"help": self._text(item.hint), "lower": item.min_label, "upper": item.max_label}
+        if kind == "display":  # which may hold no items
+            text, captions = "\n".join(filter(None, (text, captions["help"]))), {}
+        condition = self._condition(item)
+        return compact({
+            "extension": extensions + condition.pop("extension", []),
+            "linkId": item.id,
+            "text": text,
+            "type": kind,
+            **condition,
+            "repeats": item.type == "multiple" or None,
+            "answerOption": [self._option(item, each) for each in item.options if kind == "choice"],
+            "item": [self._display(f"{item.id}-{role}", words, _control(role)) for role, words in captions.items() if words],
+        })  # fmt: skip
+
+    def _option(self, item: Item, option: Option) -> Json:
+        if fhir_code(option.code) != str(option.code):
+            self._note(item.id, "The spaces in its codes are made single, as FHIR requires.")
+        weight = [] if option.value is None else [{"url": f"{CORE}ordinalValue", "valueDecimal": plain(option.value)}]
+        return compact({"extension": weight + _own(option, "option"), "valueCoding": coding(self.instrument, option)})
+
+    def _condition(self, item: Item) -> Json:
+        if item.show_if is None:
+            return {}
+        try:
+            simple = as_enable_when(item.show_if.tree, self.instrument)
+            return simple or {"extension": [_expression("enableWhen", self.fhirpath.test(item.show_if.tree))]}
+        except Unsupported as cause:
+            self._note(item.id, f"Always asked, as its skip rule cannot be written: {cause}.")
+            return {}
+
+    def _score(self, score: Score) -> Json:
+        """One whose formula cannot be written keeps its place, so that a response can still hold its value."""
+        extensions = [{"url": f"{CORE}questionnaire-hidden", "valueBoolean": True}, *_own(score, "score")]
+        try:
+            extensions.append(_expression("calculated", self.fhirpath.score(score)))
+        except Unsupported as cause:
+            self._note(score.id, f"Its formula is left out: {cause}.")
+        extensions += _limits(score.min, score.max, whole=False)
+        return {"extension": extensions, "linkId": score.id, "text": score.title, "type": "decimal", "readOnly": True}
+
+
+def extensions_for(base: str, **values: Any) -> list[Json]:
+    given = {name: value for name, value in values.items() if value is not None and value is not False and value != ""}
+    return [{"url": base + name, _VALUE_KEYS[type(value)]: value} for name, value in given.items()]
+
+
+def _own(owner: object, kind: str) -> list[Json]:
+    return extensions_for(OUR_EXTENSIONS, **{key: getattr(owner, key) for key in OWN_KEYS[kind]})
+
+
+def _control(code: str) -> Json:
+    concept = {"coding": [{"system": "http://hl7.org/fhir/questionnaire-item-control", "code": code}]}
+    return {"url": f"{CORE}questionnaire-itemControl", "valueCodeableConcept": concept}
+
+
+def _expression(kind: str, source: str) -> Json:
+    return {"url": f"{SDC}{kind}Expression", "valueExpression": {"language": "text/fhirpath", "expression": source}}
+
+
+def _limits(least: float | None, most: float | None, *, whole: bool) -> list[Json]:
+    return [
+        {"url": CORE + name, "valueInteger" if whole and is_integer(limit) else "valueDecimal": limit}
+        for name, limit in (("minValue", least), ("maxValue", most))
+        if limit is not None
+    ]

@@ -1,0 +1,116 @@
+"""What we write is checked by programs that are not ours: fhir.resources for its form, fhirpathpy for its formulas."""
+
+import json
+import random
+from functools import cache
+from io import BytesIO
+
+import fhirpathpy
+import pytest
+from fhir.resources.R4B.questionnaire import Questionnaire
+
+from instruments import library
+from instruments.flow import Flow
+from instruments.formats import FORMATS, Definition, read_definitions
+from instruments.formats.fhir.responses import response_items
+from instruments.loader import load_text
+from instruments.scoring import score
+
+AWKWARD = """
+format: 1
+key: awkward
+title: Awkward
+parameters: {third: 0.3}
+items:
+  - {id: "it's/1", text: "Braces {{stay}}", options: {a: {label: A, value: 2}, b: {label: B, value: -1.5}, c: C}}
+  - {id: boxes, type: multiple, text: Boxes, options: {1: {label: One, value: 5}, 2: Two, 3: Three}}
+  - {id: n, type: number, text: Number, min: 0, max: 9, whole: true, unit: days, hint: Count them}
+  - {id: x, type: vas, text: Line, min_label: Low, max_label: High, show_if: "n > 2 or boxes has 2"}
+  - {id: day, type: date, text: Day, show_if: "not (n = x) and `it's/1` != \\"a\\""}
+  - {id: why, type: text, text: Why, show_if: "day >= \\"2026-06-01\\" or count(boxes) = 2 and n + 1 < 5"}
+scores:
+  weights: {title: W, formula: "value(`it's/1`) * third - value(boxes)"}
+  rounded: {title: R, formula: "round(n / 4, 1) + round(-n / 2) + rounddown(x) + abs(n - 5) ^ 2"}
+  summary: {title: S, formula: "mean(n, x, 3) + max(n, x) + sum(n, x) + (n = 3) + answered(why)"}
+  turned: {title: T, percent_of_range: [n, x], reverse: [n], min_answered: 1}
+"""
+compiled = cache(fhirpathpy.compile)
+
+
+def sent(text):
+    instrument = load_text(text)
+    written = FORMATS["fhir"].write(Definition(text, instrument))
+    return instrument, written
+
+
+def random_answers(instrument, dice, gaps):
+    def answer(item):
+        codes = [option.code for option in item.options]
+        if item.type == "multiple":
+            return sorted(dice.sample(codes, dice.randint(1, len(codes))))
+        if item.type in {"date", "text"}:
+            return dice.choice(["2026-01-05", "2026-06-01"])
+        return dice.choice(codes) if codes else dice.randint(item.min or 0, item.max or 9) * (1 if item.whole else 0.75)
+
+    return {name: None if dice.random() < gaps else answer(item) for name, item in instrument.questions.items()}
+
+
+def expressions(items, kind):
+    for item in items:
+        for each in item.get("extension", []):
+            if each["url"].endswith(f"sdc-questionnaire-{kind}Expression"):
+                yield item["linkId"], each["valueExpression"]["expression"]
+        yield from expressions(item.get("item", []), kind)
+
+
+def looks(item):
+    options = [(each.code, each.label, each.value) for each in item.options]
+    return (item.id, item.type, item.text, item.label, item.hint, item.heading, item.part, options, item.min, item.max, item.min_label, item.max_label, item.unit)  # fmt: skip
+
+
+DEFINITIONS = {**{key: library.source(key) for key in library.keys()}, "awkward": AWKWARD}  # noqa: SIM118
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_sent_out_and_read_back_it_asks_and_scores_the_same(key):
+    original, written = sent(DEFINITIONS[key])
+    Questionnaire.model_validate_json(written.content)
+    conversion = read_definitions(BytesIO(written.content))
+    [(_, back)] = conversion.definitions
+
+    assert not conversion.findings
+    assert (back.key, back.introduction, back.wording) == (key, original.introduction, original.wording)
+    assert [looks(item) for item in back.items.values()] == [looks(item) for item in original.items.values()]
+    dice = random.Random(key)
+    for gaps in (0, 0.03, 0.15, 0.5, 0.9) * 12:
+        answers = random_answers(original, dice, gaps)
+        assert Flow(back, answers).states == Flow(original, answers).states
+        assert [(name, each.value) for name, each in score(back, answers).items()] == [
+            (name, each.value) for name, each in score(original, answers).items()
+        ]
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_fhirpathpy_works_out_our_scores_and_skip_rules(key):
+    instrument, written = sent(DEFINITIONS[key])
+    items, dice = json.loads(written.content)["item"], random.Random(key)
+    formulas = dict(expressions(items, "calculated"))
+    assert formulas.keys() == instrument.scores.keys()
+
+    for gaps in (0, 0.1, 0.5) * (8 if key == "awkward" else 1):
+        flow = Flow(instrument, random_answers(instrument, dice, gaps))
+        response = {"resourceType": "QuestionnaireResponse", "item": response_items(items, instrument, flow.answers)}
+        for name, result in score(instrument, flow.answers).items():
+            theirs = [float(each) for each in compiled(formulas[name])(response, {"resource": response})]
+            assert theirs == ([] if result.value is None else [pytest.approx(result.value)]), name
+        for name, rule in expressions(items, "enableWhen"):
+            assert compiled(rule)(response, {"resource": response}) == [instrument.items[name] in flow.visible], name
+
+
+def test_what_fhir_cannot_say_is_reported():
+    text = library.source("phq9").replace("\nscores:\n", "\nscores:\n  middle: {title: M, formula: 'median(q1, q2)'}\n")
+    reasons = {(each.field, each.reason) for each in sent(text)[1].findings}
+
+    assert ("middle", "Its formula is left out: FHIRPath has no counterpart to its use of median.") in reasons
+    assert ("total", "Its bands are left out.") in reasons
+    assert any("safety alert is left out" in reason for _, reason in reasons)
