@@ -39,7 +39,12 @@ def current_version(key: str) -> Version:
 def publish(*, actor: Actor, source: str, name: str) -> Version:
     """Stores a definition as its instrument's next version, unless it is the current one already."""
     require_administrator(actor)
-    key, digest = load_text(source, name).key, _digest(source)
+    return store_version(actor, load_text(source, name).key, source)
+
+
+def store_version(actor: Actor, key: str, source: str) -> Version:
+    """Part of an action that has loaded the definition, and checked who may publish it."""
+    digest = _digest(source)
     latest = Version.objects.filter(key=key).order_by("-number").first()
     if latest and latest.digest == digest:
         return latest

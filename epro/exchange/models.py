@@ -40,3 +40,18 @@ class Upload(models.Model):
     @property
     def is_busy(self) -> bool:
         return self.state in (self.State.CHECKING, self.State.IMPORTING)
+
+
+class DefinitionUpload(models.Model):
+    """A file of questionnaires on its way in, kept until they are published or for two hours."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    report = models.JSONField(null=True, blank=True, help_text="Its forms, or why it has none. Null until it is read.")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Definition upload {self.pk}"

@@ -9,10 +9,11 @@ from django.http import Http404
 from django.utils import timezone
 
 from epro.errors import Refused
+from epro.exchange.definitions.reading import report_on
 from epro.exchange.exports import actions  # noqa: F401  (declares its jobs)
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.plans import written
-from epro.exchange.models import Upload
+from epro.exchange.models import DefinitionUpload, Upload
 from epro.jobs.models import Job
 from epro.jobs.registry import HEAVY, job, periodic
 from epro.studies.access import access_to
@@ -32,10 +33,18 @@ def process_upload(*, upload_id: str, state: str) -> None:
         waiting.update(state=outcome, report=report, **({"content": b""} if over else {}))
 
 
+@job("exchange.read_definitions", queue=HEAVY, max_attempts=2)
+def read_definition_upload(*, upload_id: str) -> None:
+    waiting = DefinitionUpload.objects.filter(pk=upload_id, report__isnull=True)
+    if upload := waiting.first():
+        waiting.update(report=report_on(bytes(upload.content), upload.name), content=b"")
+
+
 @periodic("exchange.forget_uploads", seconds=600)
 def forget_uploads() -> None:
-    old = Upload.objects.filter(uploaded_at__lt=timezone.now() - KEPT_FOR)
-    old.exclude(job__in=Job.objects.unfinished()).delete()
+    for uploads in (Upload.objects, DefinitionUpload.objects):
+        old = uploads.filter(uploaded_at__lt=timezone.now() - KEPT_FOR)
+        old.exclude(job__in=Job.objects.unfinished()).delete()
 
 
 def _outcome(upload: Upload) -> tuple[Upload.State, dict[str, Any]]:

@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from epro.exchange.definitions import downloads
+from epro.exchange.definitions import views as definitions
 from epro.exchange.exports.views import export_page
 from epro.exchange.imports import views as imports
 
@@ -14,7 +16,15 @@ _imports = [
     path("<uuid:pk>/", imports.upload_page, name="upload"),
     path("<uuid:pk>/problems.csv", imports.upload_problems, name="upload_problems"),
 ]
+_definitions = [
+    path("", definitions.upload, name="upload_definitions"),
+    path("<uuid:pk>/", definitions.preview, name="definitions"),
+    path("<uuid:pk>/<int:number>/", definitions.form_preview, name="definitions_form"),
+]
 urlpatterns = [
+    path("definitions/", include(_definitions)),
+    path("instruments/<slug:key>/download/", downloads.choices, name="downloads"),
+    path("instruments/<slug:key>/download/<slug:system>/", downloads.download, name="download_definition"),
     path("studies/<slug:key>/export/", export_page, name="export"),
     path("studies/<slug:key>/import/", include(_imports)),
 ]

@@ -8,6 +8,7 @@ from epro.accounts.password_links import password_link
 from epro.audit.actors import CONSOLE
 from epro.catalogue.models import Pack
 from epro.exchange.api.tokens.actions import create_token
+from epro.exchange.definitions.actions import upload_definitions
 from epro.exchange.models import Upload
 from epro.jobs.files.models import JobFile
 from epro.jobs.mail.models import Mail
@@ -20,6 +21,7 @@ from epro.responses.answering import save_answers, start_diary_entry, submit
 from epro.studies.consent import publish_version
 from epro.studies.links import token_for
 from epro.studies.models import Role
+from instruments import library
 from tests import cast
 
 CODE, NAME = "NORTH-7", "Northern Testpatient"
@@ -80,6 +82,11 @@ def make_examples():
         ).pk,
         "job": Job.objects.first().pk,
         "pack": Pack.objects.create(key="midas", language="es", validated=False, words={}, originals={}).pk,
+        "coordinators_definitions": upload_definitions(
+            actor=people["coordinator"].actor, name="midas.yaml", content=library.source("midas").encode()
+        ).pk,
+        "first_form": 0,
+        "system": "fhir",
         "instrument": "midas",
         "diary": "headache_diary",
         "timepoint": "baseline",

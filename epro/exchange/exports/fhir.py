@@ -95,7 +95,9 @@ class _Bundle:
     def _score(self, record: Record, key: str, scored: Scored, response: Json) -> Json:
         score = record.definition.scores[key]
         bands = [
-            _concept(f"{record.instrument}-bands", band.id, band.label) for band in score.bands if band.id == scored.band
+            _concept(f"{record.instrument}-bands", band.id, band.label)
+            for band in score.bands
+            if band.id == scored.band
         ]
         return compact({
             **_observation(self._id("response", record.id, key), record.visit, response["subject"]),
@@ -122,7 +124,9 @@ def _observation(name: str, visit: Occasion | None, subject: Json) -> Json:
 
 
 def _facts(**facts: object) -> list[Json]:
-    return extensions_for(OUR_EXTENSIONS, **{name: str(fact) if isinstance(fact, str) else fact for name, fact in facts.items()})
+    return extensions_for(
+        OUR_EXTENSIONS, **{name: str(fact) if isinstance(fact, str) else fact for name, fact in facts.items()}
+    )
 
 
 def _key(visit: Occasion | None) -> str:
@@ -130,7 +134,10 @@ def _key(visit: Occasion | None) -> str:
 
 
 def _concept(system: str, code: str, label: str) -> Json:
-    return {"coding": [{"system": f"{OURS}CodeSystem/{system}", "code": fhir_code(code), "display": label}], "text": label}
+    return {
+        "coding": [{"system": f"{OURS}CodeSystem/{system}", "code": fhir_code(code), "display": label}],
+        "text": label,
+    }
 
 
 def _reference(resource: Json) -> Json:

@@ -34,4 +34,7 @@ FORMATS = {
     "sdtm": Format("CDISC SDTM", "The QS and DM domains, as SAS transport files.", "sdtm"),
     "odm": Format("CDISC ODM", "Metadata, data and audit records, in ODM 1.3.2.", "odm", ".xml", "application/xml"),
     "redcap": Format("REDCap", "A data dictionary and records, to load into a new project.", "redcap"),
+    "fhir": Format(
+        "FHIR", "An R4 Bundle of questionnaires, responses and scores.", "fhir", ".json", "application/fhir+json"
+    ),
 }

@@ -25,6 +25,7 @@ LEFT_OUT = {
     "accounts.keyfingerprint",
     "accounts.tally",
     "exchange.upload",
+    "exchange.definitionupload",
     "jobs.filechunk",
     "jobs.jobfile",
     "operations.sighting",

@@ -4,7 +4,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from instruments.formats.drafts import Keys
-from instruments.formats.fhir.elements import Json, extension, first, flag, objects, own_keys, string, value_of, weight_of, words
+from instruments.formats.fhir.elements import (
+    Json,
+    extension,
+    first,
+    flag,
+    objects,
+    own_keys,
+    string,
+    value_of,
+    weight_of,
+    words,
+)
 from instruments.numbers import Exact, exact, written
 
 # FHIR's own short lists, which forms name without including them.
@@ -126,7 +137,9 @@ def _merged(concept: Json, defined: dict[str, Json]) -> Json:
     fuller = defined.get(code_in(concept), {})
     properties = objects(concept.get("property")) + objects(fuller.get("property"))
     weights = [each | {"url": "itemWeight"} for each in properties if each.get("code") == "itemWeight"]
-    return fuller | concept | {"extension": objects(concept.get("extension")) + objects(fuller.get("extension")) + weights}
+    return (
+        fuller | concept | {"extension": objects(concept.get("extension")) + objects(fuller.get("extension")) + weights}
+    )
 
 
 def _nested(holder: Json, key: str) -> Iterator[Json]:

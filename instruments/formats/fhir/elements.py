@@ -66,7 +66,9 @@ def extension(element: Json, *names: str) -> Any:
 
 def own_keys(element: Json, kind: str) -> Json:
     found = {key: extension(element, f"epro-{key}") for key in OWN_KEYS[kind]}
-    return {key: value if isinstance(value, bool) else string(value) for key, value in found.items() if value is not None}
+    return {
+        key: value if isinstance(value, bool) else string(value) for key, value in found.items() if value is not None
+    }
 
 
 def control_of(item: Json) -> str:

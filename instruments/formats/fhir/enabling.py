@@ -33,7 +33,9 @@ def _condition(test: Node, instrument: Instrument) -> Json:
             operator, answer = "exists", {"answerBoolean": True}
         case Operation("not", (Operation("answered", (Name(name),)),)) | Operation("=", (Name(name), Constant(None))):
             operator, answer = "exists", {"answerBoolean": False}
-        case Operation("=" | "!=" | "has" | "<" | "<=" | ">" | ">=", (Name(name), Constant(value))) if name in instrument.items:
+        case Operation("=" | "!=" | "has" | "<" | "<=" | ">" | ">=", (Name(name), Constant(value))) if (
+            name in instrument.items
+        ):
             operator = test.operator.replace("has", "=")
             answer = _answer(instrument, instrument.items[name], operator, value)
         case _:

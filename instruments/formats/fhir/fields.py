@@ -40,7 +40,9 @@ class Field:
 
     @property
     def lacks_its_list(self) -> bool:
-        return not self.choices and (self.type in {"choice", "open-choice", "coding"} or bool(list_address(self.source)))
+        return not self.choices and (
+            self.type in {"choice", "open-choice", "coding"} or bool(list_address(self.source))
+        )
 
     def lineage(self) -> Iterator["Field"]:
         """Itself, and then what it is within."""

@@ -62,7 +62,9 @@ def _parsed(text: str) -> object:
     try:
         return json.loads(text, parse_float=Decimal, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:
-        raise ConversionError(f"It is not valid JSON: {error.msg}, line {error.lineno}, column {error.colno}.") from None
+        raise ConversionError(
+            f"It is not valid JSON: {error.msg}, line {error.lineno}, column {error.colno}."
+        ) from None
     except (ValueError, ArithmeticError):
         raise ConversionError("It holds a number that is too long to read.") from None
 

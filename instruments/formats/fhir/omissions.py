@@ -20,6 +20,11 @@ def omissions(instrument: Instrument) -> Iterator[Finding]:
     noted = (each.note or each.marks or each.average != "mean" for each in instrument.scores.values())
     if instrument.marks or any(noted) or any(item.marks for item in instrument.items.values()):
         yield Finding(key, "", "Its notes for staff on scoring, and on where each rule comes from, are left out.")
+    yield from _changes(instrument)
+
+
+def _changes(instrument: Instrument) -> Iterator[Finding]:
+    key = instrument.key
     for part in instrument.parts:
         if part.baseline:
             yield Finding(key, part.id, "Other systems will not know that this part is answered once, at baseline.")

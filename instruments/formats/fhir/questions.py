@@ -26,11 +26,16 @@ def answer_keys(field: Field, draft: Draft) -> Keys:
         draft.note(field.id, "It takes one answer, where the original takes several.")
     if field.lacks_its_list:
         where = f" ({address})" if (address := list_address(item)) else ""
-        draft.note(field.id, f"Asked as free text: its list of answers is not in the file{where}, and is never fetched.")
+        draft.note(
+            field.id, f"Asked as free text: its list of answers is not in the file{where}, and is never fetched."
+        )
         return {"type": "text"}
-    if kind in NUMERIC:
-        return _number(field, draft)
-    if extensions(item, "minValue", "maxValue"):
+    return _number(field, draft) if kind in NUMERIC else _date_or_text(field, draft)
+
+
+def _date_or_text(field: Field, draft: Draft) -> Keys:
+    kind = field.type
+    if extensions(field.source, "minValue", "maxValue"):
         draft.note(field.id, "Its earliest and latest values are not checked.")
     if kind == "datetime":
         draft.note(field.id, "Asked as a date, without the time of day.")

@@ -1,12 +1,24 @@
 """A Questionnaire as a draft: groups opened out, conditions handed down, calculated items made scores."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from instruments.expressions import Constant, Node
 from instruments.formats.drafts import Draft, Keys, literal
 from instruments.formats.fhir.conditions import enable_when
-from instruments.formats.fhir.elements import Json, control_of, extension, extensions, first, flag, objects, own_keys, string, words
+from instruments.formats.fhir.elements import (
+    Json,
+    control_of,
+    extension,
+    extensions,
+    first,
+    flag,
+    objects,
+    own_keys,
+    string,
+    words,
+)
 from instruments.formats.fhir.fhirpath.nodes import BLANK, TRUE, Unsupported, all_of, choose
 from instruments.formats.fhir.fhirpath.translator import Translator
 from instruments.formats.fhir.fields import Field, fields_of
@@ -34,9 +46,11 @@ def read_questionnaire(form: Json, resources: Sequence[Json], fallback_name: str
     name = next(filter(None, map(string, names)), "questionnaire")
     title = words(form, "title") or name
     top: Keys = {"title": title, **own_keys(form, "form"), "note": string(form.get("description"))}
-    if string(form.get("language")):
-        top["language"] = string(form["language"]).lower()
-    if rights := {key: text for key, at in (("owner", "publisher"), ("note", "copyright")) if (text := words(form, at))}:
+    if language := re.match(r"[a-z]{2,3}\b", string(form.get("language")).lower().replace("_", "-")):
+        top["language"] = language[0]
+    if rights := {
+        key: text for key, at in (("owner", "publisher"), ("note", "copyright")) if (text := words(form, at))
+    }:
         top["rights"] = rights
     top["attributes"] = {
         string(extension(each, "key")): {
@@ -127,7 +141,12 @@ class _Reader:
             text = literal(words(first(field.source.get("code")), "display")) or within.heading or literal(field.id)
             self.draft.note(field.id, "It has no words of its own, so its code, heading or id is shown.")
         shown = [*_HELP, *(() if "min_label" in keys else _ENDS), *(() if field.type in NUMERIC else ["unit"])]
-        hints = (captions(field, *shown), *_plain_captions(field), keys.get("hint"), extension(field.source, "entryFormat"))
+        hints = (
+            captions(field, *shown),
+            *_plain_captions(field),
+            keys.get("hint"),
+            extension(field.source, "entryFormat"),
+        )
         keys |= {
             "text": text,
             "label": string(extension(field.source, "shortText")),

@@ -36,5 +36,7 @@ def _answers(instrument: Instrument, item: Item, value: Any) -> list[Json]:
     for option in item.options:
         if option.code in (value if isinstance(value, list) else [value]):
             weight = {"url": f"{CORE}ordinalValue", "valueDecimal": plain(option.value or 0)}
-            answers.append({key: coding(instrument, option) | ({} if option.value is None else {"extension": [weight]})})
+            answers.append(
+                {key: coding(instrument, option) | ({} if option.value is None else {"extension": [weight]})}
+            )
     return answers

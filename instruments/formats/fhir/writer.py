@@ -1,7 +1,5 @@
 """A definition as an R4 Questionnaire, with SDC's extensions for scores and for the harder skip rules."""
 
-import re
-from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
@@ -13,7 +11,7 @@ from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code
 from instruments.formats.fhir.omissions import omissions
 from instruments.formats.names import Unique, slug
-from instruments.numbers import exact, plain
+from instruments.numbers import plain
 from instruments.texts import fill, placeholders
 
 _TYPES = {"choice": "choice", "multiple": "choice", "date": "date", "text": "text", "display": "display"}
@@ -35,7 +33,12 @@ class _Writer:
         self.instrument, self.fhirpath = instrument, FhirPath(instrument)
         self.findings = list(omissions(instrument))
         self.unique = Unique(*(name.lower() for name in (*instrument.items, *instrument.scores)))
-        texts = [instrument.introduction, instrument.reminder, instrument.follow_up_introduction, instrument.follow_up_reminder]
+        texts = [
+            instrument.introduction,
+            instrument.reminder,
+            instrument.follow_up_introduction,
+            instrument.follow_up_reminder,
+        ]
         texts += [part.introduction + part.reminder for part in instrument.parts]
         texts += [item.heading + item.text + item.hint for item in instrument.items.values()]
         self.placeholders = any(map(placeholders, texts))
@@ -49,25 +52,36 @@ class _Writer:
             items += [self._part(part)] if part.title else self._sections(part)
         items += map(self._score, instrument.scores.values())
         attributes = [
-            {"url": f"{OUR_EXTENSIONS}attribute", "extension": extensions_for("", key=key, label=each.label, identifying=each.identifying)}
+            {
+                "url": f"{OUR_EXTENSIONS}attribute",
+                "extension": extensions_for("", key=key, label=each.label, identifying=each.identifying),
+            }
             for key, each in instrument.attributes.items()
         ]
         name = slug(instrument.key)
-        stand_in = "The questions are stand-ins, and not the owner's validated wording." * (instrument.wording == "stand-in")
-        return compact({
-            "resourceType": "Questionnaire",
-            "id": instrument.key.replace("_", "-")[:64],
-            "language": instrument.language,
-            "extension": [*extensions_for(OUR_EXTENSIONS, key=instrument.key, placeholders=self.placeholders), *_own(instrument, "form"), *attributes],
-            "url": f"{OURS}Questionnaire/{instrument.key}",
-            "name": name[0].upper() + name[1:] if name[:1].isalpha() else f"Form{name}",
-            "title": instrument.title,
-            "status": "active",
-            "subjectType": ["Patient"],
-            "description": " ".join(filter(None, (stand_in, instrument.note))),
-            "copyright": "\n\n".join(filter(None, (rights.owner, rights.contact, rights.note, rights.citation))),
-            "item": items,
-        })  # fmt: skip
+        stand_in = "The questions are stand-ins, and not the owner's validated wording." * (
+            instrument.wording == "stand-in"
+        )
+        return compact(
+            {
+                "resourceType": "Questionnaire",
+                "id": instrument.key.replace("_", "-")[:64],
+                "language": instrument.language,
+                "extension": [
+                    *extensions_for(OUR_EXTENSIONS, key=instrument.key, placeholders=self.placeholders),
+                    *_own(instrument, "form"),
+                    *attributes,
+                ],
+                "url": f"{OURS}Questionnaire/{instrument.key}",
+                "name": name[0].upper() + name[1:] if name[:1].isalpha() else f"Form{name}",
+                "title": instrument.title,
+                "status": "active",
+                "subjectType": ["Patient"],
+                "description": " ".join(filter(None, (stand_in, instrument.note))),
+                "copyright": "\n\n".join(filter(None, (rights.owner, rights.contact, rights.note, rights.citation))),
+                "item": items,
+            }
+        )
 
     def _note(self, name: str, reason: str) -> None:
         self.findings.append(Finding(self.instrument.key, name, reason))
@@ -100,7 +114,9 @@ class _Writer:
         for heading, run in groupby(part.items, lambda item: item.heading):
             items = [self._item(item) for item in run]
             if heading:
-                items = [{"linkId": self.unique("section"), "text": self._text(heading), "type": "group", "item": items}]
+                items = [
+                    {"linkId": self.unique("section"), "text": self._text(heading), "type": "group", "item": items}
+                ]
             found += items
         return found
 
@@ -113,20 +129,29 @@ class _Writer:
             extensions.append(_control("check-box" if item.type == "multiple" else "slider"))
         if item.unit:
             extensions.append({"url": f"{CORE}questionnaire-unit", "valueCoding": {"display": item.unit}})
-        text, captions = self._text(item.text), {"help": self._text(item.hint), "lower": item.min_label, "upper": item.max_label}
+        text, captions = (
+            self._text(item.text),
+            {"help": self._text(item.hint), "lower": item.min_label, "upper": item.max_label},
+        )
         if kind == "display":  # which may hold no items
             text, captions = "\n".join(filter(None, (text, captions["help"]))), {}
         condition = self._condition(item)
-        return compact({
-            "extension": extensions + condition.pop("extension", []),
-            "linkId": item.id,
-            "text": text,
-            "type": kind,
-            **condition,
-            "repeats": item.type == "multiple" or None,
-            "answerOption": [self._option(item, each) for each in item.options if kind == "choice"],
-            "item": [self._display(f"{item.id}-{role}", words, _control(role)) for role, words in captions.items() if words],
-        })  # fmt: skip
+        return compact(
+            {
+                "extension": extensions + condition.pop("extension", []),
+                "linkId": item.id,
+                "text": text,
+                "type": kind,
+                **condition,
+                "repeats": item.type == "multiple" or None,
+                "answerOption": [self._option(item, each) for each in item.options if kind == "choice"],
+                "item": [
+                    self._display(f"{item.id}-{role}", words, _control(role))
+                    for role, words in captions.items()
+                    if words
+                ],
+            }
+        )
 
     def _option(self, item: Item, option: Option) -> Json:
         if fhir_code(option.code) != str(option.code):

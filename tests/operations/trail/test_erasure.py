@@ -40,6 +40,7 @@ ERASED = {
 }
 HARMLESS = {
     "audit.Event": "actor action subject values_digest reason_digest seal",
+    "exchange.DefinitionUpload": "name content report",
     "jobs.Job": "kind key payload result error",
     "jobs.Mail": "key composer ids cause",
     "portal.Handover": "token_hash",

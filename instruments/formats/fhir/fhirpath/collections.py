@@ -10,7 +10,18 @@ from typing import Any, NamedTuple
 
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.formats.fhir.elements import Json
-from instruments.formats.fhir.fhirpath.nodes import BLANK, FALSE, TRUE, Unsupported, all_of, answered, any_of, call, choose, negation
+from instruments.formats.fhir.fhirpath.nodes import (
+    BLANK,
+    FALSE,
+    TRUE,
+    Unsupported,
+    all_of,
+    answered,
+    any_of,
+    call,
+    choose,
+    negation,
+)
 from instruments.numbers import Exact, exact
 
 
@@ -95,7 +106,9 @@ def exists(entries: Collection) -> Node:
 def runs(entries: Collection) -> list[list[Entry]]:
     """Split so that at most one entry of each run is there: the options of a single choice stay together."""
     found: list[list[Entry]] = []
-    for question, run in groupby(entries, lambda each: each.option and not each.option.multiple and each.option.question):
+    for question, run in groupby(
+        entries, lambda each: each.option and not each.option.multiple and each.option.question
+    ):
         codes: set[str] = set()
         for entry in run:
             code = entry.option.code if entry.option else ""
@@ -114,7 +127,9 @@ def scalar(entries: Collection) -> Node:
         numbers = {code: node.value for code, node in given.items() if isinstance(node, Constant)}
         if not option.multiple and numbers == {code: exact(code) for code in option.values}:
             return Name(option.question)
-        if not option.multiple and numbers == {code: value for code, value in option.values.items() if value is not None}:
+        if not option.multiple and numbers == {
+            code: value for code, value in option.values.items() if value is not None
+        }:
             return call("value", Name(option.question))
     result: Node = BLANK
     for each in reversed(entries):

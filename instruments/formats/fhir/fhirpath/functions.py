@@ -2,10 +2,25 @@
 
 from collections.abc import Callable
 
-from instruments.expressions import Constant, Name, Node
+from instruments.expressions import Constant, Node
 from instruments.formats.fhir.elements import WEIGHTS, name_of, weight_of
-from instruments.formats.fhir.fhirpath.collections import Collection, Entry, boolean, count, distinct, entry_for, exists, holds, is_false, is_true, possible, runs, scalar, scalars
-from instruments.formats.fhir.fhirpath.nodes import BLANK, TRUE, Unsupported, all_of, any_of, call, choose, negation
+from instruments.formats.fhir.fhirpath.collections import (
+    Collection,
+    Entry,
+    boolean,
+    count,
+    distinct,
+    entry_for,
+    exists,
+    holds,
+    is_false,
+    is_true,
+    possible,
+    runs,
+    scalar,
+    scalars,
+)
+from instruments.formats.fhir.fhirpath.nodes import BLANK, Unsupported, all_of, call, negation
 from instruments.formats.fhir.fhirpath.operators import truncated
 from instruments.numbers import exact, written
 
@@ -76,12 +91,19 @@ def _as_number(whole: bool) -> Callable[[Collection], Collection]:
 
 
 def _as_text(entries: Collection) -> Collection:
-    return [each._replace(value=Constant(_written(each.value))) if isinstance(each.value, Constant) else each._replace(text=True) for each in entries]
+    return [
+        each._replace(value=Constant(_written(each.value)))
+        if isinstance(each.value, Constant)
+        else each._replace(text=True)
+        for each in entries
+    ]
 
 
 def _weights(entries: Collection) -> Collection:
     def weight(entry: Entry) -> Node:
-        return Constant(entry.option.weight if entry.option else weight_of(entry.value if isinstance(entry.value, dict) else {}))
+        return Constant(
+            entry.option.weight if entry.option else weight_of(entry.value if isinstance(entry.value, dict) else {})
+        )
 
     return [each._replace(value=weight(each)) for each in entries]
 
@@ -97,7 +119,9 @@ def _first(entries: Collection) -> Collection:
 def _extension(entries: Collection, address: Collection) -> Collection:
     wanted = name_of({"url": _written(scalar(address))})
     names = WEIGHTS if wanted in WEIGHTS else (wanted,)
-    return [each for each in member(entries, "extension") if isinstance(each.value, dict) and name_of(each.value) in names]
+    return [
+        each for each in member(entries, "extension") if isinstance(each.value, dict) and name_of(each.value) in names
+    ]
 
 
 _PLAIN: dict[str, Callable[[Collection], Collection]] = {

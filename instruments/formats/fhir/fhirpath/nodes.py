@@ -10,7 +10,7 @@ TRUE, FALSE, BLANK = Constant(True), Constant(False), Constant(None)
 _MOST_NODES = 20_000
 
 
-class Unsupported(Exception):  # noqa: N818
+class Unsupported(Exception):
     """The message is a clause that says why something cannot be carried over."""
 
 
@@ -67,5 +67,7 @@ def _joined(operator: str, tests: tuple[Node, ...], neutral: Constant, decisive:
         if test == decisive:
             return decisive
         if test != neutral:
-            kept |= dict.fromkeys(test.operands if isinstance(test, Operation) and test.operator == operator else [test])
+            kept |= dict.fromkeys(
+                test.operands if isinstance(test, Operation) and test.operator == operator else [test]
+            )
     return call(operator, *kept) if len(kept) > 1 else next(iter(kept), neutral)

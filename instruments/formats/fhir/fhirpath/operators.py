@@ -1,7 +1,20 @@
 """FHIRPath's operators. Most give nothing when either side is empty, as our arithmetic does with a blank."""
 
 from instruments.expressions import Constant, Node
-from instruments.formats.fhir.fhirpath.collections import Collection, Entry, boolean, count, distinct, exists, holds, is_false, is_true, possible, same, scalar
+from instruments.formats.fhir.fhirpath.collections import (
+    Collection,
+    Entry,
+    boolean,
+    count,
+    distinct,
+    exists,
+    holds,
+    is_false,
+    is_true,
+    possible,
+    same,
+    scalar,
+)
 from instruments.formats.fhir.fhirpath.nodes import Unsupported, all_of, any_of, call, choose, negation
 
 
@@ -51,7 +64,9 @@ def _comparison(operator: str, left: Collection, right: Collection) -> Collectio
     true = call(operator, scalar(left), scalar(right)) if operator[0] in "<>" else _equal(left, right)
     for side in (left, right):
         if len(side) > 1 and any(each.option and each.option.multiple for each in side):
-            true = all_of(true, call("=", count(side), Constant(1)))  # a list equals one value only if that is all of it
+            true = all_of(
+                true, call("=", count(side), Constant(1))
+            )  # a list equals one value only if that is all of it
     if "~" in operator:
         true = any_of(true, all_of(negation(exists(left)), negation(exists(right))))
     false = negation(true) if "~" in operator else all_of(exists(left), exists(right), negation(true))

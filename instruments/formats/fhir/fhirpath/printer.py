@@ -48,7 +48,7 @@ class FhirPath:
             self._scores[score.id] = _checked(text)
         return self._scores[score.id]
 
-    def test(self, node: Node) -> str:  # noqa: PLR0911
+    def test(self, node: Node) -> str:
         match node:
             case Constant(value):
                 return "true" if value else "false"
@@ -118,7 +118,7 @@ class FhirPath:
             lookup = lookup if value is None else f"iif({test}, {_numeral(value)}, {lookup})"
         return f"{_answer(item)}.select({lookup})"
 
-    def _operation(self, node: Operation) -> str:  # noqa: PLR0911
+    def _operation(self, node: Operation) -> str:  # noqa: C901  (a case for each operator)
         operator, operands = node.operator, node.operands
         match operator, *operands:
             case "+" | "-" | "*" | "/", *_:
@@ -163,7 +163,9 @@ class FhirPath:
 
     def _term(self, term: Term) -> str:
         value = self._name(term.id, term.values)
-        return f"({_numeral((term.min or 0) + (term.max or 0))} - {value})" if term.reverse and not term.values else value
+        return (
+            f"({_numeral((term.min or 0) + (term.max or 0))} - {value})" if term.reverse and not term.values else value
+        )
 
 
 def _answer(item: Item) -> str:
@@ -173,7 +175,11 @@ def _answer(item: Item) -> str:
 def _numeral(number: Exact | None) -> str:
     if number is None:
         return "{}"
-    text = written(abs(number)) if exact(written(number * 1)) == number else f"({abs(number.numerator)} / {number.denominator})"
+    text = (
+        written(abs(number))
+        if exact(written(number * 1)) == number
+        else f"({abs(number.numerator)} / {number.denominator})"
+    )
     return f"(-{text})" if number < 0 else text
 
 
@@ -186,7 +192,9 @@ def _combined(values: Iterable[str]) -> str:
 def _summary(kind: str, values: str) -> str:
     if kind == "mean":
         return f"({values}.{_TOTAL} / {values}.count())"
-    return f"iif({values}.exists(), {values}.{_TOTAL if kind == 'sum' else f'{kind}()'}, {{}})"
+    # Some engines can compare plain numbers, and not elements.
+    summary = _TOTAL if kind == "sum" else f"select($this * 1).{kind}()"
+    return f"iif({values}.exists(), {values}.{summary}, {{}})"
 
 
 def _over_answered(values: list[str], amounts: list[Exact]) -> str:

@@ -17,7 +17,11 @@ def response_items(root: Field) -> dict[Field, Json]:
         children = [items[child] for child in field.children]
         item: Json = {"linkId": field.link_id, "text": field.source.get("text"), "item": children}
         if field.parent and field.type not in {"group", "display"}:
-            item["answer"] = [each._replace(value=each.value | {"item": children}) for each in _answers(field) if isinstance(each.value, dict)]
+            item["answer"] = [
+                each._replace(value=each.value | {"item": children})
+                for each in _answers(field)
+                if isinstance(each.value, dict)
+            ]
             item[" present"] = answered(Name(field.id))
         elif field.calculation:
             item["answer"] = [{"value": Name(field.id)}]
@@ -51,4 +55,5 @@ def _weighted(choice: Choice) -> Json:
     if choice.weight is None:
         return choice.answer
     found = {"extension": [{"url": f"{CORE}ordinalValue", "valueDecimal": Constant(choice.weight)}]}
-    return choice.answer | found | {"valueCoding": coding | found for coding in objects(choice.answer.get("valueCoding"))}
+    codings = objects(choice.answer.get("valueCoding"))
+    return choice.answer | found | ({"valueCoding": codings[0] | found} if codings else {})

@@ -8,7 +8,18 @@ from lark import Token, Tree
 from instruments.expressions import Constant, Node
 from instruments.formats.fhir.elements import CORE, Json, extensions, first, string, value_of
 from instruments.formats.fhir.fhirpath import functions, operators
-from instruments.formats.fhir.fhirpath.collections import Collection, Entry, boolean, exists, is_boolean, is_true, possible, runs, scalar, scalars
+from instruments.formats.fhir.fhirpath.collections import (
+    Collection,
+    Entry,
+    boolean,
+    exists,
+    is_boolean,
+    is_true,
+    possible,
+    runs,
+    scalar,
+    scalars,
+)
 from instruments.formats.fhir.fhirpath.nodes import BLANK, TRUE, Unsupported, all_of, call, choose, negation
 from instruments.formats.fhir.fhirpath.response import response_items
 from instruments.formats.fhir.fhirpath.syntax import Syntax, parse, unquoted
@@ -33,6 +44,8 @@ class Translator:
         self._variables: dict[int, Collection | None] = {}
         self._nested: dict[int, Collection] = {}
         self._steps = 0
+        answers = [each for item in self._items.values() for each in item.get("answer", ())]
+        self._options = {each.when: each.option for each in answers if isinstance(each, Entry)}
         names = {_name(each) for field in self._items for each in extensions(field.source, "variable")}
         # Forms write %has-fever for the variable of that name, though strictly it is a subtraction.
         hyphenated = sorted((re.escape(name) for name in names if "-" in name), key=len, reverse=True)
@@ -43,7 +56,9 @@ class Translator:
 
     def formula(self, extension: Json, field: Field) -> Node:
         entries = self._whole(extension, field)
-        if any(each.text or (isinstance(each.value, Constant) and isinstance(each.value.value, str)) for each in entries):
+        if any(
+            each.text or (isinstance(each.value, Constant) and isinstance(each.value.value, str)) for each in entries
+        ):
             raise Unsupported("it works out a text or a date, and a score is a number")
         return _reading_answers(scalar(entries))
 
@@ -63,7 +78,7 @@ class Translator:
         tree = parse(self._hyphenated.sub(r"%`\1`", source))
         return self._value(tree, Focus(field, [Entry(self._items[field])]))
 
-    def _value(self, tree: Any, focus: Focus) -> Collection:  # noqa: PLR0911
+    def _value(self, tree: Any, focus: Focus) -> Collection:  # noqa: C901  (a case for each rule of the grammar)
         self._spend(1)
         match tree.data, *tree.children:
             case ("this",) | ("special", "$this"):
@@ -98,7 +113,7 @@ class Translator:
                 return operators.binary(str(operator), *sides)
         raise Unsupported("it uses times, quantities or types, in a way that has no counterpart here")
 
-    def _function(self, name: str, entries: Collection, arguments: list[Any], focus: Focus) -> Collection:  # noqa: PLR0911
+    def _function(self, name: str, entries: Collection, arguments: list[Any], focus: Focus) -> Collection:
         self._spend(len(entries))
         match name, *arguments:
             case "where", test:
@@ -109,9 +124,15 @@ class Translator:
                 failing = [each.provided(negation(is_true(self._on(each, test, focus)))) for each in entries]
                 return boolean(negation(exists(possible(failing))))
             case "select", projection:
-                return possible([_within(each, found) for each in entries for found in self._on(each, projection, focus)])
+                return possible(
+                    [_within(each, found) for each in entries for found in self._on(each, projection, focus)]
+                )
             case ("repeat", _) | ("descendants",):
-                if arguments and not {str(token) for token in arguments[0].scan_values(bool)} <= {"item", "answer", "|"}:
+                if arguments and not {str(token) for token in arguments[0].scan_values(bool)} <= {
+                    "item",
+                    "answer",
+                    "|",
+                }:
                     raise Unsupported("it repeats a path other than the items'")
                 return [found for each in entries for found in self._descendants(each)]
             case "iif", *branches if len(branches) in {2, 3}:
@@ -135,7 +156,9 @@ class Translator:
                 if not found:
                     raise Unsupported(f"it looks for {wanted} where the form has no such item")
                 return found
-        return possible([each.provided(is_true(self._on(each, test, focus))) for each in entries])
+        kept = possible([each.provided(is_true(self._on(each, test, focus))) for each in entries])
+        # An answerOption picked by the answer's code now stands for that answer.
+        return [each._replace(option=each.option or self._options.get(each.when)) for each in kept]
 
     def _descendants(self, entry: Entry) -> Collection:
         if id(entry.value) not in self._nested:
@@ -191,7 +214,10 @@ def _reading_answers(node: Node) -> Node:
 
 
 def _within(outer: Entry, inner: Entry) -> Entry:
-    return inner._replace(when=all_of(outer.when if isinstance(outer.value, dict) else outer.present, inner.when), option=inner.option or outer.option)
+    return inner._replace(
+        when=all_of(outer.when if isinstance(outer.value, dict) else outer.present, inner.when),
+        option=inner.option or outer.option,
+    )
 
 
 def _nth(entries: Collection, index: int) -> Collection:

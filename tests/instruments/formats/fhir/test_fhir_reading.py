@@ -22,7 +22,11 @@ def weight(value, name="ordinalValue"):
 
 
 def expression(kind, source, language="text/fhirpath", **more):
-    url = CORE + kind if kind == "variable" else f"http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-{kind}Expression"
+    url = (
+        CORE + kind
+        if kind == "variable"
+        else f"http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-{kind}Expression"
+    )
     return {"url": url, "valueExpression": {"language": language, "expression": source, **more}}
 
 
@@ -82,7 +86,11 @@ def test_weights_are_found_wherever_they_sit():
      ("exists", True, ".xxx"), ("exists", False, "x...")],
 )  # fmt: skip
 def test_enable_when_has_its_meaning_in_r4(operator, value, expected):
-    condition = {"question": "n", "operator": operator, "answerBoolean" if operator == "exists" else "answerInteger": value}
+    condition = {
+        "question": "n",
+        "operator": operator,
+        "answerBoolean" if operator == "exists" else "answerInteger": value,
+    }
     instrument, _ = convert(form(item("n", "integer"), item("then", enableWhen=[condition])))
 
     assert "".join(".x"["then" in shown(instrument, {"n": n})] for n in (None, 4, 5, 6)) == expected
@@ -92,7 +100,12 @@ def test_groups_and_questions_hand_their_conditions_down():
     boxes = [{"question": "boxes", "operator": "=", "answerCoding": {"code": code}} for code in "xy"]
     child = item("child", item=[item("note", "display")])
     both = item("both", "boolean", enableWhen=boxes, enableBehavior="all", item=[child])
-    instrument, _ = convert(form(choice("boxes", repeats=True), item("g", "group", enableWhen=boxes, enableBehavior="any", item=[item("either"), both])))
+    instrument, _ = convert(
+        form(
+            choice("boxes", repeats=True),
+            item("g", "group", enableWhen=boxes, enableBehavior="any", item=[item("either"), both]),
+        )
+    )
 
     assert shown(instrument, {"boxes": ["z"]}) == ["boxes"]
     assert shown(instrument, {"boxes": ["y"]}) == ["boxes", "either"]
@@ -115,13 +128,17 @@ def of(name):
         f"iif({of('n')}.value = {of('m')}.value, 1, iif({of('a')}.valueCoding.code in ('x' | 'z'), 2))",
         f"iif({of('boxes')}.value.code = 'y', 1, 0) + {of('boxes')}.where(value.code != 'x').count() * 10",
         f"{of('n')}.value mod 2 + {of('m')}.value div 2 + {of('n')}.value.power(2)",
-        "%resource.descendants().where(linkId = 'a' or linkId = 'b').answer.valueCoding.extension.value.aggregate($this + $total, 0)",
-        f"%questionnaire.item.where(linkId='a').answerOption.where(valueCoding.code = {of('a')}.valueCoding.code).extension.valueDecimal",
+        "%resource.descendants().where(linkId = 'a' or linkId = 'b')"
+        ".answer.valueCoding.extension.value.aggregate($this + $total, 0)",
+        f"%questionnaire.item.where(linkId='a').answerOption"
+        f".where(valueCoding.code = {of('a')}.valueCoding.code).extension.valueDecimal",
         f"iif({of('boxes')}.first().value.code = 'y' implies {of('b')}.exists(), 1, 0) // a comment",
     ],
 )
 def test_a_formula_gives_what_fhirpathpy_gives(source):
-    questionnaire = form(choice("a"), choice("b"), choice("boxes", repeats=True), item("n", "integer"), item("m", "integer"))
+    questionnaire = form(
+        choice("a"), choice("b"), choice("boxes", repeats=True), item("n", "integer"), item("m", "integer")
+    )
     calculated = item("s", "decimal", expression("calculated", source))
     instrument, _ = convert(questionnaire | {"item": [*questionnaire["item"], calculated]})
     theirs, dice = fhirpathpy.compile(source, models["r4"]), random.Random(1)
@@ -166,17 +183,24 @@ def test_what_cannot_be_carried_is_listed_by_field_and_the_rest_converts():
             item("cql", "decimal", expression("calculated", "Total", "text/cql")),
             item("broken", "decimal", expression("calculated", "1 + (")),
             item("circle", "decimal", expression("variable", "%c", name="c"), expression("calculated", "%c")),
-            item("huge", "decimal", expression("variable", f"{of('n')}.value", name="v0"), *doubling, expression("calculated", "%v40")),
+            item(
+                "huge",
+                "decimal",
+                expression("variable", f"{of('m')}.value", name="v0"),
+                *doubling,
+                expression("calculated", "%v40"),
+            ),
             item("list", "choice", answerValueSet="https://example.org/list"),
             item("photo", "attachment"),
             item("early", enableWhen=[{"question": "n", "operator": "exists", "answerBoolean": True}]),
             item("again", "group", repeats=True, item=[item("inner", required=True)]),
             item("n", "integer"),
             item("n"),
+            item("m", "decimal"),
         )
     )
 
-    assert list(instrument.items) == ["list", "early", "inner", "n", "n_11"]
+    assert list(instrument.items) == ["list", "early", "inner", "n", "n_11", "m"]
     causes = {"cql": "CQL", "broken": "cannot be read", "circle": "depends on itself", "huge": "too long"}
     causes |= {"list": "never fetched", "photo": "a file", "early": "comes later", "again": "asked once"}
     causes |= {"inner": "not compulsory", "n_11": "repeated"}
@@ -211,4 +235,7 @@ def test_every_sample_converts_and_goes_out_valid(path):
     written = FORMATS["fhir"].write(definition)
     Questionnaire.model_validate_json(written.content)
     [(_, back)] = read_definitions(BytesIO(written.content)).definitions
-    assert (list(back.items), list(back.scores)) == (list(definition.instrument.items), list(definition.instrument.scores))
+    assert (list(back.items), list(back.scores)) == (
+        list(definition.instrument.items),
+        list(definition.instrument.scores),
+    )

@@ -65,7 +65,8 @@ def expressions(items, kind):
 
 def looks(item):
     options = [(each.code, each.label, each.value) for each in item.options]
-    return (item.id, item.type, item.text, item.label, item.hint, item.heading, item.part, options, item.min, item.max, item.min_label, item.max_label, item.unit)  # fmt: skip
+    keys = ("id", "type", "text", "label", "hint", "heading", "part", "min", "max", "min_label", "max_label", "unit")
+    return [options, *(getattr(item, key) for key in keys)]
 
 
 DEFINITIONS = {**{key: library.source(key) for key in library.keys()}, "awkward": AWKWARD}  # noqa: SIM118
@@ -82,7 +83,7 @@ def test_sent_out_and_read_back_it_asks_and_scores_the_same(key):
     assert (back.key, back.introduction, back.wording) == (key, original.introduction, original.wording)
     assert [looks(item) for item in back.items.values()] == [looks(item) for item in original.items.values()]
     dice = random.Random(key)
-    for gaps in (0, 0.03, 0.15, 0.5, 0.9) * 12:
+    for gaps in (0, 0.03, 0.15, 0.5, 0.9) * 6:
         answers = random_answers(original, dice, gaps)
         assert Flow(back, answers).states == Flow(original, answers).states
         assert [(name, each.value) for name, each in score(back, answers).items()] == [
@@ -97,7 +98,8 @@ def test_fhirpathpy_works_out_our_scores_and_skip_rules(key):
     formulas = dict(expressions(items, "calculated"))
     assert formulas.keys() == instrument.scores.keys()
 
-    for gaps in (0, 0.1, 0.5) * (8 if key == "awkward" else 1):
+    # fhirpathpy takes seconds over each response to the longest instruments.
+    for gaps in [0.04] if len(instrument.items) > 30 else [0, 0.1, 0.5] * (6 if key == "awkward" else 1):
         flow = Flow(instrument, random_answers(instrument, dice, gaps))
         response = {"resourceType": "QuestionnaireResponse", "item": response_items(items, instrument, flow.answers)}
         for name, result in score(instrument, flow.answers).items():

@@ -1,0 +1,1 @@
+"""Uploading questionnaires from other systems, and downloading them for others."""

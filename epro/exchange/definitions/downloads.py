@@ -1,0 +1,43 @@
+"""An instrument for another system. It holds no study's data, so every member of staff may have it."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from epro.catalogue.versions import current_version, instrument_keys
+from epro.exchange.definitions.reading import listed
+from instruments.formats import FORMATS, Definition
+
+_SYSTEMS = {
+    "fhir": ("FHIR", "application/fhir+json"),
+    "redcap": ("REDCap", "text/csv; charset=utf-8"),
+}
+
+
+@require_safe
+def choices(request: HttpRequest, key: str) -> HttpResponse:
+    definition = _definition(key)
+    systems = [
+        {"key": system, "title": title, "findings": listed(FORMATS[system].write(definition).findings)}
+        for system, (title, _) in _SYSTEMS.items()
+    ]
+    return render(
+        request, "exchange/definitions/downloads.html", {"instrument": definition.instrument, "systems": systems}
+    )
+
+
+@require_safe
+def download(request: HttpRequest, key: str, system: str) -> HttpResponse:
+    if system not in _SYSTEMS:
+        raise Http404
+    content = FORMATS[system].write(_definition(key)).content
+    headers = {"Content-Disposition": content_disposition_header(True, key + FORMATS[system].suffix)}
+    return HttpResponse(content, content_type=_SYSTEMS[system][1], headers=headers)
+
+
+def _definition(key: str) -> Definition:
+    if key not in instrument_keys():
+        raise Http404
+    version = current_version(key)
+    return Definition(version.source, version.instrument)

@@ -1,0 +1,62 @@
+"""What a new version of an instrument does to the studies that give it."""
+
+from collections.abc import Iterator
+
+from django.db.models import Q
+
+from epro.catalogue.models import Version
+from epro.studies.models import Assignment, Study
+from instruments.definition import Instrument
+from instruments.errors import ExpressionError
+from instruments.loader.alerts import read_alert
+
+
+def studies_giving(key: str) -> list[Study]:
+    giving = Q(timepoints__assignments__instrument=key) | Q(diaries__instrument=key)
+    return list(Study.objects.filter(giving).distinct().order_by("key"))
+
+
+def breakages(study: Study, new: Instrument) -> Iterator[str]:
+    """What would stop working. Each is a reason to refuse."""
+    given = Assignment.objects.filter(timepoint__study=study, instrument=new.key).values_list("parts", flat=True)
+    for part in sorted({part for parts in given for part in parts} - {part.id for part in new.parts}):
+        yield f"{study} gives the part ‘{part}’, which this version lacks."
+    for rule in study.alert_rules.filter(instrument=new.key):
+        try:
+            read_alert(new, "", title=rule.title, when=rule.when, safety=rule.safety)
+        except ExpressionError as error:
+            yield f"The alert rule ‘{rule}’ of {study} would stop working: {error}."
+    for name in sorted(new.attributes.keys() - set(study.attributes.values_list("key", flat=True))):
+        yield f"This version shows the attribute ‘{name}’, which {study} does not record."
+    if (
+        new.wording == "stand-in"
+        and study.state == Study.State.LIVE
+        and not (study.synthetic or study.stand_in_accepted)
+    ):
+        yield f"This version has stand-in wording, which {study} has not acknowledged."
+
+
+def consequences(current: Version, proposed: Version, studies: list[Study]) -> Iterator[str]:
+    """What the publisher is told, and has to confirm."""
+    old, new = current.instrument, proposed.instrument
+    yield f"{new.key} becomes version {current.number + 1} of {old.title}."
+    if studies:
+        names = ", ".join(f"{study} ({study.get_state_display().lower()})" for study in studies)
+        yield f"New responses will use it in {names}. Those already begun keep their version."
+    else:
+        yield "No study gives it."
+    kinds = {
+        "questions": old.questions.keys() - new.questions.keys(),
+        "scores": old.scores.keys() - new.scores.keys(),
+        "alerts": {
+            rule.title + " (a safety alert)" * rule.safety
+            for name, rule in old.alerts.items()
+            if name not in new.alerts
+        },
+    }
+    for kind, gone in kinds.items():
+        if gone:
+            yield f"It no longer has these {kind}: {', '.join(sorted(gone))}."
+    for pack in current.packs.values():
+        if not pack.fits(proposed):
+            yield f"Its {pack.language_name} wording will need renewing; until then those participants are not asked."

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from epro.catalogue.versions import instrument_keys
+from epro.exchange.imports.forms import MOST_BYTES, UploadForm
+from instruments import library
+from instruments.tables.limits import MEGABYTE
+
+
+class FileForm(UploadForm):
+    file = forms.FileField(max_length=255, help_text=f"Up to {MOST_BYTES // MEGABYTE} MB.", widget=forms.FileInput)
+
+
+class PublishForm(forms.Form):
+    """For each form of a file, whether to publish it and under which key."""
+
+    def __init__(self, found: list[dict[str, Any]], data: QueryDict | None) -> None:
+        super().__init__(data)
+        self.found = found
+        built_in, existing = {key.lower() for key in library.keys()}, set(instrument_keys())  # noqa: SIM118
+        for number, each in enumerate(found):
+            key, advice = each["key"], "It names the instrument in files and addresses."
+            if key.lower() in built_in:
+                key, advice = f"{key}_local", f"{key} belongs to a built-in instrument."
+            if key in existing:
+                advice = f"{key} exists. Keep this key to publish its next version."
+            self.fields[f"publish_{number}"] = forms.BooleanField(
+                label=f"Publish {each['title']}", required=False, initial=len(found) == 1
+            )
+            self.fields[f"key_{number}"] = forms.SlugField(
+                label="Key", max_length=100, initial=key, help_text=advice, required=False
+            )
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for number, each in enumerate(self.found):
+            yield each | {"number": number, "tick": self[f"publish_{number}"], "key_field": self[f"key_{number}"]}
+
+    def keys(self) -> dict[int, str]:
+        """Of the forms that are ticked."""
+        data = self.cleaned_data
+        return {n: data[f"key_{n}"] for n in range(len(self.found)) if data.get(f"publish_{n}") and f"key_{n}" in data}
+
+    def clean(self) -> None:
+        for number, key in self.keys().items():
+            if not key:
+                self.add_error(f"key_{number}", "Give it a key.")

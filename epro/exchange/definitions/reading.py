@@ -1,0 +1,54 @@
+"""What an uploaded file holds, as it is stored for the preview."""
+
+from collections.abc import Iterable
+from io import BytesIO
+from typing import Any
+
+from instruments.formats import ConversionError, Finding, grouped, read_definitions
+from instruments.formats.names import Unique, key_for
+
+MOST_FORMS = 450  # each is two fields of one page, and a request may have 1,000
+
+
+def report_on(content: bytes, name: str) -> dict[str, Any]:
+    try:
+        conversion = read_definitions(BytesIO(content), name)
+    except ConversionError as error:
+        return {"refusal": _storable(str(error))}
+    if len(conversion.definitions) > MOST_FORMS:
+        return {"refusal": f"{name} holds more than {MOST_FORMS} forms. Split it."}
+    by_form = {form: _listed(reasons.items()) for form, reasons in grouped(conversion.findings).items()}
+    # A finding names its form as the file does, and a key is made from that name.
+    unique = Unique()
+    names = {unique(key_for(form)): form for form in by_form if form}
+    forms = [
+        {
+            "key": instrument.key,
+            "title": instrument.title,
+            "text": text,
+            "questions": len(instrument.questions),
+            "scores": len(instrument.scores),
+            "findings": by_form.pop(names[instrument.key]) if instrument.key in names else [],
+        }
+        for text, instrument in conversion.definitions
+    ]
+    return {
+        "forms": forms,
+        "findings": [each | {"form": _storable(form)} for form, findings in by_form.items() for each in findings],
+        **{kind: str(getattr(conversion, kind)) for kind in ("fields", "skip_rules", "formulas")},
+    }
+
+
+def listed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    return [each for reasons in grouped(findings).values() for each in _listed(reasons.items())]
+
+
+def _listed(reasons: Iterable[tuple[str, list[str]]]) -> list[dict[str, Any]]:
+    """Losses of a whole field or rule come first."""
+    ordered = sorted(reasons, key=lambda each: not each[0].startswith(("Left out", "Always", "Never")))
+    return [{"reason": _storable(reason), "fields": list(map(_storable, fields))} for reason, fields in ordered]
+
+
+def _storable(text: str) -> str:
+    """PostgreSQL's JSON takes neither a null character nor half a surrogate pair."""
+    return text.replace("\0", "").encode(errors="replace").decode()
