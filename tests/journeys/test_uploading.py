@@ -7,7 +7,7 @@ from tests.exchange.definitions.files import ODD, design, fhir
 from tests.journeys import patient
 
 
-def test_a_fhir_questionnaire_is_uploaded_published_and_answered(desktop, phone, axe, screenshot):
+def test_a_fhir_questionnaire_is_uploaded_published_and_answered(desktop, phone, axe):
     user = cast.make_user("administrator", is_administrator=True)
     desktop.goto("/instruments/")
     desktop.fill("[name=login]", user.email)
@@ -20,19 +20,15 @@ def test_a_fhir_questionnaire_is_uploaded_published_and_answered(desktop, phone,
     patient.press(desktop, "Read the file")
     expect(desktop.get_by_text("Left out: it asks for a file.")).to_be_visible()
     axe(desktop)
-    desktop.screenshot(path="/tmp/fhir-1.png", full_page=True)
     desktop.get_by_role("link", name="See the questions").click()
     expect(desktop.get_by_text("Not yet published")).to_be_visible()
     axe(desktop)
-    desktop.screenshot(path="/tmp/fhir-2.png", full_page=True)
     desktop.go_back()
     patient.press(desktop, "Publish")
     expect(desktop.get_by_text("Published sleep version 1.")).to_be_visible()
     desktop.get_by_role("link", name="Download the definition").click()
     expect(desktop.get_by_role("link", name="Download for FHIR")).to_be_visible()
     axe(desktop)
-    desktop.set_viewport_size({"width": 360, "height": 640})
-    desktop.screenshot(path="/tmp/fhir-3.png", full_page=True)
 
     participant = cast.make_participant(cast.make_study(design()))
     assert patient.complete(phone, link_path(participant), dict.fromkeys(ODD, "LA2-8")) == ODD

@@ -1,11 +1,14 @@
 """A Questionnaire's items, each with a unique id and its answers, before anything is made of them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from instruments.formats.drafts import Draft
 from instruments.formats.fhir.choices import YES_OR_NO, Choice, choices_of, list_address, listed_options
 from instruments.formats.fhir.elements import Json, extension, extensions, first, flag, objects, string
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
 @dataclass(eq=False)
@@ -69,13 +72,15 @@ def fields_of(form: Json, resources: Sequence[Json], draft: Draft) -> Field:
                 each.id += "_"
             if each.type != "group":
                 draft.note(each.id, "Given this id, as its link id is missing, repeated, too long or not printable.")
+        elif each.id != str(each.source["linkId"]):
+            draft.note(each.id, "The spaces around its link id are removed.")
         given.add(each.id)
     return root
 
 
 def _add_children(parent: Field, resources: Sequence[Json]) -> None:
     for item in objects(parent.source.get("item")):
-        name = "".join(each for each in string(item.get("linkId")) if each.isprintable() or each == "\xa0")
+        name = _CONTROL.sub("", string(item.get("linkId"))).strip()
         child = Field(name if len(name) <= 255 else name[:240], item, parent)
         if child.type == "boolean":
             child.choices = YES_OR_NO

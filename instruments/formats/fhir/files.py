@@ -8,9 +8,10 @@ from io import BytesIO
 from pathlib import PurePath
 
 from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written
-from instruments.formats.fhir.elements import Json, objects, string
+from instruments.formats.fhir.elements import Json, extension, objects, string
 from instruments.formats.fhir.reader import read_questionnaire
 from instruments.formats.fhir.writer import as_questionnaire
+from instruments.formats.names import Unique
 from instruments.formats.settling import settle
 from instruments.tables import TableError
 from instruments.tables.decoding import find_encoding
@@ -32,7 +33,8 @@ def read(content: bytes, name: str, encoding: str | None = None) -> Conversion:
         forms = [each for each in resources if _kind(each) == "Questionnaire"]
         if not forms:
             raise ConversionError(_why_not(resources))
-        drafts = [read_questionnaire(form, resources, PurePath(name).stem) for form in forms]
+        unique = Unique()
+        drafts = [read_questionnaire(form, unique(_name(form, name)), resources) for form in forms]
     except RecursionError:
         raise ConversionError(_TOO_DEEP) from None
     others = sorted({_kind(each) or "unnamed" for each in resources} - {"Questionnaire", "ValueSet", "CodeSystem"})
@@ -67,6 +69,11 @@ def _parsed(text: str) -> object:
         ) from None
     except (ValueError, ArithmeticError):
         raise ConversionError("It holds a number that is too long to read.") from None
+
+
+def _name(form: Json, file_name: str) -> str:
+    names = (extension(form, "epro-key"), form.get("name"), form.get("id"), form.get("title"), PurePath(file_name).stem)
+    return next(filter(None, map(string, names)), "questionnaire")
 
 
 def _kind(resource: Json) -> str:

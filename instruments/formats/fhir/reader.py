@@ -41,9 +41,7 @@ class Within(NamedTuple):
     part: str = ""
 
 
-def read_questionnaire(form: Json, resources: Sequence[Json], fallback_name: str) -> Draft:
-    names = (extension(form, "epro-key"), form.get("name"), form.get("id"), form.get("title"), fallback_name)
-    name = next(filter(None, map(string, names)), "questionnaire")
+def read_questionnaire(form: Json, name: str, resources: Sequence[Json]) -> Draft:
     title = words(form, "title") or name
     top: Keys = {"title": title, **own_keys(form, "form"), "note": string(form.get("description"))}
     if language := re.match(r"[a-z]{2,3}\b", string(form.get("language")).lower().replace("_", "-")):

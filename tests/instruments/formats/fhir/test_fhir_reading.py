@@ -57,7 +57,7 @@ def shown(instrument, answers):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_link_ids_and_words_are_kept_in_any_encoding(encoding):
-    names = ["/44250-9", "a b", "`{x}` #: 'é\"", "1.10", "true", "01"]
+    names = ["/44250-9", "a b", "`{x}` #: 'é\"", "1.10", "true", "01", "a\xa0b"]
     instrument, reasons = convert(form(*map(item, names)), encoding)
 
     assert list(instrument.items) == names
