@@ -30,9 +30,7 @@ class PublishForm(forms.Form):
             self.fields[f"publish_{number}"] = forms.BooleanField(
                 label=f"Publish {each['title']}", required=False, initial=len(found) == 1
             )
-            self.fields[f"key_{number}"] = forms.SlugField(
-                label="Key", max_length=100, initial=key, help_text=advice, required=False
-            )
+            self.fields[f"key_{number}"] = forms.SlugField(label="Key", max_length=100, initial=key, help_text=advice)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for number, each in enumerate(self.found):
@@ -41,9 +39,4 @@ class PublishForm(forms.Form):
     def keys(self) -> dict[int, str]:
         """Of the forms that are ticked."""
         data = self.cleaned_data
-        return {n: data[f"key_{n}"] for n in range(len(self.found)) if data.get(f"publish_{n}") and f"key_{n}" in data}
-
-    def clean(self) -> None:
-        for number, key in self.keys().items():
-            if not key:
-                self.add_error(f"key_{number}", "Give it a key.")
+        return {n: data[f"key_{n}"] for n in range(len(self.found)) if data.get(f"publish_{n}")}
