@@ -4,14 +4,15 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from epro.bodies import UPLOAD_BYTES
 from epro.catalogue.versions import instrument_keys
-from epro.exchange.imports.forms import MOST_BYTES, UploadForm
+from epro.exchange.imports.forms import UploadForm
 from instruments import library
 from instruments.tables.limits import MEGABYTE
 
 
 class FileForm(UploadForm):
-    file = forms.FileField(max_length=255, help_text=f"Up to {MOST_BYTES // MEGABYTE} MB.", widget=forms.FileInput)
+    file = forms.FileField(max_length=255, help_text=f"Up to {UPLOAD_BYTES // MEGABYTE} MB.", widget=forms.FileInput)
 
 
 class PublishForm(forms.Form):
