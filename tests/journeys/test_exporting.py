@@ -9,8 +9,9 @@ def test_a_coordinator_exports_a_study_blinded(desktop, worker, axe, screenshot)
     # Given a study with a response
     page, study = desktop, cast.make_study("ppmq")
     cast.complete(cast.make_participant(study, "001017", arm="usual"), "ppmq", {}, scored=False)
-    page.goto("/studies/ppmq/progress/")
-    page.locator("[name=login]").fill(cast.make_user("coordinator", study, "coordinator").email)
+    coordinator = cast.make_user("coordinator", study, "coordinator")
+    page.goto("/studies/ppmq/")
+    page.locator("[name=login]").fill(coordinator.email)
     page.locator("[name=password]").fill(cast.PASSWORD)
     page.get_by_role("button", name="Sign in").click()
 

@@ -157,7 +157,7 @@ class Reader:
 
     def _occasion(self, visit: Visit) -> Occasion:
         Visit.timepoint.field.set_cached_value(visit, self.timepoints[visit.timepoint_id])
-        names = ("key", "name", "timepoint", "occurrence", "unscheduled", "due_on", "closes_on", "state")
+        names = ("id", "key", "name", "timepoint", "occurrence", "unscheduled", "due_on", "closes_on", "state")
         return Occasion(**{name: getattr(visit, name) for name in names})
 
     def _scores(self, participant_ids: Collection[int]) -> dict[int, dict[str, Scored]]:

@@ -54,6 +54,7 @@ class Form:
 class Occasion:
     """A visit. Its `key` is as files name it: `baseline`, `monthly.3`, `baseline.u1`."""
 
+    id: int
     key: str
     name: str
     timepoint: Timepoint

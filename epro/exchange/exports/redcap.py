@@ -12,10 +12,9 @@ from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.records import Person, Record
 from epro.exchange.exports.tables import Table, instrument_table, participants_table, visits_table
 from instruments.formats.names import Unique, slug
-from instruments.formats.redcap.fields import Field
+from instruments.formats.redcap import RECORD_ID, Dictionary, Field
 from instruments.formats.redcap.form_writer import Form
 from instruments.formats.redcap.markup import as_label
-from instruments.formats.redcap.writing import RECORD_ID, Dictionary
 
 GUIDE = (
     "In a new REDCap project, upload dictionary.csv, make every instrument except the first a repeating one, and "

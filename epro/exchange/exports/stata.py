@@ -64,6 +64,6 @@ def _write_table(table: Table, names: list[str], columns: list[list[Cell]], path
         file_label=clipped(table.title, 80),
         column_labels=[clipped(column.label, 80) for column in table.columns],
         variable_value_labels=labels,
-        missing_user_values=missing,  # type: ignore[arg-type]
+        missing_user_values=missing,
         variable_format=formats,
     )

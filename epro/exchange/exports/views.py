@@ -16,7 +16,7 @@ from epro.studies.views import study_view
 
 
 def _formats() -> list[tuple[str, Any]]:
-    label = '<strong>{}</strong><br><span class="muted">{}</span>'
+    label = '<strong>{}.</strong> <span class="muted">{}</span>'
     return [(name, format_html(label, each.title, each.description)) for name, each in FORMATS.items()]
 
 

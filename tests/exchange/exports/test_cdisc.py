@@ -88,4 +88,5 @@ def test_odm_passes_its_schema_and_holds_the_values_with_their_audit_records(odd
     assert corrected.findtext("AuditRecord/ReasonForChange", namespaces=ODM) == "As told by Ada"
     assert (corrected.get("Value"), "It was: 1." in corrected.findtext(".//Comment", namespaces=ODM)) == ("2", True)
     assert item("001017", "odd.mood").find("AuditRecord/UserRef", ODM).get("UserOID") == "U.patient"
+    assert item("001017", "visits.eq5d").findtext(".//ReasonForChange", namespaces=ODM) == "From the lab"
     assert "stand-in wording" in root.findtext(".//StudyDescription", namespaces=ODM)

@@ -5,13 +5,13 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from epro.exchange.exports.columns import ABSENCES, Column, as_text
-from epro.exchange.exports.odm.history import ANSWER, ENROLLED, FACT, SCORE, SUBMITTED, Change, History
+from epro.exchange.exports.odm.history import ANSWER, ENROLLED, FACT, MEASURE, SCORE, SUBMITTED, Change, History
 from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, add, item_oid
 from epro.exchange.exports.records import Person, Record
 from epro.exchange.exports.tables import Table
 from instruments.flow import State
 
-_KINDS = {"item": ANSWER, "box": ANSWER, "score": SCORE, "band": SCORE}
+_KINDS = {"item": ANSWER, "box": ANSWER, "score": SCORE, "band": SCORE, "measure": MEASURE}
 
 
 class Subject:
@@ -31,7 +31,7 @@ class Subject:
             event = add(
                 self.element, "StudyEventData", StudyEventOID=f"SE.{visit.timepoint.key}", StudyEventRepeatKey=turn
             )
-            self._items(add(event, "FormData", FormOID=f"F.{visits.name}"), visits, visit, "")
+            self._items(add(event, "FormData", FormOID=f"F.{visits.name}"), visits, visit, f"visit:{visit.id}")
             events[visit.key] = event
         if any(record.visit is None for record in person.records):
             events[""] = add(self.element, "StudyEventData", StudyEventOID=DIARIES_OID)

@@ -15,12 +15,13 @@ from epro.studies.access import Permission
 
 WITHHELD = "Withheld from this export; see the audit trail."
 ENROLLED, SUBMITTED = "participant.enrolled", "response.submitted"
-ANSWER, SCORE, FACT = "answer", "score", "fact"
+ANSWER, SCORE, FACT, MEASURE = "answer", "score", "fact", "measure"
 _KINDS = {
     **dict.fromkeys(("answers.saved", "answers.replaced", "answers.dropped", ANSWERS_CORRECTED), ANSWER),
     "response.scored": SCORE,
     **dict.fromkeys((ENROLLED, SUBMITTED, DATE_CORRECTED, "start_date.corrected", "status.changed"), FACT),
-    "arm.allocated": FACT,
+    **dict.fromkeys(("participant.changed", "arm.allocated", "arm.changed"), FACT),
+    "external.recorded": MEASURE,
 }
 
 
