@@ -8,7 +8,7 @@ from epro.exchange.api.tokens.models import Token
 from epro.jobs.models import Job
 from epro.studies.models import Study
 
-__all__ = ["Token", "Upload"]
+__all__ = ["DefinitionUpload", "Token", "Upload"]
 
 
 class Upload(models.Model):

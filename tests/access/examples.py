@@ -82,8 +82,8 @@ def make_examples():
         ).pk,
         "job": Job.objects.first().pk,
         "pack": Pack.objects.create(key="midas", language="es", validated=False, words={}, originals={}).pk,
-        "coordinators_definitions": upload_definitions(
-            actor=people["coordinator"].actor, name="midas.yaml", content=library.source("midas").encode()
+        "administrators_definitions": upload_definitions(
+            actor=people["administrator"].actor, name="midas.yaml", content=library.source("midas").encode()
         ).pk,
         "first_form": 0,
         "system": "fhir",

@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
+from epro.accounts.actions import require_administrator
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version, instrument_keys, store_version
 from epro.errors import Refused
 from epro.exchange.definitions import effects
-from epro.exchange.definitions.publishers import may_change, require_publisher
 from epro.exchange.definitions.reading import report_on
 from epro.exchange.models import DefinitionUpload
 from epro.exchange.tasks import read_definition_upload
@@ -38,12 +38,12 @@ class Unconfirmed(Refused):
 
 
 def uploads_of(actor: Actor) -> QuerySet[DefinitionUpload]:
-    require_publisher(actor)
+    require_administrator(actor)
     return DefinitionUpload.objects.filter(user__in=[actor.user_id]).defer("content")
 
 
 def upload_definitions(*, actor: Actor, name: str, content: bytes) -> DefinitionUpload:
-    require_publisher(actor)
+    require_administrator(actor)
     if actor.user_id is None:
         raise Refused("Only a member of staff can upload a file.")
     report = report_on(content, name) if len(content) <= READ_AT_ONCE and not content.startswith(b"PK") else None
@@ -70,7 +70,7 @@ def publish_definitions(
 
     `confirmed` is the digest of the notices that the actor has read, so nothing is confirmed that was not shown.
     """
-    require_publisher(actor)
+    require_administrator(actor)
     _check_keys(list(keys.values()))
     # Loading is slow, so it comes before the transaction.
     proposed = [_proposed((upload.report or {})["forms"][number]["text"], key) for number, key in keys.items()]
@@ -78,7 +78,7 @@ def publish_definitions(
         with transaction.atomic():
             if not uploads_of(actor).filter(pk=upload.pk).delete()[0]:
                 raise Refused("This upload has been published already, or has expired.")
-            notices = [found for each in proposed if (found := _notices(actor, each))]
+            notices = [found for each in proposed if (found := _notices(each))]
             if notices and confirmed != digest_of(notices):
                 raise Unconfirmed(notices)
             return [_publish(actor, each) for each in proposed]
@@ -117,17 +117,13 @@ def _proposed(text: str, key: str) -> Version:
     raise Refused(f"The key could not be changed to {key}. Change it in the file, and upload that.")
 
 
-def _notices(actor: Actor, proposed: Version) -> list[str]:
+def _notices(proposed: Version) -> list[str]:
     if not Version.objects.filter(key=proposed.key).exists():
         return []
     current = current_version(proposed.key)
     if current.digest == proposed.digest:
         return []
     studies = effects.studies_giving(proposed.key)
-    if not may_change(actor, studies):
-        raise Refused(
-            f"{proposed.key} is given by a study that you do not set up. Choose another key, or ask an administrator."
-        )
     _refuse(proposed, [cause for study in studies for cause in effects.breakages(study, proposed.instrument)])
     return list(effects.consequences(current, proposed, studies))
 

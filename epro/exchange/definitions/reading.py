@@ -7,7 +7,7 @@ from typing import Any
 from instruments.formats import ConversionError, Finding, grouped, read_definitions
 from instruments.formats.names import Unique, key_for
 
-MOST_FORMS = 450  # each is two fields of one page, and a request may have 1,000
+MOST_FORMS = 1000
 
 
 def report_on(content: bytes, name: str) -> dict[str, Any]:

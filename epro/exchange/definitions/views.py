@@ -5,11 +5,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
+from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
 from epro.catalogue import presenters
 from epro.exchange.definitions import actions
 from epro.exchange.definitions.forms import FileForm, PublishForm
-from epro.exchange.definitions.publishers import require_publisher
 from epro.forms import posted, refusals_on
 from epro.jobs.models import Job
 from instruments.loader import load_text
@@ -17,7 +17,7 @@ from instruments.loader import load_text
 
 def upload(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
-    require_publisher(actor)
+    require_administrator(actor)
     form = FileForm(posted(request), request.FILES or None)
     if form.is_valid():
         file = form.cleaned_data["file"]

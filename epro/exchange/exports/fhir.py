@@ -36,7 +36,7 @@ class _Bundle:
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
         self.home = f"{settings.EPRO_BASE_URL.rstrip('/')}/studies/{reader.study.key}"
-        self.forms = {
+        self.forms: dict[tuple[str, int], Json] = {
             (key, number): as_questionnaire(definition)[0] | {"id": self._id(key, number), "version": str(number)}
             for key, form in reader.forms.items()
             for number, definition in form.versions.items()

@@ -1,5 +1,6 @@
 """FHIR's JSON as people really write it: any element may be missing, or of the wrong shape."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +14,7 @@ SDC = "http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-"
 # FHIR wants an address as the name of an extension or a code system. This one is only a name.
 OURS = "https://epro.invalid/fhir/"
 OUR_EXTENSIONS = f"{OURS}StructureDefinition/"
+_UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 WEIGHTS = ("ordinalValue", "itemWeight")
 # The keys of a definition that FHIR has no place for, and that travel in extensions of our own.
 OWN_KEYS = {
@@ -33,11 +35,16 @@ def first(value: object) -> Json:
 
 
 def string(value: object) -> str:
-    return str(value).strip() if isinstance(value, str | int | Decimal) else ""
+    return _UNWRITABLE.sub("", str(value)).strip() if isinstance(value, str | int | Decimal) else ""
 
 
 def flag(value: object) -> bool:
     return string(value).lower() == "true"
+
+
+def number(value: object) -> Exact | None:
+    """Also from a text, but not from `true`."""
+    return None if isinstance(value, bool) else exact(string(value))
 
 
 def value_of(element: Json, prefix: str = "value") -> Any:
@@ -76,7 +83,7 @@ def control_of(item: Json) -> str:
 
 
 def weight_of(*elements: Json) -> Exact | None:
-    weights = (exact(extension(element, *WEIGHTS)) for element in elements)
+    weights = (number(extension(element, *WEIGHTS)) for element in elements)
     return next((weight for weight in weights if weight is not None), None)
 
 

@@ -73,7 +73,7 @@ def fields_of(form: Json, resources: Sequence[Json], draft: Draft) -> Field:
             if each.type != "group":
                 draft.note(each.id, "Given this id, as its link id is missing, repeated, too long or not printable.")
         elif each.id != str(each.source["linkId"]):
-            draft.note(each.id, "The spaces around its link id are removed.")
+            draft.note(each.id, "The spaces around its link id, or what is not a character in it, are removed.")
         given.add(each.id)
     return root
 

@@ -2,11 +2,21 @@
 
 from instruments.formats.drafts import Draft, Keys
 from instruments.formats.fhir.choices import as_options, code_in, list_address, listed_options
-from instruments.formats.fhir.elements import Json, control_of, extension, extensions, first, string, value_of, words
+from instruments.formats.fhir.elements import (
+    Json,
+    control_of,
+    extension,
+    extensions,
+    first,
+    number,
+    string,
+    value_of,
+    words,
+)
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fields import Field
 from instruments.loader.items import MAX_RATING_POINTS
-from instruments.numbers import Exact, exact, written
+from instruments.numbers import Exact, written
 
 NUMERIC = ("integer", "decimal", "quantity")
 _AS_TEXT = {"string": "", "text": "", "url": "an address", "time": "a time of day"}
@@ -50,7 +60,7 @@ def _date_or_text(field: Field, draft: Draft) -> Keys:
 
 def limits(item: Json) -> tuple[Exact | None, Exact | None]:
     least, most = (extension(item, f"{end}Value", f"{end}Quantity") for end in ("min", "max"))
-    return exact(first(least).get("value", least)), exact(first(most).get("value", most))
+    return number(first(least).get("value", least)), number(first(most).get("value", most))
 
 
 def captions(field: Field, *controls: str) -> str:
@@ -81,7 +91,7 @@ def _number(field: Field, draft: Draft) -> Keys:
         least = most = None
     keys: Keys = {"type": "number", "whole": whole, "unit": _unit(field, draft)}
     if control_of(item) == "slider" and most is not None and most > (least or 0):
-        least, step = least or 0, exact(extension(item, "sliderStepValue"))
+        least, step = least or 0, number(extension(item, "sliderStepValue"))
         points = (whole or step == 1) and least % 1 == most % 1 == 0 and most - least < MAX_RATING_POINTS
         if (step and not (points and step == 1)) or (whole and not points):
             draft.note(field.id, "Its slider does not keep to the original's steps.")

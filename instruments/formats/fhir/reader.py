@@ -56,6 +56,7 @@ def read_questionnaire(form: Json, name: str, resources: Sequence[Json]) -> Draf
             "identifying": flag(extension(each, "identifying")),
         }
         for each in extensions(form, "epro-attribute")
+        if extension(each, "key") and extension(each, "label")
     }
     draft = Draft(name, top)
     _Reader(draft, fields_of(form, resources, draft)).read()

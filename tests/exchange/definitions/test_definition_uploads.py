@@ -92,11 +92,10 @@ def test_a_new_version_cannot_break_a_study(administrator, giving):
     assert versions() == 1
 
 
-def test_a_coordinator_cannot_change_what_another_study_asks(giving, staff, signed_in):
-    coordinator, revised = signed_in(staff.coordinator), YAML.replace(b"Never", b"Not at all")
-    page = publish(coordinator, revised).text
-    assert "a study that you do not set up" in page
-    assert str(giving) not in page
+def test_only_an_administrator_publishes(administrator, staff, signed_in):
+    address = upload(administrator, YAML)
+    coordinator = signed_in(staff.coordinator)
 
-    publish(coordinator, revised, "sleep2")
-    assert (versions(), versions("sleep2")) == (1, 1)
+    assert "Upload questionnaires" not in coordinator.get("/instruments/").text
+    assert coordinator.post(address, {"publish_0": "on", "key_0": "sleep"}).status_code == 403
+    assert versions() == 0

@@ -4,6 +4,7 @@ A blank is an empty collection. A test is always true or false, as ours are, and
 """
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 
 from instruments.definition import Instrument, Item, Score
 from instruments.expressions import Constant, Name, Node, Operation
@@ -88,7 +89,7 @@ class FhirPath:
         if isinstance(node, Name) and (item := self._instrument.items.get(node.id)):
             return _answer(item) + {"valueCoding": ".code", "valueDate": ".toString()"}.get(value_key(item), "")
         if isinstance(node, Constant) and node.value is not None:
-            return quoted(node.value if isinstance(node.value, str) else written(node.value))
+            return quoted(node.value if isinstance(node.value, str) else written(Fraction(node.value)))
         return self._number(node)
 
     def _number(self, node: Node) -> str:
@@ -120,31 +121,31 @@ class FhirPath:
 
     def _operation(self, node: Operation) -> str:  # noqa: C901  (a case for each operator)
         operator, operands = node.operator, node.operands
-        match operator, *operands:
-            case "+" | "-" | "*" | "/", *_:
+        match operator, operands:
+            case "+" | "-" | "*" | "/", _:
                 return f"({f' {operator} '.join(map(self._number, operands))})"
-            case "^", base, exponent:
+            case "^", [base, exponent]:
                 return f"({self._number(base)}).power({self._number(exponent)})"
-            case "negative", operand:
+            case "negative", [operand]:
                 return f"(0 - {self._number(operand)})"
-            case "if", test, then, otherwise:
+            case "if", [test, then, otherwise]:
                 return f"iif({self.test(test)}, {self._number(then)}, {self._number(otherwise)})"
-            case "value", Name(name):
+            case "value", [Name(name)]:
                 item = self._coded(name)
                 values = self._name(name, {each.code: each.value for each in item.options} if item else None)
                 several = item and item.type == "multiple"
                 return f"iif({self._any(Name(name))}.exists(), {values}.{_TOTAL}, {{}})" if several else values
-            case "count", *_:
+            case "count", _:
                 return f"{_combined(map(self._any, operands))}.count().toDecimal()"
-            case "sum" | "mean" | "min" | "max", *_:
+            case "sum" | "mean" | "min" | "max", _:
                 return _summary(operator, _combined(map(self._number, operands)))
-            case "log", number, base:
+            case "log", [number, base]:
                 return f"({self._number(number)}).log({self._number(base)})"
-            case _, operand if operator in _METHODS:
+            case _, [operand] if operator in _METHODS:
                 return f"({self._number(operand)}).{_METHODS[operator]}"
-            case _, operand if operator in _ROUNDINGS:
+            case _, [operand] if operator in _ROUNDINGS:
                 return f"({self._number(operand)}).{_ROUNDINGS[operator]}"
-            case _, operand, Constant(int(decimals)) if operator in _ROUNDINGS and 0 <= decimals <= 8:
+            case _, [operand, Constant(int(decimals))] if operator in _ROUNDINGS and 0 <= decimals <= 8:
                 return f"(({self._number(operand)} * {10**decimals}).{_ROUNDINGS[operator]} / {10**decimals})"
         raise Unsupported(f"FHIRPath has no counterpart to its use of {operator}")
 
@@ -175,11 +176,8 @@ def _answer(item: Item) -> str:
 def _numeral(number: Exact | None) -> str:
     if number is None:
         return "{}"
-    text = (
-        written(abs(number))
-        if exact(written(number * 1)) == number
-        else f"({abs(number.numerator)} / {number.denominator})"
-    )
+    size = abs(Fraction(number))
+    text = written(size) if exact(written(size)) == size else f"({size.numerator} / {size.denominator})"
     return f"(-{text})" if number < 0 else text
 
 

@@ -115,19 +115,19 @@ class Translator:
 
     def _function(self, name: str, entries: Collection, arguments: list[Any], focus: Focus) -> Collection:
         self._spend(len(entries))
-        match name, *arguments:
-            case "where", test:
+        match name, arguments:
+            case "where", [test]:
                 return self._where(entries, test, focus)
-            case "exists", *tests if len(tests) < 2:
+            case "exists", tests if len(tests) < 2:
                 return boolean(exists(self._where(entries, tests[0], focus) if tests else entries))
-            case "all", test:
+            case "all", [test]:
                 failing = [each.provided(negation(is_true(self._on(each, test, focus)))) for each in entries]
                 return boolean(negation(exists(possible(failing))))
-            case "select", projection:
+            case "select", [projection]:
                 return possible(
                     [_within(each, found) for each in entries for found in self._on(each, projection, focus)]
                 )
-            case ("repeat", _) | ("descendants",):
+            case ("repeat", [_]) | ("descendants", []):
                 if arguments and not {str(token) for token in arguments[0].scan_values(bool)} <= {
                     "item",
                     "answer",
@@ -135,12 +135,12 @@ class Translator:
                 }:
                     raise Unsupported("it repeats a path other than the items'")
                 return [found for each in entries for found in self._descendants(each)]
-            case "iif", *branches if len(branches) in {2, 3}:
+            case "iif", branches if len(branches) in {2, 3}:
                 test, *results = (self._value(each, focus._replace(entries=entries)) for each in branches)
                 return _either(is_true(test), *results)
-            case "aggregate", step, start if step in [parse(each) for each in _TOTALS]:
+            case "aggregate", [step, start] if step in [parse(each) for each in _TOTALS]:
                 return [Entry(call("sum", scalar(self._value(start, focus)), *scalars(entries)))]
-            case "ofType" | "as" | "trace", *_:
+            case "ofType" | "as" | "trace", _:
                 return entries
         return functions.apply(name, entries, [self._value(each, focus) for each in arguments])
 
