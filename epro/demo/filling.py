@@ -13,6 +13,7 @@ from epro.catalogue.versions import current_version
 from epro.demo.care import acknowledge_older_alerts, cover_alerts, record_dropouts
 from epro.demo.history import diary_of, leave_draft, sheets_of
 from epro.demo.languages import publish_translations
+from epro.demo.measures import measures_of
 from epro.demo.people import Person
 from epro.demo.recipes import Recipe
 from epro.demo.staff import add_staff_to
@@ -22,6 +23,7 @@ from epro.jobs.models import Job
 from epro.jobs.queue import run_now
 from epro.responses.agenda import questionnaires_at
 from epro.responses.batches import Sheet, enter_diary_sheets, enter_sheets
+from epro.responses.external import record_external
 from epro.studies.creation import create_study
 from epro.studies.designs import designs
 from epro.studies.enrolment import Enrolment, enrol
@@ -40,6 +42,7 @@ def demo_study(recipe: Recipe) -> Study:
     if study := Study.objects.filter(key=recipe.key).first():
         return study
     design = designs()[recipe.key]
+    design = design.model_copy(update={"attributes": [*design.attributes, *recipe.attributes]})
     study = create_study(
         actor=CONSOLE, key=recipe.key, name=design.title, organisation=ORGANISATION, design=design, sites=recipe.sites
     )
@@ -49,7 +52,7 @@ def demo_study(recipe: Recipe) -> Study:
     planned = stages(timepoints_of(study), timezone.localdate(), Random(recipe.key))
     people = [Person(recipe, number) for number in range(1, len(planned) + 1)]
     enrol_people(study, [(person, stage.start_date) for person, stage in zip(people, planned, strict=True)])
-    _answer(study, people, planned)
+    _answer(study, recipe, people, planned)
     _keep_diaries(study, people)
     acknowledge_older_alerts(study)
     record_dropouts(study)
@@ -88,22 +91,26 @@ def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Pa
     return enrol(actor=CONSOLE, study=study, people=enrolments)
 
 
-def _answer(study: Study, people: Sequence[Person], planned: Sequence[Stage]) -> None:
+def _answer(study: Study, recipe: Recipe, people: Sequence[Person], planned: Sequence[Stage]) -> None:
     rows = study.participants.select_related("site", "contact").prefetch_related("visits__timepoint__assignments")
     participants = {participant.code: participant for participant in rows}
     versions = cache(current_version)
     sheets: list[Sheet] = []
+    measured: dict[int, dict[str, float]] = {}
     for person, stage in zip(people, planned, strict=True):
         for index, visit in enumerate(participants[code_of(person)].visits.all()):
             questionnaires = questionnaires_at(visit, (), versions)
             reached = visit.timepoint_id == stage.timepoint.pk
             if not reached or stage.status == Visit.Status.COMPLETE:
                 sheets += sheets_of(person, index, questionnaires)
+                measured[visit.pk] = measures_of(person, index)
             elif stage.status == Visit.Status.STARTED:
                 leave_draft(person, index, questionnaires[0])
             if reached:
                 break
     _score(study, enter_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)[1])
+    labels = {key: measure.label for key, measure in recipe.measures.items()}
+    record_external(actor=CONSOLE, study=study, labels=labels, values=measured, reason=REASON)
 
 
 def _keep_diaries(study: Study, people: Sequence[Person]) -> None:

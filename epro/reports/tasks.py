@@ -1,3 +1,4 @@
 from epro.reports.batches.printing import print_batch
+from epro.reports.validation.actions import make_report
 
-__all__ = ["print_batch"]
+__all__ = ["make_report", "print_batch"]

@@ -24,6 +24,7 @@ ALLOWED = frozenset(
         "token.created",
         "token.revoked",
         "upload.discarded",
+        "validation.made",
     }
 )
 

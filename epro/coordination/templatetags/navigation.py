@@ -19,6 +19,7 @@ TABS = (
     ("results", "Results", "results:study", Permission.READ),
     ("clinic_day", "Clinic day", "reports:batch", Permission.READ),
     ("progress", "Progress", "coordination:progress", Permission.READ),
+    ("validation", "Validation", "validation:reports", Permission.ANALYSE),
     ("export", "Export", "exchange:export", Permission.EXPORT),
     ("audit", "Audit", "audit:study", Permission.AUDIT),
     ("setup", "Set-up", "coordination:setup", Permission.SET_UP),

@@ -11,9 +11,13 @@ traits:
   side_effects: {correlation: 0.4}
   efficacy: {correlation: 0.9}
   characteristics: {correlation: 0.8, stability: 0.6}
+attributes:
+  - {key: sex, label: Sex, choices: [Female, Male]}
 characteristics:
   - - {share: 55, attributes: {pain: Acute}, shifts: {general: 0.25}}
     - {share: 45, attributes: {pain: Chronic}, shifts: {general: -0.3, comfort: -0.2}}
+  - - {share: 60, attributes: {sex: Female}}
+    - {share: 40, attributes: {sex: Male}}
 instruments:
   ptss:
     - {items: [q1], trait: comfort, loading: 0.5, shares: {5: 10, 4: 25, 3: 35, 2: 22, 1: 8}}

@@ -11,6 +11,11 @@ traits:
   symptoms: {follows: disability, correlation: 0.6}
   outcome: {correlation: 0.6}
   satisfaction: {follows: outcome, correlation: 0.85}
+attributes:
+  - {key: sex, label: Sex, choices: [Female, Male]}
+characteristics:
+  - - {share: 85, attributes: {sex: Female}}
+    - {share: 15, attributes: {sex: Male}}
 arms:
   programme: {general: 0.4, outcome: 0.4, satisfaction: 0.05}
   usual: {general: -0.2, outcome: -0.2, satisfaction: -0.05}
@@ -58,3 +63,12 @@ instruments:
       loading: 0.6
       spread: 0.35
       shares: {7: 5, 6: 7, 5: 8, 4: 11, 3: 12, 2: 8, 1: 4, 0: 45}
+measures:
+  sf36_pf: {label: SF-36 physical functioning, trait: disability, correlation: 0.3, mean: 80, sd: 18}
+  sf36_rp: {label: SF-36 role physical, trait: disability, correlation: 0.5, mean: 52, sd: 30}
+  sf36_bp: {label: SF-36 bodily pain, trait: disability, correlation: 0.65, mean: 52, sd: 21}
+  sf36_gh: {label: SF-36 general health, correlation: 0.45, mean: 64, sd: 20}
+  sf36_vt: {label: SF-36 vitality, trait: mood, correlation: 0.65, mean: 48, sd: 21}
+  sf36_sf: {label: SF-36 social functioning, trait: disability, correlation: 0.45, mean: 68, sd: 22}
+  sf36_re: {label: SF-36 role emotional, trait: mood, correlation: 0.5, mean: 70, sd: 28}
+  sf36_mh: {label: SF-36 mental health, trait: mood, correlation: 0.8, mean: 68, sd: 17}

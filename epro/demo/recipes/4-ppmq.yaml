@@ -8,6 +8,11 @@ sites:
 traits:
   general: {stability: 0.55}
   ease: {correlation: 0.25}
+attributes:
+  - {key: sex, label: Sex, choices: [Female, Male]}
+characteristics:
+  - - {share: 85, attributes: {sex: Female}}
+    - {share: 15, attributes: {sex: Male}}
 arms:
   new: {general: 0.9, ease: 0.35}
   usual: {general: 0.03}
@@ -20,3 +25,6 @@ instruments:
   headache_diary:
     - {items: [pain_onset], loading: 0.15, spread: 0, shares: {3: 35, 2: 52, 1: 13}}
     - {items: [pain_4h], loading: 0.65, spread: 0, shares: {3: 17, 2: 33, 1: 30, 0: 20}}
+measures:
+  sf36_pain: {label: "SF-36 bodily pain, amount", correlation: -0.3, mean: 3.6, sd: 1.2, ends: [1, 6]}
+  sf36_interference: {label: "SF-36 bodily pain, interference", correlation: -0.3, mean: 2.6, sd: 1, ends: [1, 5]}

@@ -30,3 +30,8 @@ alerts:
     when: band(global_score) = "high" and global_score - baseline(global_score) >= 20
 # Each a first language and, perhaps, a second. French has no pack, so that participant is held back.
 speakers: [[es, ""], [ar, ""], [de, en], [fr, ""]]
+measures:
+  hctd: {label: HCTD, correlation: -0.7, mean: 3.5, sd: 3, ends: [0, 16]}
+  eq5d: {label: EQ-5D-5L, correlation: 0.5, mean: 0.56, sd: 0.26, ends: [-0.28, 1], decimals: 3}
+  bayliss: {label: Bayliss disease burden, correlation: -0.5, mean: 19, sd: 11, ends: [0, 135]}
+  pacic: {label: PACIC, correlation: 0.22, mean: 2.6, sd: 0.9, ends: [1, 5], decimals: 2}

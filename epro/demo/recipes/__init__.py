@@ -5,7 +5,7 @@ from importlib.resources import files
 import yaml
 from pydantic import Field
 
-from epro.studies.designs import Part, SiteDesign
+from epro.studies.designs import AttributeDesign, Part, SiteDesign
 
 GENERAL = "general"
 Shifts = dict[str, float]
@@ -45,6 +45,18 @@ class ItemRule(Part):
     since_baseline: bool = Field(False, description="The answer reflects the trait's change, not its level.")
 
 
+class Measure(Part):
+    """A score from a questionnaire that is scored elsewhere. It is normal until it is cut off at its ends."""
+
+    label: str
+    trait: str = GENERAL
+    correlation: float = Field(ge=-1, le=1)
+    mean: float
+    sd: float = Field(gt=0)
+    ends: tuple[float, float] = (0, 100)
+    decimals: int = 0
+
+
 class AlertDesign(Part):
     instrument: str
     title: str
@@ -55,9 +67,11 @@ class Recipe(Part):
     key: str
     sites: list[SiteDesign]
     traits: dict[str, Trait] = {}
+    attributes: list[AttributeDesign] = Field([], description="Recorded beside those of the template.")
     characteristics: list[list[Group]] = Field([], description="A participant is in one group of each list.")
     arms: dict[str, Shifts] = Field({}, description="What each arm does after the first visit.")
     instruments: dict[str, list[ItemRule]] = {}
+    measures: dict[str, Measure] = {}
     alerts: list[AlertDesign] = []
     speakers: list[tuple[str, str]] = Field([], description="Extra participants, by first and second language.")
 

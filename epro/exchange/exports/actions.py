@@ -9,12 +9,12 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.exchange.exports.formats import FORMATS, Format
 from epro.exchange.exports.placing import clear_abandoned, place, workshop, write_manifest, write_zip
-from epro.exchange.exports.reader import reading
-from epro.exchange.exports.scope import Scope, scope_of
 from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import writing
 from epro.jobs.registry import HEAVY, job, periodic
 from epro.reports.files.orders import order_file, ordered
+from epro.responses.extracts.reader import reading
+from epro.responses.extracts.scope import Scope, scope_of
 
 
 def export_to(*, scope: Scope, format_name: str, path: Path) -> Path:

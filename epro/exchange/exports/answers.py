@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from epro.exchange.exports.columns import Cell, Column, as_text, kind_of
-from epro.exchange.exports.records import Person, Record
+from epro.responses.extracts.records import Person, Record
 from instruments.definition import Item, Score
 from instruments.flow import State
 from instruments.items import Code

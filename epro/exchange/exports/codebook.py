@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table, own_name
+from epro.responses.extracts.reader import Reader
 from epro.studies.contents import arms_differ
 from instruments.tables import CsvWriter
 

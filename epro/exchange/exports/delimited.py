@@ -5,8 +5,8 @@ from pathlib import Path
 
 from epro.exchange.exports.codebook import csv_file, write_codebook, write_readme
 from epro.exchange.exports.columns import as_text
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import own_name, tables_of
+from epro.responses.extracts.reader import Reader
 
 GUIDE = (
     "The tables are UTF-8. An absent answer is an empty cell, and its id is listed under skipped, unanswered, "

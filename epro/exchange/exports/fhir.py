@@ -8,8 +8,8 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Occasion, Person, Record, Scored
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Occasion, Person, Record, Scored
 from instruments.formats.fhir.elements import OUR_EXTENSIONS, OURS, Json
 from instruments.formats.fhir.fhirpath.printer import fhir_code
 from instruments.formats.fhir.responses import response_items

@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from epro.exchange.exports.reader import Reader
+from epro.responses.extracts.reader import Reader
 
 
 class Format(NamedTuple):

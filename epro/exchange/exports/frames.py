@@ -10,8 +10,8 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from epro.exchange.exports.columns import Cell, Column, as_text
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table
+from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
 GUIDE = (

@@ -8,9 +8,9 @@ from typing import Any
 
 from epro.exchange.exports.codebook import csv_file, write_csv, write_readme
 from epro.exchange.exports.columns import Column, as_text, legal_names
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Person, Record
 from epro.exchange.exports.tables import Table, instrument_table, participants_table, visits_table
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Person, Record
 from instruments.formats.names import Unique, slug
 from instruments.formats.redcap import RECORD_ID, Dictionary, Field
 from instruments.formats.redcap.form_writer import Form

@@ -11,8 +11,8 @@ import pyreadstat
 from epro.exchange.exports import frames
 from epro.exchange.exports.codebook import write_codebook, write_readme
 from epro.exchange.exports.columns import ABSENCES, Cell, Column, clipped, legal_names
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table, tables_of
+from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
 GUIDE = (

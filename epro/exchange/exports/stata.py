@@ -10,8 +10,8 @@ import pyreadstat
 from epro.exchange.exports import frames
 from epro.exchange.exports.codebook import write_codebook, write_readme
 from epro.exchange.exports.columns import ABSENCES, Cell, clipped, legal_names
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table, tables_of
+from epro.responses.extracts.reader import Reader
 
 GUIDE = (
     "Absent answers are extended missing values: .a skipped by logic, .b left unanswered, .c not reached, "

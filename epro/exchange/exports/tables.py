@@ -8,8 +8,8 @@ from django.conf import settings
 
 from epro.exchange.exports.answers import item_columns, score_columns
 from epro.exchange.exports.columns import ABSENCES, YES_NO, Cell, Column, Kind, aside
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Form, Person, Record
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Form, Person, Record
 from epro.responses.models import Response
 from epro.studies.models import Participant, Visit
 from instruments.flow import State

@@ -9,8 +9,8 @@ from xlsxwriter import Workbook
 from epro.errors import Refused
 from epro.exchange.exports.codebook import notes, value_labels, variables
 from epro.exchange.exports.columns import Cell, as_text, legal_names
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import tables_of
+from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
 GUIDE = "An absent answer is an empty cell, and its id is listed under skipped, unanswered, not_reached or not_asked."

@@ -50,6 +50,9 @@ TITLES = {
     "user.sign_in_failed": "Sign-in failed",
     "user.signed_in": "Signed in",
     "user.signed_out": "Signed out",
+    "validation.downloaded": "Validation report downloaded",
+    "validation.made": "Validation report made",
+    "validation.ordered": "Validation report asked for",
     "version.published": "Instrument version published",
     "visit.missed": "Visit marked as missed",
 }

@@ -56,6 +56,35 @@ class ContactDesign(Part):
     call_days: int | None
 
 
+class AnalysisPlan(Part):
+    """The choices behind a validation report, in a template and as each report keeps them.
+
+    Timepoints are visits' keys. Variables are named as in `epro.reports.validation.variables`; in a template,
+    `external.*` is every external measure.
+    """
+
+    instrument: str
+    version: int | None = None
+    main: str = ""
+    follow_up: str = ""
+    only: str = ""
+    """`VARIABLE=LEVEL`: the subgroup to analyse."""
+    arm: str = ""
+    groups: list[str] = []
+    characteristics: list[str] = []
+    covariates: list[str] = []
+    measures: list[str] = []
+    anchor: str = ""
+    anchor_is_change: bool = False
+    stable_levels: list[str] = []
+    stable_from: float = 0
+    stable_to: float = 0
+    overall: str = ""
+    components: int | None = None
+    compare_with: str = ""
+    leave_out_incomplete: bool = False
+
+
 class Variant(Part):
     """What replaces a design's own arms and timepoints if the study chooses to randomise."""
 
@@ -76,6 +105,7 @@ class Design(Part):
     contact: ContactDesign | None = None
     randomisation: RandomisationDesign | None = None
     if_randomised: Variant | None = None
+    analysis: AnalysisPlan | None = None
 
     def randomised(self) -> "Design":
         if self.if_randomised is None:

@@ -17,3 +17,11 @@ timepoints:
     unit: months
     gives:
       - {instrument: mtbq}
+analysis:
+  instrument: mtbq
+  main: baseline
+  follow_up: month9
+  groups: [attribute.conditions]
+  characteristics: [attribute.sex, attribute.age_group, attribute.conditions, external.eq5d, external.bayliss]
+  covariates: [attribute.sex, attribute.age_group, attribute.conditions]
+  measures: [external.*]

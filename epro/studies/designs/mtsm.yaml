@@ -21,3 +21,10 @@ timepoints:
       - {instrument: midas}
       - {instrument: phq9}
       - {instrument: migraine_symptoms}
+analysis:
+  instrument: mtsm
+  main: month6
+  arm: arm
+  groups: [arm, band.midas.total, band.phq9.total, score.migraine_symptoms.total]
+  characteristics: [attribute.sex, score.midas.total, score.phq9.total]
+  measures: [score.midas.total, score.phq9.total, score.migraine_symptoms.total, external.*]

@@ -16,3 +16,12 @@ timepoints:
     unit: months
     gives:
       - {instrument: ppmq}
+analysis:
+  instrument: ppmq
+  main: baseline
+  follow_up: month3
+  arm: arm
+  groups: [arm]
+  characteristics: [attribute.sex, site]
+  covariates: [site]
+  measures: [diary.headache_diary.improvement, external.*]

@@ -15,3 +15,14 @@ timepoints:
     gives:
       - {instrument: ptss}
       - {instrument: pain_change}
+analysis:
+  instrument: ptss
+  main: baseline
+  follow_up: week2
+  arm: attribute.pain
+  groups: [item.ptss.q2, attribute.pain]
+  characteristics: [attribute.sex, item.ptss.q2]
+  measures: [item.ptss.q2, item.ptss.q3, item.ptss.q4, external.*]
+  anchor: band.pain_change.change
+  stable_levels: [stable]
+  leave_out_incomplete: true

@@ -25,3 +25,11 @@ if_randomised:
       gives:
         - {instrument: tsqm, arm: likert}
         - {instrument: tsqm_vas, arm: vas}
+analysis:
+  instrument: tsqm
+  main: baseline
+  groups: [attribute.illness, attribute.route, attribute.seriousness, attribute.health]
+  characteristics: [attribute.sex, attribute.illness, attribute.route]
+  measures: [external.*]
+  overall: global_satisfaction
+  compare_with: tsqm_vas

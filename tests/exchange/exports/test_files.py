@@ -11,11 +11,12 @@ from django.core.management import CommandError
 from django.db import connections
 from django.utils import timezone
 
-from epro.exchange.exports import actions, reader
+from epro.exchange.exports import actions
 from epro.exchange.exports.formats import FORMATS
 from epro.jobs.files import store
 from epro.jobs.models import Job
 from epro.jobs.queue import run_due
+from epro.responses.extracts import reader
 from tests import cast
 from tests.exchange.exports import awkward
 

@@ -44,6 +44,7 @@ HARMLESS = {
     "jobs.Job": "kind key payload result error",
     "jobs.Mail": "key composer ids cause",
     "portal.Handover": "token_hash",
+    "reports.ValidationReport": "title analysis site_ids digest content pdf workbook",
     "responses.Alert": "rule title condition",
     "responses.Response": "instrument parts wording",
     "responses.Score": "key band reason",

@@ -15,11 +15,11 @@ from epro.exchange.api.shapes import Body, PathId, StudyKey
 from epro.exchange.api.tokens.scopes import Scope
 from epro.exchange.exports import actions
 from epro.exchange.exports.formats import FORMATS
-from epro.exchange.exports.scope import scope_of
 from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import GONE
 from epro.reports.files.orders import covers, files_of
 from epro.reports.files.views import download_of
+from epro.responses.extracts.scope import scope_of
 from epro.studies.access import Access, Permission
 
 router = Router(tags=["Exports"])

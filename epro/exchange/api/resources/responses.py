@@ -11,8 +11,8 @@ from epro.exchange.api.entering import NewResponse, Value, enter_once
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text
 from epro.exchange.api.tokens.scopes import Scope
-from epro.exchange.exports.scope import Scope as Holdings
 from epro.responses import models
+from epro.responses.extracts.scope import Scope as Holdings
 from epro.responses.models.response import ResponseQuerySet
 from epro.studies.access import Access
 from instruments.definition import Instrument

@@ -13,8 +13,8 @@ from epro.exchange.exports.odm.clinical import Subject
 from epro.exchange.exports.odm.history import History
 from epro.exchange.exports.odm.markup import VERSION_OID, markup, opening
 from epro.exchange.exports.odm.metadata import admin_element, study_element
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table, tables_of
+from epro.responses.extracts.reader import Reader
 
 # The place of a value in the file says these already.
 _IMPLIED = ("code", "timepoint", "site", "occurrence", "skipped", "unanswered", "not_reached", "not_asked")

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 from epro.exchange.exports.columns import ABSENCES, Column, as_text
 from epro.exchange.exports.odm.history import ANSWER, ENROLLED, FACT, MEASURE, SCORE, SUBMITTED, Change, History
 from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, add, item_oid
-from epro.exchange.exports.records import Person, Record
 from epro.exchange.exports.tables import Table
+from epro.responses.extracts.records import Person, Record
 from instruments.flow import State
 
 _KINDS = {"item": ANSWER, "box": ANSWER, "score": SCORE, "band": SCORE, "measure": MEASURE}

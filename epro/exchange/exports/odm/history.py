@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from epro.accounts.models import User
 from epro.audit.models import Detail, Event
 from epro.audit.trail import Place
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Person
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Person
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED
 from epro.studies.access import Permission
 

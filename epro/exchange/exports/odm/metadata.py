@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from epro.exchange.exports.codebook import notes
 from epro.exchange.exports.columns import Column
 from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, VERSION_OID, add, item_oid, translated
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table
+from epro.responses.extracts.reader import Reader
 from instruments.cleaning import MAX_TEXT
 
 _TYPES = {"text": "text", "integer": "integer", "number": "float", "date": "date", "time": "datetime"}

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from epro.exchange.exports.codebook import write_csv, write_readme
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.sdtm import dm, qs, supplements
 from epro.exchange.exports.sdtm.codes import code_list
 from epro.exchange.exports.sdtm.transport import dataset
+from epro.responses.extracts.reader import Reader
 
 GUIDE = (
     "Every QSTESTCD begins with X: it is defined by epro, and is not CDISC controlled terminology. Nor are QSTEST "

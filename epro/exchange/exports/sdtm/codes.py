@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from epro.exchange.exports.columns import Column, clipped
-from epro.exchange.exports.reader import Reader
 from epro.exchange.exports.tables import Table, instrument_table, visits_table
+from epro.responses.extracts.reader import Reader
 
 SOURCE = "Defined by epro; not CDISC controlled terminology"
 

@@ -1,11 +1,11 @@
 """The DM domain. What epro does not record is left empty, for the sponsor's own DM to fill."""
 
 from epro.exchange.exports.columns import as_text, clipped, legal_names
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Person
 from epro.exchange.exports.sdtm.supplements import DOMAIN, STUDY, SUBJECT, qualify
 from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
 from epro.exchange.exports.tables import participants_table
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Person
 from epro.studies.models import Participant
 
 VARIABLES = (

@@ -5,11 +5,11 @@ from itertools import count
 from typing import Any
 
 from epro.exchange.exports.columns import as_text, clipped
-from epro.exchange.exports.reader import Reader
-from epro.exchange.exports.records import Occasion, Person, Record
 from epro.exchange.exports.sdtm.codes import Test, tests_of
 from epro.exchange.exports.sdtm.supplements import DOMAIN, STUDY, SUBJECT, pieces, qualify
 from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
+from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Occasion, Person, Record
 from instruments.flow import State
 
 _ORIGINAL = Variable("QSORRES", "Finding in Original Units")

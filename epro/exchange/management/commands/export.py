@@ -8,7 +8,7 @@ from epro.audit.actors import CONSOLE
 from epro.errors import Refused
 from epro.exchange.exports.actions import export_to
 from epro.exchange.exports.formats import FORMATS
-from epro.exchange.exports.scope import scope_of
+from epro.responses.extracts.scope import scope_of
 from epro.studies.access import access_to
 from epro.studies.lookup import study_by_key
 

@@ -1,7 +1,7 @@
 """The one way to a study's exportable data: a participant at a time, in flat memory."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,10 @@ from django.db.models import Count, QuerySet
 
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version
-from epro.exchange.exports.records import Form, Occasion, Person, Record, Scored
-from epro.exchange.exports.scope import Scope
-from epro.exchange.exports.snapshot import snapshot
 from epro.jobs.queue import report_progress
+from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
+from epro.responses.extracts.scope import Scope
+from epro.responses.extracts.snapshot import snapshot
 from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
 from epro.responses.series import results_of
 from epro.responses.tasks import score_submitted
@@ -22,6 +22,7 @@ from epro.studies.contents import instruments_of
 from epro.studies.models import Attribute, Participant, Study, Visit
 from instruments.flow import Flow, State
 
+Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
 CONTACT = ("name", "email", "phone", "address", "birth_date")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
@@ -76,23 +77,23 @@ class Reader:
         """The participants' attributes that may be shown, by key."""
         return {each.key: each for each in self._attributes if self.scope.identifiers or not each.identifying}
 
-    def people(self) -> Iterator[Person]:
+    def people(self, progress: Progress = report_progress) -> Iterator[Person]:
         """In order of code."""
-        for batch in self.batches():
+        for batch in self.batches(progress):
             yield from batch
 
-    def batches(self) -> Iterator[list[Person]]:
+    def batches(self, progress: Progress = report_progress) -> Iterator[list[Person]]:
         """Within a job, this reports its progress."""
         self.wordings.clear()
         everyone = self.scope.participants().using(self.using).order_by("code").values_list("pk", "code")
         done, total, rest = 0, everyone.count(), everyone
         while page := list(rest[:PARTICIPANTS_AT_ONCE]):
             for ids in self._runs([pk for pk, _ in page]):
-                report_progress(done, total)
+                progress(done, total)
                 yield self._read(Participant.objects.filter(pk__in=ids))
                 done += len(ids)
             rest = everyone.filter(code__gt=page[-1][1])
-        report_progress(done, total)
+        progress(done, total)
 
     def read(self, participant_ids: Collection[int]) -> list[Person]:
         """Those of a few participants who are in scope, in order of code."""

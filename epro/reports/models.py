@@ -1,0 +1,3 @@
+from epro.reports.validation.models import ValidationReport
+
+__all__ = ["ValidationReport"]
