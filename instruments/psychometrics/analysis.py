@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from instruments.definition import Score
 from instruments.numbers import written
 from instruments.psychometrics.choices import Choices
 from instruments.psychometrics.dataset import Dataset
@@ -26,7 +27,7 @@ class Analysis:
         self.second = None if second is None else Analysis(second, choices).main
         self.has_follow_up = choices.main is not None and choices.follow_up not in {None, choices.main}
 
-        later = self.kept.at(choices.follow_up) if self.has_follow_up else self.kept.take(slice(0))
+        later = self.later = self.kept.at(choices.follow_up) if self.has_follow_up else self.kept.take(slice(0))
         first, last = self.main.codes(dataset.participant), later.codes(dataset.participant)
         # With two rows at one timepoint there is no saying which to pair.
         once = np.intersect1d(*(np.flatnonzero(np.bincount(codes) == 1) for codes in (first, last)))
@@ -36,6 +37,17 @@ class Analysis:
 
     def timepoint(self, key: str | None) -> str:
         return self.dataset.timepoints.get(key or "", key) or "All rows"
+
+    def repeated_scores(self) -> list[Score]:
+        """None without a follow-up. A score that itself takes two visits has no change."""
+        once = {item.id for part in self.instrument.parts if part.baseline for item in part.items}
+        scores = self.instrument.scores.values() if self.has_follow_up else []
+        return [score for score in scores if once.isdisjoint(score.items)]
+
+    @property
+    def adjusted_for(self) -> str:
+        labels = ", ".join(map(self.main.label, self.choices.covariates))
+        return labels and f"Adjusted for: {labels}."
 
     def anchor_groups(self) -> tuple[Grouping, Mask]:
         """The pairs' groups by the anchor, and which pairs are stable."""

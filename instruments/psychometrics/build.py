@@ -10,8 +10,20 @@ from instruments.psychometrics.choices import Choices
 from instruments.psychometrics.dataset import Dataset
 from instruments.psychometrics.provenance import provenance
 from instruments.psychometrics.report import Figure, Report, Section, Table
-from instruments.psychometrics.sections import items, reliability, sample
+from instruments.psychometrics.sections import (
+    comparison,
+    irt,
+    items,
+    reliability,
+    responsiveness,
+    retest,
+    sample,
+    structure,
+    validity,
+    weights,
+)
 from instruments.psychometrics.sections.cells import Blocks
+from instruments.psychometrics.summary import summary
 
 Progress = Callable[[int, int], object]
 
@@ -29,6 +41,13 @@ _SECTIONS = (
     _Plan("sample", "Sample", sample.blocks),
     _Plan("items", "Items and scales", items.blocks),
     _Plan("reliability", "Reliability", reliability.blocks, "a score that adds up two or more items"),
+    _Plan("structure", "Structure", structure.blocks, "two or more scored items"),
+    _Plan("retest", "Retest", retest.blocks, "a score at a main and a follow-up timepoint"),
+    _Plan("validity", "Validity", validity.blocks, "known groups, comparison measures or an overall score"),
+    _Plan("responsiveness", "Responsiveness", responsiveness.blocks, "a score at a main and a follow-up timepoint"),
+    _Plan("irt", "Item response theory", irt.blocks, "a scale of three or more items, each with 2 to 11 categories"),
+    _Plan("weights", "Weights derived again", weights.blocks),
+    _Plan("comparison", "Two forms compared", comparison.blocks),
 )
 
 
@@ -44,6 +63,7 @@ def build_report(
                 sections.append(section)
             if progress:
                 progress(done, len(_SECTIONS))
+        main_figures = summary(analysis.main)
     made_from = provenance(analysis)
     return Report(
         title=f"Validation report: {dataset.instrument.title}",
@@ -53,6 +73,7 @@ def build_report(
         methods=_methods(analysis, sections, made_from.versions),
         provenance=made_from,
         notes=_notes(analysis),
+        summary=main_figures,
     )
 
 

@@ -115,6 +115,11 @@ class Sample:
         except NotEstimable:
             return key
 
+    def has(self, key: str) -> bool:
+        """Whether any row has a value for a variable. An unknown one is left for its table to report."""
+        column = self.dataset.values.get(key) or self.dataset.answers.get(key)
+        return column is None or bool((self.codes(column) >= 0).any())
+
     def numbers(self, key: str) -> Numbers:
         variable = self.variable(key)
         if key not in self.dataset.variables:

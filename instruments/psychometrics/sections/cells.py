@@ -11,6 +11,7 @@ from instruments.psychometrics.estimable import Interval, NotEstimable
 from instruments.psychometrics.report import Cell, Figure, Table
 
 Row = Sequence[Cell | str]
+Figures = Callable[..., Row]
 Blocks = Iterator[Table | Figure]
 
 BLANK = Cell()
@@ -60,12 +61,20 @@ def flag(cell: Cell, criterion: str, *, under: float = -math.inf, over: float = 
     return replace(cell, flag=criterion) if misses else cell
 
 
-def attempt(width: int, cells: Callable[..., Row], *arguments: Any) -> Row:
+def attempt(width: int, cells: Figures, *arguments: Any) -> Row:
     """`width` cells; or the reason that there are none, and blanks."""
     try:
         return cells(*arguments)
     except NotEstimable as error:
         return [Cell(reason=str(error)), *[BLANK] * (width - 1)]
+
+
+def attempt_rows(lead: Row, rows: Callable[[], Iterable[Row]]) -> list[Row]:
+    """The rows; or one, of `lead` and the reason that there are none."""
+    try:
+        return list(rows())
+    except NotEstimable as error:
+        return [[*lead, Cell(reason=str(error))]]
 
 
 def table(

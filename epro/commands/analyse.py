@@ -1,0 +1,59 @@
+"""Make the validation report from a table of answers, with no database. Without options, all rows are one sample."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from epro.commands._analysis import add_analysis_arguments, check_timepoints, choices_of, columns_of
+from epro.commands._answers import add_answer_arguments, open_answers
+from epro.errors import Refused
+from instruments.psychometrics.choices import Choices
+from instruments.psychometrics.dataset import Dataset
+from instruments.psychometrics.reading import read_dataset
+from instruments.psychometrics.text import as_text
+from instruments.tables.problems import name_some
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_answer_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the report as a .pdf or an .xlsx")
+    add_analysis_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    dataset, choices = _read(options)
+    check_timepoints(dataset, options)
+    second = None
+    if options.compare:
+        instrument, file = options.compare
+        second, _ = _read(argparse.Namespace(**vars(options) | {"instrument": instrument, "file": file}), alone=True)
+        if second.instrument.scores.keys().isdisjoint(dataset.instrument.scores):
+            raise Refused(f"--compare: {second.instrument.short_title} has no score id in common with the first.")
+        dataset.source["Second file"] = second.source["File"]
+
+    from instruments.psychometrics.build import build_report  # SciPy takes a while, and a bad file need not wait
+
+    report = build_report(dataset, choices, second=second)
+    if options.json:
+        print(json.dumps(report.as_data(), allow_nan=False))
+    else:
+        sys.stdout.buffer.write(as_text(report).encode())
+
+
+def _read(options: argparse.Namespace, *, alone: bool = False) -> tuple[Dataset, Choices]:
+    with open_answers(options) as answers:
+        instrument = answers.instrument
+        if options.overall and options.overall not in instrument.scores and not alone:
+            raise Refused(f"--overall {options.overall}: the scores are {name_some(instrument.scores)}.")
+        file = "standard input" if options.file == "-" else Path(options.file).name.encode(errors="replace").decode()
+        source = {"File": file, "Instrument": instrument.key}
+        if options.map:
+            source["Columns renamed"] = ", ".join(f"{column}={item}" for column, item in options.map)
+        if options.missing:
+            source["Codes for no answer"] = ", ".join(options.missing)
+        dataset = read_dataset(answers, columns_of(options, answers, variables=not alone), source)
+        if not len(dataset):
+            answers.table.warnings.append("The table has no rows below its header.")
+    return dataset, Choices() if alone else choices_of(options, dataset)
