@@ -14,7 +14,7 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.views.decorators.http import require_safe
 
-from epro.exchange.api.description import description
+from epro.exchange.api.description import PREFIX, description
 from epro.exchange.api.errors import KINDS
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
 from epro.studies.access import GRANTS
@@ -33,12 +33,13 @@ def openapi(request: HttpRequest) -> HttpResponse:
 @require_safe
 def reference(request: HttpRequest) -> HttpResponse:
     described, groups = description(), defaultdict(list)
-    schemas = described["components"]["schemas"]
+    schemas, root = described["components"]["schemas"], PREFIX.rstrip("/")
     for path, methods in described["paths"].items():
         for method, operation in methods.items():
-            groups[operation["tags"][0]].append(_operation(method.upper(), origin_of(request), path, operation))
+            groups[operation["tags"][0]].append(_operation(method.upper(), path.removeprefix(root), operation))
     context = {
         "about": _paragraphs(described["info"]["description"]),
+        "base": origin_of(request) + root,
         "scopes": [(scope, [role for role in GRANTS if NEEDS[scope] in GRANTS[role]]) for scope in Scope],
         "errors": KINDS.items(),
         "groups": groups.items(),
@@ -51,11 +52,11 @@ def origin_of(request: HttpRequest) -> str:
     return str(settings.EPRO_BASE_URL or request.build_absolute_uri("/").rstrip("/"))
 
 
-def _operation(method: str, origin: str, path: str, operation: Node) -> Node:
+def _operation(method: str, path: str, operation: Node) -> Node:
     body = _resolved(_content(operation["requestBody"])) if "requestBody" in operation else None
     replies = {status: _content(reply) for status, reply in operation["responses"].items() if int(status) < 300}
     address = re.sub(r"\{(\w+)\}", lambda name: f"${name[1].upper()}", path.replace("{key}", "$STUDY"))
-    curl = [f'curl "{origin}{address}"', '-H "Authorization: Bearer $TOKEN"']
+    curl = [f'curl "$API{address}"', '-H "Authorization: Bearer $TOKEN"']
     if body:
         curl += ['-H "Content-Type: application/json"', f"-d {shlex.quote(json.dumps(body['examples'][0]))}"]
     if not all(replies.values()):
@@ -104,7 +105,7 @@ def _type(schema: Node) -> SafeString:
         return format_html("list of {}", _type(schema["items"]))
     if schema["type"] == "object":
         return format_html("object, each value {}", _type(schema["additionalProperties"]))
-    name = schema.get("format", schema["type"])
+    name = schema.get("format") or schema["type"]
     return escape(_WORDS.get(name, name))
 
 

@@ -4,13 +4,14 @@ import json
 import re
 from collections import Counter
 from datetime import date
+from enum import Enum
 from typing import Annotated, Any, TypeVar
 
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from ninja import P, PathEx
 from ninja.parser import Parser
-from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 from pydantic_core.core_schema import ValidationInfo
 
 from epro.exchange.api.gate import refuse_any
@@ -43,8 +44,13 @@ Moment = Annotated[
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$", max_length=1000)]
 Id = Annotated[int, Field(ge=1, le=2**53)]
 Reason = Annotated[Text, Field(min_length=1, description="Kept in the audit trail.")]
-StudyKey = PathEx[str, P(description="The study's key.", pattern=r"^[-a-zA-Z0-9_]+$")]
-PathId = PathEx[int, P(ge=1, description="Its `id`.")]
+StudyKey = PathEx[str, P(description="The study's key.", pattern=r"^[-a-zA-Z0-9_]+$", examples=["tsqm"])]
+PathId = PathEx[int, P(ge=1, description="Its `id`.", examples=[1])]
+
+
+def spelt_out(choices: type[Enum]) -> WithJsonSchema:
+    """The description names a type by its class, and several are called State or Status."""
+    return WithJsonSchema({"type": "string", "enum": [each.value for each in choices]})
 
 
 class Body(BaseModel):
@@ -80,10 +86,16 @@ class Page(BaseModel):
 
 class StrictJson(Parser):
     def parse_body(self, request: HttpRequest) -> Any:
-        data = json.loads(request.body, object_pairs_hook=_without_repeats)
+        data = json.loads(request.body, object_pairs_hook=_without_repeats, parse_float=_number)
         # This fails on what Python reads but no database stores: NaN, infinity and half a character.
         json.dumps(data, allow_nan=False, ensure_ascii=False).encode()
         return data
+
+
+def _number(text: str) -> float:
+    """In JSON 5.0 is a whole number, and R and pandas often write one so."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ class Migration(migrations.Migration):
             name='Token',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('generation', models.PositiveIntegerField(help_text="Its owner's, so that reactivating them does not revive it.")),
+                ('generation', models.PositiveIntegerField(help_text="Its owner's: what ends all their sessions ends it too.")),
                 ('name', models.CharField(max_length=100)),
                 ('digest', models.CharField(max_length=64, unique=True)),
                 ('scopes', models.JSONField()),

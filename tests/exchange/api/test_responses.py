@@ -24,7 +24,7 @@ def test_entered_answers_are_scored_and_never_overwritten(program, participant):
     assert made.status_code == 201
     values = sorted(score["value"] for score in made.json()["scores"].values())
     assert values == pytest.approx([62.5, 64.29, 66.67, 83.33], abs=0.005)
-    again = program.post("/responses", sheet(participant, answers=cast.TSQM_MIXED | {"q1": "5"}))
+    again = program.post("/responses", sheet(participant, answers=cast.TSQM_MIXED | {"q1": "5", "q2": 6.0}))
     assert (again.status_code, again.json()) == (200, made.json())
     other = sheet(participant, answers=cast.TSQM_MIXED | {"q1": 6, "q2": None}, mode="proxy")
     assert faults(program.post("/responses", other)) == (409, ["mode", "answers.q1", "answers.q2"])

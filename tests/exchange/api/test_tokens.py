@@ -7,6 +7,7 @@ from django.test import Client
 from django.utils import timezone
 
 from epro.accounts.actions import set_active
+from epro.accounts.credentials import change_password
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.exchange.models import Token
@@ -70,6 +71,11 @@ def test_it_dies_for_good_with_the_account_or_the_membership(study, staff, progr
     remove_membership(actor=CONSOLE, study=study, user=staff.analyst)
     set_membership(actor=CONSOLE, study=study, user=staff.analyst, role=Role.ANALYST)
     assert analysts.get().status_code == 401
+
+
+def test_a_new_password_ends_it(staff, program):
+    change_password(user=staff.coordinator, password="another password for tests")
+    assert program.get().status_code == 401
 
 
 def test_it_follows_its_owners_present_role(study, staff, participant, program):

@@ -1,11 +1,12 @@
 from datetime import date, datetime
+from typing import Annotated
 
 from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
 from epro.exchange.api.enrolling import NewParticipant, enrol_once
 from epro.exchange.api.gate import Call, Caller, operation
-from epro.exchange.api.shapes import Page, Paging, PathId, StudyKey, Text
+from epro.exchange.api.shapes import Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
 from epro.studies import models
 
@@ -13,6 +14,7 @@ router = Router(tags=["Participants"])
 ALL = "/studies/{key}/participants"
 ONE = ALL + "/{int:participant_id}"
 _AS_STORED = "id code start_date language fallback_language status status_on data_withdrawn opted_out enrolled_at"
+ParticipantStatus = Annotated[models.Participant.Status, spelt_out(models.Participant.Status)]
 
 
 class Contact(BaseModel, from_attributes=True):
@@ -32,7 +34,7 @@ class Participant(BaseModel):
     language: str
     fallback_language: str
     time_zone: str = Field(description="Their own, or else their site's.")
-    status: models.Participant.Status
+    status: ParticipantStatus
     status_on: date | None = Field(description="When they withdrew, were lost or died.")
     data_withdrawn: bool = Field(description="If so, their responses and scores are left out. Delete your copies.")
     opted_out: bool = Field(description="Of invitations and reminders.")
@@ -49,7 +51,7 @@ class ParticipantPage(Page):
 class ParticipantQuery(Paging):
     code: Text | None = Field(None, description="Only the participant with exactly this code.")
     site: Text | None = Field(None, description="A site's key.")
-    status: models.Participant.Status | None = None
+    status: ParticipantStatus | None = None
 
 
 @operation(router, "GET", ALL, Scope.READ, "List participants", {200: ParticipantPage})

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Any
+from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
 from ninja import Query, Router, Status
@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from epro.catalogue.versions import current_version
 from epro.exchange.api.entering import NewResponse, Value, enter_once
 from epro.exchange.api.gate import Call, Caller, operation
-from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text
+from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
 from epro.responses.extracts.scope import Scope as Holdings
@@ -34,7 +34,7 @@ class Occasion(BaseModel):
 
 
 class Answer(BaseModel):
-    state: State = Field(
+    state: Annotated[State, spelt_out(State)] = Field(
         description="`skipped` by the skip logic; `unanswered` by the patient's choice; `not_reached` before they "
         "stopped; `not_asked` at this visit."
     )

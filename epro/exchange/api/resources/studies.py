@@ -1,8 +1,10 @@
+from typing import Annotated
+
 from ninja import Router
 from pydantic import BaseModel, Field
 
 from epro.exchange.api.gate import Call, operation
-from epro.exchange.api.shapes import Page, StudyKey
+from epro.exchange.api.shapes import Page, StudyKey, spelt_out
 from epro.studies import models
 from epro.studies.access import Access
 from epro.studies.randomisation import is_randomised
@@ -48,7 +50,7 @@ class Study(BaseModel):
     key: str
     name: str
     organisation: str
-    state: models.Study.State
+    state: Annotated[models.Study.State, spelt_out(models.Study.State)]
     locked: bool
     synthetic: bool
     randomised: bool

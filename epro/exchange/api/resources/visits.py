@@ -1,10 +1,11 @@
 from datetime import date
+from typing import Annotated
 
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from epro.exchange.api.gate import Call, operation
-from epro.exchange.api.shapes import Day, Id, Page, Paging, StudyKey, Text
+from epro.exchange.api.shapes import Day, Id, Page, Paging, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
 from epro.studies import models
 
@@ -22,7 +23,9 @@ class Visit(BaseModel):
     unscheduled: bool
     due_on: date
     closes_on: date = Field(description="The last day of its window.")
-    status: models.Visit.Status = Field(description="As of today, where the participant lives.")
+    status: Annotated[models.Visit.Status, spelt_out(models.Visit.Status)] = Field(
+        description="As of today, where the participant lives."
+    )
 
 
 class VisitPage(Page):

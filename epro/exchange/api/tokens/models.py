@@ -21,7 +21,7 @@ class Token(models.Model):
     """Lets a program act for a member of staff in one study. Only a digest of its secret is kept."""
 
     membership = models.ForeignKey(Membership, models.CASCADE, related_name="+")
-    generation = models.PositiveIntegerField(help_text="Its owner's, so that reactivating them does not revive it.")
+    generation = models.PositiveIntegerField(help_text="Its owner's: what ends all their sessions ends it too.")
     name = models.CharField(max_length=100)
     digest = models.CharField(max_length=64, unique=True)
     scopes = models.JSONField()
