@@ -3,6 +3,7 @@
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
+from epro.exchange.api.errors import failure
 from epro.middleware import Handler
 from instruments.tables.limits import MEGABYTE
 
@@ -15,11 +16,14 @@ _REST_OF_FORM = MEGABYTE
 def bounded_bodies(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         declared = request.META.get("CONTENT_LENGTH", "")
+        is_api = request.path_info.startswith("/api/")
         if not declared and "HTTP_TRANSFER_ENCODING" in request.META:
             # Django would take the body for empty, and so an answer for a blank.
-            return render(request, "400.html", status=411)
+            return failure("length_required") if is_api else render(request, "400.html", status=411)
         is_upload = request.content_type == "multipart/form-data" and not request.path_info.startswith("/p/")
         if str(declared).isdecimal() and int(declared) > (UPLOAD_BYTES + _REST_OF_FORM if is_upload else FORM_BYTES):
+            if is_api:
+                return failure("too_large")
             return render(request, "413.html", {"megabytes": is_upload and UPLOAD_BYTES // MEGABYTE}, status=413)
         return get_response(request)
 

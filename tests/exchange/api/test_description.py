@@ -10,15 +10,19 @@ from django.core.servers.basehttp import WSGIRequestHandler
 
 from epro.jobs.queue import run_due
 from tests import cast
+from tests.exchange.api.clients import Program
 
 # Set it to some hundreds for a longer search.
 EXAMPLES = os.environ.get("EPRO_API_EXAMPLES", "")
 
 
 @pytest.mark.django_db(transaction=True, reset_sequences=True)
-def test_schemathesis_finds_nothing(live_server, study, program, participant, tmp_path, monkeypatch):
+def test_schemathesis_finds_nothing(live_server, tmp_path, monkeypatch):
     monkeypatch.setattr(WSGIRequestHandler, "disable_nagle_algorithm", True)  # or each request waits 40 ms
-    cast.complete(participant, "tsqm", cast.TSQM_MIXED)
+    study = cast.make_study()
+    program = Program(cast.make_staff(study).coordinator, study)
+    waiting = cast.make_participant(study)
+    cast.complete(cast.make_participant(study), "tsqm", cast.TSQM_MIXED)
     program.post("/exports", {"format": "csv"})
     run_due()
     command = [
@@ -35,3 +39,6 @@ def test_schemathesis_finds_nothing(live_server, study, program, participant, tm
     print(run.stdout)  # -rP shows it
     assert run.returncode == 0, run.stdout + run.stderr
     assert "Tested: 15" in run.stdout
+    # The description's own examples work, so the search got as far as storing things.
+    assert study.participants.filter(code="P-001").exists()
+    assert waiting.responses.exists()
