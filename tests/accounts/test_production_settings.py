@@ -27,7 +27,11 @@ def test_postgresql_with_redis_is_production_and_makes_no_secrets_of_its_own(tmp
     assert (check.returncode, check.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("key", ["", "short", "ab" * 40, "change-me-" + "0123456789" * 5, KEYS["EPRO_LINK_KEY"]])
+@pytest.mark.parametrize(
+    "key",
+    ["", "short", "ab" * 40, "change-me-" + "0123456789" * 5, KEYS["EPRO_LINK_KEY"]],
+    ids=["short", "repetitive", "placeholder", "reused"],
+)
 def test_production_refuses_a_weak_secret(key):
     with pytest.raises(Refused, match="EPRO_AUDIT_KEY"):
         require_fit_for_production(KEYS | {"EPRO_AUDIT_KEY": key}, ADDRESS)
