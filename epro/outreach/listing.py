@@ -4,7 +4,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html
@@ -13,6 +13,7 @@ from epro.jobs.mail.models import Mail
 from epro.outreach.models import Message
 from epro.outreach.worklist import within
 from epro.studies.access import Access
+from epro.studies.search import Search
 
 
 class MessageFilter(forms.Form):
@@ -30,11 +31,7 @@ class MessageFilter(forms.Form):
         if not self.is_valid():
             return found.none()
         if text := self.cleaned_data["q"]:
-            found = found.filter(
-                Q(visit__participant__code__icontains=text)
-                | Q(visit__participant__contact__name__icontains=text)
-                | Q(visit__participant__contact__email__icontains=text)
-            )
+            found = found.filter(Search(self.access, text).q("visit__participant__"))
         lookups = {"state": "mail__state", "site": "visit__participant__site"}
         return found.filter(**{lookups[name]: value for name in lookups if (value := self.cleaned_data.get(name))})
 

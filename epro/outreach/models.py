@@ -41,7 +41,7 @@ class Letter(Approach):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["visit", "round"], name="one_letter_per_round")]
-        indexes = [models.Index(fields=["study", "printed_at"])]
+        indexes = [models.Index(fields=["study", "day", "id"], condition=Q(printed_at=None), name="letters_to_print")]
 
     def __str__(self) -> str:
         return f"letter for visit {self.visit_id}"
@@ -73,7 +73,7 @@ class Call(Approach):
                 name="outcome_has_a_time",
             ),
         ]
-        indexes = [models.Index(fields=["study", "outcome", "due_at"])]
+        indexes = [models.Index(fields=["study", "outcome", "day", "id"], name="calls_to_make")]
 
     def __str__(self) -> str:
         return f"call for visit {self.visit_id}"

@@ -14,6 +14,7 @@ from epro.studies.enrolment import CONTACT_FIELDS, allocation_entry, check_placi
 from epro.studies.models import Participant, Study
 from epro.studies.randomisation import NO_CHOSEN_ARM, Allocator
 from epro.studies.rescheduling import replan
+from epro.studies.search import reindex
 
 OWN_FIELDS = ("site", "arm", "time_zone", "language", "fallback_language")
 Facts = dict[str, dict[str, Any]]
@@ -45,6 +46,7 @@ def change_details(
         entries.append(allocation_entry(participant, drawn, randomised=True))
     participant.save(update_fields=[*OWN_FIELDS, "attributes"])
     participant.contact.save()
+    reindex(participant)
     record(actor, *entries)
     if participant.arm != arm:
         replan(actor=actor, participants=[participant], reason=reason)

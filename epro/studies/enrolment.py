@@ -15,6 +15,7 @@ from epro.studies.access import Access, Permission, require
 from epro.studies.models import Arm, Contact, Participant, Site, Study
 from epro.studies.randomisation import NO_CHOSEN_ARM, Allocator
 from epro.studies.scheduling import planned_visits, timepoints_of
+from epro.studies.search import keywords_of
 
 CONTACT_FIELDS = ("name", "email", "phone", "address", "birth_date")
 BATCH = 500
@@ -119,6 +120,7 @@ class _Intake:
             for each, person, (_, private) in zip(participants, people, attributes, strict=True)
         ]
         self._staging.add(contacts)
+        self._staging.add([keyword for each in participants for keyword in keywords_of(each)])
         self._staging.add([visit for each in participants for visit in planned_visits(each, self._timepoints)])
         self._staging.record(self._access.actor, (entry for each in participants for entry in self._entries(each)))
         self.participants += participants

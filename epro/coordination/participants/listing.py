@@ -1,16 +1,18 @@
 """The participants' table and its filters."""
 
+from functools import cached_property
 from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html
 
 from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
+from epro.studies.search import Search
 
 
 class ParticipantFilter(forms.Form):
@@ -24,15 +26,16 @@ class ParticipantFilter(forms.Form):
         if len(sites) > 1:
             self.fields["site"] = forms.ModelChoiceField(sites, required=False, empty_label="All sites")
 
+    @cached_property
+    def search(self) -> Search | None:
+        return Search(self.access, self.cleaned_data["q"]) if self.is_valid() and self.cleaned_data["q"] else None
+
     def participants(self) -> QuerySet[Participant]:
         found = self.access.participants()
         if not self.is_valid():
             return found.none()
-        if text := self.cleaned_data["q"]:
-            match = Q(code__icontains=text)
-            if self.access.can(Permission.IDENTIFY):
-                match |= Q(contact__name__icontains=text) | Q(contact__email__icontains=text)
-            found = found.filter(match)
+        if self.search:
+            found = found.filter(self.search.q())
         found = found.filter(**{name: value for name in ("site", "status") if (value := self.cleaned_data.get(name))})
         visits = Prefetch("visits", Visit.objects.select_related("timepoint"))
         return found.select_related("site", "contact").prefetch_related(visits)

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -8,6 +10,7 @@ from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
 from epro.forms import ReasonForm, posted, refusals_on
+from epro.paging import NearPaginator
 from epro.portal.second_fact import lift_block
 from epro.responses.agenda import agenda
 from epro.studies.access import Access, Permission
@@ -23,7 +26,8 @@ from epro.studies.views import study_view
 def participants(request: HttpRequest, access: Access) -> HttpResponse:
     filters = ParticipantFilter(access, request.GET)
     table = ParticipantTable(access, filters)
-    RequestConfig(request, paginate={"per_page": 25}).configure(table)
+    paginator = partial(NearPaginator, slow_to_count=bool(filters.search and filters.search.is_broad))
+    RequestConfig(request, paginate={"per_page": 25, "paginator_class": paginator}).configure(table)
     return render(request, "coordination/participants.html", {"access": access, "filters": filters, "table": table})
 
 

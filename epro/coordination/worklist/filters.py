@@ -1,13 +1,15 @@
 """Narrowing and paging the coordinator's lists."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from django import forms
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 
 from epro.forms import DateField
 from epro.studies.access import Access
+from epro.studies.search import Search
 
 M = TypeVar("M", bound=Model)
 PER_PAGE = 50
@@ -32,6 +34,7 @@ class SiteFilter(forms.Form):
 
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
+        self.access = access
         sites = [(site.key, site.name) for site in access.sites()]
         self.has_sites = len(sites) > 1
         if self.has_sites:
@@ -46,14 +49,16 @@ class SiteFilter(forms.Form):
     def page_number(self) -> int:
         return self.chosen("page") or 1
 
+    @cached_property
+    def search(self) -> Search | None:
+        return Search(self.access, text) if (text := self.chosen("q")) else None
+
     def narrow(self, rows: QuerySet[M], to_participant: str) -> QuerySet[M]:
         """`to_participant` is the lookups' prefix, such as `visit__participant__`."""
         if site := self.chosen("site"):
             rows = rows.filter(**{f"{to_participant}site__key": site})
-        if text := self.chosen("q"):
-            fields = ("code", "contact__name", "contact__phone")
-            matches = {f"{to_participant}{field}__icontains": text for field in fields}
-            rows = rows.filter(Q(**matches, _connector=Q.OR))
+        if self.search:
+            rows = rows.filter(self.search.q(to_participant))
         if order := self.chosen("sort"):
             field = {"code": "code", "name": "contact__name", "site": "site__name"}[order]
             rows = rows.order_by(f"{to_participant}{field}", "pk")

@@ -41,7 +41,8 @@ class List:
 
 def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
     """Those that wait on the coordinator come first, and then those that wait on the patient."""
-    visits = access.visits().filter(participant__status=Participant.Status.ACTIVE, participant__erased_at=None)
+    visits = filters.search.visits() if filters.search else access.visits()
+    visits = visits.filter(participant__status=Participant.Status.ACTIVE, participant__erased_at=None)
     visits = visits.select_related(*WITH_PARTICIPANT)
     started = visits.filter(state=Visit.State.STARTED).order_by("closes_on", "due_on", "pk")
     held, partial = _held_back(access, needs, everyone=filters.data.get("list") == "held" or bool(filters.chosen("q")))

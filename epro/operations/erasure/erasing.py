@@ -26,6 +26,7 @@ from epro.studies.access import Permission, require
 from epro.studies.editing import begin_participant_edit
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
+from epro.studies.search import reindex
 
 NOTE = "Erased."
 
@@ -41,7 +42,9 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
         raise Refused("An import is running in this study. Wait for it to finish, then try again.")
     _stop_contact(actor, participant)
     questions = _erase_answers(participant, free_text=free_text)
-    Contact(participant=participant).save()
+    participant.contact = Contact(participant=participant)
+    participant.contact.save()
+    reindex(participant)
     participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
     participant.alerts.exclude(note="").update(note=NOTE)
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)

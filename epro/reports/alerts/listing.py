@@ -13,6 +13,7 @@ from django.utils.html import format_html
 from epro.responses.alerts.reading import alerts_for
 from epro.responses.models import Alert
 from epro.studies.access import Access
+from epro.studies.search import Search
 
 
 class AlertFilter(forms.Form):
@@ -28,8 +29,8 @@ class AlertFilter(forms.Form):
         if not self.is_valid():
             return found.none()
         if text := self.cleaned_data["q"]:
-            searched = ("title", "participant__code", "participant__contact__name", "participant__site__name")
-            found = found.filter(Q(*((f"{name}__icontains", text) for name in searched), _connector=Q.OR))
+            described = Q(title__icontains=text) | Q(participant__site__name__icontains=text)
+            found = found.filter(described | Search(self.access, text).q("participant__"))
         if not (show := self.cleaned_data["show"]):
             return found.open()
         return (found if show == "all" else found.exclude(acknowledged_at=None)).order_by("-raised_at", "-pk")

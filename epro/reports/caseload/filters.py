@@ -1,7 +1,7 @@
 """Narrowing the caseload."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from django import forms
 from django.db.models import Q
@@ -11,6 +11,7 @@ from epro.responses.standing import band_key, headlines_among
 from epro.studies.access import Access
 from epro.studies.contents import instruments_of
 from epro.studies.models import Participant
+from epro.studies.search import Search
 
 Choices = list[tuple[str, str]]
 
@@ -21,17 +22,13 @@ class Scope:
 
     study_id: int
     site_ids: frozenset[int] | None
-    search: str
-    whole_code: bool = False
+    search: Search | None
 
     def q(self, via: str = "", *, everyone: bool = False) -> Q:
         """For rows that reach a participant by the prefix `via`. A search also finds those who have left."""
         found = Q() if self.site_ids is None else Q(**{f"{via}site__in": self.site_ids})
-        if self.whole_code:
-            return found & Q(**{f"{via}study": self.study_id, f"{via}code": self.search})
         if self.search:
-            code, name = (Q(**{f"{via}{field}__icontains": self.search}) for field in ("code", "contact__name"))
-            return found & (code | name)
+            return found & self.search.q(via)
         return found if everyone else found & Q(**{f"{via}status": Participant.Status.ACTIVE})
 
 
@@ -55,16 +52,11 @@ class CaseloadFilter(forms.Form):
         options = {name: len(list(self[name].subwidgets)) - 1 for name in ("study", "site", "band")}
         return [self["q"], *(self[name] for name in self.fields if options.get(name, 0) > 1 or name in self.errors)]
 
-    def scopes(self) -> list[Scope]:
-        """A whole code is looked up in the index. Only other searches have to read every name."""
-        scopes = list(self._chosen())
-        exact = [replace(scope, whole_code=True) for scope in scopes if scope.search]
-        return [scope for scope in exact if Participant.objects.filter(scope.q()).exists()] or scopes
-
-    def _chosen(self) -> Iterator[Scope]:
-        study, site, search = (self.cleaned_data[name] for name in ("study", "site", "q"))
+    def scopes(self) -> Iterator[Scope]:
+        study, site, text = (self.cleaned_data[name] for name in ("study", "site", "q"))
         for access in self.accesses:
             if study in ("", access.study.key) and (not site or access.sites().filter(pk=site).exists()):
+                search = Search(access, text) if text else None
                 yield Scope(access.study.pk, frozenset({int(site)}) if site else access.site_ids, search)
 
 

@@ -1,4 +1,5 @@
 from epro.studies.models.consent import Consent, ConsentText, ConsentVersion
+from epro.studies.models.keyword import Keyword
 from epro.studies.models.membership import Membership, Role
 from epro.studies.models.participant import Contact, Participant
 from epro.studies.models.randomisation import Block, Randomisation
@@ -17,6 +18,7 @@ __all__ = [
     "ConsentVersion",
     "Contact",
     "Diary",
+    "Keyword",
     "Membership",
     "Participant",
     "Randomisation",

@@ -62,7 +62,7 @@ class Visit(models.Model):
         ]
         indexes = [
             models.Index(fields=["study", "state", "due_on"]),
-            models.Index(fields=["study", "state", "closes_on", "due_on"]),
+            models.Index(fields=["study", "state", "closes_on", "due_on", "id"], name="worklist_order"),
         ]
 
     def __str__(self) -> str:

@@ -36,6 +36,7 @@ ERASED = {
     "responses.Alert": "facts note",
     "responses.Response": "answers attributes",
     "studies.Contact": "name email phone address attributes",
+    "studies.Keyword": "word",
     "studies.Visit": "missed_reason",
 }
 HARMLESS = {
@@ -94,7 +95,7 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
     order_backup(actor=staff.administrator.actor)
     export(client, person)
     assert JobFile.objects.exclude(writing=None).count() == 2
-    assert {label for label, rows in tables().items() if "Zq" in str(rows)} >= ERASED.keys() - {
+    assert {label for label, rows in tables().items() if "zq" in str(rows).lower()} >= ERASED.keys() - {
         "jobs.FileChunk",
         "jobs.JobFile",
     }
@@ -105,7 +106,7 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
 
     left = tables() | {"sessions.Session": [each.get_decoded() for each in Session.objects.all()]}
     words = ("Zqname", "Zqmarried", "Zqphone", "Zqaddress", "Zqdoctor", "Zqson", "Zqshops", "Zqcousin", "Zq ", "Zq@")
-    words += ("Zqniece", "Zqwife", "Zqcooks", "Zqex", "Saw Zq", "Zq.csv")
+    words += ("Zqniece", "Zqwife", "Zqcooks", "Zqex", "Saw Zq", "Zq.csv", "zqname", "zqmarried", "zqphone")
     assert [(label, word) for label, rows in left.items() for word in words if word in str(rows)] == []
     assert left["jobs.FileChunk"] == []
     assert [str(left).count(each) for each in (repr(BORN), BORN.isoformat())] == [1, 1]  # the other participant's
