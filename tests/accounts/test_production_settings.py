@@ -30,7 +30,7 @@ def test_postgresql_with_redis_is_production_and_makes_no_secrets_of_its_own(tmp
 @pytest.mark.parametrize(
     "key",
     ["", "short", "ab" * 40, "change-me-" + "0123456789" * 5, KEYS["EPRO_LINK_KEY"]],
-    ids=["short", "repetitive", "placeholder", "reused"],
+    ids=["empty", "short", "repetitive", "placeholder", "reused"],
 )
 def test_production_refuses_a_weak_secret(key):
     with pytest.raises(Refused, match="EPRO_AUDIT_KEY"):
