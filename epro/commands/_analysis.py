@@ -49,7 +49,8 @@ def columns_of(options: argparse.Namespace, answers: AnswerTable, *, variables: 
         raise Refused("--anchor needs --main and --follow-up.")
     if (options.stable or options.anchor_is_change) and not options.anchor:
         raise Refused("--stable and --anchor-is-change need --anchor.")
-    numbers = [*options.measures, options.weight, options.anchor if options.anchor_is_change else None]
+    ranged = options.anchor_is_change or ".." in (options.stable or "")
+    numbers = [*options.measures, options.weight, options.anchor if ranged else None]
     named = [options.arm, options.anchor, *options.groups, *options.characteristics, *options.covariates, *numbers]
     others = [name for name in dict.fromkeys(named) if name and name not in answers.instrument.questions]
     if variables and (strays := [name for name in options.categories if name in numbers or name not in others]):
@@ -100,7 +101,7 @@ def _stable(options: argparse.Namespace, dataset: Dataset) -> Stable:
     if item and item.type == "choice" and not options.anchor_is_change:
         levels = {name: each.label for each in item.options for name in (str(each.code), each.label)}
     if levels:
-        chosen = [options.stable] if options.stable in levels else read_list(options.stable or "")
+        chosen = [options.stable] if options.stable in levels else read_list(options.stable or "0")
         if not chosen or not levels.keys() >= set(chosen):
             raise Refused(f"--stable must say which values of {options.anchor} mean no change: {name_some(levels)}.")
         return Stable(levels=tuple(levels[name] for name in chosen))

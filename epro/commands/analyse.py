@@ -8,6 +8,7 @@ from pathlib import Path
 from epro.commands._analysis import add_analysis_arguments, check_timepoints, choices_of, columns_of
 from epro.commands._answers import add_answer_arguments, open_answers
 from epro.errors import Refused
+from epro.reports.validation.files import check_path, write_report
 from instruments.psychometrics.choices import Choices
 from instruments.psychometrics.dataset import Dataset
 from instruments.psychometrics.reading import read_dataset
@@ -23,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.output:
+        check_path(options.output)
     dataset, choices = _read(options)
     check_timepoints(dataset, options)
     second = None
@@ -36,9 +39,11 @@ def run(options: argparse.Namespace) -> None:
     from instruments.psychometrics.build import build_report  # SciPy takes a while, and a bad file need not wait
 
     report = build_report(dataset, choices, second=second)
+    if options.output:
+        write_report(report, options.output)
     if options.json:
         print(json.dumps(report.as_data(), allow_nan=False))
-    else:
+    elif not options.output:
         sys.stdout.buffer.write(as_text(report).encode())
 
 

@@ -1,6 +1,7 @@
 """Principal components of the items' correlations, and their rotations."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,7 @@ from instruments.psychometrics.estimable import (
     need_varying_columns,
 )
 
-# Where R's varimax stops. Going further moves a loading in its third decimal, and would not match R.
-_TOLERANCE = 1e-5
-_MOST_STEPS = 1000
+_MOST_SWEEPS = 1000
 
 
 class Oblique(NamedTuple):
@@ -70,15 +69,19 @@ def loadings(matrix: Numbers, count: int) -> Numbers:
 def varimax(unrotated: Numbers) -> Numbers:
     """With Kaiser's normalisation. The largest component comes first, and each is mostly positive."""
     lengths = np.maximum(np.linalg.norm(unrotated, axis=1, keepdims=True), 1e-12)
-    start = turned = unrotated / lengths
-    reached = 0.0
-    for _ in range(_MOST_STEPS):
-        left, singular, right = np.linalg.svd(start.T @ (turned * (turned**2 - (turned**2).mean(axis=0))))
-        turned = start @ left @ right
-        if singular.sum() <= reached * (1 + _TOLERANCE):
+    turned = unrotated / lengths
+    for _ in range(_MOST_SWEEPS):
+        largest = 0.0
+        for first, second in combinations(range(turned.shape[1]), 2):
+            # With a pair of components as complex numbers, Kaiser's best angle has a closed form.
+            plane = turned[:, first] + 1j * turned[:, second]
+            pull = (plane**4).mean() - (plane**2).mean() ** 2
+            angle = float(np.angle(pull)) / 4 if abs(pull) > 1e-12 else 0.0
+            plane *= np.exp(-1j * angle)
+            turned[:, first], turned[:, second], largest = plane.real, plane.imag, max(largest, abs(angle))
+        if largest < 1e-9:
             rotated: Numbers = turned * lengths
             return (rotated * _signs(rotated))[:, np.argsort(-(rotated**2).sum(axis=0), kind="stable")]
-        reached = singular.sum()
     raise NotEstimable("The varimax rotation did not converge.")
 
 

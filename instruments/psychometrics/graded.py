@@ -49,7 +49,7 @@ def graded(answers: Numbers, categories: Sequence[Sequence[float]], names: Seque
     if answers.shape[1] < 3:
         raise NotEstimable("The model needs at least three items.")
     answers = answers[~np.isnan(answers).all(axis=1)]
-    need_rows(len(answers), max(50, 2 * sum(map(len, categories))), "rows")
+    need_rows(len(answers), max(50, sum(map(len, categories))), "rows")
     names = names or [f"column {place + 1}" for place in range(len(categories))]
     _need_every_category(answers, categories, names)
     model = _Model(answers, categories)

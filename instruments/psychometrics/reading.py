@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from instruments.numbers import written
 from instruments.psychometrics.dataset import Dataset, Variable
 from instruments.scoring import score
 from instruments.tables import CellError, Row, Table, read_number
@@ -18,7 +19,7 @@ _BLANKS = {"", ".", "NA", "N/A", "#N/A", "NaN", "NULL", "#NULL!"}
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Columns:
-    """By name. A variable that is in neither `numbers` nor `categories` is a number if all its cells are."""
+    """By name. Unless listed in `numbers` or `categories`, a variable with text or two values is a category."""
 
     participant: str | None = None
     timepoint: str | None = None
@@ -75,7 +76,7 @@ class _Reader:
         today, attributes = occasions.today(row), answers.attributes(row)
         shown = answers.shown(row, given, parts, today).answers
         results = score(answers.instrument, shown, parts=parts, attributes=attributes, today=today)
-        values = {key: self._cell(row, key, each.kind == "number") for key, each in self.variables.items()}
+        values = {key: self._value(row, each) for key, each in self.variables.items()}
         return {
             "participant": self._cell(row, "code") or f"row {row.number:09}",
             "timepoint": self._cell(row, columns.timepoint) or "",
@@ -85,6 +86,10 @@ class _Reader:
             "seconds": self._cell(row, columns.seconds, numeric=True),
             "values": attributes | values,
         }
+
+    def _value(self, row: Row, variable: Variable) -> Any:
+        value = self._cell(row, variable.key, numeric=variable.kind == "number")
+        return _level(value, self.table.decimal_mark) if isinstance(value, str) else value
 
     def _cell(self, row: Row, name: str | None, numeric: bool = False) -> Any:
         if name not in self.positions or (text := row.cells[self.positions[name]]) in _BLANKS:
@@ -105,7 +110,18 @@ def _variables(table: Table, columns: Columns) -> list[Variable]:
     variables = {name: Variable(name, name) for name in columns.variables}
     for name, texts in found.items():
         readings = {text: number_readings(text, table.decimal_mark) for text in texts - _BLANKS}
-        if name in columns.categories or not all(readings.values()):
-            levels = sorted(readings, key=lambda text: (not readings[text], readings[text], text.casefold(), text))
+        numbers = {tuple(each) for each in readings.values()}
+        if name in columns.categories or () in numbers or len(numbers) == 2:
+            texts_in_order = sorted(
+                readings, key=lambda text: (not readings[text], readings[text], text.casefold(), text)
+            )
+            levels = dict.fromkeys(_level(text, table.decimal_mark) for text in texts_in_order)
             variables[name] = Variable(name, name, "category", tuple(levels))
     return list(variables.values())
+
+
+@lru_cache(maxsize=4096)
+def _level(text: str, decimal_mark: str) -> str:
+    """1 and 1.0 are one category."""
+    readings = number_readings(text, decimal_mark)
+    return written(readings[0]) if len(readings) == 1 and decimal_mark in text else text

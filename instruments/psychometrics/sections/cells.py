@@ -21,6 +21,7 @@ COMPLETE = (
     "questionnaire's logic, or whose score is a fixed value, are left out."
 )
 _TOO_FEW = "There are too few values, or they do not vary."
+_SUBJECTS = {"Score", "Scale", "Item", "Measure"}
 _MATRIX_COLUMNS = 15
 
 
@@ -101,6 +102,10 @@ def table(
     reasons = dict.fromkeys(cell.reason for row in made for cell in row if cell.reason)
     if not made or not n or (reasons and not figures):
         return replace(empty, reason=" ".join(reasons) if n and reasons else "There are no rows to analyse.")
+    if headings[0] in _SUBJECTS and "n" in headings[:3] and headings[1] not in {"Group", "Form"}:
+        # Each row is a different view of the same patients, so the table's n is its fullest row's.
+        sizes = (row[headings.index("n")].value for row in made)
+        empty = replace(empty, n=max((size for size in sizes if isinstance(size, int)), default=n))
     filled = [at for at in range(len(headings)) if any(row[at].text for row in made)]
     return replace(
         empty,

@@ -62,7 +62,7 @@ def blocks(analysis: Analysis) -> cells.Blocks:
         yield table(
             "form_alphas",
             "Internal consistency of the two forms",
-            ["Scale", *(head for name in names for head in ("n", f"{name}: alpha (95% CI)", "Paper")), "p"],
+            ["Scale", *(head for name in names for head in (f"{name}: n", f"{name}: alpha (95% CI)", "Paper")), "p"],
             ([score.title, *_alphas(forms, score)] for score in scales),
             n=n,
             missing=COMPLETE,

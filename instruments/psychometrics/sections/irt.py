@@ -28,15 +28,17 @@ def blocks(analysis: Analysis) -> cells.Blocks:
         if len(score.terms) > 2 and all(1 < len(_categories(term)) <= _MOST_CATEGORIES for term in score.terms.values())
     ]
     main = [score for score in found if not score.supplementary] or found
+    drawn: set[str] = set()
     for score in main:
-        yield from _scale(analysis.main, score)
+        yield from _scale(analysis.main, score, drawn)
 
 
 def _categories(term: Term) -> list[float]:
     return sorted({float(value) for value in (term.values or {}).values() if value is not None})
 
 
-def _scale(sample: Sample, score: Score) -> cells.Blocks:
+def _scale(sample: Sample, score: Score, drawn: set[str]) -> cells.Blocks:
+    """An item in several scales has its category curves `drawn` for the first."""
     name, title = f"graded.{score.id}", f"Graded response model: {score.title}"
     answers, categories = sample.scale(score), [*map(_categories, score.terms.values())]
     try:
@@ -76,12 +78,14 @@ def _scale(sample: Sample, score: Score) -> cells.Blocks:
 
     information = np.array([item.information(_TRAIT) for item in fit.items])
     whole = iter([("Whole scale", information.sum(axis=0))])
-    yield figure("information", f"Scale information: {score.title}", "Information", whole)
+    yield figure("information", score.title, "Information", whole)
     by_item = zip(score.terms, information, strict=True)
-    yield figure("item_information", f"Item information: {score.title}", "Information", by_item)
+    yield figure("item_information", f"{score.title}, by item", "Information", by_item)
     for term, label, item in zip(score.terms.values(), labels, fit.items, strict=True):
         curves = zip(_category_labels(sample, term), item.curves(_TRAIT), strict=True)
-        yield figure(f"categories.{term.id}", f"{score.title}: {label}", "Probability", curves)
+        if term.id not in drawn:
+            drawn.add(term.id)
+            yield figure(f"categories.{term.id}", label, "Probability", curves)
 
 
 def _parameters(item: GradedItem) -> Row:

@@ -85,7 +85,7 @@ def _score_blocks(analysis: Analysis) -> cells.Blocks:
             centres, counts, width = histogram(values, score.min, score.max)
             yield Figure(
                 id=f"distribution.{score.id}",
-                title=f"Distribution: {score.title}",
+                title=score.title,
                 kind="distribution",
                 x_label=score.title,
                 y_label="Patients",

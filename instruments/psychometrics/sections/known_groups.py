@@ -20,8 +20,10 @@ _MOST_FOR_PAIRS = 8
 
 
 def blocks(analysis: Analysis) -> cells.Blocks:
-    sample = analysis.main
-    for key in analysis.choices.groups:
+    sample, choices = analysis.main, analysis.choices
+    # With no change to compare the arms on, they are compared here.
+    arm = [choices.arm] if choices.arm and not analysis.repeated_scores() else []
+    for key in dict.fromkeys([*choices.groups, *arm]):
         try:
             grouping = sample.grouping(key)
         except NotEstimable as error:
@@ -32,7 +34,8 @@ def blocks(analysis: Analysis) -> cells.Blocks:
 
 
 def _tables(sample: Sample, key: str, by: Grouping) -> cells.Blocks:
-    scores, n = main_scores(sample.instrument), int((by.codes >= 0).sum())
+    scores = main_scores(sample.instrument)
+    n = max(int((~np.isnan(sample.score(score.id)) & (by.codes >= 0)).sum()) for score in scores)
     yield table(
         f"groups.{key}",
         f"Scores by {by.label}",
