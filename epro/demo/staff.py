@@ -1,5 +1,8 @@
 """The demo's accounts: one for each role, and a second clinician as the deputy for alerts."""
 
+from functools import cache
+
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from epro.accounts.actions import create_user
@@ -16,10 +19,12 @@ DEPUTY = "deputy@example.org"
 
 @transaction.atomic
 def create_staff() -> None:
+    hashed = cache(make_password)  # slow by design, and the password is no secret, so one hash serves all
     for role, email in (ACCOUNTS | {"deputy": DEPUTY}).items():
         if not User.objects.filter(email=email).exists():
             name, is_administrator = f"Demo {role}", role == ADMINISTRATOR
-            create_user(actor=CONSOLE, email=email, name=name, password=PASSWORD, is_administrator=is_administrator)
+            create_user(actor=CONSOLE, email=email, name=name, password=None, is_administrator=is_administrator)
+            User.objects.filter(email=email).update(password=hashed(PASSWORD))
 
 
 def add_staff_to(study: Study) -> None:

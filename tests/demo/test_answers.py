@@ -5,6 +5,7 @@ from statistics import correlation, fmean, stdev, variance
 import pytest
 
 from epro.demo.answers import answers_of
+from epro.demo.measures import measures_of
 from epro.demo.people import Person
 from epro.demo.recipes import GENERAL, Recipe, recipes
 from epro.studies.designs import designs
@@ -38,11 +39,12 @@ def alpha(rows, key, score_id):
 @pytest.mark.parametrize("recipe", RECIPES.values(), ids=RECIPES)
 def test_a_recipe_names_only_what_exists(recipe):
     design, traits = designs()[recipe.key], {GENERAL, *recipe.traits}
-    choices = {attribute.key: attribute.choices for attribute in design.attributes}
+    choices = {attribute.key: attribute.choices for attribute in (*design.attributes, *recipe.attributes)}
     groups = [group for characteristic in recipe.characteristics for group in characteristic]
     assert set(recipe.arms) == {arm.key for arm in design.arms}
     assert all(set(shifts) <= traits for shifts in [*recipe.arms.values(), *(group.shifts for group in groups)])
     assert all(value in (choices[key] or [value]) for group in groups for key, value in group.attributes.items())
+    assert {measure.trait for measure in recipe.measures.values()} <= traits
     for key, rules in recipe.instruments.items():
         for rule in rules:
             assert rule.trait in traits
@@ -100,3 +102,13 @@ def test_with_no_rules_the_better_off_score_better(key, score_id, sign):
     instrument, everyone = library.load(key), people(Recipe(key="x", sites=[]), 100)
     scores = [score(instrument, answers_of(person, instrument, 0))[score_id].value for person in everyone]
     assert sign * correlation(scores, [person.level(GENERAL, 0) for person in everyone]) > 0.85
+
+
+def test_mtbq_goes_with_the_other_measures_as_in_the_paper():
+    instrument, pairs = library.load("mtbq"), []
+    for person in people(RECIPES["mtbq"]):
+        burden = score(instrument, answers_of(person, instrument, 0))["global_score"].value
+        pairs += [(burden, measures_of(person, 0))] if burden is not None else []
+    for key, published in {"hctd": 0.58, "eq5d": -0.36, "bayliss": 0.42, "pacic": -0.17}.items():
+        found = correlation([burden for burden, _ in pairs], [measures[key] for _, measures in pairs])
+        assert found == pytest.approx(published, abs=0.13), key

@@ -55,6 +55,7 @@ class Command(BaseCommand):
         except KeyboardInterrupt:
             raise CommandError("Stopped. Run `epro demo` again to carry on.", returncode=130) from None
         finally:
+            gc.freeze()
             gc.enable()
 
     def _report(self, address: str, paths: dict[str, str]) -> None:
