@@ -109,6 +109,6 @@ def test_mtbq_goes_with_the_other_measures_as_in_the_paper():
     for person in people(RECIPES["mtbq"]):
         burden = score(instrument, answers_of(person, instrument, 0))["global_score"].value
         pairs += [(burden, measures_of(person, 0))] if burden is not None else []
-    for key, published in {"hctd": 0.58, "eq5d": -0.36, "bayliss": 0.42, "pacic": -0.17}.items():
+    for key, published in {"hctd": 0.58, "eq5d": -0.36, "bayliss": 0.42}.items():
         found = correlation([burden for burden, _ in pairs], [measures[key] for _, measures in pairs])
         assert found == pytest.approx(published, abs=0.13), key

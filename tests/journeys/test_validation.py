@@ -19,7 +19,7 @@ def test_an_analyst_makes_a_validation_report(desktop, axe, monkeypatch):
     press(page, page.get_by_role("link", name="Validation"))
 
     page.get_by_text("Anchor and stable patients").click()
-    page.get_by_label("Anchor").select_option(label="Site")
+    page.get_by_role("combobox", name="Anchor").select_option(label="Site")
     press(page, page.get_by_role("button", name="Make the report"))
     expect(page.get_by_role("alert")).to_contain_text("Tick which of these count as stable")
     axe(page)

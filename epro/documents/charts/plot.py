@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
-from epro.documents.charts.svg import INK, MUTED, RULE, element, image, path, text
+from epro.documents.charts.svg import CHARACTER, INK, MUTED, PAPER, RULE, element, image, path, text
 
 WIDTH, HEIGHT = 300, 200
 LEFT, RIGHT, TOP, BOTTOM = 48, 290, 14, 158
@@ -46,14 +46,14 @@ def curve_plot(
     marks = [*_frame(up, x_label, y_label), *_feet(across, whole=dots)]
     if level is not None:
         marks.append(path((LEFT, up.at(level)), (RIGHT, up.at(level)), stroke=MUTED, stroke_dasharray="4 3"))
+    lines = []
     for index, curve in enumerate(curves):
         corners = [(across.at(x), up.at(y)) for x, y in zip(curve.x, curve.y, strict=True)]
-        marks.append(path(*corners, fill="none", stroke=INK, stroke_width=1.4, stroke_dasharray=DASHES[index % 4]))
+        marks.append(path(*corners, fill="none", stroke=INK, stroke_width=1.2, stroke_dasharray=DASHES[index % 4]))
         marks += [element("circle", cx=x, cy=y, r=2.2, fill=INK) for x, y in corners if dots]
-        if len(curves) > 1:
-            x, y = min(corners, key=lambda corner: corner[1])
-            anchor = "start" if x < LEFT + 15 else "end" if x > RIGHT - 15 else "middle"
-            marks.append(text(Truncator(curve.label).chars(18), x, y - 8, anchor, fill=INK, font_weight="bold"))
+        lines.append((curve.label, corners))
+    if len(curves) > 1:
+        marks += _labels(lines)
     return _image(marks, title, x_label, y_label)
 
 
@@ -71,6 +71,21 @@ def column_plot(columns: Curve, width: float, *, title: str, x_label: str, y_lab
 
 def _image(marks: Sequence[str], title: str, x_label: str, y_label: str) -> SafeString:
     return image(marks, title=title, description=f"{y_label} against {x_label.lower()}.", width=WIDTH, height=HEIGHT)
+
+
+def _labels(lines: Sequence[tuple[str, Sequence[tuple[float, float]]]]) -> Iterator[str]:
+    """Each sits on its own curve, as high as it can without covering another label."""
+    taken: list[tuple[float, float, float]] = []
+    for label, corners in lines:
+        half = CHARACTER * len(label) / 2 + 2
+        places = sorted((y, x) for x, y in corners if LEFT + half <= x <= RIGHT - half) or [corners[0][::-1]]
+        free = (
+            (y, x) for y, x in places if all(abs(x - at) > half + room or abs(y - up) > 13 for at, up, room in taken)
+        )
+        y, x = next(free, places[0])
+        taken.append((x, y, half))
+        yield element("rect", x=x - half, y=y - 6.5, width=2 * half, height=13, fill=PAPER)
+        yield text(label, x, y, "middle", fill=INK)
 
 
 def _step(span: float) -> float:

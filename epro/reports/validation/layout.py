@@ -1,24 +1,20 @@
 """A report as it is read: numbered tables with their footnotes, and figures gathered into panels."""
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, groupby
+from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
-from django.utils.safestring import SafeString
-
-from epro.documents.charts.plot import Curve, column_plot, curve_plot
-from instruments.psychometrics.report import Cell, Figure, Report, Section, Table
+from epro.reports.validation.figures import ShownFigure, figures_of, letter
+from instruments.psychometrics.report import Cell, Report, Section, Table
 
 # What fits across a printed page, in characters, and what a column of words may be squeezed to.
-PAGE_WIDTH, WORDS_WIDTH, GUTTER = 128, 24, 2
+PAGE_WIDTH, WORDS_WIDTH, GUTTER = 126, 24, 2
 MOST_PRINTED_CELLS, MOST_PRINTED_PANELS = 2000, 48
-CAPTIONS = {
-    "scree": "Scree plot",
-    "distribution": "Distribution of scores",
-    "categories": "Category curves",
-    "information": "Information curves",
-}
+_FIGURES = re.compile(r"[\d\s.,/%()]*")
 
 
 class ShownCell(NamedTuple):
@@ -33,6 +29,20 @@ class ShownCell(NamedTuple):
 class Grid(NamedTuple):
     headings: Sequence[ShownCell]
     rows: Sequence[Sequence[ShownCell]]
+    roomy: bool
+    """The rows' names fit on one line of a printed page."""
+
+    @property
+    def blocks(self) -> list[list[Sequence[ShownCell]]]:
+        """A row with no name belongs with the one above, and is kept on its page."""
+        if all(row[0].text for row in self.rows):
+            return [list(self.rows)]
+        blocks: list[list[Sequence[ShownCell]]] = []
+        for row in self.rows:
+            if row[0].text or not blocks:
+                blocks.append([])
+            blocks[-1].append(row)
+        return blocks
 
 
 @dataclass(frozen=True)
@@ -43,7 +53,7 @@ class ShownTable:
     @property
     def footnotes(self) -> list[tuple[str, str]]:
         texts = [*(f"Flagged: {flag}" for flag in self.table.flags), *map(not_estimable, self.table.reasons)]
-        return [(_letter(place), sentence(text)) for place, text in enumerate(texts)]
+        return [(letter(place), sentence(text)) for place, text in enumerate(texts)]
 
     @property
     def whole(self) -> list[Grid]:
@@ -58,27 +68,36 @@ class ShownTable:
         """Cut into parts that fit across the page, each with the columns that name the rows."""
         if not self.table.rows or self.too_long_to_print:
             return []
-        widths = [self._width(place) for place in range(len(self.table.headings))]
-        naming = [0, 1] if len(widths) > 2 and not self._is_numeric(1) else [0]
-        parts = [list(naming)]
+        widths = [self._width(place, WORDS_WIDTH) for place in range(len(self.table.headings))]
+        naming = [0, 1] if len(widths) > 2 and not self._numeric[1] else [0]
+        room, needed = max(PAGE_WIDTH - sum(widths[: len(naming)]), WORDS_WIDTH), sum(widths[len(naming) :])
+        even = needed / max(math.ceil(needed / room), 1)
+        parts: list[list[int]] = [[]]
         for place in range(len(naming), len(widths)):
-            if parts[-1] != naming and sum(widths[each] for each in (*parts[-1], place)) > PAGE_WIDTH:
-                parts.append(list(naming))
+            used = sum(widths[each] for each in parts[-1])
+            if used and (used >= even or used + widths[place] > room):
+                parts.append([])
             parts[-1].append(place)
-        return [self._grid(places) for places in parts]
+        return [self._grid([*naming, *places]) for places in parts]
 
-    def _is_numeric(self, place: int) -> bool:
-        return not any(isinstance(row[place].value, str) and row[place].value for row in self.table.rows)
+    @cached_property
+    def _numeric(self) -> list[bool]:
+        """By column. Figures may come as text: "12 (40.0%)"."""
+        words = (
+            any(isinstance(cell.value, str) and not _FIGURES.fullmatch(cell.value) for cell in column)
+            for column in zip(*self.table.rows, strict=True)
+        )
+        return [place > 0 and not has_words for place, has_words in enumerate(words)]
 
-    def _width(self, place: int) -> int:
+    def _width(self, place: int, most: int) -> int:
         cells = [row[place] for row in self.table.rows]
         widest = max(len(cell.text) + bool(cell.flag) if cell.value is not None else 3 for cell in cells)
         longest_word = max(map(len, self.table.headings[place].split()), default=0)
-        return max(min(widest, WORDS_WIDTH), longest_word) + GUTTER
+        return max(widest if self._numeric[place] else min(widest, most), longest_word) + GUTTER
 
     def _grid(self, places: Sequence[int]) -> Grid:
-        marks = {text: _letter(place) for place, text in enumerate([*self.table.flags, *self.table.reasons])}
-        numeric = {place: self._is_numeric(place) for place in places}
+        marks = {text: letter(place) for place, text in enumerate([*self.table.flags, *self.table.reasons])}
+        numeric = self._numeric
 
         def shown(cell: Cell, place: int) -> ShownCell:
             text = "NE" if cell.value is None and cell.reason else _typeset(cell)
@@ -87,20 +106,8 @@ class ShownTable:
             )
 
         rows = [[shown(row[place], place) for place in places] for row in self.table.rows]
-        return Grid([ShownCell(self.table.headings[place], numeric=numeric[place]) for place in places], rows)
-
-
-class Panel(NamedTuple):
-    title: str
-    n: int
-    svg: SafeString
-
-
-class ShownFigure(NamedTuple):
-    number: int
-    caption: str
-    panels: list[Panel]
-    left_out: int
+        headings = [ShownCell(self.table.headings[place], numeric=numeric[place]) for place in places]
+        return Grid(headings, rows, roomy=sum(self._width(place, PAGE_WIDTH) for place in places) <= PAGE_WIDTH)
 
 
 class ShownSection(NamedTuple):
@@ -116,15 +123,11 @@ def numbered_tables(report: Report) -> Iterator[tuple[Section, list[ShownTable]]
 
 
 def sections_of(report: Report, *, printed: bool = False) -> list[ShownSection]:
-    numbers, shown = count(1), []
-    for section, tables in numbered_tables(report):
-        figures = []
-        for kind, alike in groupby(sorted(section.figures, key=lambda each: each.kind), lambda each: each.kind):
-            every = list(alike)
-            drawn = every[:MOST_PRINTED_PANELS] if printed else every
-            figures.append(ShownFigure(next(numbers), CAPTIONS[kind], [*map(_panel, drawn)], len(every) - len(drawn)))
-        shown.append(ShownSection(section, tables, figures))
-    return shown
+    numbers, most = count(1), MOST_PRINTED_PANELS if printed else None
+    return [
+        ShownSection(section, tables, list(figures_of(section.figures, numbers, most)))
+        for section, tables in numbered_tables(report)
+    ]
 
 
 def facts_of(report: Report) -> dict[str, str]:
@@ -147,20 +150,5 @@ def sentence(text: str) -> str:
     return text if text.endswith(".") else f"{text}."
 
 
-def _letter(place: int) -> str:
-    return chr(ord("a") + place % 26) * (place // 26 + 1)
-
-
 def _typeset(cell: Cell) -> str:
     return cell.text if isinstance(cell.value, str) else cell.text.replace("-", "\N{MINUS SIGN}")
-
-
-def _panel(figure: Figure) -> Panel:
-    title, x_label, y_label = figure.title, figure.x_label, figure.y_label
-    curves = [Curve(series.label, figure.x, series.y) for series in figure.series]
-    if figure.kind == "distribution":
-        svg = column_plot(curves[0], figure.bar_width or 1, title=title, x_label=x_label, y_label=y_label)
-    else:
-        dots = figure.kind == "scree"
-        svg = curve_plot(curves, title=title, x_label=x_label, y_label=y_label, dots=dots, level=figure.rule)
-    return Panel(title, figure.n, svg)

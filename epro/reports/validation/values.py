@@ -10,7 +10,8 @@ from epro.responses.extracts.records import Person, Record
 def value_of(variable: Variable, person: Person, record: Record) -> float | str | None:
     """A number, or a level's label."""
     if variable.kind == Kind.DIARY:
-        entries = (each for each in _records(variable, person) if each.completed_on <= record.completed_on)
+        day = record.visit.due_on if record.visit else record.completed_on
+        entries = (each for each in _records(variable, person) if each.completed_on < day)
         numbers = [number for each in entries if isinstance(number := _recorded(variable, each), int | float)]
         return fmean(numbers) if numbers else None
     if variable.kind == Kind.EXTERNAL:

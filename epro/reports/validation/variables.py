@@ -20,7 +20,7 @@ class Kind(StrEnum):
     ITEM = auto()
     """An item's answers, as numbers."""
     DIARY = auto()
-    """The mean of a participant's entries up to the day of the questionnaire."""
+    """The mean of a participant's entries from before the visit fell due."""
     EXTERNAL = auto()
 
 
@@ -82,7 +82,7 @@ def _of_diary(instrument: Instrument) -> Iterator[Variable]:
 
 def _of_scores(instrument: Instrument) -> Iterator[Variable]:
     for score in instrument.scores.values():
-        title = f"{instrument.short_title}: {score.title}"
+        title = ": ".join(dict.fromkeys((instrument.short_title, score.title)))
         yield Variable(Kind.SCORE, title, instrument.key, score.id)
         if bands := {band.id: band.label for band in score.bands}:
             yield Variable(Kind.BAND, f"{title}, in bands", instrument.key, score.id, bands)

@@ -19,8 +19,7 @@ analysis:
   instrument: ptss
   main: baseline
   follow_up: week2
-  arm: attribute.pain
-  groups: [item.ptss.q2, attribute.pain]
+  groups: [attribute.pain, item.ptss.q2]
   characteristics: [attribute.sex, item.ptss.q2]
   measures: [item.ptss.q2, item.ptss.q3, item.ptss.q4, external.*]
   anchor: band.pain_change.change

@@ -28,7 +28,7 @@ if_randomised:
 analysis:
   instrument: tsqm
   main: baseline
-  groups: [attribute.illness, attribute.route, attribute.seriousness, attribute.health]
+  groups: [attribute.seriousness, attribute.health, attribute.route, attribute.illness]
   characteristics: [attribute.sex, attribute.illness, attribute.route]
   measures: [external.*]
   overall: global_satisfaction

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from epro.audit.actors import CONSOLE
-from epro.catalogue.versions import current_version
+from epro.catalogue.versions import current_version, publish
 from epro.jobs.queue import run_due
 from epro.reports.validation.plans import Options
 from epro.responses.batches import DiarySheet, enter_diary_sheets
@@ -51,7 +51,10 @@ def test_withdrawn_data_are_left_out_and_change_the_digest(study):
     before = report_of(access, "mtbq")
     study.participants.filter(code="B-7").update(data_withdrawn=True)
     after = report_of(access, "mtbq")
-    assert [(each.n, each.summary["scores"]["global_score"]["mean"]) for each in (before, after)] == [(8, 17.5), (7, 15)]
+    assert [(each.n, each.summary["scores"]["global_score"]["mean"]) for each in (before, after)] == [
+        (8, 17.5),
+        (7, 15),
+    ]
     assert before.provenance.digest != after.provenance.digest
 
 
@@ -133,15 +136,15 @@ def test_a_randomised_tsqm_study_compares_its_two_forms(given):
     assert "Compared with" in report.provenance.choices
 
 
-def test_versions_are_pooled_unless_they_measure_differently(study, publish_changed):
+def test_versions_are_pooled_unless_they_measure_differently(study):
     def answer(code):
         enter(Study.objects.get(), "mtbq", {enrolled(study, code)[0]: {"q1": 1}})
         return report_of(access_of(study), "mtbq", follow_up="")
 
     source = current_version("mtbq").source
-    publish_changed(source.replace("minutes:", "# Reworded.\nminutes:"))
+    publish(actor=CONSOLE, name="mtbq.yaml", source=source.replace("minutes:", "# Reworded.\nminutes:"))
     assert answer("V-2").n == 9
-    publish_changed(source.replace("times: 25", "times: 20"))
+    publish(actor=CONSOLE, name="mtbq.yaml", source=source.replace("times: 25", "times: 20"))
     latest = answer("V-3")
     assert latest.n == 1
     assert "Version 1 of MTBQ has other questions or scoring, so it is left out (n = 8)." in latest.notes
