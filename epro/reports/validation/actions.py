@@ -26,8 +26,10 @@ def reports_of(access: Access) -> QuerySet[ValidationReport]:
     """The newest first. Someone who works at some sites gets those that draw on no other."""
     reports = access.study.validation_reports.select_related("job", "asked_by").defer("content", "pdf", "workbook")
     if access.site_ids is not None:
-        limited = access.study.validation_reports.filter(site_ids__isnull=False).values_list("pk", "site_ids")
-        reports = reports.filter(pk__in=[pk for pk, sites in limited if access.site_ids.issuperset(sites)])
+        scopes = access.study.validation_reports.values_list("pk", "site_ids")
+        reports = reports.filter(
+            pk__in=[pk for pk, sites in scopes if sites is not None and access.site_ids.issuperset(sites)]
+        )
     return reports.order_by("-number")
 
 

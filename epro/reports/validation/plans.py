@@ -32,7 +32,7 @@ class Options:
     def timepoints(self) -> dict[str, tuple[str, Timepoint]]:
         """By visit key, in order, each with its name. A diary has none."""
         giving = self.access.study.timepoints.filter(assignments__instrument=self.instrument.key).distinct()
-        found = {}
+        found: dict[str, tuple[str, Timepoint]] = {}
         for each in sorted(giving.prefetch_related("assignments"), key=lambda each: each.order):
             repeats = {f"{each.key}.{n}": (f"{each.name} {n}", each) for n in range(1, each.occurrences + 1)}
             found |= repeats if each.occurrences > 1 else {each.key: (each.name, each)}
