@@ -10,6 +10,7 @@ from django.db.models import Max
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.responses.models import Response
+from epro.studies.fulfilment import assigned_parts, is_fulfilled
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.wording import Wording, wording_for
 from instruments.definition import Instrument
@@ -156,26 +157,12 @@ def questionnaires_at(
     return found
 
 
-def assigned_parts(visit: Visit) -> dict[str, set[str]]:
-    """By instrument; an empty set is all of it. Parts assigned separately make one questionnaire."""
-    parts: dict[str, set[str]] = {}
-    for assignment in visit.timepoint.assignments.all():
-        if assignment.arm_id in (None, visit.participant.arm_id):
-            whole = not assignment.parts or parts.get(assignment.instrument) == set()
-            parts[assignment.instrument] = (
-                set() if whole else {*parts.get(assignment.instrument, ()), *assignment.parts}
-            )
-    return parts
-
-
 def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
-    """What the responses make of the visit. One that waits for an arm to decide an instrument is not complete."""
+    """What the responses make of the visit."""
     here = [response for response in responses if response.visit_id == visit.pk]
     if not here:
         return Visit.State(visit.state)
-    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in visit.timepoint.assignments.all())
-    submitted = {response.instrument for response in here if response.is_submitted}
-    if awaits_arm or len(submitted) < len(here) or assigned_parts(visit).keys() - submitted:
+    if not is_fulfilled(visit, {response.instrument: response.is_submitted for response in here}):
         # One late paper must not put a missed visit back on the worklist.
         return Visit.State.MISSED if visit.state == Visit.State.MISSED else Visit.State.STARTED
     return Visit.State.COMPLETE

@@ -17,6 +17,7 @@ from django.utils import timezone
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.studies.access import Permission, require
+from epro.studies.fulfilment import complete_fulfilled
 from epro.studies.models import Participant, Timepoint, Visit
 from epro.studies.scheduling import planned_visits, timepoints_of
 
@@ -66,6 +67,7 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
         rows = access.participants().filter(pk__in=[participant.pk for participant in batch])
         locked = list(rows.select_for_update(no_key=True).order_by("pk"))
         _apply(actor, [change for change in _plan(locked, timepoints) if change.effect != Effect.KEPT], reason)
+        complete_fulfilled(actor, locked, reason)
 
 
 def all_removable(visits: QuerySet[Visit]) -> bool:

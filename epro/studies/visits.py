@@ -13,6 +13,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.editing import begin_participant_edit, check_revision
+from epro.studies.fulfilment import complete_fulfilled
 from epro.studies.models import Participant, Study, Timepoint, Visit
 from epro.studies.rescheduling import Change, plan, replan
 from epro.studies.scheduling import planned_visits, timepoints_of
@@ -73,6 +74,8 @@ def reopen(*, actor: Actor, visits: Sequence[Visit], until: date, reason: str, r
             closes_on=until,
             moved=visit.moved or until != visit.closes_on,
         )
+        if missed:
+            complete_fulfilled(actor, [visit.participant], reason)
 
 
 @transaction.atomic

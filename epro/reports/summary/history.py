@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from epro.responses.agenda import assigned_parts
 from epro.responses.models import Response
 from epro.responses.presenters import ShownScore, shown_score
+from epro.studies.fulfilment import assigned_parts
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument, Score
 
