@@ -7,6 +7,7 @@ from django.db import transaction
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
+from epro.jobs.files.store import remove_files
 from epro.studies.editing import begin_participant_edit
 from epro.studies.models import Participant
 
@@ -45,6 +46,8 @@ def change_status(
         raise Refused("That is already what is recorded.")
     Participant.objects.filter(pk=participant.pk).update(**new)
     participant.visits.all().review_soon()
+    if remove_data and not participant.data_withdrawn:
+        remove_files(study_id=participant.study_id)  # an export that is ready, or under way, still has their answers
     record(actor, Entry("status.changed", participant, participant, old, new, reason))
     participant.refresh_from_db(fields=list(new))
     return participant
