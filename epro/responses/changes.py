@@ -53,6 +53,8 @@ def checked(response: Response, answers: Mapping[str, Any]) -> dict[str, Any]:
             clean[key] = None if value is None else items[key].as_recorded.clean(value)
         except AnswerError as error:
             raise Refused(f"{key}: {error}") from None
+        if clean[key] is not None and items[key].identifying and response.participant.erased_at:
+            raise Refused(f"The identity of {response.participant.code} was erased, so '{key}' must be left empty.")
     return clean
 
 

@@ -35,6 +35,8 @@ def change_details(
     participant = begin_participant_edit(actor, participant, revision)
     before, arm, allocator = _facts(participant), participant.arm, Allocator.of(study)
     _assign(participant, details)
+    if participant.erased_at and any(_facts(participant)["contact.changed"].values()):
+        raise Refused(f"The identity of {participant.code} was erased, so nothing that says who they are can be saved.")
     check_placing(access_to(actor, study), participant.site, participant.arm)
     if allocator and participant.arm != arm:
         raise Refused(NO_CHOSEN_ARM)

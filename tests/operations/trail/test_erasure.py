@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Detail
+from epro.errors import Refused
 from epro.exchange.imports.uploads import confirm_upload, upload_table
 from epro.jobs.files.models import JobFile
 from epro.jobs.queue import run_due
@@ -20,6 +21,7 @@ from epro.operations.trail.verifying import verify
 from epro.outreach.timetable import contact_barred
 from epro.responses.corrections import correct_response
 from epro.responses.models import Response
+from epro.studies.details import change_details
 from epro.studies.links import link_path
 from tests import cast
 from tests.audit.tampering import unguarded
@@ -137,6 +139,21 @@ def test_words_can_be_kept_and_erased_later(person):
     assert person.responses.earliest("pk").answers == {"who": None, "how": None, "hours": 8}
     assert not Detail.objects.filter(reason="First request").exists()
     assert verify().problems == []
+
+
+def test_what_was_erased_cannot_be_typed_back_in(study, person):
+    erase_identity(actor=CONSOLE, participant=person, reason="They asked")
+    response, by = person.responses.earliest("pk"), {"actor": CONSOLE, "reason": "From the notes"}
+    for change in (
+        lambda: change_details(participant=person, details={"name": "Zqname"}, **by),
+        lambda: change_details(participant=person, details={"doctor": "Zqdoctor"}, **by),
+        lambda: correct_response(response=response, answers={"who": "Zqniece"}, **by),
+    ):
+        with pytest.raises(Refused, match="was erased"):
+            change()
+    same = {"name": "", "birth_date": None, "doctor": ""}
+    moved = change_details(participant=person, details=same | {"site": study.sites.get(key="south")}, **by)
+    assert moved.site.key == "south"
 
 
 def test_an_erasure_hides_no_tampering(person):
