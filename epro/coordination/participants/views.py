@@ -21,6 +21,11 @@ from epro.studies.models import Participant, Study
 from epro.studies.status import change_status
 from epro.studies.views import study_view
 
+WHILE_LOCKED = (
+    "The study is locked, so no status can be changed. If they have withdrawn or died, first stop their reminders, "
+    "so that none goes out when the study is unlocked. Then unlock it, and record the status."
+)
+
 
 @study_view(Permission.READ)
 def participants(request: HttpRequest, access: Access) -> HttpResponse:
@@ -92,6 +97,8 @@ def status(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     intro = "Any status but active stops all contact, and their link opens no questionnaire. It can be set back."
     if person.data_withdrawn:
         intro += " Making them active again also returns their data to exports and analyses."
+    if access.study.locked_at:
+        intro = WHILE_LOCKED
     context = {
         "access": access,
         "form": form,

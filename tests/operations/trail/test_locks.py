@@ -20,6 +20,7 @@ from epro.operations.trail.verifying import verify
 from epro.outreach.models import Message
 from epro.outreach.preferences import set_opt_out
 from epro.outreach.scheduler import review_due
+from epro.outreach.timetable import contact_barred
 from epro.responses.alerts.actions import acknowledge
 from epro.responses.answering import save_answers
 from epro.responses.batches import Sheet, enter_sheets
@@ -101,6 +102,18 @@ def test_staff_are_told_and_unlocking_needs_a_reason(study, staff, signed_in):
     client.post(reverse("audit:unlock", args=["care"]), {"reason": "A query"})
     assert Event.objects.get(action="study.unlocked").detail.reason == "A query"
     assert client.post(new_link, {"reason": "Lost"}).status_code == 302
+
+
+def test_a_death_during_a_lock_is_recorded_with_no_invitation_going_out(study, staff, signed_in):
+    died, living = (cast.make_participant(study, email="a@example.org", attributes={"doctor": "D"}) for _ in range(2))
+    by = {"actor": staff.coordinator.actor}
+    lock_study(study=study, **by)
+    page = signed_in(staff.coordinator).get(reverse("coordination:participant_status", args=["care", died.pk]))
+    assert "first stop their reminders" in page.text
+    set_opt_out(participant=died, opted_out=True, **by)
+    unlock_study(study=study, reason="To record a death", **by)
+    assert [bool(contact_barred(study.participants.get(pk=each.pk))) for each in (died, living)] == [True, False]
+    assert change_status(participant=died, status="died", reason="The ward rang", **by).status == "died"
 
 
 @pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer at a time")
