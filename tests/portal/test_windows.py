@@ -82,6 +82,15 @@ def test_a_save_whose_reply_was_lost_is_not_taken_for_another_windows(participan
     assert participant.responses.get().answers == {"q1": 4}
 
 
+@pytest.mark.parametrize(("later", "stored"), [(199, 4), (200, 3)])
+def test_only_the_last_200_lost_saves_are_read_and_an_earlier_one_is_a_conflict(participant, later, stored):
+    tab = Tab.started(participant)
+    tab.autosave(q1=3)
+    tab.post({"q1": 4, ".sent": ["q1=3", *["q1=5"] * later]})
+    assert ("changed in another window" in tab.text) == (stored == 3)
+    assert participant.responses.get().answers == {"q1": stored}
+
+
 def test_two_patients_in_one_browser_change_only_their_own_records(study, participant, client):
     other = cast.make_participant(study)
     mine, theirs = Tab.started(participant), Tab.started(other)

@@ -1,9 +1,13 @@
+from datetime import timedelta
+from unittest import mock
+
 import pytest
+from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.errors import Refused
-from epro.jobs.queue import run_now
+from epro.jobs.queue import run_due, run_now
 from epro.responses.batches import Sheet, enter_sheets
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
@@ -21,6 +25,17 @@ def test_scoring_again_changes_nothing(participant):
         {"effectiveness": 1200 / 18, "side_effects": 62.5, "convenience": 1500 / 18, "global_satisfaction": 900 / 14}
     )
     assert Event.objects.filter(action="response.scored").count() == 1
+
+
+def test_scoring_outlasts_a_fault_that_any_other_job_would_give_up_on(participant, time_machine):
+    response = cast.complete(participant, "tsqm", cast.TSQM_MIXED, scored=False)
+    with mock.patch("epro.responses.scoring.results_of", side_effect=OSError):
+        for _ in range(30):
+            assert run_due() == 1
+            time_machine.move_to(timezone.now() + timedelta(hours=1))
+    assert cast.scores(response) == {}
+    run_due()
+    assert cast.scores(response)["side_effects"] == 62.5
 
 
 def test_a_follow_up_is_scored_when_its_baseline_arrives(db):
