@@ -12,6 +12,7 @@ from django.utils import timezone
 from epro.audit import seals
 from epro.audit.actors import Actor
 from epro.audit.models import Detail, Event
+from epro.queries import Prepared, insert
 
 BATCH = 500
 # Every change passes here, so a rule that binds them all can refuse it here. Each is given the events to be written.
@@ -107,6 +108,8 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     chains = {event.chain for event, _ in drafts}
     found = heads_of(chains)
     link([event for event, _ in drafts], dict(found))
+    if len(drafts) == 1:
+        return _append_one(*drafts[0])
     try:
         with transaction.atomic():
             Event.objects.bulk_create(event for event, _ in drafts)
@@ -120,8 +123,25 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     return True
 
 
+@transaction.atomic(savepoint=False)
+def _append_one(event: Event, detail: Detail) -> bool:
+    """The usual case. Losing the place stores nothing, so it needs no savepoint to go back to."""
+    if not insert(event, unless_taken=("chain", "sequence")):
+        return False
+    detail.event = event
+    return insert(detail)
+
+
 def heads_of(chains: set[str]) -> dict[str, tuple[int, str]]:
     """Each chain's length and last seal."""
-    events = Event.objects.filter(chain__in=chains).values_list("chain", "sequence", "seal")
-    rows = events.order_by("-sequence")[:1] if len(chains) == 1 else events.order_by("sequence")
+    rows = _head(*chains) if len(chains) == 1 else _links().filter(chain__in=chains).order_by("sequence")
     return {chain: (sequence, seal) for chain, sequence, seal in rows}
+
+
+@Prepared
+def _head(chain: str) -> models.QuerySet[Event, tuple[str, int, str]]:
+    return _links().filter(chain=chain).order_by("-sequence")[:1]
+
+
+def _links() -> models.QuerySet[Event, tuple[str, int, str]]:
+    return Event.objects.values_list("chain", "sequence", "seal")

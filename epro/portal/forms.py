@@ -1,6 +1,7 @@
 """One page of questions. Its own inputs start with a full stop, to keep them apart from the items' ids."""
 
 import json
+from functools import cached_property
 from typing import Any
 
 from crispy_forms.helper import FormHelper
@@ -26,21 +27,29 @@ class Passage:
         return render_to_string("portal/passage.html", {"text": self.text, "language": self.language})
 
 
+class _FieldsOnly(FormHelper):  # type: ignore[misc]
+    form_tag = include_media = False
+    disable_csrf = True
+    field_template = "portal/item.html"
+    form_action = ""  # or crispy looks for a route of that name on every page
+
+
 class PageForm(forms.Form):
     def __init__(self, sitting: Sitting, page: Page, data: QueryDict | None = None) -> None:
         super().__init__(data, initial=dict(sitting.answers))
         self.sitting, self.page = sitting, page
         self.fields = {item.id: ItemField(item, sitting.fill) for item in page.questions}
-        self.helper = FormHelper()
-        self.helper.form_tag = self.helper.include_media = False
-        self.helper.disable_csrf = True
-        self.helper.field_template = "portal/item.html"
-        self.helper.layout = Layout(
+
+    @cached_property
+    def helper(self) -> FormHelper:
+        helper, sitting = _FieldsOnly(), self.sitting
+        helper.layout = Layout(
             *(
                 item.id if item.id in self.fields else Passage(sitting.fill(item.text), sitting.instrument.language)
-                for item in page.items
+                for item in self.page.items
             )
         )
+        return helper
 
     @property
     def seen(self) -> str:

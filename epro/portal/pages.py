@@ -39,7 +39,7 @@ def resume(request: HttpRequest, way: Way, response: Response) -> HttpResponse:
 
 
 def questionnaire(request: HttpRequest, way: Way, pk: int, step: str = "") -> HttpResponse:
-    response = way.responses().filter(pk=pk).first()
+    response = way.response(pk)
     if response is None:
         return wrong_link(request)
     if response.is_submitted:

@@ -12,7 +12,8 @@ class Route:
         self.then = then if then == "review" else ""
         self.flow = sitting.flow()
         self.pages = self.flow.pages(sitting.by_section)
-        self.open_page = self.flow.first_open_page(sitting.by_section)
+        answered = self.flow.answers
+        self.open_page = next((p for p in self.pages if any(item.id not in answered for item in p.questions)), None)
         self._places = {item.id: place for place, page in enumerate(self.pages) for item in page.items}
 
     def page(self, item_id: str) -> Page | None:

@@ -49,15 +49,16 @@ def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
     excused = set(request.POST.getlist(".excused"))
     blank = {name for name, value in given.items() if value is None}
     left = blank & excused if way == "next" and not form.errors else set()
-    waiting = blank - left - sitting.answers.keys()
+    before = dict(sitting.answers)
+    waiting = blank - left - before.keys()
     sitting.save({name: value for name, value in given.items() if name not in overtaken | waiting})
 
-    route = Route(sitting, route.then)
     if overtaken:
         return go(request, route.to(page, "changed"))
     if way == "stay":
-        urgent_help = render_to_string("portal/urgent_help.html", sitting.frame_context()).strip()
-        return JsonResponse({"seen": form.seen} | ({"help": urgent_help} if urgent_help else {}))
+        return JsonResponse({"seen": form.seen} | _help(sitting))
+    if sitting.answers != before:
+        route = Route(sitting, route.then)
     if way == "clear":
         return go(request, route.to(page))
     if form.errors:
@@ -67,6 +68,11 @@ def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
     if blank - excused:
         return go(request, route.to(page, "blank"))
     return go(request, route.after(page))
+
+
+def _help(sitting: Sitting) -> dict[str, str]:
+    context = sitting.frame_context()
+    return {"help": render_to_string("portal/urgent_help.html", context).strip()} if context.get("urgent_help") else {}
 
 
 def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpResponse:

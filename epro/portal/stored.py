@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from django.db import transaction
-
-from epro.audit.trail import Entry, record
 from epro.portal.sitting import Sitting
 from epro.portal.ways import Way
 from epro.responses.answering import fingerprint, save_answers, submit
@@ -38,25 +35,13 @@ class StoredSitting(Sitting):
         # Next usually posts what was saved as it was given, and then needs no lock.
         if all(name in self.answers and self.answers[name] == value for name, value in answers.items()):
             return
-        seen = fingerprint(self.answers, answers)
-        with transaction.atomic():
-            saved = save_answers(actor=self.way.actor, response=self.response, answers=answers, seen=seen)
-            self._record_way(saved)
+        seen, way = fingerprint(self.answers, answers), self.way
+        saved = save_answers(actor=way.actor, response=self.response, answers=answers, seen=seen, mode=way.mode)
         self.answers = saved.answers
 
     def submit(self) -> str:
-        with transaction.atomic():
-            self._record_way(submit(actor=self.way.actor, response=self.response))
+        submit(actor=self.way.actor, response=self.response, mode=self.way.mode)
         return self.url("thanks")
 
     def frame_context(self) -> dict[str, Any]:
         return self.way.context(self.response)
-
-    def _record_way(self, response: Response) -> None:
-        """A draft that is continued another way carries the latest. The action just called holds the lock."""
-        actor = self.way.actor
-        old = {"mode": response.mode, "entered_by": response.entered_by_id}
-        new = {"mode": self.way.mode, "entered_by": actor.user_id}
-        if old != new:
-            Response.objects.filter(pk=response.pk).update(**new)
-            record(actor, Entry("response.mode_changed", response.participant, response, old, new))

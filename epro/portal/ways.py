@@ -7,7 +7,7 @@ from epro.audit.actors import Actor
 from epro.portal import advice
 from epro.responses.agenda import Questionnaire, answerable, questionnaires_at
 from epro.responses.models import Response
-from epro.responses.models.response import ResponseQuerySet
+from epro.responses.models.response import ResponseQuerySet, response_of
 from epro.studies.addresses import record_url
 from epro.studies.links import link_path
 from epro.studies.models import Participant, Study, Visit
@@ -45,6 +45,10 @@ class Way:
     def responses(self) -> ResponseQuerySet:
         responses = self.participant.responses.with_definition().select_related("visit")
         return responses.filter(visit=self.visit) if self.visit else responses
+
+    def response(self, pk: int) -> Response | None:
+        response = response_of(self.participant, pk)
+        return response if response and self.visit in (None, response.visit) else None
 
     def context(self, response: Response | None = None) -> dict[str, Any]:
         """What the frame of every page needs."""

@@ -10,13 +10,15 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from epro.audit.actors import Actor
-from epro.audit.trail import record
+from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.jobs.queue import enqueue
+from epro.queries import update
 from epro.responses import changes
 from epro.responses.agenda import next_entries, questionnaires_at, visit_state
 from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.models import Response
+from epro.responses.models.response import response_of
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
 from epro.studies.consent import require_consent
@@ -81,7 +83,14 @@ def start_diary_entry(
 
 
 @transaction.atomic
-def save_answers(*, actor: Actor, response: Response, answers: Mapping[str, Any], seen: str | None = None) -> Response:
+def save_answers(
+    *,
+    actor: Actor,
+    response: Response,
+    answers: Mapping[str, Any],
+    seen: str | None = None,
+    mode: Response.Mode | None = None,
+) -> Response:
     """Stores one page. `seen` is the page's `fingerprint`; None in `answers` is "left unanswered".
 
     An answer that a later change hides stays in the draft, unused, so that changing back restores it.
@@ -98,20 +107,22 @@ def save_answers(*, actor: Actor, response: Response, answers: Mapping[str, Any]
         raise Conflict("This question no longer applies, because an earlier answer was changed.")
     response.revision += 1
     response.saved_at = timezone.now()
-    response.save(update_fields=["answers", "revision", "saved_at"])
+    update(response, "answers", "revision", "saved_at")
     record(actor, *changes.answer_entries(response, before, "answers.saved"))
     raise_safety_alerts(response)
+    _note_mode(actor, response, mode)
     return response
 
 
 @transaction.atomic
-def submit(*, actor: Actor, response: Response) -> Response:
+def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = None) -> Response:
     """Raises `AlreadySubmitted` the second time, having changed nothing."""
     response = _draft(actor, response)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
     require_consent(response.participant)
     close_draft(actor, response)
+    _note_mode(actor, response, mode)
     return response
 
 
@@ -136,6 +147,16 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
     enqueue(score_submitted, response_ids=[response.pk])
 
 
+def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> None:
+    """A draft that is continued another way carries the latest."""
+    old = {"mode": response.mode, "entered_by": response.entered_by_id}
+    new = {"mode": mode, "entered_by": actor.user_id}
+    if mode and old != new:
+        response.mode, response.entered_by_id = mode, actor.user_id
+        update(response, "mode", "entered_by")
+        record(actor, Entry("response.mode_changed", response.participant, response, old, new))
+
+
 def _admit(actor: Actor, participant: Participant) -> Participant:
     """Locks the participant, once the actor is known to be them or one of their coordinators."""
     participant = participant.locked()
@@ -151,8 +172,10 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
 
 
 def _draft(actor: Actor, response: Response) -> Response:
-    participant = _admit(actor, response.participant)
-    response = participant.responses.with_definition().get(pk=response.pk)
-    if response.is_submitted:
+    """Read again under the lock, as another request may have changed it."""
+    draft = response_of(_admit(actor, response.participant), response.pk)
+    if draft is None:
+        raise Response.DoesNotExist
+    if draft.is_submitted:
         raise AlreadySubmitted("These answers have already been received.")
-    return response
+    return draft

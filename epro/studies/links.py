@@ -7,10 +7,12 @@ import re
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.queries import Prepared
 from epro.studies.editing import begin_participant_edit
 from epro.studies.models import Participant
 
@@ -39,10 +41,15 @@ def participant_for(token: str) -> Participant | None:
     match = TOKEN.fullmatch(token)
     if match is None:
         return None
-    participant = Participant.objects.select_related("study", "site", "contact").filter(link_id=match[1]).first()
+    participant = next(iter(_with_link(match[1])), None)
     if participant is None or participant.erased_at:
         return None
     return participant if hmac.compare_digest(token, token_for(participant)) else None
+
+
+@Prepared
+def _with_link(link_id: str) -> QuerySet[Participant]:
+    return Participant.objects.select_related("study", "site", "contact").filter(link_id=link_id)
 
 
 @transaction.atomic

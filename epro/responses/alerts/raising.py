@@ -4,8 +4,11 @@ import logging
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from django.db.models import QuerySet
+
 from epro.audit.actors import SYSTEM
 from epro.audit.trail import Entry, record
+from epro.queries import Prepared
 from epro.responses.alerts.facts import known_facts
 from epro.responses.alerts.notices import notify
 from epro.responses.models import Alert, Response, StudyRule
@@ -47,8 +50,13 @@ def raise_scored_alerts(response_ids: Collection[int], series: Mapping[Key, Sequ
 
 
 def _rules_for(responses: Sequence[Response]) -> dict[Response, list[AlertRule]]:
-    own = list(StudyRule.objects.filter(study__in={response.participant.study_id for response in responses}))
+    own = [row for study_id in {response.participant.study_id for response in responses} for row in _own(study_id)]
     return {response: [*response.definition.alerts.values(), *_applying(own, response)] for response in responses}
+
+
+@Prepared
+def _own(study_id: int) -> QuerySet[StudyRule]:
+    return StudyRule.objects.filter(study=study_id)
 
 
 def _applying(rows: Iterable[StudyRule], response: Response) -> Iterable[AlertRule]:

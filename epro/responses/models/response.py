@@ -5,6 +5,7 @@ from django.conf import settings
 from django.db import models
 
 from epro.catalogue.models import Pack, Version
+from epro.queries import Prepared
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument
 from instruments.flow import Flow
@@ -115,6 +116,19 @@ class Response(models.Model):
             attributes=self.attributes,
             today=self.completed_on or self.participant.today(),
         )
+
+
+def response_of(participant: Participant, pk: int) -> Response | None:
+    """With its definition and visit. None if it is not theirs."""
+    for response in _with_id(participant.pk, pk) if pk <= models.BigIntegerField.MAX_BIGINT else ():
+        response.participant = participant
+        return response
+    return None
+
+
+@Prepared
+def _with_id(participant_id: int, pk: int) -> ResponseQuerySet:
+    return Response.objects.with_definition().select_related("visit").filter(participant=participant_id, pk=pk)
 
 
 class Score(models.Model):

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Place
+from epro.queries import Prepared
 from epro.studies.models.study import Arm, Site, Study
 
 
@@ -70,8 +71,15 @@ class Participant(models.Model):
 
     def locked(self) -> "Participant":
         """A fresh copy, held until the transaction ends. Actions take this lock first, so they cannot deadlock."""
-        rows = Participant.objects.select_for_update(of=["self"], no_key=True)
-        return rows.select_related("study", "site", "contact").get(pk=self.pk)
+        if rows := _locked(self.pk):
+            return rows[0]
+        raise Participant.DoesNotExist
+
+
+@Prepared
+def _locked(pk: int) -> models.QuerySet[Participant]:
+    rows = Participant.objects.select_for_update(of=["self"], no_key=True)
+    return rows.select_related("study", "site", "contact").filter(pk=pk)
 
 
 class Contact(models.Model):
