@@ -2,4 +2,8 @@
 
 BENCHMARKS: tuple[str, ...] = (
     # Each is a module here, with `measure() -> Iterator[Figure]`.
+    "throughput",
+    "crowd",
+    "scoring",
+    "printing",
 )

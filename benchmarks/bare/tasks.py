@@ -1,0 +1,6 @@
+from epro.jobs.registry import URGENT, job
+
+
+@job("benchmarks.nothing", queue=URGENT)
+def nothing() -> None:
+    pass

@@ -1,0 +1,76 @@
+"""How long things take to get through the queue. Each runs inside an installation, by `Stack.call`."""
+
+import contextlib
+import json
+import time
+from typing import NamedTuple
+
+from django.db import connection
+from django.urls import reverse
+
+from benchmarks.browser import Browser, Failure
+from benchmarks.figures import milliseconds
+from benchmarks.patient import inputs_of
+from epro.responses.answering import save_answers
+from epro.studies.links import link_path
+from epro.studies.models import Study
+from tests import cast
+
+LONGEST_SECONDS = 60
+
+
+class Legs(NamedTuple):
+    """In milliseconds."""
+
+    request: float
+    queue: float
+    """From the request's reply until the job's work can be read."""
+    page: float = 0
+
+
+def to_score(port: int, cookie: str) -> Legs:
+    """A patient sends a TSQM, and their clinician's page is loaded as soon as it has been scored."""
+    participant = cast.make_participant(Study.objects.get(key="tsqm"))
+    response = save_answers(actor=participant.actor, response=cast.start(participant, "tsqm"), answers=cast.TSQM_MIXED)
+    review = f"{link_path(participant)}{response.pk}/review/"
+    with contextlib.closing(Browser(port)) as patient, contextlib.closing(Browser(port, cookie)) as clinician:
+        hidden, _ = inputs_of(patient.get(review).decode())
+        patient.post(review, [*hidden.items()])
+        waited = _until("SELECT 1 FROM responses_score WHERE response_id = %s", response.pk)
+        if b"66.7" not in clinician.get(reverse("reports:summary", args=["tsqm", participant.pk])):
+            raise Failure("The score is not on the clinician's page")
+    return Legs(patient.milliseconds[-1], waited, clinician.milliseconds[-1])
+
+
+def to_nothing(port: int) -> Legs:
+    """A bare view queues a job that does nothing."""
+    with contextlib.closing(Browser(port)) as browser:
+        job_id = int(browser.get("/nothing/"))
+        return Legs(browser.milliseconds[-1], _until("SELECT 1 FROM jobs_job WHERE id = %s AND state = 'done'", job_id))
+
+
+def to_alert(port: int) -> Legs:
+    """A patient gives PHQ-9's ninth answer, until the mail server has taken the email to their clinician."""
+    participant = cast.make_participant(Study.objects.get(key="phq9"))
+    earlier = {f"q{number}": 0 for number in range(1, 9)}
+    response = save_answers(actor=participant.actor, response=cast.start(participant, "phq9"), answers=earlier)
+    with contextlib.closing(Browser(port)) as patient:
+        question = f"{link_path(participant)}{response.pk}/question/?id=q9"
+        if "help" not in json.loads(patient.post(question, [("q9", "3"), (".go", "stay")])):
+            raise Failure("No safety alert was raised")
+        mail_id = response.alerts.values_list("notices__mail", flat=True).get()
+        return Legs(
+            patient.milliseconds[-1], _until("SELECT 1 FROM jobs_mail WHERE id = %s AND state = 'sent'", mail_id)
+        )
+
+
+def _until(sql: str, pk: int) -> float:
+    def watch() -> None:
+        end = time.monotonic() + LONGEST_SECONDS
+        with connection.cursor() as cursor:
+            while not cursor.execute(sql, [pk]).fetchone():
+                if time.monotonic() > end:
+                    raise Failure(f"Nothing came of {sql} in {LONGEST_SECONDS} seconds")
+                time.sleep(0.001)
+
+    return milliseconds(watch)

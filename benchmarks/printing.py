@@ -1,0 +1,57 @@
+"""A participant's PDF, as the clinician downloads it, against WeasyPrint alone."""
+
+import contextlib
+import io
+from collections.abc import Iterator
+from datetime import timedelta
+
+import weasyprint
+from django.urls import reverse
+from django.utils import timezone
+from pypdf import PdfReader
+
+from benchmarks.browser import Browser, Failure, session_cookie
+from benchmarks.figures import Figure, medians, milliseconds
+from benchmarks.stack import stack
+from epro.studies.models import Role
+from tests import cast
+
+ROUNDS = 7
+PARAGRAPH = "<p>" + "A plain page has a heading and some paragraphs of ordinary words, and nothing else. " * 5
+PLAIN = '<html lang="en"><title>Plain</title><style>body { font: 11pt "Noto Sans", sans-serif }</style><h1>Plain</h1>'
+PLAIN += PARAGRAPH * 16
+
+
+def measure() -> Iterator[Figure]:
+    if len(weasyprint.HTML(string=PLAIN).render().pages) != 2:
+        raise Failure("With this machine's fonts, the plain document does not make two pages")
+    with stack() as site:
+        address, visits = site.call(_follow_participant)
+        cookie = site.call(session_cookie, "clinician@example.org")
+        with contextlib.closing(Browser(site.serve().port, cookie)) as browser:
+            pages = len(PdfReader(io.BytesIO(browser.get(address))).pages)
+            value, baseline = medians(
+                lambda: milliseconds(lambda: browser.get(address)),
+                lambda: milliseconds(lambda: weasyprint.HTML(string=PLAIN).write_pdf()),
+                rounds=ROUNDS,
+            )
+    yield Figure(
+        work="a participant's PDF",
+        against="WeasyPrint on two plain pages",
+        value=value,
+        baseline=baseline,
+        unit="ms",
+        at_most=2.5,
+        note=f"TSQM at {visits} visits, {pages} pages",
+    )
+
+
+def _follow_participant() -> tuple[str, int]:
+    """They have answered at every visit of the TSQM template. Their PDF's address, and how many visits that is."""
+    study = cast.make_study("tsqm")
+    cast.make_user("clinician", study, Role.CLINICIAN)
+    participant = cast.make_participant(study, start_date=timezone.localdate() - timedelta(days=400))
+    keys = list(study.timepoints.values_list("key", flat=True))
+    for number, key in enumerate(keys):
+        cast.complete(participant, "tsqm", cast.TSQM_MIXED | {"q1": 1 + number % 7}, key)
+    return reverse("reports:summary_pdf", args=[study.key, participant.pk]), len(keys)
