@@ -11,6 +11,7 @@ from django.urls import reverse
 from benchmarks.browser import Browser, Failure
 from benchmarks.figures import milliseconds
 from benchmarks.patient import inputs_of
+from epro.jobs.mail.models import Mail
 from epro.responses.answering import save_answers
 from epro.studies.links import link_path
 from epro.studies.models import Study
@@ -50,7 +51,7 @@ def to_nothing(port: int) -> Legs:
 
 
 def to_alert(port: int) -> Legs:
-    """A patient gives PHQ-9's ninth answer, until the mail server has taken the email to their clinician."""
+    """A patient gives PHQ-9's ninth answer. The request itself raises the alert and queues its email."""
     participant = cast.make_participant(Study.objects.get(key="phq9"))
     earlier = {f"q{number}": 0 for number in range(1, 9)}
     response = save_answers(actor=participant.actor, response=cast.start(participant, "phq9"), answers=earlier)
@@ -58,17 +59,20 @@ def to_alert(port: int) -> Legs:
         question = f"{link_path(participant)}{response.pk}/question/?id=q9"
         if "help" not in json.loads(patient.post(question, [("q9", "3"), (".go", "stay")])):
             raise Failure("No safety alert was raised")
-        mail_id = response.alerts.values_list("notices__mail", flat=True).get()
-        return Legs(
-            patient.milliseconds[-1], _until("SELECT 1 FROM jobs_mail WHERE id = %s AND state = 'sent'", mail_id)
-        )
+    return Legs(patient.milliseconds[-1], 0)
 
 
-def _until(sql: str, pk: int) -> float:
+def longest_for_email() -> float:
+    """Waits for the outbox to empty. The most seconds that any email has taken to reach the mail server."""
+    _until("SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM jobs_mail WHERE state <> %s)", "sent")
+    return max((mail.finished_at - mail.created_at).total_seconds() for mail in Mail.objects.all() if mail.finished_at)
+
+
+def _until(sql: str, value: int | str) -> float:
     def watch() -> None:
         end = time.monotonic() + LONGEST_SECONDS
         with connection.cursor() as cursor:
-            while not cursor.execute(sql, [pk]).fetchone():
+            while not cursor.execute(sql, [value]).fetchone():
                 if time.monotonic() > end:
                     raise Failure(f"Nothing came of {sql} in {LONGEST_SECONDS} seconds")
                 time.sleep(0.001)

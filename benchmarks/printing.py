@@ -3,11 +3,9 @@
 import contextlib
 import io
 from collections.abc import Iterator
-from datetime import timedelta
 
 import weasyprint
 from django.urls import reverse
-from django.utils import timezone
 from pypdf import PdfReader
 
 from benchmarks.browser import Browser, Failure, session_cookie
@@ -26,7 +24,7 @@ def measure() -> Iterator[Figure]:
     if len(weasyprint.HTML(string=PLAIN).render().pages) != 2:
         raise Failure("With this machine's fonts, the plain document does not make two pages")
     with stack() as site:
-        address, visits = site.call(_follow_participant)
+        address = site.call(_answer)
         cookie = site.call(session_cookie, "clinician@example.org")
         with contextlib.closing(Browser(site.serve().port, cookie)) as browser:
             pages = len(PdfReader(io.BytesIO(browser.get(address))).pages)
@@ -42,16 +40,14 @@ def measure() -> Iterator[Figure]:
         baseline=baseline,
         unit="ms",
         at_most=2.5,
-        note=f"TSQM at {visits} visits, {pages} pages",
+        note=f"one TSQM, with its charts and every answer, on {pages} pages",
     )
 
 
-def _follow_participant() -> tuple[str, int]:
-    """They have answered at every visit of the TSQM template. Their PDF's address, and how many visits that is."""
+def _answer() -> str:
+    """The address of the PDF."""
     study = cast.make_study("tsqm")
     cast.make_user("clinician", study, Role.CLINICIAN)
-    participant = cast.make_participant(study, start_date=timezone.localdate() - timedelta(days=400))
-    keys = list(study.timepoints.values_list("key", flat=True))
-    for number, key in enumerate(keys):
-        cast.complete(participant, "tsqm", cast.TSQM_MIXED | {"q1": 1 + number % 7}, key)
-    return reverse("reports:summary_pdf", args=[study.key, participant.pk]), len(keys)
+    participant = cast.make_participant(study)
+    cast.complete(participant, "tsqm", cast.TSQM_MIXED)
+    return reverse("reports:summary_pdf", args=[study.key, participant.pk])

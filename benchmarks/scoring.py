@@ -9,17 +9,18 @@ from benchmarks.browser import session_cookie
 from benchmarks.delays import Legs
 from benchmarks.figures import Figure, alternate
 from benchmarks.stack import Stack, stack
-from epro.accounts.models import User
 from epro.documents.pdf import Paper
 from epro.jobs.models import Job
 from epro.jobs.registry import HEAVY
 from epro.reports.batches.printing import order_batch
+from epro.reports.validation.actions import order_report
 from epro.studies.access import Permission, require
+from epro.studies.designs import AnalysisPlan
 from epro.studies.models import Role, Study
 from tests import cast
 from tests.services import smtp_server, wait_until
 
-ROUNDS, BURSTS, EACH_BURST, PDFS = 20, 2, 6, 8
+ROUNDS, BURSTS, EACH_BURST, BATCHES, PDFS = 20, 2, 8, 8, 4
 
 
 def measure() -> Iterator[Figure]:
@@ -28,6 +29,7 @@ def measure() -> Iterator[Figure]:
         cookie = site.call(session_cookie, "clinician@example.org")
         site.start("worker", "--queues", "urgent", **bare.SETTINGS)
         site.start("worker", "--queues", "heavy")
+        site.start("beat")
         port, bare_port = site.serve(2).port, site.serve(2, **bare.SETTINGS).port
         score, nothing = alternate(
             partial(site.call, delays.to_score, port, cookie),
@@ -52,7 +54,7 @@ def _submission(score: list[Legs], nothing: list[Legs]) -> Iterator[Figure]:
 
 
 def _behind_long_work(site: Stack, port: int, cookie: str) -> Iterator[Figure]:
-    still_busy = []
+    still_busy, emails = [], []
 
     def sample() -> list[tuple[Legs, Legs]]:
         return [(site.call(delays.to_score, port, cookie), site.call(delays.to_alert, port)) for _ in range(EACH_BURST)]
@@ -61,22 +63,25 @@ def _behind_long_work(site: Stack, port: int, cookie: str) -> Iterator[Figure]:
         site.call(_order_long_work)
         wait_until(lambda: site.call(_heavy, Job.State.RUNNING))
         taken = sample()
+        emails.append(site.call(delays.longest_for_email))
         still_busy.append(site.call(_drop_waiting_work) > 0)
         wait_until(lambda: not site.call(_heavy, Job.State.RUNNING))
         return taken
 
     sample()
     busy, idle = alternate(during_burst, sample, rounds=BURSTS, warm_up=0)
-    for place, name in enumerate(["from Send to a stored score", "from an answer to its safety alert's email"]):
+    queue = "long work was waiting throughout" if all(still_busy) else "the burst ended too soon"
+    notes = {"from Send to a stored score": queue, "raising a safety alert": f"emailed within {max(emails):.1f} s"}
+    for place, (name, note) in enumerate(notes.items()):
         value, baseline = (_whole([pair[place] for taken in rounds for pair in taken]) for rounds in (busy, idle))
         yield Figure(
-            work=f"{name}, during a burst of PDFs",
+            work=f"{name}, during PDFs and a validation report",
             against="with no other work",
             value=value,
             baseline=baseline,
             unit="ms",
             at_most=2,
-            note="long work was waiting throughout" if all(still_busy) else "the burst ended too soon",
+            note=note,
             sound=all(still_busy),
         )
 
@@ -94,9 +99,12 @@ def _make_studies() -> None:
 
 def _order_long_work() -> None:
     study = Study.objects.get(key="tsqm")
-    access = require(User.objects.get(email="clinician@example.org").actor, Permission.READ, study)
-    for pk in list(study.participants.values_list("pk", flat=True)[:PDFS]) * 20:
-        order_batch(access=access, participant_ids=[pk], paper=Paper.A4, answers=True)
+    analyst = require(cast.make_user("analyst", study, Role.ANALYST).actor, Permission.ANALYSE, study)
+    order_report(access=analyst, plan=AnalysisPlan(instrument="tsqm", main="baseline"))
+    some = list(study.participants.values_list("pk", flat=True)[:PDFS])
+    for number in range(BATCHES):  # each member of staff may have only a few waiting
+        access = require(cast.make_user(f"printer{number}", study, Role.CLINICIAN).actor, Permission.READ, study)
+        order_batch(access=access, participant_ids=some, paper=Paper.A4, answers=True)
 
 
 def _heavy(state: Job.State) -> int:

@@ -92,7 +92,7 @@ def _columns(row: Model, names: Sequence[str]) -> tuple[list[str], list[Any]]:
 def _execute(sql: str, parameters: Sequence[Any]) -> CursorWrapper:
     """On PostgreSQL a statement keeps its cursor, so it is planned, and its columns' types looked up, only once."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
-    if connection.vendor == "postgresql":
+    if connection.vendor == "postgresql" and not connection.queries_logged:  # the log needs Django's own cursor
         import psycopg  # slow to load, and of no use on SQLite
 
         connection.close_if_health_check_failed()

@@ -1,6 +1,7 @@
 """WeasyPrint itself. Run as a module, this is the process that prints for a web server."""
 
 import contextlib
+import gc
 import io
 import logging
 import os
@@ -66,6 +67,7 @@ def main() -> None:
     """Answers each document with its PDF or with what went wrong, until the server closes the pipe."""
     if hasattr(os, "nice"):
         os.nice(5)
+    gc.disable()  # laying out makes many objects and frees few, so they are collected between documents instead
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
@@ -80,6 +82,7 @@ def main() -> None:
                 reply = f"The PDF could not be made ({type(error).__name__})."
             pickle.dump(reply, replies)
             replies.flush()
+            gc.collect()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What a Celery worker does when it is nudged."""
 
 import logging
+import os
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from django.db import close_old_connections, connections
 from epro.celery import WORK_TASK, app
 from epro.jobs.nudges import nudge
 from epro.jobs.queue import work_through
+from epro.jobs.registry import HEAVY
 
 TURN_SECONDS = 1
 # Workers coordinate through the database, so they have nothing to tell each other.
@@ -48,5 +50,7 @@ def keep_our_logging(**_: Any) -> None:
 
 def run_worker(*, queues: Sequence[str], concurrency: int) -> None:
     """Work until told to stop, in processes of its own."""
+    if set(queues) == {HEAVY} and hasattr(os, "nice"):
+        os.nice(10)  # on a shared machine, pages and scoring get the processor first
     connections.close_all()  # a connection must not be shared across the fork
     app.Worker(queues=list(queues), concurrency=concurrency, **SOLITARY).start()
