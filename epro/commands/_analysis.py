@@ -81,6 +81,7 @@ def choices_of(options: argparse.Namespace, dataset: Dataset) -> Choices:
         anchor=options.anchor,
         anchor_is_change=options.anchor_is_change,
         stable=_stable(options, dataset) if options.anchor else Stable(),
+        retest_without_anchor=True,
         overall=options.overall,
         components=options.components,
         weight=options.weight,

@@ -30,7 +30,7 @@ class Analysis:
         later = self.later = self.kept.at(choices.follow_up) if self.has_follow_up else self.kept.take(slice(0))
         first, last = self.main.codes(dataset.participant), later.codes(dataset.participant)
         # With two rows at one timepoint there is no saying which to pair.
-        once = np.intersect1d(*(np.flatnonzero(np.bincount(codes) == 1) for codes in (first, last)))
+        once = np.intersect1d(np.flatnonzero(np.bincount(first) == 1), np.flatnonzero(np.bincount(last) == 1))
         self.before, self.after = self.main.take(np.isin(first, once)), later.take(np.isin(last, once))
         self.unpaired = len(np.intersect1d(first, last)) - len(once)
         self.participants = len(np.unique(first))

@@ -42,7 +42,7 @@ _SECTIONS = (
     _Plan("items", "Items and scales", items.blocks),
     _Plan("reliability", "Reliability", reliability.blocks, "a score that adds up two or more items"),
     _Plan("structure", "Structure", structure.blocks, "two or more scored items"),
-    _Plan("retest", "Retest", retest.blocks, "a score at a main and a follow-up timepoint"),
+    _Plan("retest", "Retest", retest.blocks, "a score at two timepoints, and an anchor that says who is stable"),
     _Plan("validity", "Validity", validity.blocks, "known groups, comparison measures or an overall score"),
     _Plan("responsiveness", "Responsiveness", responsiveness.blocks, "a score at a main and a follow-up timepoint"),
     _Plan("irt", "Item response theory", irt.blocks, "a scale of three or more items, each with 2 to 11 categories"),

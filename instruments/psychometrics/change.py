@@ -46,7 +46,7 @@ def wilcoxon(before: Numbers, after: Numbers) -> float:
     """The signed-rank test's p. Exact under 50 pairs with no ties or zeros; else corrected for ties and continuity."""
     before, after = paired(before, after)
     differences = tied(after - before)
-    need_rows(np.count_nonzero(differences), 1, "patients whose score changed")
+    need_rows(int(np.count_nonzero(differences)), 1, "patients whose score changed")
     exact = len(differences) < 50 and differences.all() and len(np.unique(np.abs(differences))) == len(differences)
     return float(stats.wilcoxon(differences, correction=True, method="exact" if exact else "approx").pvalue)
 

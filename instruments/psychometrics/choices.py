@@ -29,6 +29,7 @@ class Choices:
     anchor: str | None = None
     anchor_is_change: bool = False  # use the anchor's follow-up value minus its main value
     stable: Stable = Stable()
+    retest_without_anchor: bool = False  # with no anchor, take everyone to be stable
     overall: str | None = None  # the score to regress on the others; by default one with "global" in its id
     components: int | None = None  # how many to rotate; by default those with an eigenvalue over 1
     weight: str | None = None  # survey weights, for the share in each band only

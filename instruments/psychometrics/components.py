@@ -35,7 +35,7 @@ def correlations(items: Numbers, names: Sequence[str] = ()) -> Numbers:
 
 
 def eigenvalues(matrix: Numbers) -> Numbers:
-    return np.maximum(np.linalg.eigvalsh(matrix)[::-1], 0).astype(float)
+    return np.asarray(np.maximum(np.linalg.eigvalsh(matrix)[::-1], 0))
 
 
 def kmo(matrix: Numbers) -> float:

@@ -63,7 +63,7 @@ def t_test(first: Summary, second: Summary) -> Difference:
     return Difference(difference, (difference - margin, difference + margin), difference / error, pooled.p)
 
 
-def tukey(groups: Sequence[Summary]) -> dict[tuple[int, int], Difference]:
+def tukey(groups: Sequence[Summary], *, only_significant: bool = False) -> dict[tuple[int, int], Difference]:
     """Every pair by the Tukey–Kramer method: the intervals and p values allow for their number."""
     pooled, found = anova(groups), {}
     with warnings.catch_warnings(action="ignore"):  # the integral warns of rounding when p is all but 0 or 1
@@ -71,6 +71,8 @@ def tukey(groups: Sequence[Summary]) -> dict[tuple[int, int], Difference]:
         critical = float(spread.ppf(0.95)) / 2**0.5
         for (at, first), (to, second) in combinations(enumerate(groups), 2):
             difference, error = second.mean - first.mean, (pooled.mean_square * (1 / first.n + 1 / second.n)) ** 0.5
+            if only_significant and abs(difference) <= critical * error:
+                continue
             interval = difference - critical * error, difference + critical * error
             p = float(np.clip(spread.sf(abs(difference) / error * 2**0.5), 0, 1))
             found[at, to] = Difference(difference, interval, difference / error, p)

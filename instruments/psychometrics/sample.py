@@ -65,7 +65,8 @@ class Sample:
 
     def term(self, term: Term) -> Numbers:
         if term.is_score:
-            return (term.min or 0) + (term.max or 0) - self.score(term.id) if term.reverse else self.score(term.id)  # type: ignore[return-value]
+            turn = float((term.min or 0) + (term.max or 0))
+            return turn - self.score(term.id) if term.reverse else self.score(term.id)
         if term.id in self.dataset.unread or term.id not in self.dataset.answers:
             return np.full(len(self), np.nan)
         return self.read(self.dataset.answers[term.id], term.value)
@@ -117,8 +118,11 @@ class Sample:
 
     def has(self, key: str) -> bool:
         """Whether any row has a value for a variable. An unknown one is left for its table to report."""
+        return self.known(key) > 0 or not (key in self.dataset.values or key in self.dataset.answers)
+
+    def known(self, key: str) -> int:
         column = self.dataset.values.get(key) or self.dataset.answers.get(key)
-        return column is None or bool((self.codes(column) >= 0).any())
+        return 0 if column is None else int((self.codes(column) >= 0).sum())
 
     def numbers(self, key: str) -> Numbers:
         variable = self.variable(key)
@@ -155,7 +159,7 @@ def ranked(column: Column) -> Places:
     """A column's codes as they would be had its values come in sorted order."""
     values = column.values
     ranks = np.argsort(sorted(range(len(values)), key=lambda place: repr(values[place])))
-    return np.concatenate([ranks, [-3, -2, -1]]).astype(np.intp)[np.asarray(column.codes)]
+    return np.asarray(np.concatenate([ranks, [-3, -2, -1]])[np.asarray(column.codes)], dtype=np.intp)
 
 
 def _numbered(label: str, values: Numbers) -> Grouping:

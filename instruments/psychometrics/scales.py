@@ -44,6 +44,12 @@ def headline_scores(instrument: Instrument) -> list[Score]:
     return [score for score in instrument.scores.values() if score.headline] or main_scores(instrument)
 
 
+def scores_for(instrument: Instrument, rows_each: int) -> list[Score]:
+    """The main scores, or only the headlines where those would make a table longer than a page."""
+    scores = main_scores(instrument)
+    return scores if len(scores) * rows_each <= 40 else [each for each in scores if each.headline] or scores
+
+
 def scored_items(instrument: Instrument) -> dict[str, Term]:
     """Each item as the first scale to count it does, in the instrument's order."""
     found = _first_terms([*scales(instrument), *instrument.scores.values()])
@@ -65,7 +71,7 @@ def label_of(instrument: Instrument, name: str) -> str:
     if name in instrument.scores:
         return instrument.scores[name].title
     label = instrument.items[name].label
-    return name if label == name else f"{name} {label}"
+    return label if label.casefold() == name.casefold() else f"{name} {label}"
 
 
 def names_in(node: Node) -> list[str]:

@@ -21,7 +21,7 @@ COMPLETE = (
     "questionnaire's logic, or whose score is a fixed value, are left out."
 )
 _TOO_FEW = "There are too few values, or they do not vary."
-_SUBJECTS = {"Score", "Scale", "Item", "Measure"}
+_SUBJECTS = {"Score", "Scale", "Part", "Item", "Measure"}
 _MATRIX_COLUMNS = 15
 
 
@@ -58,8 +58,11 @@ def published(value: float | None, decimals: int = 2) -> Cell:
 
 
 def flag(cell: Cell, criterion: str, *, under: float = -math.inf, over: float = math.inf) -> Cell:
-    misses = isinstance(cell.value, float) and not under - 1e-12 <= cell.value <= over + 1e-12
-    return replace(cell, flag=criterion) if misses else cell
+    if not isinstance(cell.value, float) or under - 1e-12 <= cell.value <= over + 1e-12:
+        return cell
+    # 0.396 shown as 0.40 would seem to meet a criterion of 0.40.
+    seems_to_pass = bool(under <= round(cell.value, cell.decimals) <= over)
+    return replace(cell, flag=criterion, decimals=cell.decimals + seems_to_pass)
 
 
 def attempt(width: int, cells: Figures, *arguments: Any) -> Row:
@@ -126,7 +129,7 @@ def triangle(
     """The lower half of a symmetric matrix, in as many tables as keep it to the width of a page."""
     for start in range(0, len(labels) - 1, _MATRIX_COLUMNS):
         stop = min(start + _MATRIX_COLUMNS, len(labels) - 1)
-        rows = (
+        rows: Iterator[Row] = (
             [labels[row], *(cell(row, column) for column in range(start, min(row, stop)))]
             for row in range(start + (labels[0] == heads[0] or start > 0), len(labels))
         )

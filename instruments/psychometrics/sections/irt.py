@@ -28,17 +28,17 @@ def blocks(analysis: Analysis) -> cells.Blocks:
         if len(score.terms) > 2 and all(1 < len(_categories(term)) <= _MOST_CATEGORIES for term in score.terms.values())
     ]
     main = [score for score in found if not score.supplementary] or found
-    drawn: set[str] = set()
     for score in main:
-        yield from _scale(analysis.main, score, drawn)
+        # A shorter form of another scale would give much the same curves.
+        if not any(score.terms.items() < other.terms.items() for other in main):
+            yield from _scale(analysis.main, score)
 
 
 def _categories(term: Term) -> list[float]:
     return sorted({float(value) for value in (term.values or {}).values() if value is not None})
 
 
-def _scale(sample: Sample, score: Score, drawn: set[str]) -> cells.Blocks:
-    """An item in several scales has its category curves `drawn` for the first."""
+def _scale(sample: Sample, score: Score) -> cells.Blocks:
     name, title = f"graded.{score.id}", f"Graded response model: {score.title}"
     answers, categories = sample.scale(score), [*map(_categories, score.terms.values())]
     try:
@@ -83,9 +83,7 @@ def _scale(sample: Sample, score: Score, drawn: set[str]) -> cells.Blocks:
     yield figure("item_information", f"{score.title}, by item", "Information", by_item)
     for term, label, item in zip(score.terms.values(), labels, fit.items, strict=True):
         curves = zip(_category_labels(sample, term), item.curves(_TRAIT), strict=True)
-        if term.id not in drawn:
-            drawn.add(term.id)
-            yield figure(f"categories.{term.id}", label, "Probability", curves)
+        yield figure(f"categories.{term.id}", label, "Probability", curves)
 
 
 def _parameters(item: GradedItem) -> Row:

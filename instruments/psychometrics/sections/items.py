@@ -1,6 +1,7 @@
 """Items and scales: what was answered, and how the answers and scores are spread."""
 
 from collections.abc import Iterator, Sequence
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def blocks(analysis: Analysis) -> cells.Blocks:
             notes=["Each answer counts as it does in its score, after any reversal or recoding."],
         )
     for place, items in enumerate(_answer_sets(sample, asked), 1):
-        title = f"Answers to {items[0].id}" + (f" and {len(items) - 1} more with its codes" if items[1:] else "")
+        which = f"{len(items)} items, {items[0].id} to {items[-1].id}" if items[1:] else items[0].id
+        title = f"Answers by code ({which})"
         alike = all(item.options == items[0].options for item in items)
         headings = [option.label if alike else str(option.code) for option in items[0].options]
         rows = (_answers(sample, item) for item in items)
@@ -125,8 +127,8 @@ def _item(sample: Sample, term: Term) -> Row:
     return [label_of(sample.instrument, term.id), count(found.n), *figures, *ends]
 
 
-def _end(values: Numbers, end: object) -> Cell:
-    return BLANK if end is None else percent(percent_at(values, float(end)))  # type: ignore[arg-type]
+def _end(values: Numbers, end: SupportsFloat | None) -> Cell:
+    return BLANK if end is None else percent(percent_at(values, float(end)))
 
 
 def _answer_sets(sample: Sample, items: Sequence[Item]) -> list[list[Item]]:

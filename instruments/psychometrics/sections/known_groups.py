@@ -11,12 +11,12 @@ from instruments.psychometrics.analysis import Analysis
 from instruments.psychometrics.distribution import describe
 from instruments.psychometrics.estimable import NotEstimable, Numbers
 from instruments.psychometrics.sample import Grouping, Sample
-from instruments.psychometrics.scales import headline_scores, main_scores
+from instruments.psychometrics.scales import headline_scores, main_scores, scores_for
 from instruments.psychometrics.sections import cells
 from instruments.psychometrics.sections.cells import BLANK, Row, attempt, count, number, p_value, table
 
 _MISSING = "Patients with the score and a group."
-_MOST_FOR_PAIRS = 8
+_MOST_FOR_PAIRS, _MOST_IN_FULL = 8, 5
 
 
 def blocks(analysis: Analysis) -> cells.Blocks:
@@ -40,7 +40,7 @@ def _tables(sample: Sample, key: str, by: Grouping) -> cells.Blocks:
         f"groups.{key}",
         f"Scores by {by.label}",
         ["Score", "Group", "n", "Mean", "SD", "Lower quartile", "Median", "Upper quartile"],
-        (row for score in scores for row in _described(sample, score, by)),
+        (row for score in scores_for(sample.instrument, len(by.levels)) for row in _described(sample, score, by)),
         n=n,
         missing=_MISSING,
     )
@@ -79,11 +79,12 @@ def _tables(sample: Sample, key: str, by: Grouping) -> cells.Blocks:
                 row
                 for score in headline_scores(sample.instrument)
                 if score.id in tested
-                for row in cells.attempt_rows([score.title], partial(_pairs, score, tested[score.id]))
+                for row in cells.attempt_rows([score.title], partial(_pairs, score, tested[score.id], by))
             ),
             n=n,
             missing=f"{_MISSING} A group of fewer than two is left out.",
             method="Pairs of groups were compared by the Tukey–Kramer method.",
+            notes=["Only the pairs with p under 0.05 are listed." if len(by.levels) > _MOST_IN_FULL else ""],
         )
 
 
@@ -121,9 +122,11 @@ def _both(values: list[Numbers]) -> list[Numbers]:
     return [*values, np.empty(0), np.empty(0)][:2]
 
 
-def _pairs(score: Score, tested: dict[str, Numbers]) -> Iterator[Row]:
+def _pairs(score: Score, tested: dict[str, Numbers], by: Grouping) -> Iterator[Row]:
     levels = list(tested)
-    for (first, second), found in groups.tukey([*map(groups.summarise, tested.values())]).items():
-        title = score.title if (first, second) == (0, 1) else BLANK
+    pairs = groups.tukey([*map(groups.summarise, tested.values())], only_significant=len(by.levels) > _MOST_IN_FULL)
+    if not pairs:
+        yield [score.title, "No pair differs"]
+    for place, ((first, second), found) in enumerate(pairs.items()):
         pair = f"{levels[second]} minus {levels[first]}"
-        yield [title, pair, number(found.difference, 2, found.interval), p_value(found.p)]
+        yield [BLANK if place else score.title, pair, number(found.difference, 2, found.interval), p_value(found.p)]

@@ -5,7 +5,7 @@ from instruments.psychometrics.correlation import pearson, spearman
 from instruments.psychometrics.estimable import Numbers, paired
 from instruments.psychometrics.report import Cell
 from instruments.psychometrics.sample import Sample
-from instruments.psychometrics.scales import label_of, main_scores, structure_terms
+from instruments.psychometrics.scales import label_of, scores_for, structure_terms
 from instruments.psychometrics.sections import cells
 from instruments.psychometrics.sections.cells import BLANK, Row, attempt, count, number, p_value, table
 
@@ -36,7 +36,7 @@ def _tables(sample: Sample, keys: list[str], suffix: str, when: str) -> cells.Bl
                 *attempt(4, _full, sample, sample.score(score.id), key),
             ]
             for key in keys
-            for place, score in enumerate(main_scores(sample.instrument))
+            for place, score in enumerate(scores_for(sample.instrument, len(keys)))
         ),
         n=len(sample),
         missing="Patients with both the score and the measure at this timepoint.",
@@ -48,6 +48,7 @@ def _tables(sample: Sample, keys: list[str], suffix: str, when: str) -> cells.Bl
         return
     for start in range(0, len(keys), _ACROSS):
         some = keys[start : start + _ACROSS]
+        known = ", ".join(f"{sample.label(key)} {sample.known(key):,}" for key in some)
         yield table(
             f"item_measures{suffix}" + (f".{start + 1}" if start else ""),
             f"Items' correlations with other measures, by Spearman's method{when}",
@@ -56,8 +57,8 @@ def _tables(sample: Sample, keys: list[str], suffix: str, when: str) -> cells.Bl
                 [label_of(sample.instrument, name), *(_brief(sample, sample.term(term), key) for key in some)]
                 for name, term in items.items()
             ),
-            n=len(sample),
-            missing="Each correlation uses the patients with both the answer and the measure.",
+            n=max(map(sample.known, some)),
+            missing=f"Each correlation uses the patients with both the answer and the measure. At most: {known}.",
         )
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from instruments.definition import Score
 from instruments.psychometrics.analysis import Analysis
-from instruments.psychometrics.consistency import Consistency
+from instruments.psychometrics.consistency import Consistency, consistency
 from instruments.psychometrics.estimable import NotEstimable, complete
 from instruments.psychometrics.report import Cell
 from instruments.psychometrics.sample import Sample
-from instruments.psychometrics.scales import label_of, scales
+from instruments.psychometrics.scales import label_of, scales, scored_items
 from instruments.psychometrics.sections import cells
 from instruments.psychometrics.sections.cells import BLANK, COMPLETE, Row, count, flag, number, table
 
@@ -32,7 +32,8 @@ def blocks(analysis: Analysis) -> cells.Blocks:
         method="Internal consistency was Cronbach's alpha with Feldt's 95% interval, on complete rows; item-total "
         "correlations were corrected for overlap.",
     )
-    for score in found:
+    yield from _by_part(sample, found)
+    for score in [score for score in found if not score.supplementary] or found:
         yield table(
             f"item_total.{score.id}",
             f"Items against their scale: {score.title}",
@@ -42,8 +43,31 @@ def blocks(analysis: Analysis) -> cells.Blocks:
             missing=COMPLETE,
         )
         # A shorter form of another scale would only repeat its correlations.
-        if len(score.terms) <= _MOST_IN_MATRIX and not any(score.terms.items() < each.terms.items() for each in found):
+        if 2 < len(score.terms) <= _MOST_IN_MATRIX and not any(
+            score.terms.items() < each.terms.items() for each in found
+        ):
             yield from _inter_item(sample, score)
+
+
+def _by_part(sample: Sample, found: list[Score]) -> cells.Blocks:
+    """Parts whose items feed formulas make no scale of their own, but each can be consistent."""
+    terms = scored_items(sample.instrument)
+    parts = {part.title: [item.id for item in part.items if item.id in terms] for part in sample.instrument.parts}
+    parts = {title: names for title, names in parts.items() if len(names) > 1}
+
+    def figures(names: list[str]) -> Row:
+        result = consistency(sample.matrix(terms[name] for name in names), names)
+        return [count(result.n), alpha_cell(result)]
+
+    if len(parts) > 1 and terms.keys() - {name for score in found for name in score.terms}:
+        yield table(
+            "part_alpha",
+            "Internal consistency of each part",
+            ["Part", "Items", "n", "Alpha (95% CI)"],
+            ([title, count(len(names)), *cells.attempt(2, figures, names)] for title, names in parts.items()),
+            n=len(sample),
+            missing="Patients who answered every scored item of the part.",
+        )
 
 
 def alpha_cell(found: Consistency) -> Cell:

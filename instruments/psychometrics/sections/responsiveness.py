@@ -42,7 +42,7 @@ def blocks(analysis: Analysis) -> cells.Blocks:
 
     titles = {"all": f"Change, {span}"}
     if choices.anchor:
-        titles["anchor"] = f"Change by {analysis.anchor_label}"
+        titles["anchor"] = f"Change by anchor group ({analysis.anchor_label})"
     if choices.arm:
         titles["arm"] = f"Change by {analysis.main.label(choices.arm)}"
     for kind, title in titles.items():

@@ -17,7 +17,8 @@ _MISSING = "Patients with the score at both timepoints."
 
 
 def blocks(analysis: Analysis) -> cells.Blocks:
-    if not (scores := analysis.repeated_scores()):
+    scores = analysis.repeated_scores()
+    if not scores or not (analysis.choices.anchor or analysis.choices.retest_without_anchor):
         return
     before, after = analysis.before, analysis.after
     span = f"{analysis.timepoint(analysis.choices.main)} to {analysis.timepoint(analysis.choices.follow_up)}"
@@ -49,7 +50,7 @@ def blocks(analysis: Analysis) -> cells.Blocks:
     yield table(
         "detectable_change",
         "Measurement error",
-        ["Score", "n", "Mean change", "SD of change", "SEM", "Smallest detectable change", "Paper: threshold"],
+        ["Score", "n", "Mean change", "SD of change", "SEM", "Smallest detectable change", "Paper: derived threshold"],
         rows(5, _error),
         n=len(before),
         missing=f"{_MISSING} {who}",

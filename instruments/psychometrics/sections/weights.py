@@ -7,17 +7,14 @@ import numpy as np
 
 from instruments.definition import Instrument, Score
 from instruments.expressions import Expression, Name, Node, Operation, walk
-from instruments.highlights import Compare
 from instruments.numbers import exact
 from instruments.psychometrics.analysis import Analysis
-from instruments.psychometrics.consistency import consistency
 from instruments.psychometrics.estimable import Numbers
 from instruments.psychometrics.regression import linear
 from instruments.psychometrics.sample import Sample
 from instruments.psychometrics.scales import evaluator, names_in
 from instruments.psychometrics.sections import cells
 from instruments.psychometrics.sections.cells import Row, attempt, count, flag, number, table
-from instruments.psychometrics.sections.reliability import alpha_cell
 from instruments.psychometrics.weights import derive_weights
 
 _MISSING = "Each regression uses the patients with all of its answers."
@@ -78,7 +75,6 @@ def blocks(analysis: Analysis) -> cells.Blocks:
         missing=_MISSING,
         notes=["b is per unit of the term as the formula scales it; beta is standardised."],
     )
-    yield from _part_alphas(sample)
 
 
 def _attribute(instrument: Instrument, score: Score) -> _Attribute | None:
@@ -127,27 +123,3 @@ def _regression(outcome: Numbers, predictors: Numbers) -> Row:
         *(cell for b, beta in pairs for cell in (number(b.value, 4), number(beta))),
         number(fit.adjusted_r2),
     ]
-
-
-def _part_alphas(sample: Sample) -> cells.Blocks:
-    """The answers that the definition sets against each other form no score, but each set can be consistent."""
-    pairs = [pair for each in sample.instrument.highlights if isinstance(each, Compare) for pair in each.pairs]
-    sets = {
-        "Expectations": [pair.expected for pair in pairs],
-        "Outcomes": [pair.outcome for pair in pairs],
-        "Importance": [pair.importance for pair in pairs],
-    }
-
-    def figures(names: list[str]) -> Row:
-        found = consistency(np.column_stack([*map(sample.numbers, names)]), names)
-        return [count(found.n), alpha_cell(found)]
-
-    if len(pairs) > 1:
-        yield table(
-            "input_alpha",
-            "Internal consistency of the formula's inputs",
-            ["Answers", "Items", "n", "Alpha (95% CI)"],
-            ([title, count(len(names)), *attempt(2, figures, names)] for title, names in sets.items()),
-            n=len(sample),
-            missing="Patients who answered every item of the set.",
-        )

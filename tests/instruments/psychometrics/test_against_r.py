@@ -154,6 +154,9 @@ def test_tukey():
     )
     found = groups.tukey([*map(groups.summarise, by_g(z))]).values()
     assert [each for one in found for each in (one.difference, *one.interval, one.p)] == expected
+    assert list(groups.tukey([*map(groups.summarise, by_g(z))], only_significant=True).values()) == [
+        one for one in found if one.p < 0.05
+    ]
 
 
 def test_mann_whitney_with_ties_and_exact():

@@ -127,6 +127,18 @@ def test_an_item_with_no_variance_spoils_only_its_own_tables():
     assert report.summary["scores"]["effectiveness"]["alpha"] is report.summary["eigenvalues"] is None
 
 
+def test_without_an_anchor_nobody_is_taken_to_be_stable_unless_asked():
+    dataset = dataset_of(library.load("tsqm9"), random_rows(library.load("tsqm9"), 6))
+    for asked in (False, True):
+        choices = Choices(main="first", follow_up="last", retest_without_anchor=asked)
+        assert ("retest" in tables(build_report(dataset, choices))) is asked
+
+
+def test_parts_that_feed_formulas_each_get_an_alpha():
+    rows = [row["answers"] for row in random_rows(library.load("mtsm"), 6)]
+    assert [row[1].value for row in tables(report_of("mtsm", *rows))["part_alpha"].rows] == [9, 9, 9, 9]
+
+
 def test_leaving_out_questionnaires_with_seven_tenths_missing():
     items = list(library.load("mtbq").questions)
     rows = [dict.fromkeys(items[:answered], 1) for answered in (3, 4, 10)]
