@@ -2,12 +2,12 @@
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from epro.catalogue import presenters
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version, instrument_keys
+from epro.downloads import attachment
 from epro.errors import Refused
 
 
@@ -27,8 +27,7 @@ def instrument(request: HttpRequest, key: str) -> HttpResponse:
 @require_safe
 def definition(request: HttpRequest, key: str) -> HttpResponse:
     version = version_or_404(key)
-    headers = {"Content-Disposition": content_disposition_header(True, f"{version.key}.yaml")}
-    return HttpResponse(version.source, content_type="application/yaml; charset=utf-8", headers=headers)
+    return attachment(version.source, f"{version.key}.yaml", "application/yaml; charset=utf-8")
 
 
 def version_or_404(key: str) -> Version:

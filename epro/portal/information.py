@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from django.http import HttpResponse
 from django.utils import timezone, translation
-from django.utils.http import content_disposition_header
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import render_pdf
+from epro.downloads import PDF, attachment
 from epro.studies.access import Permission, require
 from epro.studies.models import Consent
 
@@ -56,5 +56,4 @@ def copy_download(*, actor: Actor, consent: Consent) -> HttpResponse:
             synthetic=participant.study.synthetic,
         )
     record(actor, Entry("consent.printed", participant, consent, new={"version": version.number}))
-    disposition = content_disposition_header(as_attachment=True, filename=f"consent-version-{version.number}.pdf")
-    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition or ""})
+    return attachment(pdf, f"consent-version-{version.number}.pdf", PDF)

@@ -1,11 +1,11 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
 from epro.documents.pdf import Paper, PrintingUnavailable
+from epro.downloads import PDF, attachment
 from epro.reports.summary.actions import print_summary, view_diary, view_summary
 from epro.studies.access import Access, Permission
 from epro.studies.views import study_view
@@ -41,5 +41,4 @@ def summary_pdf(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         messages.error(request, str(error))
         return redirect("reports:summary", access.study.key, pk)
     filename = f"{access.study.key}-{slugify(participant.code, allow_unicode=True)}-summary.pdf"
-    disposition = content_disposition_header(as_attachment=True, filename=filename)
-    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})
+    return attachment(pdf, filename, PDF)

@@ -13,6 +13,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
+from epro.downloads import attachment
 from epro.studies.models import Participant, Visit
 
 
@@ -30,8 +31,7 @@ def calendar_download(participant: Participant) -> HttpResponse:
     with translation.override(participant.language):
         for visit in coming_visits(participant):
             calendar.add_component(_event(participant, visit))
-    headers = {"Content-Disposition": 'attachment; filename="questionnaires.ics"'}
-    return HttpResponse(calendar.to_ical(), content_type="text/calendar; charset=utf-8", headers=headers)
+    return attachment(calendar.to_ical(), "questionnaires.ics", "text/calendar; charset=utf-8")
 
 
 def _event(participant: Participant, visit: Visit) -> Event:

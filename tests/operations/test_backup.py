@@ -79,8 +79,10 @@ def test_the_browser_gets_only_an_encrypted_backup(participant, staff, signed_in
     assert "no backup ready" in client.post("/status/backup/download/", follow=True).text
     run_due()
     assert signed_in(staff.coordinator).post("/status/backup/download/").status_code == 403
-    content = b"".join(client.post("/status/backup/download/").streaming_content)
+    download = client.post("/status/backup/download/", headers={"Accept-Encoding": "gzip"})
+    content = b"".join(download.streaming_content)
 
+    assert int(download["Content-Length"]) == len(content)
     assert Backup(io.BytesIO(content)).encrypted
     assert "Test Patient" in rows_in(content)["studies.contact"][0]
     assert Event.objects.filter(action="backup.downloaded").get().actor == "administrator@example.org"

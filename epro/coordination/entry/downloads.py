@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
@@ -13,6 +12,7 @@ from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.lookup import find_questionnaire
 from epro.coordination.entry.printing import print_blank, print_for_visit
 from epro.documents.pdf import Paper
+from epro.downloads import PDF, attachment
 from epro.errors import Refused
 from epro.forms import refusals_on
 from epro.studies.access import Access, Permission
@@ -52,5 +52,4 @@ def visit_form(request: HttpRequest, access: Access, pk: int, instrument: str) -
 
 
 def _download(pdf: bytes, name: str) -> HttpResponse:
-    disposition = content_disposition_header(True, f"{slugify(name, allow_unicode=True)}-form.pdf")
-    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})
+    return attachment(pdf, f"{slugify(name, allow_unicode=True)}-form.pdf", PDF)

@@ -1,7 +1,6 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from epro.accounts.actions import require_administrator
@@ -10,6 +9,7 @@ from epro.catalogue.models import Pack
 from epro.catalogue.presenters import standing_of
 from epro.catalogue.views import version_or_404
 from epro.coordination.wording.forms import PackForm
+from epro.downloads import attachment
 from epro.errors import Refused
 from epro.forms import posted, refusals_on
 from epro.studies.packs import discard_pack, publish_pack, upload_pack
@@ -29,7 +29,7 @@ def sheet(request: HttpRequest, key: str, pk: int | None = None) -> HttpResponse
     start = None if pk is None else get_object_or_404(Pack, key=key, pk=pk)
     content = write_sheet(version.instrument, start.words_for(version) if start else None)
     name = f"{key}-wording-{start.language}.xlsx" if start else f"{key}-wording.xlsx"
-    return HttpResponse(content, XLSX, headers={"Content-Disposition": content_disposition_header(True, name)})
+    return attachment(content, name, XLSX)
 
 
 def upload(request: HttpRequest, key: str) -> HttpResponse:

@@ -2,10 +2,10 @@
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from epro.catalogue.versions import current_version, instrument_keys
+from epro.downloads import attachment
 from epro.exchange.definitions.reading import listed
 from instruments.formats import FORMATS, Definition
 
@@ -32,8 +32,7 @@ def download(request: HttpRequest, key: str, system: str) -> HttpResponse:
     if system not in _SYSTEMS:
         raise Http404
     content = FORMATS[system].write(_definition(key)).content
-    headers = {"Content-Disposition": content_disposition_header(True, key + FORMATS[system].suffix)}
-    return HttpResponse(content, content_type=_SYSTEMS[system][1], headers=headers)
+    return attachment(content, key + FORMATS[system].suffix, _SYSTEMS[system][1])
 
 
 def _definition(key: str) -> Definition:

@@ -7,8 +7,8 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 
+from epro.downloads import CSV, attachment
 from epro.errors import Refused
 from epro.exchange.imports import participants, uploads
 from epro.exchange.imports.forms import AnswersForm, DateOrderForm, MeasuresForm, UploadForm
@@ -135,5 +135,4 @@ def _csv(name: str, rows: Iterable[Sequence[object]]) -> HttpResponse:
     writer = CsvWriter(text)
     for row in rows:
         writer.write(row)
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(text.getvalue(), content_type="text/csv; charset=utf-8", headers=headers)
+    return attachment(text.getvalue(), name, CSV)

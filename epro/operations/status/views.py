@@ -3,13 +3,13 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST, require_safe
 
 from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
+from epro.downloads import streamed_attachment
 from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.operations.backup import downloads
@@ -88,5 +88,4 @@ def order_backup(request: HttpRequest) -> HttpResponseBase:
 @require_POST
 def download_backup(request: HttpRequest) -> HttpResponseBase:
     file, content = downloads.download_backup(actor=actor_of(request))
-    headers = {"Content-Disposition": content_disposition_header(True, file.name), "Content-Length": file.size}
-    return StreamingHttpResponse(content, file.content_type, headers=headers)
+    return streamed_attachment(content, file.name, file.content_type, size=file.size)

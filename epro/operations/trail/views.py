@@ -5,12 +5,12 @@ from io import StringIO
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 
 from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
 from epro.audit.readings import record_reading
 from epro.audit.trail import Entry, record
+from epro.downloads import CSV, streamed_attachment
 from epro.forms import posted, refusals_on
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue
@@ -59,10 +59,8 @@ def _export(request: HttpRequest, search: Search, sight: dict[str, bool]) -> Str
     study = search.access.study if search.access else None
     asked = {name: value for name, value in search.cleaned_data.items() if value and name != "who"}
     record(actor_of(request), Entry("trail.exported", search.chosen or study, new=asked))
-    disposition = content_disposition_header(True, f"{study.key if study else 'installation'}-audit-trail.csv")
-    return StreamingHttpResponse(
-        _csv(search, sight), content_type="text/csv; charset=utf-8", headers={"Content-Disposition": disposition}
-    )
+    name = f"{study.key if study else 'installation'}-audit-trail.csv"
+    return streamed_attachment(_csv(search, sight), name, CSV)
 
 
 def _csv(search: Search, sight: dict[str, bool]) -> Iterator[str]:

@@ -5,11 +5,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
-from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
+from epro.downloads import PDF, attachment
 from epro.errors import Refused
 from epro.forms import ReasonForm, posted, refusals_on
 from epro.jobs.mail.outbox import stoppage
@@ -74,8 +75,7 @@ def print_letters(request: HttpRequest, access: Access) -> HttpResponse:
         messages.error(request, str(refusal))
         return _back(request, access)
     _report_left_out(request, tally, "not printed")
-    disposition = content_disposition_header(as_attachment=True, filename="letters.pdf")
-    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})
+    return attachment(pdf, "letters.pdf", PDF)
 
 
 @study_view(Permission.COORDINATE)

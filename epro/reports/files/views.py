@@ -1,9 +1,9 @@
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET
 
 from epro.audit.trail import Entry, record
+from epro.downloads import streamed_attachment
 from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import GONE, content_of
 from epro.reports.files.orders import NARROWED, covers, files_of
@@ -31,13 +31,7 @@ def file_page(request: HttpRequest, access: Access, pk: int, download: bool = Fa
 def download_of(access: Access, file: JobFile) -> StreamingHttpResponse:
     """The caller checks that the file is complete, and that this access covers it."""
     record(access.actor, Entry("file.downloaded", access.study, file, new={"purpose": file.purpose}))
-    headers = {
-        "Content-Disposition": content_disposition_header(as_attachment=True, filename=file.name),
-        "Content-Length": file.size,
-        # Compressing would drop the length, by which a browser knows that a download broke off.
-        "Content-Encoding": "identity",
-    }
-    return StreamingHttpResponse(content_of(file), content_type=file.content_type, headers=headers)
+    return streamed_attachment(content_of(file), file.name, file.content_type, size=file.size)
 
 
 def _page(request: HttpRequest, access: Access, status: int, **context: object) -> HttpResponse:

@@ -1,11 +1,11 @@
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods
 
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
+from epro.downloads import attachment
 from epro.errors import Refused
 from epro.forms import posted, refusals_on
 from epro.reports.validation.actions import order_report, reports_of
@@ -84,8 +84,7 @@ def download(request: HttpRequest, access: Access, number: int, suffix: str) -> 
         raise Http404
     record(access.actor, Entry("validation.downloaded", access.study, order, new={"format": suffix}))
     name = f"{access.study.key}-validation-{number}.{suffix}"
-    headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=name)}
-    return HttpResponse(bytes(content), content_type=content_type, headers=headers)
+    return attachment(bytes(content), name, content_type)
 
 
 def _report(access: Access, number: int) -> ValidationReport:
