@@ -3,13 +3,13 @@
 import contextlib
 import os
 import tempfile
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from datetime import datetime
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
+from django.db import connection, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
@@ -21,6 +21,7 @@ from epro.errors import Refused
 from epro.keys import LASTING
 from epro.operations.backup import envelope, tables
 from epro.operations.models import BACKUP, Sighting
+from epro.snapshots import snapshot
 
 SHORTEST_PASSPHRASE = 12
 
@@ -78,20 +79,9 @@ def write_backup(stream: IO[bytes]) -> datetime:
     if loader.applied_migrations.keys() - loader.graph.nodes.keys():
         raise Refused("This database belongs to a newer release of epro. Back it up with that release.")
     at = timezone.now()
-    with _snapshot() as source, contextlib.closing(_lines(source, loader, at)) as lines:
+    with snapshot() as alias, contextlib.closing(_lines(connections[alias], loader, at)) as lines:
         envelope.write(stream, lines, passphrase())
     return at
-
-
-@contextlib.contextmanager
-def _snapshot() -> Iterator[BaseDatabaseWrapper]:
-    """A connection of its own that only reads. On SQLite, `atomic` would take the write lock from the patients."""
-    with contextlib.closing(connections.create_connection(DEFAULT_DB_ALIAS)) as source:
-        with source.cursor() as cursor:
-            repeatable = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-            cursor.execute(repeatable if source.vendor == "postgresql" else "BEGIN DEFERRED")
-            cursor.execute("SELECT count(*) FROM django_migrations")  # the first read fixes the moment
-        yield source
 
 
 def _lines(source: BaseDatabaseWrapper, loader: MigrationLoader, at: datetime) -> Generator[bytes]:

@@ -1,11 +1,10 @@
 """Verifying the whole trail, and the answers against it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from django.db import connection, transaction
+from django.db import connection
 from django.db.models import CharField, Exists, OuterRef, Value
 from django.db.models.functions import Cast, Concat
 
@@ -17,6 +16,7 @@ from epro.audit.models import Event
 from epro.audit.trail import Entry, Place, record
 from epro.operations.trail import chains, digests
 from epro.operations.trail.replay import Told, compare, replay
+from epro.snapshots import snapshot_in_place
 from epro.studies.models import Participant, Study
 
 FAILED = "trail.failed"
@@ -44,7 +44,7 @@ def verify(*, actor: Actor = CONSOLE, digest: str = "") -> Verdict:
     require_administrator(actor)
     digest = digest and digests.tidied(digest)
     verdict = Verdict()
-    with _snapshot():
+    with snapshot_in_place():
         if missing := guards.missing(connection):
             verdict.report("", f"The database lacks the triggers {', '.join(missing)}. `epro migrate` puts them back.")
         _check_chains(verdict)
@@ -61,24 +61,6 @@ def verify(*, actor: Actor = CONSOLE, digest: str = "") -> Verdict:
     run = Event.objects.filter(chain=Place().chain, action=digests.VERIFIED).latest("sequence")
     verdict.digest = digests.digest_of(run)
     return verdict
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    """Every read sees the same moment, and no writer waits."""
-    if connection.in_atomic_block:
-        yield
-    elif connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            yield
-    else:
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")  # `atomic` would take the one writer's place
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")
 
 
 def _check_chains(verdict: Verdict) -> None:

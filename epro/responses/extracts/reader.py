@@ -14,10 +14,10 @@ from epro.catalogue.versions import current_version
 from epro.jobs.queue import report_progress
 from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
 from epro.responses.extracts.scope import Scope
-from epro.responses.extracts.snapshot import snapshot
 from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
 from epro.responses.series import results_of
 from epro.responses.tasks import score_submitted
+from epro.snapshots import snapshot
 from epro.studies.contents import instruments_of
 from epro.studies.models import Attribute, Participant, Study, Visit
 from instruments.flow import Flow, State
