@@ -7,13 +7,12 @@ from django.db import transaction
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.batching import batched
 from epro.errors import Conflict, Refused
 from epro.responses.models import ExternalMeasure, ExternalValue
 from epro.studies.access import Permission, require
 from epro.studies.editing import begin_edit
 from epro.studies.models import Study, Visit
-
-BATCH = 500
 
 
 @transaction.atomic
@@ -36,9 +35,7 @@ def record_external(
         for key, label in labels.items()
         if any(key in given for given in values.values())
     }
-    ids = sorted(values)
-    for start in range(0, len(ids), BATCH):
-        batch = ids[start : start + BATCH]
+    for batch in batched(sorted(values)):
         visits = access.visits().filter(pk__in=batch).select_related("participant", "timepoint")
         if len(found := list(visits.prefetch_related("external_values__measure"))) < len(batch):
             raise Refused("A visit is not in this study, or not at one of your sites.")

@@ -9,6 +9,7 @@ from django.db import IntegrityError, transaction
 from epro.audit.actors import Actor
 from epro.audit.staging import Staging
 from epro.audit.trail import Entry
+from epro.batching import batched
 from epro.errors import Refused
 from epro.jobs.queue import report_progress
 from epro.studies.access import Access, Permission, require
@@ -18,7 +19,6 @@ from epro.studies.scheduling import planned_visits, timepoints_of
 from epro.studies.search import keywords_of
 
 CONTACT_FIELDS = ("name", "email", "phone", "address", "birth_date")
-BATCH = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,9 +89,9 @@ class _Intake:
         self._allocator = Allocator.of(study)
         self._staging = Staging()
         self.participants: list[Participant] = []
-        for start in range(0, len(people), BATCH):
-            report_progress(start, len(people))
-            self._stage(people[start : start + BATCH])
+        for batch in batched(people):
+            report_progress(len(self.participants), len(people))
+            self._stage(batch)
 
     def is_current(self, study: Study) -> bool:
         before = self._access.study

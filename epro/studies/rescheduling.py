@@ -16,12 +16,11 @@ from django.utils import timezone
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.batching import batched
 from epro.studies.access import Permission, require
 from epro.studies.fulfilment import complete_fulfilled
 from epro.studies.models import Participant, Timepoint, Visit
 from epro.studies.scheduling import planned_visits, timepoints_of
-
-BATCH = 500
 
 
 class Effect(StrEnum):
@@ -52,7 +51,7 @@ class Change:
 
 def plan(participants: Iterable[Participant], timepoints: Sequence[Timepoint]) -> Iterator[Change]:
     """What these timepoints would do to the participants' visits. Changes nothing."""
-    for batch in _batches(participants):
+    for batch in batched(participants):
         yield from _plan(batch, timepoints)
 
 
@@ -60,7 +59,7 @@ def plan(participants: Iterable[Participant], timepoints: Sequence[Timepoint]) -
 def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "") -> None:
     """Applies the plan to participants of one study. Save a new start date or arm first: they are read again."""
     access, timepoints = None, []
-    for batch in _batches(participants):
+    for batch in batched(participants):
         if access is None:
             access = require(actor, Permission.COORDINATE, batch[0])
             timepoints = timepoints_of(access.study)
@@ -73,11 +72,6 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
 def all_removable(visits: QuerySet[Visit]) -> bool:
     touched = visits.exclude(state=Visit.State.PENDING, moved=False, unscheduled=False)
     return not touched.exists() and not _referred_to(visits)
-
-
-def _batches(participants: Iterable[Participant]) -> Iterator[list[Participant]]:
-    everyone = list(participants)
-    return (everyone[start : start + BATCH] for start in range(0, len(everyone), BATCH))
 
 
 def _plan(participants: Sequence[Participant], timepoints: Sequence[Timepoint]) -> Iterator[Change]:
@@ -127,8 +121,8 @@ def _apply(actor: Actor, changes: Sequence[Change], reason: str) -> None:
         if change.old:
             destinations[change.new].append(change.visit.pk)
     for window, ids in destinations.items():
-        for start in range(0, len(ids), BATCH):
-            visits = Visit.objects.filter(pk__in=ids[start : start + BATCH])
+        for batch in batched(ids):
+            visits = Visit.objects.filter(pk__in=batch)
             if window:
                 visits.update(**window._asdict(), review_at=timezone.now())
             else:

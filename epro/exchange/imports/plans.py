@@ -8,12 +8,12 @@ from typing import IO, Any, TypeVar
 
 from django.db.models import QuerySet
 
+from epro.batching import batched
 from instruments.tables import Row, Table, TableError
 from instruments.tables.problems import name_some
 
 Source = str | Path | IO[bytes]
 T = TypeVar("T")
-BATCH = 900
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,9 +45,8 @@ def check_length(table: Table, most: int) -> list[str]:
 
 
 def matching(rows: QuerySet[Any, T], lookup: str, values: Sequence[object]) -> Iterator[T]:
-    """A few at a time, as a query can take only so many values."""
-    for start in range(0, len(values), BATCH):
-        yield from rows.filter(**{f"{lookup}__in": values[start : start + BATCH]})
+    for batch in batched(values):
+        yield from rows.filter(**{f"{lookup}__in": batch})
 
 
 def is_repeat(table: Table, row: Row, first_rows: dict[str, int]) -> bool:

@@ -5,7 +5,6 @@ import datetime
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
@@ -13,6 +12,8 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
+
+from epro.batching import BATCH, batched
 
 Table = type[models.Model]
 Migration = tuple[str, str]
@@ -30,7 +31,6 @@ LEFT_OUT = {
     "jobs.jobfile",
     "operations.sighting",
 }
-BATCH = 500
 
 
 def tables_at(loader: MigrationLoader, applied: Collection[Migration]) -> dict[str, Table]:
@@ -84,7 +84,7 @@ def insert_rows(table: Table, names: Sequence[str], rows: Iterator[Sequence[Any]
     columns, places = ", ".join(quote(field.column) for field in fields), ", ".join(["%s"] * len(fields))
     with target.cursor() as cursor:
         cursor.execute(f"DELETE FROM {quote(table._meta.db_table)}")  # a migration may have put rows there
-        while batch := list(islice(rows, BATCH)):
+        for batch in batched(rows):
             values = [[convert(value) for convert, value in zip(converters, row, strict=True)] for row in batch]
             cursor.executemany(f"INSERT INTO {quote(table._meta.db_table)} ({columns}) VALUES ({places})", values)
             count += len(batch)

@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from epro.accounts.models import User
+from epro.batching import BATCH
 from epro.jobs.mail import outbox
 from epro.jobs.mail.composers import Email, Unwanted, composer
 from epro.responses.models import Alert, Notice
@@ -21,7 +22,6 @@ from epro.studies.models import Role, Site
 
 # From each round of emails to the next. The last wait repeats.
 WAITS = (timedelta(minutes=30), timedelta(hours=1), timedelta(hours=4))
-BATCH = 500
 
 
 def audience(site: Site, *, escalated: bool) -> list[User]:
