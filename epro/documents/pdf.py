@@ -7,6 +7,7 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
+from epro.dates import shown_time
 from epro.documents.press import PrintingUnavailable
 from epro.documents.printer import printer
 
@@ -33,6 +34,6 @@ def render_document(
     synthetic: bool = False,
 ) -> str:
     """The HTML to print. Every page carries `identification`, `made_at` in its own time zone, and its number."""
-    made = f"{made_at.day} {made_at:%b %Y, %H:%M %Z}"
+    made = shown_time(made_at)
     frame = {"identification": identification, "made": made, "paper": paper.value, "synthetic": synthetic}
     return render_to_string(template, {**context, "document": frame})

@@ -1,10 +1,7 @@
 """How a score, a change and an answer are put to staff: the same on every page and in every PDF."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 from enum import StrEnum
-
-from django.utils.dateformat import format as format_date
 
 from epro.responses.models import Response
 from instruments.definition import Item, Score
@@ -87,10 +84,6 @@ def shown_score(response: Response, key: str) -> ShownScore:
 def signed(value: float, decimals: int) -> str:
     text = display(value, decimals)
     return f"+{text}" if float(text) > 0 else text.replace("-", "−")
-
-
-def shown_date(day: date) -> str:
-    return format_date(day, "j M Y")
 
 
 def shown_range(score: Score) -> str:

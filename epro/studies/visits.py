@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.dates import shown_date
 from epro.errors import Refused
 from epro.studies.editing import begin_participant_edit, check_revision
 from epro.studies.fulfilment import complete_fulfilled
@@ -58,9 +59,9 @@ def reopen(*, actor: Actor, visits: Sequence[Visit], until: date, reason: str, r
         _require_state(visit, Visit.State.PENDING, Visit.State.STARTED, Visit.State.MISSED)
         today, missed = visit.participant.today(), visit.state == Visit.State.MISSED
         if until < today:
-            raise Refused(f"{until:%d %b %Y} has already passed for {visit.participant.code}.")
+            raise Refused(f"{shown_date(until)} has already passed for {visit.participant.code}.")
         if until < visit.closes_on or (until == visit.closes_on and not missed):
-            raise Refused(f"{_name(visit)} already runs until {visit.closes_on:%d %b %Y}. Choose a later day.")
+            raise Refused(f"{_name(visit)} already runs until {shown_date(visit.closes_on)}. Choose a later day.")
         was_shut = missed or visit.closes_on < today
         if was_shut:
             visit.redated_at = timezone.now()

@@ -13,6 +13,7 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from epro.coordination.visits.forms import MissedForm, ReopenForm
+from epro.dates import shown_date
 from epro.forms import refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
@@ -94,6 +95,6 @@ def reopening(chosen: Selection) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             reopen(actor=chosen.access.actor, visits=chosen.visits, **form.cleaned_data)
-            return chosen.done(f"{chosen.noun} can now be answered until {form.cleaned_data['until']:%d %b %Y}.")
+            return chosen.done(f"{chosen.noun} can now be answered until {shown_date(form.cleaned_data['until'])}.")
     intro = "The due date stays as it is. A participant whose visit was closed or missed is invited again."
     return chosen.page(form, title=f"Reopen or extend {chosen.noun}", intro=intro, action="Keep open")

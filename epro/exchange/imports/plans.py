@@ -9,6 +9,7 @@ from typing import IO, Any, TypeVar
 from django.db.models import QuerySet
 
 from epro.batching import batched
+from epro.dates import shown_date
 from instruments.tables import Row, Table, TableError
 from instruments.tables.problems import name_some
 
@@ -72,7 +73,7 @@ def warn_of_other_columns(table: Table, used: Collection[int | None], advice: st
 def written(value: object) -> str:
     """A value as a preview or a message shows it. A date names its month, so that a wrong order stands out."""
     if isinstance(value, date):
-        return f"{value.day} {value:%b %Y}"
+        return shown_date(value)
     if isinstance(value, list):
         return "|".join(map(str, value))
     return "" if value is None else str(value)

@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.text import capfirst, slugify
 
 from epro.audit.trail import Entry, record
+from epro.dates import shown_date
 from epro.documents.pdf import PrintingUnavailable, render_pdf
 from epro.errors import Refused
 from epro.jobs.files.models import JobFile
@@ -79,7 +80,7 @@ def _cells(row: dict[str, Any], zone: ZoneInfo) -> list[tuple[str, str]]:
         if isinstance(value, datetime):
             return f"{value.astimezone(zone):%d %b %Y, %H:%M}".lstrip("0")
         if isinstance(value, date):
-            return f"{value.day} {value:%b %Y}"
+            return shown_date(value)
         return value.replace("_", " ").capitalize() if name in CODED else written(value)
 
     return [(name.replace("_", " ").capitalize(), words(name, value)) for name, value in row.items()]

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.utils.dateformat import format as format_date
-
+from epro.dates import shown_time
 from epro.responses.alerts.reading import alerts_for
 from epro.responses.models import Alert
 from epro.studies.access import Access
@@ -36,7 +35,7 @@ def alerts_of(participant: Participant, access: Access) -> Alerts:
 
 def _shown(alert: Alert, participant: Participant) -> ShownAlert:
     def stamp(moment: datetime) -> str:
-        return format_date(moment.astimezone(participant.zone), "j M Y, H:i T")
+        return shown_time(moment.astimezone(participant.zone))
 
     response, closed = alert.response, alert.acknowledged_at
     occasion = response.visit.name if response.visit else f"entry {response.occurrence}"

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from django.utils.dateformat import format as format_date
-
+from epro.dates import shown_date, shown_time
 from epro.reports.summary.history import History
 from epro.responses.history import original_answers
 from epro.responses.models import Response
@@ -94,11 +93,11 @@ def _column(name: str, response: Response, answers: list[ShownAnswer], identify:
 def when_given(response: Response) -> str:
     """In the participant's time zone. Paper is entered after it was filled in, so it has both dates."""
     moment = (response.submitted_at or response.saved_at).astimezone(response.participant.zone)
-    stamp = format_date(moment, "j M Y, H:i T")
+    stamp = shown_time(moment)
     if response.completed_on is None:
         return f"Last saved {stamp}"
     if response.mode == Response.Mode.PAPER or response.completed_on != moment.date():
-        return f"Completed {format_date(response.completed_on, 'j M Y')}; entered {stamp}"
+        return f"Completed {shown_date(response.completed_on)}; entered {stamp}"
     return f"Completed {stamp}"
 
 

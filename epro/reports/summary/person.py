@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from epro.catalogue.versions import current_version
+from epro.dates import shown_date
 from epro.reports.summary.alerts import Alerts, alerts_of
 from epro.reports.summary.diaries import Diary, diary_of
 from epro.reports.summary.external import ExternalTable, external_tables
 from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
 from epro.reports.summary.sections import Section, section_of
-from epro.responses.presenters import shown_date
 from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
 

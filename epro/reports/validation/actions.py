@@ -6,6 +6,7 @@ from django.http import Http404
 from django.utils import timezone
 
 from epro.audit.trail import Entry, record
+from epro.dates import shown_time
 from epro.documents.pdf import Paper, PrintingUnavailable
 from epro.errors import Refused
 from epro.jobs.models import Job
@@ -72,7 +73,7 @@ def make_report(*, report_id: int) -> None:
     source = {
         "Study": f"{study.name} ({study.key})" + ", synthetic data" * study.synthetic,
         "Report": f"Number {order.number}, asked for by {order.asked_by.name}",
-        "Data as they stood at": f"{now.day} {now:%b %Y, %H:%M %Z}",
+        "Data as they stood at": shown_time(now),
     }
     report = analyse(access, AnalysisPlan.model_validate(order.analysis), source)
     report_progress(ANALYSED, STEPS)

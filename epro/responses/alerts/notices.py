@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from epro.accounts.models import User
 from epro.batching import BATCH
+from epro.dates import shown_time
 from epro.jobs.mail import outbox
 from epro.jobs.mail.composers import Email, Unwanted, composer
 from epro.responses.models import Alert, Notice
@@ -80,7 +81,7 @@ def safety_email(*, letter: str, user_id: int) -> Email:
         "what": "A safety alert needs" if count == 1 else f"{count} safety alerts need",
         "study": study,
         "site": site,
-        "since": f"{first.raised_at.astimezone(ZoneInfo(site.time_zone)):%d %b %Y, %H:%M %Z}",
+        "since": shown_time(first.raised_at.astimezone(ZoneInfo(site.time_zone))),
         "url": settings.EPRO_BASE_URL + path if settings.EPRO_BASE_URL else "",
         "may_acknowledge": user in clinicians_at(study, site),
     }
