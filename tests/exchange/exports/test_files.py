@@ -91,7 +91,7 @@ def test_a_killed_worker_gives_every_row_or_a_visible_failure(transactional_db, 
 
     page = order()
     for _ in range(actions.make_export.max_attempts):
-        killed(run_due, reader, "report_progress", call=3)
+        killed(run_due, reader.Reader, "_read", call=3)
     run_due()
     assert "The worker stopped before it had finished." in client.get(page).text
     assert client.get(f"{page}download/").status_code == 409
@@ -101,7 +101,7 @@ def test_a_killed_worker_gives_every_row_or_a_visible_failure(transactional_db, 
 
 def test_a_killed_command_leaves_nothing_at_its_path(transactional_db, export, tmp_path):
     awkward.make_study()
-    killed(lambda: export("odd", "csv", to=tmp_path / "out"), reader, "report_progress", call=3)
+    killed(lambda: export("odd", "csv", to=tmp_path / "out"), reader.Reader, "_read", call=3)
     assert not (tmp_path / "out").exists()
     export("odd", "csv", to=tmp_path / "out")
     assert names(tmp_path) == {"out"}
