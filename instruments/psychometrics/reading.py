@@ -14,7 +14,7 @@ from instruments.tables.numbers import number_readings
 from instruments.tables.occasions import Occasions
 from instruments.tables.redcap_rows import elsewhere
 
-_BLANKS = {"", ".", "NA", "N/A", "#N/A", "NaN", "NULL", "#NULL!"}
+_BLANKS = {"", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "#NULL!"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

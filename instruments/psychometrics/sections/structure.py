@@ -17,7 +17,7 @@ from instruments.psychometrics.sections import cells, components
 from instruments.psychometrics.sections.cells import BLANK, COMPLETE, Row, count, flag, number, share, table
 from instruments.psychometrics.sections.reliability import CONVERGENT
 
-_DISCRIMINANT = "An item should correlate more with its own scale than with any other."
+_DISCRIMINANT = "No other scale should be closer to an item than its own is."
 _MOST_SCALES = 14
 
 
