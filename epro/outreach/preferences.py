@@ -1,6 +1,5 @@
 """Choices about contact: a study's timing and words, and a participant's opt-out."""
 
-from collections.abc import Iterable
 from copy import copy
 from dataclasses import asdict, dataclass
 
@@ -14,8 +13,9 @@ from epro.outreach.wording import Wording, built_in, check_wording
 from epro.studies.access import Permission, require
 from epro.studies.editing import begin_edit
 from epro.studies.models import Participant, Study, Text
-from epro.studies.rescheduling import Change, Effect, plan, replan
+from epro.studies.rescheduling import Change, Effect, plan
 from epro.studies.scheduling import timepoints_of
+from epro.studies.tasks import replan_study
 from epro.studies.texts import set_text
 
 MOST_REMINDERS, LATEST_DAY = 10, 365
@@ -50,7 +50,7 @@ class Timing:
 def visits_moved_by(study: Study, timing: Timing) -> list[Change]:
     """A window with no length of its own lasts until a week after the last contact, so timing can move its end."""
     changed = timing.applied_to(study)
-    changes = plan(_affected(study, changed), timepoints_of(changed))
+    changes = plan(changed.participants.all(), timepoints_of(changed)) if _moves_windows(study, changed) else ()
     return [change for change in changes if change.effect == Effect.MOVED]
 
 
@@ -63,13 +63,14 @@ def set_timing(*, actor: Actor, study: Study, timing: Timing, revision: int | No
     if old != new:
         changed.save(update_fields=list(new))
         record(actor, Entry("timing.set", study, study, old, new))
-        replan(actor=actor, participants=_affected(study, changed), reason="The timing of reminders changed.")
+        if _moves_windows(study, changed):
+            replan_study(actor=actor, study=changed, reason="The timing of reminders changed.")
         study.visits.review_soon()
     return changed
 
 
-def _affected(study: Study, changed: Study) -> Iterable[Participant]:
-    return changed.participants.all() if study.default_window_days != changed.default_window_days else []
+def _moves_windows(study: Study, changed: Study) -> bool:
+    return study.default_window_days != changed.default_window_days
 
 
 def set_wording(*, actor: Actor, study: Study, kind: Text.Kind, wording: Wording, revision: int | None = None) -> None:

@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from epro.jobs.mail.models import Mail
@@ -23,7 +23,7 @@ def failed_messages(access: Access) -> QuerySet[Message]:
 
 
 def letters_to_print(access: Access) -> QuerySet[Letter]:
-    return _still_wanted(access, Letter.objects.filter(printed_at=None, visit__participant__contact__email=""))
+    return _still_wanted(access, Letter.objects.filter(printed_at=None), participant__contact__email="")
 
 
 def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
@@ -34,13 +34,13 @@ def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
     return rows.select_related("visit__timepoint", "visit__participant__site", "visit__participant__contact")
 
 
-def _still_wanted(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
+def _still_wanted(access: Access, rows: QuerySet[A], **conditions: str) -> QuerySet[A]:
     """The scheduler removes those whose window has closed or moved."""
     if access.study.state != Study.State.LIVE or access.study.locked_at:
         return rows.none()
-    wanted = within(access, rows).filter(
-        visit__state__in=[Visit.State.PENDING, Visit.State.STARTED],
-        visit__participant__status=Participant.Status.ACTIVE,
-        visit__participant__opted_out=False,
+    visit = Visit.objects.unfinished().filter(
+        pk=OuterRef("visit"), participant__status=Participant.Status.ACTIVE, participant__opted_out=False, **conditions
     )
+    # Asked row by row. Given a join, PostgreSQL reads every visit to count a few hundred.
+    wanted = within(access, rows).alias(wanted=Subquery(visit.order_by().values("pk"))).filter(wanted__isnull=False)
     return wanted.order_by("day", "pk")

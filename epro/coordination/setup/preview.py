@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from epro.studies.access import Access
 from epro.studies.models import Timepoint
 from epro.studies.rescheduling import Change, Effect, plan
+from epro.studies.tasks import is_large
 
 LISTED = 50
 HEADINGS = {
@@ -31,6 +32,7 @@ class Preview:
     already_closed: int
     """Visits whose new window would be over: a patient could not answer them."""
     due_at_once: int
+    in_background: bool
 
 
 def preview(access: Access, timepoints: Sequence[Timepoint]) -> Preview:
@@ -46,4 +48,4 @@ def preview(access: Access, timepoints: Sequence[Timepoint]) -> Preview:
             was_open = change.old is not None and change.old.due_on <= today <= change.old.closes_on
             timing["closed"] += change.new.closes_on < today
             timing["due"] += not was_open and change.new.due_on <= today <= change.new.closes_on
-    return Preview(list(groups.values()), timing["closed"], timing["due"])
+    return Preview(list(groups.values()), timing["closed"], timing["due"], is_large(access.study))

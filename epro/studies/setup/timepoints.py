@@ -7,11 +7,13 @@ from django.db import transaction
 from django.db.models import Sum
 
 from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Study, Timepoint
-from epro.studies.rescheduling import all_removable, replan
+from epro.studies.rescheduling import all_removable
 from epro.studies.scheduling import timepoints_of, window_days
-from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.setup.changes import editing, find, find_or_new, store
+from epro.studies.tasks import is_large, replan_study
 
 MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS = 400, 365, 30
 SHORTEST_DAYS = {"days": 1, "weeks": 7, "months": 28}
@@ -27,14 +29,17 @@ class Unconfirmed(Refused):
 
 
 @contextmanager
-def changing_schedule(actor: Actor, study: Study, revision: int | None, *, confirmed: bool) -> Iterator[Study]:
+def changing_schedule(
+    actor: Actor, study: Study, revision: int | None, *, confirmed: bool, removing: str = ""
+) -> Iterator[Study]:
     """Use inside a transaction, so that a change that has not been confirmed is undone."""
     with editing(actor, study, revision) as study:
         _require_open(study)
         yield study
     if not confirmed and study.participants.exists():
         raise Unconfirmed(timepoints_of(study))
-    replan(actor=actor, participants=study.participants.order_by("pk"), reason="The schedule was changed.")
+    unwanted = find(study.timepoints.all(), removing).pk if removing else None
+    replan_study(actor=actor, study=study, reason="The schedule was changed.", removing=unwanted)
 
 
 @transaction.atomic
@@ -71,7 +76,7 @@ def save_timepoint(
 def remove_timepoint(
     *, actor: Actor, study: Study, key: str, confirmed: bool = False, revision: int | None = None
 ) -> None:
-    with changing_schedule(actor, study, revision, confirmed=confirmed) as study:
+    with changing_schedule(actor, study, revision, confirmed=confirmed, removing=key) as study:
         timepoint = find(study.timepoints.all(), key)
         if not all_removable(timepoint.visits.all()):
             raise Refused(
@@ -79,7 +84,8 @@ def remove_timepoint(
                 "by staff. To end its future visits, give nothing at it instead."
             )
         timepoint.assignments.all().delete()
-    discard(actor, study, timepoint)
+        if is_large(study):  # the job will record the removal, but not who asked for it
+            record(actor, Entry("assignments.set", study, timepoint, new={"key": key, "gives": []}))
 
 
 def _require_open(study: Study) -> None:

@@ -1,0 +1,62 @@
+"""Applying a change of schedule to a whole study. A large one is done in short turns, so that no patient waits."""
+
+import time
+from datetime import timedelta
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM, Actor
+from epro.jobs.queue import enqueue, report_progress
+from epro.jobs.registry import HEAVY, job
+from epro.studies.enrolment import held
+from epro.studies.models import Study
+from epro.studies.rescheduling import replan
+from epro.studies.setup.changes import discard
+
+AT_ONCE = 200
+"""The most participants that one transaction replans."""
+WHILE_LOCKED = timedelta(minutes=10)
+
+
+def is_large(study: Study) -> bool:
+    return study.participants.all()[AT_ONCE:].exists()
+
+
+def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | None = None) -> None:
+    """Part of the transaction that changes the schedule. `removing` is a timepoint to discard once its visits go."""
+    if is_large(study):
+        enqueue(replan_in_turns, study_id=study.pk, reason=reason, removing=removing)
+    else:
+        replan(actor=actor, participants=study.participants.order_by("pk"), reason=reason)
+        _discard_if_unused(actor, study, removing)
+
+
+@job("studies.replan", queue=HEAVY)
+def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None:
+    """Each turn reads the schedule afresh, so it can be repeated, and cannot undo a later change."""
+    study = Study.objects.get(pk=study_id)
+    total, done, last = study.participants.count(), 0, 0
+    while True:
+        began = time.monotonic()
+        with transaction.atomic():
+            study = held(study)
+            if study.locked_at:
+                later = timezone.now() + WHILE_LOCKED
+                enqueue(replan_in_turns, run_after=later, study_id=study_id, reason=reason, removing=removing)
+                return
+            if not (batch := list(study.participants.filter(pk__gt=last).order_by("pk")[:AT_ONCE])):
+                _discard_if_unused(SYSTEM, study, removing)
+                return
+            replan(actor=SYSTEM, participants=batch, reason=reason)
+        done, last = done + len(batch), batch[-1].pk
+        report_progress(done, max(done, total))
+        # SQLite's writers do not queue: they look again every tenth of a second, and must find the lock free.
+        if connection.vendor == "sqlite":
+            time.sleep(min(time.monotonic() - began, 0.15))
+
+
+def _discard_if_unused(actor: Actor, study: Study, timepoint_id: int | None) -> None:
+    """It stays if, meanwhile, one of its visits was begun or it was given something to ask."""
+    if timepoint := study.timepoints.filter(pk=timepoint_id, visits=None, assignments=None).first():
+        discard(actor, study, timepoint)
