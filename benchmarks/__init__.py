@@ -6,4 +6,6 @@ BENCHMARKS: tuple[str, ...] = (
     "crowd",
     "scoring",
     "printing",
+    "tables",
+    "registry",
 )
