@@ -91,6 +91,7 @@ def _choices(plan: AnalysisPlan, options: Options) -> Choices:
         anchor=plan.anchor or None,
         anchor_is_change=plan.anchor_is_change and not levels,
         stable=Stable(levels=stable, low=plan.stable_from, high=plan.stable_to),
+        retest_without_anchor=plan.retest_without_anchor,
         overall=plan.overall or None,
         components=plan.components,
         leave_out_incomplete=plan.leave_out_incomplete,

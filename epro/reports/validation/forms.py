@@ -15,7 +15,14 @@ PARTS = {
     "Known groups": ("groups",),
     "Comparison measures": ("measures",),
     "Characteristics": ("arm", "characteristics", "covariates"),
-    "Anchor and stable patients": ("anchor", "stable_levels", "stable_from", "stable_to", "anchor_is_change"),
+    "Anchor and stable patients": (
+        "anchor",
+        "stable_levels",
+        "stable_from",
+        "stable_to",
+        "anchor_is_change",
+        "retest_without_anchor",
+    ),
     "Other choices": ("only", "leave_out_incomplete", "version", "compare_with", "overall", "components", "paper"),
 }
 BLANKS = {"only": "Everyone", "overall": "The global score, if there is one"}
@@ -43,6 +50,7 @@ class PlanForm(forms.Form):
     stable_from = forms.FloatField(label="If the anchor is a number, stable is from", required=False)
     stable_to = forms.FloatField(label="and up to", required=False)
     anchor_is_change = forms.BooleanField(label="Use that number's change since the main timepoint", required=False)
+    retest_without_anchor = forms.BooleanField(label="With no anchor, take everyone to be stable", required=False)
     only = _one("Participants")
     leave_out_incomplete = forms.BooleanField(
         label="Leave out questionnaires with 70% or more of their answers missing", required=False

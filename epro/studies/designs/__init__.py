@@ -79,6 +79,7 @@ class AnalysisPlan(Part):
     stable_levels: list[str] = []
     stable_from: float = 0
     stable_to: float = 0
+    retest_without_anchor: bool = False
     overall: str = ""
     components: int | None = None
     compare_with: str = ""

@@ -149,3 +149,9 @@ def test_versions_are_pooled_unless_they_measure_differently(study):
     assert latest.n == 1
     assert "Version 1 of MTBQ has other questions or scoring, so it is left out (n = 8)." in latest.notes
     assert report_of(access_of(study), "mtbq", version=1).n == 9
+
+
+@pytest.mark.parametrize("everyone_is_stable", [False, True])
+def test_with_no_anchor_retest_is_run_only_if_asked_for(study, everyone_is_stable):
+    report = report_of(access_of(study), "mtbq", retest_without_anchor=everyone_is_stable)
+    assert [bool(each.tables) for each in report.sections if each.id == "retest"] == [everyone_is_stable]
