@@ -20,6 +20,13 @@ for (const button of document.querySelectorAll("[data-copy]")) {
   });
 }
 
+// <button class="menu"> unfolds the .folded elements that follow it on a narrow screen.
+for (const button of document.querySelectorAll("button.menu")) {
+  button.addEventListener("click", () => {
+    button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") === "false");
+  });
+}
+
 // <input type="checkbox" data-select-all="NAME"> ticks every box with that name.
 for (const all of document.querySelectorAll("[data-select-all]")) {
   const boxes = [...document.getElementsByName(all.dataset.selectAll)].filter((box) => !box.disabled);

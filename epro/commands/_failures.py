@@ -6,14 +6,22 @@ import sys
 from epro.errors import Refused
 from instruments.errors import DefinitionError
 from instruments.tables import AmbiguousDateOrder, TableError
+from instruments.tables.problems import AmbiguousSheet, UnknownEncoding, UnmatchedColumns
 
 _NO_SUCH_TABLE = re.compile(r"no such (table|column)|has no column named|(relation|column) .* does not exist")
+# The errors' own words name no flags, since the browser shows them too.
+_FLAGS: dict[type[Exception], str] = {
+    AmbiguousDateOrder: "Add --date-order dmy or --date-order mdy.",
+    AmbiguousSheet: "Or name one with --sheet.",
+    UnknownEncoding: "Or name its encoding with --encoding, such as cp1250 or cp1251.",
+    UnmatchedColumns: "For that, add --map COLUMN=ITEM.",
+}
 
 
 def explain(error: Exception) -> str:
     """One line, except for a table or a definition with several problems, which get a line each."""
-    if isinstance(error, AmbiguousDateOrder):
-        return f"{error} Add --date-order dmy or --date-order mdy."
+    if advice := _FLAGS.get(type(error)):
+        return f"{error} {advice}"
     if isinstance(error, TableError) and len(error.problems) > 1:
         return f"The table has {len(error.problems):,} problems.\n{error}"
     if isinstance(error, Refused | TableError | DefinitionError):

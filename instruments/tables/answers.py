@@ -11,7 +11,7 @@ from instruments.expressions import Expression
 from instruments.logic import apply_logic
 from instruments.tables.answer_cells import AnswerCells
 from instruments.tables.dates import DateOrder, DateReader
-from instruments.tables.problems import CellError, TableError, name_some
+from instruments.tables.problems import CellError, UnmatchedColumns, name_some
 from instruments.tables.reader import Row, Table
 from instruments.tables.redcap import adapt
 
@@ -55,9 +55,9 @@ class AnswerTable:
         items = {name: item for name, item in instrument.questions.items() if item.part in asked}
         self.positions = self._find(items)
         if not self.positions:
-            raise TableError(
+            raise UnmatchedColumns(
                 f"No column is named after an item of {instrument.short_title} ({name_some(items)}). "
-                f"The columns are: {name_some(table.columns)}. Rename them, or match them up with --map."
+                f"The columns are: {name_some(table.columns)}. Rename them, or say which is which."
             )
         self._unanswered = dict.fromkeys(name for name in items if name not in self.positions)
         self._attributes = self._find(_attributes_in_rules(instrument))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from instruments.tables import limits
-from instruments.tables.problems import TableError
+from instruments.tables.problems import TableError, UnknownEncoding
 
 WESTERN = "cp1252"
 _CHUNK = 1 << 18
@@ -25,7 +25,7 @@ _NOT_WESTERN = re.compile(
     rb"|[a-z][\x8a\x8c\x8e\x9f\xc0-\xd6\xd9-\xde]"  # a capital inside a word
     rb"|[\x83\x86-\x89\xa3\xa5\xaf\xb3\xb9\xbc\xbe][a-z\xe0-\xff]|[a-z]\xbf[a-z]"  # a sign inside a word
 )
-_ADVICE = 'Save the file as "CSV UTF-8", or name its encoding (--encoding, such as cp1250 or cp1251).'
+_ADVICE = 'Save the file as "CSV UTF-8".'
 
 
 def find_encoding(file: IO[bytes], given: str | None = None) -> str:
@@ -43,7 +43,7 @@ def find_encoding(file: IO[bytes], given: str | None = None) -> str:
     if not declared and _looks_western(file) and _first_bad_line(file, WESTERN) is None:
         return WESTERN
     tried = declared.upper().removesuffix("-SIG") if declared else "UTF-8 or Windows-1252"
-    raise TableError(f"Line {line} has characters that are not in the encoding {tried}. {_ADVICE}")
+    raise UnknownEncoding(f"Line {line} has characters that are not in the encoding {tried}. {_ADVICE}")
 
 
 def _marked(start: bytes) -> str | None:

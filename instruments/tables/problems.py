@@ -39,6 +39,18 @@ class AmbiguousDateOrder(TableError):
     """The dates read as well day first as month first. Ask the user, and read again with the answer."""
 
 
+class UnknownEncoding(TableError):
+    """It can be read again with the encoding named."""
+
+
+class AmbiguousSheet(TableError):
+    """It can be read again with the sheet named."""
+
+
+class UnmatchedColumns(TableError):
+    """It can be read again with columns renamed."""
+
+
 class CellError(ValueError):
     """One cell cannot be read. The message says what is allowed; the caller knows the row and column."""
 

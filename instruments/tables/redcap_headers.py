@@ -27,7 +27,7 @@ def match_labels(table: Table, instrument: Instrument) -> dict[str, dict[int, st
     for header, positions in forms[counts.index(max(counts))].items():
         targets = wanted.get(header, [])
         if targets and len(targets) != len(positions):
-            message = "This label does not say which item is meant. Export field names as the headers, or use --map."
+            message = "This label does not say which item is meant. Export field names as the headers, or rename it."
             table.report(table.header_row, table.heading(positions[0]), "", message)
         for position, (name, code) in zip(positions, targets, strict=False):
             if code is not None:

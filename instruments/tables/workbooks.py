@@ -11,7 +11,7 @@ from typing import IO
 
 from instruments.tables import limits
 from instruments.tables.header import NumberedRows, find_header
-from instruments.tables.problems import TableError, name_some
+from instruments.tables.problems import AmbiguousSheet, TableError, name_some
 
 
 class Sheet:
@@ -46,7 +46,7 @@ def find_sheet(file: IO[bytes], scratch: IO[bytes], expected: Set[str], wanted: 
     best = [sheet for sheet, fit in fits.items() if fit == most]
     if len(best) > 1 and (most or not expected):
         names = name_some(sheet.name for sheet in best)
-        raise TableError(f"Several sheets could be meant: {names}. Keep only one, or name it (--sheet).")
+        raise AmbiguousSheet(f"Several sheets could be meant: {names}. Keep only one.")
     return best[0]
 
 

@@ -24,7 +24,9 @@ def test_a_new_installation_leads_to_creating_the_administrator_once(db, client)
     assert list(User.objects.values_list("email", "is_administrator")) == [("admin@example.org", True)]
 
 
-@pytest.mark.parametrize(("target", "expected"), [("/instruments/", "/instruments/"), ("//example.org/", "/caseload/")])
+@pytest.mark.parametrize(
+    ("target", "expected"), [("/instruments/", "/instruments/"), ("//example.org/", "/caseload/"), ("/", "/caseload/")]
+)
 def test_signing_in_returns_to_a_page_of_this_site_only(staff, client, target, expected):
     form = {"login": "Clinician@example.org", "password": cast.PASSWORD}
     assert client.post(f"/accounts/login/?next={target}", form).url == expected

@@ -13,6 +13,8 @@ def open_summary(page, study_name, code):
     page.locator("[name=login]").fill("clinician@example.org")
     page.locator("[name=password]").fill(PASSWORD)
     press(page, "Sign in")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Caseload")
+    page.goto("/")
     press(page, page.get_by_role("link", name=study_name))
     press(page, page.get_by_role("link", name=code))
     expect(page.get_by_role("heading", level=1)).to_contain_text(code)

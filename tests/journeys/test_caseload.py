@@ -44,7 +44,7 @@ def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):
     screenshot(page, "caseload", scale="css")
 
     page.get_by_label("Band").select_option(label="Minimal")
-    press(page, page.get_by_role("button", name="Show"))
+    press(page, page.get_by_role("button", name="Search"))
     expect(rows).to_have_count(1)
     press(page, page.get_by_role("link", name="Synthetic Patient 1"))
     press(page, page.get_by_role("link", name="Test study trial"))

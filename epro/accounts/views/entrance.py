@@ -64,7 +64,8 @@ def code(request: HttpRequest) -> HttpResponse:
 def _onward(request: HttpRequest, user: User) -> str:
     """Unless they asked for a page, someone who is a clinician and nothing else starts at their caseload."""
     only_clinician = set(user.memberships.values_list("role", flat=True)) == {"clinician"} and not user.is_administrator
-    return next_page(request, reverse("caseload:list") if only_clinician else "/")
+    asked_for = next_page(request)
+    return reverse("caseload:list") if only_clinician and asked_for == "/" else asked_for
 
 
 @login_not_required

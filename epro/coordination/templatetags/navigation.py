@@ -10,23 +10,30 @@ from epro.studies.access import GRANTS, Access, Permission
 
 register = template.Library()
 
-TABS = (
-    ("worklist", "Worklist", "coordination:worklist", Permission.COORDINATE),
-    ("participants", "Participants", "coordination:participants", Permission.READ),
-    ("alerts", "Alerts", "alerts:list", Permission.IDENTIFY),
-    ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
-    ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
-    ("results", "Results", "results:study", Permission.READ),
-    ("clinic_day", "Clinic day", "reports:batch", Permission.READ),
-    ("progress", "Progress", "coordination:progress", Permission.READ),
-    ("validation", "Validation", "validation:reports", Permission.ANALYSE),
-    ("export", "Export", "exchange:export", Permission.EXPORT),
-    ("audit", "Audit", "audit:study", Permission.AUDIT),
-    ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
-)
+TABS = {
+    "Day to day": (
+        ("worklist", "Worklist", "coordination:worklist", Permission.COORDINATE),
+        ("participants", "Participants", "coordination:participants", Permission.READ),
+        ("alerts", "Alerts", "alerts:list", Permission.IDENTIFY),
+        ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
+        ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
+        ("clinic_day", "Clinic day", "reports:batch", Permission.READ),
+    ),
+    "Data": (
+        ("progress", "Progress", "coordination:progress", Permission.READ),
+        ("results", "Results", "results:study", Permission.READ),
+        ("validation", "Validation", "validation:reports", Permission.ANALYSE),
+        ("export", "Export", "exchange:export", Permission.EXPORT),
+    ),
+    "Study": (
+        ("audit", "Audit", "audit:study", Permission.AUDIT),
+        ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
+    ),
+}
 
 
 class Tab(NamedTuple):
+    group: str
     name: str
     label: str
     url: str
@@ -34,8 +41,12 @@ class Tab(NamedTuple):
 
 @register.filter
 def study_tabs(access: Access) -> list[Tab]:
-    key = access.study.key
-    return [Tab(name, label, reverse(route, args=[key])) for name, label, route, needs in TABS if access.can(needs)]
+    return [
+        Tab(group, name, label, reverse(route, args=[access.study.key]))
+        for group, tabs in TABS.items()
+        for name, label, route, needs in tabs
+        if access.can(needs)
+    ]
 
 
 @register.filter
