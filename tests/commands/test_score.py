@@ -126,6 +126,7 @@ def test_a_definition_file_with_dates_and_an_attribute(score, own):
     ("arguments", "message"),
     [
         (["tsqm", "a,b\n1,2\n"], "No column is named after an item of TSQM"),
+        (["tsqm", "a,b\n1,2\n"], "add --map COLUMN=ITEM"),
         (["tsqm", Path("absent.csv")], "absent.csv: No such file"),
         (["tsqn", CLEAN], "neither a definition file nor one of the instruments"),
         (["tsqm", CLEAN, "--map", "q1=q99"], "TSQM has no item 'q99'"),
