@@ -21,7 +21,7 @@ instruments:
     - {items: [q1a, q1b, q1c, q1e, q1f, q1g, q1h], loading: 0.87, shares: {1: 7, 2: 12, 3: 15, 4: 14, 5: 24, 6: 20, 7: 8}}
     - {items: [q2a, q2b, q2c, q2d, q2e, q2f], loading: 0.8, shares: {1: 10, 2: 23, 3: 34, 4: 24, 5: 9}}
     - {items: [q1d], trait: ease, loading: 0.7, shares: {1: 4, 2: 7, 3: 11, 4: 18, 5: 19, 6: 25, 7: 16}}
-    - {items: [q2g], trait: ease, loading: 0.55, shares: {1: 1, 2: 4, 3: 14, 4: 36, 5: 45}}
+    - {items: [q2g], trait: ease, loading: 0.55, shares: {1: 4, 2: 7, 3: 15, 4: 34, 5: 40}}
   headache_diary:
     - {items: [pain_onset], loading: 0.15, spread: 0, shares: {3: 35, 2: 52, 1: 13}}
     - {items: [pain_4h], loading: 0.65, spread: 0, shares: {3: 17, 2: 33, 1: 30, 0: 20}}
