@@ -2,17 +2,15 @@
 
 from playwright.sync_api import expect
 
-from tests.cast import PASSWORD
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 from tests.reports.reading import pdf_pages, row
 
 
 def open_summary(page, study_name, code):
     """Signs in, and follows the links from the list of studies."""
     page.goto("/")
-    page.locator("[name=login]").fill("clinician@example.org")
-    page.locator("[name=password]").fill(PASSWORD)
-    press(page, "Sign in")
+    sign_in(page, "clinician@example.org")
     expect(page.get_by_role("heading", level=1)).to_have_text("Caseload")
     page.goto("/")
     press(page, page.get_by_role("link", name=study_name))

@@ -6,12 +6,7 @@ from epro.studies.links import link_path
 from tests import cast
 from tests.accounts.people import code_for
 from tests.journeys.patient import press
-
-
-def sign_in(page, email):
-    page.get_by_label("Email").fill(email)
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    press(page, "Sign in")
+from tests.journeys.staff import sign_in
 
 
 def test_an_invited_colleague_chooses_a_password_and_a_second_factor(desktop, phone, axe, settings):

@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from epro.responses.answering import save_answers
 from tests import cast
+from tests.journeys.staff import sign_in
 from tests.services import smtp_server, wait_until
 
 
@@ -18,9 +19,7 @@ def test_a_clinician_is_emailed_and_acknowledges_on_a_phone(phone, axe, settings
     phone.set_content(email.get_body(["html"]).get_content())
     axe(phone)
     phone.get_by_role("link", name="Sign in to epro").click()
-    phone.get_by_label("Email").fill(email["To"])
-    phone.get_by_label("Password").fill(cast.PASSWORD)
-    phone.get_by_role("button", name="Sign in").click()
+    sign_in(phone, email["To"])
     expect(phone.get_by_role("link", name="07700 900001")).to_be_visible()
     expect(phone.get_by_role("region", name="Safety alerts")).to_be_visible()
 

@@ -8,14 +8,13 @@ from playwright.sync_api import expect
 
 from tests import cast
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 
 
 def test_from_making_a_token_to_revoking_it(desktop, phone, axe, staff, participant):
     page = desktop
     page.goto("/accounts/")
-    page.get_by_label("Email").fill("coordinator@example.org")
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    press(page, page.get_by_role("button", name="Sign in"))
+    sign_in(page, "coordinator@example.org")
     press(page, page.get_by_role("link", name="Make a token"))
     page.get_by_label("Name", exact=True).fill("Nightly scores")
     page.get_by_label("(read)").check()

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests import cast
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 from tests.operations.trail.lives import carer_study, lived
 
 
@@ -11,9 +11,7 @@ def test_reading_the_trail_locking_and_erasing(desktop, axe):
     lived(carer_study())
     page = desktop
     page.goto("/studies/care/audit/")
-    page.get_by_label("Email").fill("coordinator@example.org")
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    press(page, page.get_by_role("button", name="Sign in"))
+    sign_in(page, "coordinator@example.org")
 
     page.get_by_label("Action").select_option(label="Corrections")
     press(page, page.get_by_role("button", name="Search"))

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests import cast
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 from tests.reports.groups import answered, mtbq, phq9, trial
 
 ARMS = [{"key": "usual", "name": "Usual care"}, {"key": "review", "name": "Medicines review"}]
@@ -33,9 +34,7 @@ def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):
     given_a_trial_with_an_alert()
     page = desktop
     page.goto("/caseload/")
-    page.get_by_label("Email").fill("clinician@example.org")
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    press(page, page.get_by_role("button", name="Sign in"))
+    sign_in(page, "clinician@example.org")
 
     rows = page.locator(".caseload > li")
     expect(rows.nth(0)).to_contain_text("Safety alert")

@@ -10,6 +10,7 @@ from epro.studies.models import Study, Text
 from epro.studies.texts import set_text
 from tests import cast
 from tests.journeys.patient import answer, forward, give, press, send
+from tests.journeys.staff import sign_in
 
 HELP = "Ring the duty nurse on 01632 960999, at any hour."
 INFORMATION = """# Why we are asking
@@ -29,11 +30,9 @@ def given_a_study_that_needs_consent():
     return cast.make_participant(study, "S-001", name="Synthetic Patient")
 
 
-def sign_in(page, path):
+def open_as_coordinator(page, path):
     page.goto(path)
-    page.locator("[name=login]").fill("coordinator@example.org")
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    press(page, "Sign in")
+    sign_in(page, "coordinator@example.org")
 
 
 def follow(page, name):
@@ -42,7 +41,7 @@ def follow(page, name):
 
 def test_consent_and_a_visit_on_the_tablet(desktop, phone, axe, screenshot):
     person, page = given_a_study_that_needs_consent(), desktop
-    sign_in(page, "/")
+    open_as_coordinator(page, "/")
     page.goto("/studies/study/setup/consent/new/")
     page.get_by_label("In English").fill(INFORMATION)
     axe(page)
@@ -51,7 +50,7 @@ def test_consent_and_a_visit_on_the_tablet(desktop, phone, axe, screenshot):
         axe(page)
 
     page = phone
-    sign_in(page, "/")
+    open_as_coordinator(page, "/")
     page.goto(record_url(person))
     axe(page)
     follow(page, "Hand over a tablet")
@@ -86,7 +85,7 @@ def test_an_idle_tablet_blanks_itself(site, open_page, desktop, axe):
     person = given_a_study_that_needs_consent()
     Study.objects.update(requires_consent=False)
     page = desktop
-    sign_in(page, record_url(person))
+    open_as_coordinator(page, record_url(person))
     follow(page, "By telephone")
     forward(page)
     axe(page)

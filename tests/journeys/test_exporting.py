@@ -3,6 +3,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests import cast
+from tests.journeys.staff import sign_in
 
 
 def test_a_coordinator_exports_a_study_blinded(desktop, worker, axe, screenshot):
@@ -11,9 +12,7 @@ def test_a_coordinator_exports_a_study_blinded(desktop, worker, axe, screenshot)
     cast.complete(cast.make_participant(study, "001017", arm="usual"), "ppmq", {}, scored=False)
     coordinator = cast.make_user("coordinator", study, "coordinator")
     page.goto("/studies/ppmq/")
-    page.locator("[name=login]").fill(coordinator.email)
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    page.get_by_role("button", name="Sign in").click()
+    sign_in(page, coordinator.email)
 
     # When they ask for CSV without the arms
     page.get_by_role("link", name="Export").click()

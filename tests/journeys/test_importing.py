@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests import cast
+from tests.journeys.staff import sign_in
 
 TABLE = """code,start_date,name,email,arm,ward
 001,03/04/2027,Synthetic One,one@example.org,usual,A
@@ -31,9 +32,7 @@ def test_a_spreadsheet_is_mended_previewed_and_imported(desktop, worker, axe, sc
     study = cast.make_study("mtsm")
     coordinator = cast.make_user("coordinator", study, "coordinator")
     page.goto("/studies/mtsm/import/participants/")
-    page.locator("[name=login]").fill(coordinator.email)
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    press("Sign in")
+    sign_in(page, coordinator.email)
     see("Download a template")
 
     # When the file has a mistake, then it is named

@@ -1,14 +1,13 @@
 from playwright.sync_api import expect
 
 from tests import cast
+from tests.journeys.staff import sign_in
 
 
 def test_a_member_of_staff_looks_up_a_scoring_rule(desktop, axe):
     user = cast.make_user("clinician")
     desktop.goto("/instruments/")
-    desktop.fill("[name=login]", user.email)
-    desktop.fill("[name=password]", cast.PASSWORD)
-    desktop.get_by_role("button", name="Sign in").click()
+    sign_in(desktop, user.email)
     expect(desktop.get_by_role("heading", name="Instruments")).to_be_visible()
     axe(desktop)
 

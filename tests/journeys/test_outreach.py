@@ -6,6 +6,7 @@ from epro.outreach.models import Call
 from epro.outreach.scheduler import review_due
 from epro.studies.models import Role
 from tests import cast
+from tests.journeys.staff import sign_in
 from tests.services import smtp_server, wait_until
 
 
@@ -14,12 +15,10 @@ def midday(time_machine):
     time_machine.move_to(timezone.now().replace(hour=12))
 
 
-def sign_in(page, study):
+def join_as_coordinator(page, study):
     user = cast.make_user("coordinator", study, Role.COORDINATOR)
     page.goto("/accounts/login/")
-    page.get_by_label("Email").fill(user.email)
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    page.get_by_role("button", name="Sign in").click()
+    sign_in(page, user.email)
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
@@ -47,7 +46,7 @@ def test_a_coordinator_sets_the_messages_reads_one_prints_a_letter_and_rings(sit
     cast.make_participant(study, "P-002", name="Test Reader", address="2 Example Road\nExampleton\nZZ1 1ZZ")
     review_due()
     page = desktop
-    sign_in(page, study)
+    join_as_coordinator(page, study)
 
     page.goto(f"/studies/{study.key}/messages/")
     expect(page.get_by_text("No email is being sent")).to_be_visible()

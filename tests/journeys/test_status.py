@@ -5,6 +5,7 @@ from epro.jobs.models import Job
 from epro.jobs.queue import run_due
 from epro.operations.backup import envelope
 from tests import cast
+from tests.journeys.staff import sign_in
 
 
 def test_an_administrator_looks_after_a_restored_installation(transactional_db, desktop, axe, monkeypatch):
@@ -14,9 +15,7 @@ def test_an_administrator_looks_after_a_restored_installation(transactional_db, 
     Job.objects.create(kind="jobs.prune", queue="urgent", state="failed", error="The worker stopped.")
     page = desktop
     page.goto("/")
-    page.get_by_label("Email").fill("administrator@example.org")
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    page.get_by_role("button", name="Sign in").click()
+    sign_in(page, "administrator@example.org")
 
     page.get_by_role("link", name="Review and release it").click()
     expect(page.get_by_text("It has not started.")).to_be_visible()

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from epro.studies.models import Study
 from tests import cast
+from tests.journeys.staff import sign_in
 
 
 def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, axe, screenshot):
@@ -22,9 +23,7 @@ def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, 
     administrator = cast.make_user("administrator", is_administrator=True)
     clinicians = [cast.make_user(name) for name in ("clinician", "deputy")]
     page.goto("/new-study/")
-    page.locator("[name=login]").fill(administrator.email)
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    press("Sign in")
+    sign_in(page, administrator.email)
 
     # When they create a study from the MTSM template, and give it a team and a site
     axe(page)

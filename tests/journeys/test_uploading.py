@@ -5,14 +5,13 @@ from epro.studies.links import link_path
 from tests import cast
 from tests.exchange.definitions.files import ODD, design, fhir
 from tests.journeys import patient
+from tests.journeys.staff import sign_in
 
 
 def test_a_fhir_questionnaire_is_uploaded_published_and_answered(desktop, phone, axe):
     user = cast.make_user("administrator", is_administrator=True)
     desktop.goto("/instruments/")
-    desktop.fill("[name=login]", user.email)
-    desktop.fill("[name=password]", cast.PASSWORD)
-    patient.press(desktop, "Sign in")
+    sign_in(desktop, user.email)
 
     desktop.get_by_role("link", name="Upload questionnaires").click()
     desktop.set_input_files("[name=file]", {"name": "sleep.json", "mimeType": "application/json", "buffer": fhir()})

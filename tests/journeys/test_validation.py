@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from epro.jobs.queue import run_due
 from tests import cast
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 from tests.reports.validation.studies import burden_study
 
 
@@ -13,9 +14,7 @@ def test_an_analyst_makes_a_validation_report(desktop, axe, monkeypatch):
     cast.make_user("analyst", burden_study(), "analyst")
     page = desktop
     page.goto("/studies/mtbq/results/")
-    page.get_by_label("Email").fill("analyst@example.org")
-    page.get_by_label("Password").fill(cast.PASSWORD)
-    press(page, page.get_by_role("button", name="Sign in"))
+    sign_in(page, "analyst@example.org")
     press(page, page.get_by_role("link", name="Validation"))
 
     page.get_by_text("Anchor and stable patients").click()

@@ -10,6 +10,7 @@ from epro.responses.models import Score
 from tests import cast
 from tests.journeys import patient
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 from tests.services import smtp_server, wait_until
 
 TABLE = b"code,start_date,name,email\nM-001,2027-08-31,Synthetic Patient,patient@example.org\n"
@@ -27,11 +28,9 @@ def inbox(site, settings, request, time_machine):
         yield server.messages
 
 
-def sign_in(page, user):
+def arrive_as(page, user):
     page.goto("/accounts/login/")
-    page.locator("[name=login]").fill(user.email)
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    press(page, "Sign in")
+    sign_in(page, user.email)
 
 
 def link_in(inbox, number):
@@ -69,7 +68,7 @@ def import_the_patient(page):
 def test_from_a_template_to_the_six_month_total(inbox, desktop, phone, time_machine):
     # Given a study made from the MTSM template, with a patient imported from a table
     administrator = cast.make_user("administrator", is_administrator=True)
-    sign_in(desktop, administrator)
+    arrive_as(desktop, administrator)
     set_up_the_study(desktop)
     import_the_patient(desktop)
 
@@ -85,7 +84,7 @@ def test_from_a_template_to_the_six_month_total(inbox, desktop, phone, time_mach
 
     # Then staff see the total
     wait_until(Score.objects.filter(key="total", value__isnull=False).exists)
-    sign_in(desktop, administrator)
+    arrive_as(desktop, administrator)
     desktop.goto("/studies/migraine/")
     press(desktop, desktop.get_by_role("link", name="M-001"))
     press(desktop, desktop.get_by_role("link", name="Scores and answers"))

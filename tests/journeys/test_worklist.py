@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests import cast
 from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 
 
 def given_a_study_in_progress():
@@ -51,9 +52,7 @@ def test_a_coordinator_clears_the_worklist(desktop, axe, screenshot):
         page.set_viewport_size({"width": 1100, "height": 860})
 
     page.goto("/studies/tsqm/worklist/")
-    page.locator("[name=login]").fill("coordinator@example.org")
-    page.locator("[name=password]").fill(cast.PASSWORD)
-    press(page, "Sign in")
+    sign_in(page, "coordinator@example.org")
     expect(page.get_by_role("region", name="Held back")).to_contain_text("Needs: Medication")
     check()
     screenshot(page, "worklist", scale="css")
