@@ -49,7 +49,7 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
             at=event.at,
             who=event.actor,
             title=TITLES[event.action],
-            reason=event.detail.reason if identify or not event.identifying else WITHHELD,
+            reason=event.detail.reason if identify or not event.detail.reason else WITHHELD,  # it may name someone
             is_correction=event.action in (ANSWERS_CORRECTED, DATE_CORRECTED),
             changes=_changes(response, event, identify) or [(_no_changes(event), "", "")],
         )

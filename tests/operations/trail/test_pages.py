@@ -110,3 +110,11 @@ def test_an_administrator_verifies_from_a_page(study, staff, signed_in):
     client.post("/audit/verify/", {"digest": "1" + "-0000" * 6})
     run_due()
     assert "cut off" in client.get("/audit/verify/").text
+
+
+def test_a_responses_history_keeps_its_reasons_from_an_analyst(person, staff, signed_in):
+    url = reverse("coordination:response_history", args=["care", person.responses.earliest("pk").pk])
+    clinician, analyst = (signed_in(user).get(url).text for user in (staff.clinician, staff.analyst))
+    assert "Zq rang" in clinician
+    assert "Corrected" in analyst
+    assert "Zq rang" not in analyst
