@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from epro.responses.models import Response
 from epro.responses.presenters import change_in, shown_score
+from epro.responses.standing import same_scale
 from epro.studies.models import Participant
 from instruments.definition import Score
 from instruments.numbers import written
@@ -58,8 +59,8 @@ def _sentences(scale: Score, latest: Response, earlier: list[Response]) -> list[
     if label := next((band.label for band in scale.bands if band.id == band_id), ""):
         sentences.append(_("It is in the range called “%(band)s”.") % {"band": label})
     for response in earlier:
-        before = shown_score(response, scale.id)
-        if before.value is not None and response.completed_on:
+        before, then = shown_score(response, scale.id), response.definition.scores.get(scale.id)
+        if before.value is not None and response.completed_on and then and same_scale(then, scale):
             values = {"day": date_format(response.completed_on, _("j F Y")), "score": before.text}
             return [*sentences, _("On %(day)s it was %(score)s.") % values, *_change(scale, before.value, now.value)]
     return sentences

@@ -6,6 +6,7 @@ import pytest
 import time_machine
 
 from epro.audit.actors import CONSOLE
+from epro.catalogue.versions import publish
 from epro.studies.links import link_path
 from epro.studies.models import Participant, Study, Text
 from epro.studies.texts import set_text
@@ -51,6 +52,24 @@ def test_results_are_shown_only_where_the_study_allows():
     assert url in Tab(link_path(person)).links
     said = "Your score is 100.0, on a scale from 0 to 100. Higher is better. On 1 March 2027 it was 66.7."
     assert said in Tab(url).text
+
+
+@pytest.mark.parametrize(("factor", "compared"), [(1, True), (10, False)])
+def test_a_result_is_not_compared_with_one_on_a_scale_that_has_since_changed(factor, compared):
+    def publish_sleep(title, factor):
+        items = "items: [{id: hours, type: number, text: Hours, min: 0, max: 10}]"
+        scores = f"scores: {{rest: {{title: Rest, formula: hours * {factor}, min: 0, max: {10 * factor}}}}}"
+        publish(actor=CONSOLE, source=f"format: 1\nkey: sleep\ntitle: {title}\n{items}\n{scores}", name="sleep.yaml")
+
+    publish_sleep("Sleep", 1)
+    timepoints = [{"key": key, "name": key, "gives": [{"instrument": "sleep"}]} for key in ("first", "second")]
+    person = cast.make_participant(cast.make_study({"timepoints": timepoints}, show_results=True))
+    cast.complete(person, "sleep", {"hours": 8}, "first")
+    publish_sleep("Sleep, revised", factor)
+    cast.complete(person, "sleep", {"hours": 4}, "second")
+    text = Tab(f"{link_path(person)}results/").text
+    assert f"Your score is {4 * factor}" in text
+    assert ("it was 8" in text) == compared
 
 
 def test_a_diary_takes_any_number_of_entries_and_resumes():
