@@ -40,10 +40,12 @@ class Stack:
         return Installation(self.folder, **(self.settings | settings))
 
     def serve(self, workers: int = 1, **settings: str) -> Service:
-        return self.keep(self.installation(**settings).serve("--workers", workers))
+        server: Service = self.keep(self.installation(**settings).serve("--workers", workers))
+        return server
 
     def start(self, *arguments: str, **settings: str) -> Service:
-        return self.keep(self.installation(**settings).start(*arguments))
+        process: Service = self.keep(self.installation(**settings).start(*arguments))
+        return process
 
     def keep(self, service: AbstractContextManager[T]) -> T:
         return self._running.enter_context(service)

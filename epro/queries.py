@@ -46,7 +46,7 @@ class _Compiled:
         if not self.query.values_select:
             setters = {"local_setter": lambda found, model: found.append(model), "remote_setter": lambda *_: None}
             whole = self.compiler.klass_info | setters | {"from_parent": False}
-            self.models = RelatedPopulator(whole, self.compiler.select, DEFAULT_DB_ALIAS)
+            self.models = RelatedPopulator(whole, self.compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
 
     def run(self, arguments: Sequence[int | str]) -> list[Any]:
         if self.query.select_for_update and not connections[DEFAULT_DB_ALIAS].in_atomic_block:

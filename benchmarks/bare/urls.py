@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import connection, models
 from django.http import HttpRequest, HttpResponse
 from django.template import Context, Engine
@@ -12,7 +14,7 @@ PAGE = Engine().from_string("<!doctype html><title>Counter</title><p>Counter {{ 
 class Counter(models.Model):
     count = models.IntegerField(default=0)
 
-    objects = models.Manager["Counter"]()
+    objects: ClassVar[models.Manager["Counter"]] = models.Manager()
 
     class Meta:
         app_label = "bare"

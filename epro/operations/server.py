@@ -2,6 +2,7 @@
 
 import copy
 import errno
+import gc
 import ipaddress
 import multiprocessing
 import os
@@ -96,6 +97,9 @@ def _load_application() -> Callable[..., Any]:
     """Runs in each of granian's worker processes."""
     from epro.wsgi import application
 
+    # Or the garbage collector would run several times in each request, and now and then walk all that is loaded.
+    gc.freeze()
+    gc.set_threshold(10_000)
     threading.Thread(target=_stop_with_parent, name="parent", daemon=True).start()
     if not settings.REDIS_URL:
         threading.Thread(target=_work_while_serving, name="embedded").start()

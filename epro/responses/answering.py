@@ -140,7 +140,7 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
         visit.state = visit_state(visit, visit.responses.all())
         if visit.state != Visit.State.MISSED:
             visit.missed_reason = ""
-        visit.save(update_fields=["state", "missed_reason"])
+        update(visit, "state", "missed_reason")
     dropped = changes.answer_entries(response, before, "answers.dropped")
     record(actor, *dropped, changes.submission_entry(response, reason))
     raise_safety_alerts(response)
