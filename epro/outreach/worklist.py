@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.lookups import IsNull
 from django.utils import timezone
 
 from epro.jobs.mail.models import Mail
@@ -42,5 +43,5 @@ def _still_wanted(access: Access, rows: QuerySet[A], **conditions: str) -> Query
         pk=OuterRef("visit"), participant__status=Participant.Status.ACTIVE, participant__opted_out=False, **conditions
     )
     # Asked row by row. Given a join, PostgreSQL reads every visit to count a few hundred.
-    wanted = within(access, rows).alias(wanted=Subquery(visit.order_by().values("pk"))).filter(wanted__isnull=False)
+    wanted = within(access, rows).filter(IsNull(Subquery(visit.order_by().values("pk")), False))
     return wanted.order_by("day", "pk")
