@@ -48,6 +48,8 @@ def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
     held, partial = _held_back(access, needs, everyone=filters.data.get("list") == "held" or bool(filters.chosen("q")))
 
     def approaches(rows: QuerySet[Any]) -> QuerySet[Any]:
+        if filters.search and not filters.search.is_broad:
+            rows = rows.filter(visit__in=filters.search.visits())  # so that SQLite looks no further at the others
         return filters.narrow(rows, "visit__participant__")
 
     return [
