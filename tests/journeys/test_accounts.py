@@ -35,10 +35,12 @@ def test_an_invited_colleague_chooses_a_password_and_a_second_factor(desktop, ph
     expect(phone.locator("#codes li")).to_have_count(10)
 
     # Then signing in takes a code
+    phone.get_by_role("button", name="Menu").click()
     press(phone, "Sign out")
     sign_in(phone, "new@example.org")
     phone.get_by_role("textbox", name="Code").fill(code_for(key, ahead=30))
     press(phone, "Sign in")
+    phone.get_by_role("button", name="Menu").click()
     press(phone, phone.get_by_role("link", name="Test newcomer"))
     expect(phone.get_by_text("10 left")).to_be_visible()
     axe(phone)

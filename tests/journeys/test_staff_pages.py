@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from epro.operations.locks import lock_study
 from tests import cast
-from tests.journeys.patient import press
+from tests.journeys.staff import sign_in
 
 NARROW, WIDE = {"width": 320, "height": 640}, {"width": 1280, "height": 800}
 SCROLLS_SIDEWAYS = "document.documentElement.scrollWidth > document.documentElement.clientWidth"
@@ -31,9 +31,7 @@ def record(trial):
 @pytest.fixture
 def page(desktop, user):
     desktop.goto("/studies/trial/worklist/")
-    desktop.get_by_label("Email").fill(user.email)
-    desktop.get_by_label("Password").fill(cast.PASSWORD)
-    press(desktop, "Sign in")
+    sign_in(desktop, user.email)
     return desktop
 
 

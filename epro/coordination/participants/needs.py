@@ -7,6 +7,7 @@ from itertools import product
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
+from django.utils.text import get_text_list
 
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Version
@@ -104,7 +105,7 @@ class Needs:
             and (key in diaries or _is_asked(participant, self.given[key], timepoints))
         ]
         name = language_name(participant.language)
-        return [f"{name} wording for {' and '.join(titles)} (or a second language)"] if titles else []
+        return [f"{name} wording for {get_text_list([*titles], 'and')} (or a second language)"] if titles else []
 
     def _unshown(self, participant: Participant, timepoints: set[int]) -> list[str]:
         """The attributes that these timepoints' wording shows and the participant lacks."""
