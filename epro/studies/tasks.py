@@ -58,5 +58,6 @@ def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None
 
 def _discard_if_unused(actor: Actor, study: Study, timepoint_id: int | None) -> None:
     """It stays if, meanwhile, one of its visits was begun or it was given something to ask."""
-    if timepoint := study.timepoints.filter(pk=timepoint_id, visits=None, assignments=None).first():
+    unused = study.timepoints.filter(visits=None, assignments=None)
+    if timepoint_id is not None and (timepoint := unused.filter(pk=timepoint_id).first()):
         discard(actor, study, timepoint)
