@@ -77,6 +77,11 @@ class Service:
             self.process.send_signal(signal.SIGCONT)
 
 
+# Under nohup, children would inherit an ignored SIGHUP. A handler, unlike that, is not inherited.
+if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
+
+
 @contextlib.contextmanager
 def started(command, *, port=0, url="", stop=signal.SIGTERM, **options):
     with tempfile.NamedTemporaryFile(prefix="epro-log-") as log:

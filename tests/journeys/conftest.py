@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from epro.jobs.embedded import embedded_worker
 from tests.services import ROOT
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -76,7 +76,8 @@ def test_simultaneous_repeats_enrol_randomise_and_enter_once(transactional_db, m
     assert len(Block.objects.get().remaining) == 3
     assert faults(programs[0].post("/participants", NEW | {"arm": "a"})) == (422, ["arm"])
 
-    body = sheet(study.participants.get())
+    person = study.participants.get()
+    body = sheet(person) | {"instrument": person.arm.assignments.get().instrument}  # whichever arm was drawn
     together(monkeypatch, entering, "enter_sheets", lambda n: programs[n].post("/responses", body))
 
 
