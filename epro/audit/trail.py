@@ -103,8 +103,12 @@ def link(events: Sequence[Event], heads: dict[str, tuple[int, str]]) -> None:
         heads[event.chain] = (event.sequence, event.seal)
 
 
+@transaction.atomic(savepoint=False)
 def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
-    """False if another writer took a place first. The unique constraint decides, so no lock is needed."""
+    """False if another writer took a place first. On PostgreSQL the unique constraint decides, so no lock is needed.
+
+    On SQLite a trigger refuses a place that is taken, so the heads must be read within the write transaction.
+    """
     chains = {event.chain for event, _ in drafts}
     found = heads_of(chains)
     link([event for event, _ in drafts], dict(found))
@@ -123,7 +127,6 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     return True
 
 
-@transaction.atomic(savepoint=False)
 def _append_one(event: Event, detail: Detail) -> bool:
     """The usual case. Losing the place stores nothing, so it needs no savepoint to go back to."""
     if not insert(event, unless_taken=("chain", "sequence")):

@@ -1,3 +1,4 @@
+import contextlib
 import hashlib
 import hmac
 import threading
@@ -42,10 +43,11 @@ def test_each_participant_has_a_chain_and_identity_has_its_own_event(study, part
 
 
 @pytest.mark.django_db(transaction=True)
-def test_simultaneous_writers_make_one_unbroken_chain():
+@pytest.mark.parametrize("within", [transaction.atomic, contextlib.nullcontext], ids=["a change", "a reading"])
+def test_simultaneous_writers_make_one_unbroken_chain(within):
     def write():
         for _ in range(10):
-            with transaction.atomic():
+            with within():
                 record(CONSOLE, Entry("thing.done"))
         connection.close()
 

@@ -61,7 +61,7 @@ def together(monkeypatch, module, action, call):
 
     with ThreadPoolExecutor(2) as pool:
         replies = list(pool.map(run, range(2)))
-    assert sorted(reply.status_code for reply in replies) == [200, 201]
+    assert sorted(reply.status_code for reply in replies) == [200, 201], [reply.text for reply in replies]
     assert replies[0].json()["id"] == replies[1].json()["id"]
     return replies
 
