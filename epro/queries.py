@@ -92,19 +92,25 @@ def _columns(row: Model, names: Sequence[str]) -> tuple[list[str], list[Any]]:
 def _execute(sql: str, parameters: Sequence[Any]) -> CursorWrapper:
     """On PostgreSQL a statement keeps its cursor, so it is planned, and its columns' types looked up, only once."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
-    if connection.vendor == "postgresql" and not connection.queries_logged:  # the log needs Django's own cursor
-        import psycopg  # slow to load, and of no use on SQLite
+    if connection.vendor != "postgresql" or connection.queries_logged:  # the log needs Django's own cursor
+        cursor: CursorWrapper = connection.cursor()
+        cursor.execute(sql, parameters)
+        return cursor
+    import psycopg  # slow to load, and of no use on SQLite
 
-        connection.close_if_health_check_failed()
-        connection.ensure_connection()
-        link = connection.connection
-        if not hasattr(link, "kept_cursors"):
-            link.kept_cursors, link.prepare_threshold = {}, 0  # Django's own cursors never prepare
-        if sql not in link.kept_cursors:
-            with connection.wrap_database_errors:
-                link.kept_cursors[sql] = psycopg.Cursor(link)
-        cursor: CursorWrapper = connection._prepare_cursor(link.kept_cursors[sql])
-    else:
-        cursor = connection.cursor()
-    cursor.execute(sys.intern(sql), parameters)
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    link = connection.connection
+    if not hasattr(link, "kept_cursors"):
+        link.kept_cursors = {}
+    if sql not in link.kept_cursors:
+        with connection.wrap_database_errors:
+            link.kept_cursors[sql] = psycopg.Cursor(link)
+    cursor = connection._prepare_cursor(link.kept_cursors[sql])
+    # For this statement alone: while it is on, psycopg remembers every query, and Django's have their values in them.
+    link.prepare_threshold = 0
+    try:
+        cursor.execute(sys.intern(sql), parameters)
+    finally:
+        link.prepare_threshold = None
     return cursor

@@ -8,6 +8,8 @@ import pytest
 import time_machine
 from django.utils import timezone
 
+from epro.audit.actors import CONSOLE
+from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.jobs.files.models import FileChunk, JobFile
 from epro.jobs.files.store import CHUNK, content_of, remove_files, writing
@@ -45,6 +47,7 @@ def test_an_archive_can_be_written_straight_into_it():
 
 
 def test_memory_does_not_grow_with_the_file():
+    record(CONSOLE, Entry("thing.done"))  # a connection that has prepared statements must not keep the others
     file = new_file()
     tracemalloc.start()
     with writing(file) as stream:
