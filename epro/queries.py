@@ -93,9 +93,9 @@ def _execute(sql: str, parameters: Sequence[Any]) -> CursorWrapper:
     """On PostgreSQL a statement keeps its cursor, so it is planned, and its columns' types looked up, only once."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     if connection.vendor != "postgresql" or connection.queries_logged:  # the log needs Django's own cursor
-        cursor: CursorWrapper = connection.cursor()
-        cursor.execute(sql, parameters)
-        return cursor
+        plain: CursorWrapper = connection.cursor()
+        plain.execute(sql, parameters)
+        return plain
     import psycopg  # slow to load, and of no use on SQLite
 
     connection.close_if_health_check_failed()
@@ -106,7 +106,7 @@ def _execute(sql: str, parameters: Sequence[Any]) -> CursorWrapper:
     if sql not in link.kept_cursors:
         with connection.wrap_database_errors:
             link.kept_cursors[sql] = psycopg.Cursor(link)
-    cursor = connection._prepare_cursor(link.kept_cursors[sql])
+    cursor: CursorWrapper = connection._prepare_cursor(link.kept_cursors[sql])
     # For this statement alone: while it is on, psycopg remembers every query, and Django's have their values in them.
     link.prepare_threshold = 0
     try:
