@@ -39,7 +39,7 @@ def burden_study():
     study, answers, measured = cast.make_study("mtbq", sites=(cast.NORTH, cast.SOUTH)), {}, {}
     for number, total in enumerate(TOTALS):
         site, sex = "south" if number > 5 else "north", ("Female", "Male")[number % 2]
-        first, second = enrolled(study, f"B-{number}", site=site, name="Zq Name", attributes={"sex": sex})
+        first, second = enrolled(study, f"B-{number}", site=site, name="Zqforename Name", attributes={"sex": sex})
         answers |= {first: mtbq(total), second: mtbq(total + number % 3)}
         measured[first.pk] = {"eq5d": 1 - total**2 / 200}
     enter(study, "mtbq", answers)

@@ -34,7 +34,7 @@ def test_one_report_is_a_page_a_pdf_and_a_workbook(study, analyst):
         assert "16 of the 16 MTBQ questionnaires were given in stand-in wording" in text
         assert "Table 2. " in text
         assert "Test analyst" in text
-        assert "Zq" not in text
+        assert "Zqforename" not in text
     assert "=EQ-5D &lt;b&gt;" in page
     assert {cell.data_type for cell in cells} == {"s", "n"}
     assert any(cell.value == pytest.approx(150**0.5, abs=1e-12) for cell in cells)  # the SD, unrounded
