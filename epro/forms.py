@@ -7,7 +7,8 @@ from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
 
 from epro.errors import Refused
 
@@ -45,3 +46,22 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except Refused as refusal:
         form.add_error(None, str(refusal))
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    title: str,
+    action: str,
+    cancel: str,
+    intro: str = "",
+    *,
+    template: str = "form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """A page that is one form. `action` is its button's words, and `cancel` the address to go back to.
+
+    Give `access` within a study. If that is locked the form is withheld, unless `while_locked` is true.
+    """
+    page = {"form": form, "title": title, "action": action, "cancel": cancel, "intro": intro}
+    return render(request, template, page | context)

@@ -1,9 +1,9 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.operations.locks import lock_study, unlock_study
 from epro.studies.access import Access, Permission
 from epro.studies.views import study_view
@@ -25,6 +25,7 @@ def lock(request: HttpRequest, access: Access, unlock: bool = False) -> HttpResp
             action(actor=access.actor, study=access.study, reason=form.cleaned_data["reason"])
             messages.success(request, f"The study is now {verb.lower()}ed.")
             return redirect(hub)
-    page = {"title": f"{verb} {access.study.name}", "action": f"{verb} the study", "cancel": hub, "tab": "setup"}
-    intro = UNLOCKING if unlock else LOCKING
-    return render(request, "form_page.html", {"access": access, "form": form, "intro": intro, **page})
+    title, intro = f"{verb} {access.study.name}", UNLOCKING if unlock else LOCKING
+    return form_page(
+        request, form, title, f"{verb} the study", hub, intro, access=access, tab="setup", while_locked=unlock
+    )

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from epro.catalogue.versions import current_version
 from epro.coordination.alerts.examples import examples
-from epro.coordination.setup.pages import SetupForm, form_page
+from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.errors import Refused
 from epro.responses.alerts.rules import check_rule, remove_rule, save_rule
 from epro.responses.models import StudyRule
@@ -67,7 +67,7 @@ def rule(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @study_view(Permission.SET_UP)
 def removal(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     row = get_object_or_404(access.study.alert_rules, pk=pk)
-    return form_page(
+    return setup_page(
         request,
         access,
         SetupForm(request, access.study),
@@ -83,7 +83,7 @@ def removal(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 def _edit(request: HttpRequest, access: Access, row: StudyRule) -> HttpResponse:
     instrument = current_version(row.instrument).instrument
-    return form_page(
+    return setup_page(
         request,
         access,
         RuleForm(request, access.study, row),

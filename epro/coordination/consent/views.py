@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from epro.coordination.consent.forms import LANGUAGES, PaperForm, VersionForm
 from epro.documents.pdf import PrintingUnavailable
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.portal.information import copy_download
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
@@ -73,15 +73,9 @@ def from_paper(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             consent = record_paper_consent(actor=access.actor, participant=person, **form.cleaned_data)
             messages.success(request, f"Consent to version {consent.version.number} is recorded.")
             return redirect(record_url(person))
-    context = {
-        "access": access,
-        "form": form,
-        "title": f"Record the consent of {person.code}",
-        "intro": "For a form that they have signed on paper. Keep the signed form in the site’s file.",
-        "action": "Record consent",
-        "cancel": record_url(person),
-    }
-    return render(request, "form_page.html", context)
+    title = f"Record the consent of {person.code}"
+    intro = "For a form that they have signed on paper. Keep the signed form in the site’s file."
+    return form_page(request, form, title, "Record consent", record_url(person), intro, access=access)
 
 
 @study_view(Permission.COORDINATE)
@@ -93,16 +87,9 @@ def remove(request: HttpRequest, access: Access, pk: int, number: int) -> HttpRe
             remove_paper_consent(actor=access.actor, consent=consent, reason=form.cleaned_data["reason"])
             messages.success(request, f"The consent to version {number} is removed.")
             return redirect(record_url(person))
-    context = {
-        "access": access,
-        "form": form,
-        "title": f"Remove the consent of {person.code} to version {number}",
-        "intro": "Only for one that was recorded by mistake. If they have changed their mind, withdraw them instead.",
-        "action": "Remove",
-        "danger": True,
-        "cancel": record_url(person),
-    }
-    return render(request, "form_page.html", context)
+    title = f"Remove the consent of {person.code} to version {number}"
+    intro = "Only for one that was recorded by mistake. If they have changed their mind, withdraw them instead."
+    return form_page(request, form, title, "Remove", record_url(person), intro, access=access, danger=True)
 
 
 @study_view(Permission.COORDINATE)

@@ -1,10 +1,10 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 
 from epro.coordination.enrolment.forms import EditForm, EnrolmentForm
-from epro.forms import posted, refusals_on
+from epro.forms import form_page, posted, refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
 from epro.studies.details import change_details
@@ -23,9 +23,8 @@ def enrol_one(request: HttpRequest, access: Access) -> HttpResponse:
             [participant] = enrol(actor=access.actor, study=access.study, people=[enrolment_from(form.cleaned_data)])
             messages.success(request, f"{participant.code} is enrolled. {_allocation(participant)}".strip())
             return redirect(record_url(participant))
-    cancel = reverse("coordination:participants", args=[access.study.key])
-    context = {"access": access, "form": form, "title": "Enrol a participant", "action": "Enrol", "cancel": cancel}
-    return render(request, "form_page.html", context | {"intro": _how_allocated(access.study)})
+    cancel, intro = reverse("coordination:participants", args=[access.study.key]), _how_allocated(access.study)
+    return form_page(request, form, "Enrol a participant", "Enrol", cancel, intro, access=access)
 
 
 @study_view(Permission.COORDINATE)
@@ -38,9 +37,9 @@ def edit_participant(request: HttpRequest, access: Access, pk: int) -> HttpRespo
             allocation = "" if participant.arm else _allocation(changed)
             messages.success(request, f"The details are saved. {allocation}".strip())
             return redirect(record_url(participant))
-    context = {"access": access, "form": form, "title": f"Edit the details of {participant.code}", "action": "Save"}
+    title = f"Edit the details of {participant.code}"
     intro = "" if participant.arm else _how_allocated(access.study)
-    return render(request, "form_page.html", context | {"cancel": record_url(participant), "intro": intro})
+    return form_page(request, form, title, "Save", record_url(participant), intro, access=access)
 
 
 def _how_allocated(study: Study) -> str:

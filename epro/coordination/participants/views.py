@@ -9,7 +9,7 @@ from epro.audit.trail import Entry, record
 from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.paging import NearPaginator
 from epro.portal.second_fact import lift_block
 from epro.responses.agenda import agenda
@@ -74,15 +74,9 @@ def new_link(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         replace_link(actor=access.actor, participant=person, reason=form.cleaned_data["reason"])
         messages.success(request, "The old link no longer works. Give the participant the new one.")
         return redirect(record_url(person))
-    context = {
-        "access": access,
-        "form": form,
-        "title": f"Replace the link of {person.code}",
-        "intro": "The present link stops working at once. Answers already given are kept.",
-        "action": "Replace the link",
-        "cancel": record_url(person),
-    }
-    return render(request, "form_page.html", context)
+    title = f"Replace the link of {person.code}"
+    intro = "The present link stops working at once. Answers already given are kept."
+    return form_page(request, form, title, "Replace the link", record_url(person), intro, access=access)
 
 
 @study_view(Permission.COORDINATE)
@@ -99,15 +93,8 @@ def status(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         intro += " Making them active again also returns their data to exports and analyses."
     if access.study.locked_at:
         intro = WHILE_LOCKED
-    context = {
-        "access": access,
-        "form": form,
-        "title": f"Change the status of {person.code}",
-        "intro": intro,
-        "action": "Save the status",
-        "cancel": record_url(person),
-    }
-    return render(request, "form_page.html", context)
+    title = f"Change the status of {person.code}"
+    return form_page(request, form, title, "Save the status", record_url(person), intro, access=access)
 
 
 @study_view(Permission.COORDINATE)

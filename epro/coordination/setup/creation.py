@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.html import format_html
 
 from epro.accounts.actions import require_administrator
@@ -11,7 +11,7 @@ from epro.accounts.models import User
 from epro.accounts.requests import actor_of
 from epro.coordination.setup.forms import organisation_field, time_zone_field
 from epro.coordination.setup.pages import hub_url, key_field, key_from
-from epro.forms import posted, refusals_on
+from epro.forms import form_page, posted, refusals_on
 from epro.studies.creation import create_study
 from epro.studies.designs import Design, SiteDesign, designs
 from epro.studies.setup.changes import check_key
@@ -61,5 +61,5 @@ def new_study(request: HttpRequest) -> HttpResponse:
             )
             messages.success(request, "The study is created as a draft, and you are its coordinator.")
             return redirect(hub_url(study))
-    context = {"form": form, "title": "Create a study", "action": "Create the study", "cancel": "/"}
-    return render(request, "coordination/setup/new_study.html", context)
+    template = "coordination/setup/new_study.html"
+    return form_page(request, form, "Create a study", "Create the study", "/", template=template)

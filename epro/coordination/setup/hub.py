@@ -9,7 +9,7 @@ from django.shortcuts import render
 from epro.catalogue.versions import current_version
 from epro.coordination.setup.forms import option
 from epro.coordination.setup.grid import grid
-from epro.coordination.setup.pages import SetupForm, form_page
+from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.forms import ReasonForm
 from epro.studies.access import Access, Permission
 from epro.studies.contents import titles
@@ -77,7 +77,7 @@ def state(request: HttpRequest, access: Access, to: str) -> HttpResponse:
         form.fields["accept_stand_in"] = option("I understand that patients will see stand-in wording")
     if study.state != State.DRAFT:
         form.fields.update(ReasonForm().fields)
-    return form_page(
+    return setup_page(
         request,
         access,
         form,

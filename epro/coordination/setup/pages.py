@@ -65,7 +65,7 @@ def hub_url(study: Study) -> str:
     return reverse("coordination:setup", args=[study.key])
 
 
-def form_page(
+def setup_page(
     request: HttpRequest,
     access: Access,
     form: SetupForm,
@@ -96,6 +96,6 @@ def form_page(
 def removal_page(request: HttpRequest, access: Access, row: Any, act: Callable[..., object]) -> HttpResponse:
     title = f"Remove the {row._meta.verbose_name} {row}?"
     form, remove = SetupForm(request, access.study), partial(act, key=row.key)
-    return form_page(
+    return setup_page(
         request, access, form, remove, done=f"{row} is removed.", title=title, action="Remove", danger=True
     )

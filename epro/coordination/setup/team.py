@@ -13,7 +13,7 @@ from epro.accounts.actions import require_administrator
 from epro.accounts.models import User
 from epro.accounts.requests import actor_of
 from epro.coordination.setup.forms import StaffField
-from epro.forms import posted, refusals_on
+from epro.forms import form_page, posted, refusals_on
 from epro.studies.access import Permission, accesses_of, require
 from epro.studies.members import remove_membership, set_membership
 from epro.studies.models import Membership, Role, Study
@@ -91,8 +91,7 @@ def member(request: HttpRequest, key: str, pk: int | None = None) -> HttpRespons
             messages.success(request, f"The role of {user} is saved.")
             return redirect(back)
     title = f"Change the role of {current.user}" if current else "Add someone to the team"
-    context = {"form": form, "title": title, "caption": study.name, "action": "Save", "cancel": back}
-    return render(request, "coordination/setup/administrator_form.html", context)
+    return form_page(request, form, title, "Save", back, caption=study.name)
 
 
 @never_cache
@@ -105,5 +104,4 @@ def remove_member(request: HttpRequest, key: str, pk: int) -> HttpResponse:
             remove_membership(actor=actor_of(request), study=study, user=user)
             messages.success(request, f"{user} is no longer in the team.")
             return redirect(back)
-    page = {"title": f"Remove {user} from the team?", "caption": study.name, "action": "Remove", "danger": True}
-    return render(request, "coordination/setup/administrator_form.html", page | {"form": form, "cancel": back})
+    return form_page(request, form, f"Remove {user} from the team?", "Remove", back, caption=study.name, danger=True)

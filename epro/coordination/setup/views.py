@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from epro.coordination.setup.forms import ArmForm, AttributeForm, DetailsForm, RandomisationForm, SiteForm
-from epro.coordination.setup.pages import KeyedForm, form_page, hub_url, removal_page
+from epro.coordination.setup.pages import KeyedForm, hub_url, removal_page, setup_page
 from epro.coordination.setup.schedule_forms import AssignmentsForm, DiariesForm, TimepointForm
 from epro.studies.access import Access, Permission
 from epro.studies.setup.arms import remove_arm, save_arm, set_randomisation
@@ -48,7 +48,7 @@ def edit(request: HttpRequest, access: Access, kind: str, row_key: str | None = 
             return reverse("coordination:setup_assignments", args=[access.study.key, form.arguments()["key"]])
         return hub_url(access.study)
 
-    return form_page(
+    return setup_page(
         request,
         access,
         form,
@@ -71,20 +71,20 @@ def remove(request: HttpRequest, access: Access, kind: str, row_key: str) -> Htt
 @study_view(Permission.SET_UP)
 def details(request: HttpRequest, access: Access) -> HttpResponse:
     form = DetailsForm(request, access.study, access.study)
-    return form_page(request, access, form, set_details, title="Details and options")
+    return setup_page(request, access, form, set_details, title="Details and options")
 
 
 @study_view(Permission.SET_UP)
 def assignments(request: HttpRequest, access: Access, row_key: str) -> HttpResponse:
     timepoint = _row(access, "timepoint", row_key)
     form, act = AssignmentsForm(request, access.study, timepoint), _confirming(request, set_assignments)
-    return form_page(request, access, form, act, template="assignments", title=f"What is asked at {timepoint}")
+    return setup_page(request, access, form, act, template="assignments", title=f"What is asked at {timepoint}")
 
 
 @study_view(Permission.SET_UP)
 def diaries(request: HttpRequest, access: Access) -> HttpResponse:
     intro = "Participants can fill in a diary at any time, as often as they like. It has no visits and no reminders."
-    return form_page(request, access, DiariesForm(request, access.study), set_diaries, title="Diaries", intro=intro)
+    return setup_page(request, access, DiariesForm(request, access.study), set_diaries, title="Diaries", intro=intro)
 
 
 @study_view(Permission.SET_UP)
@@ -94,4 +94,4 @@ def randomisation(request: HttpRequest, access: Access) -> HttpResponse:
         "Once the first is allocated, neither this page nor the arms can be changed."
     )
     form = RandomisationForm(request, access.study)
-    return form_page(request, access, form, set_randomisation, title="Randomisation", intro=intro)
+    return setup_page(request, access, form, set_randomisation, title="Randomisation", intro=intro)

@@ -8,13 +8,13 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from epro.coordination.visits.forms import MissedForm, ReopenForm
 from epro.dates import shown_date
-from epro.forms import refusals_on
+from epro.forms import form_page, refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
 from epro.studies.models import Visit
@@ -57,11 +57,12 @@ class Selection:
         messages.success(self.request, message)
         return redirect(self.back)
 
-    def page(self, form: forms.Form, **words: str) -> HttpResponse:
+    def page(self, form: forms.Form, title: str, action: str, intro: str) -> HttpResponse:
         form.initial["revision"] = revision_of(self.visits)
-        context: dict[str, Any] = {"access": self.access, "form": form, "visits": self.visits, "cancel": self.back}
+        context: dict[str, Any] = {"access": self.access, "visits": self.visits}
         context["tab"] = "worklist" if self.from_worklist else "participants"
-        return render(self.request, "coordination/visits/selection.html", context | words)
+        template = "coordination/visits/selection.html"
+        return form_page(self.request, form, title, action, self.back, intro, template=template, **context)
 
 
 def selection_view(view: Callable[[Selection], HttpResponse]) -> View:

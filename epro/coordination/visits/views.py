@@ -5,10 +5,10 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
-from epro.forms import posted, refusals_on
+from epro.forms import form_page, posted, refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
 from epro.studies.views import study_view
@@ -26,12 +26,9 @@ def rescheduling(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             reschedule(actor=access.actor, visit=visit, **form.cleaned_data)
             messages.success(request, f"{visit.name} has its new dates.")
             return redirect(record_url(person))
-    context = {
-        "title": f"Reschedule {visit.name} of {person.code}",
-        "intro": "Only this visit moves. Its invitation and reminders start again from the new date.",
-        "action": "Reschedule",
-    }
-    return render(request, "form_page.html", {"access": access, "form": form, "cancel": record_url(person), **context})
+    title = f"Reschedule {visit.name} of {person.code}"
+    intro = "Only this visit moves. Its invitation and reminders start again from the new date."
+    return form_page(request, form, title, "Reschedule", record_url(person), intro, access=access)
 
 
 @study_view(Permission.COORDINATE)
@@ -45,19 +42,17 @@ def unscheduled(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             visit = add_unscheduled(actor=access.actor, participant=person, **form.cleaned_data)
             messages.success(request, f"{visit.name} has been added.")
             return redirect(record_url(person))
-    context = {
-        "title": f"Add an unscheduled visit for {person.code}",
-        "intro": "Its answers are kept apart from those of the scheduled visits, which do not move.",
-        "action": "Add the visit",
-    }
-    return render(request, "form_page.html", {"access": access, "form": form, "cancel": record_url(person), **context})
+    title = f"Add an unscheduled visit for {person.code}"
+    intro = "Its answers are kept apart from those of the scheduled visits, which do not move."
+    return form_page(request, form, title, "Add the visit", record_url(person), intro, access=access)
 
 
 @study_view(Permission.COORDINATE)
 def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     person = access.participant(pk)
     form = StartDateForm(posted(request), initial={"revision": person.revision, "start_date": person.start_date})
-    context: dict[str, Any] = {"title": f"Correct the start date of {person.code}", "action": "Show what would move"}
+    context: dict[str, Any] = {"access": access, "template": "coordination/visits/start_date.html"}
+    action = "Show what would move"
     if form.is_valid():
         day = form.cleaned_data["start_date"]
         # A date is saved only after its own effects have been shown.
@@ -70,6 +65,6 @@ def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             form.add_error("start_date", "That is already the start date.")
         else:
             changes = start_date_changes(person, day)
-            context |= {"previewed": day, "changes": changes, "today": person.today(), "action": "Correct the date"}
-    context |= {"access": access, "form": form, "cancel": record_url(person)}
-    return render(request, "coordination/visits/start_date.html", context)
+            context |= {"previewed": day, "changes": changes, "today": person.today()}
+            action = "Correct the date"
+    return form_page(request, form, f"Correct the start date of {person.code}", action, record_url(person), **context)

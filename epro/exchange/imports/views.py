@@ -15,7 +15,7 @@ from epro.exchange.imports.forms import AnswersForm, DateOrderForm, MeasuresForm
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.occasions import find_occasion
 from epro.exchange.models import Upload
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.responses.external import remove_external
 from epro.studies.access import Access, Permission
 from epro.studies.fields import detail_fields
@@ -53,8 +53,8 @@ def remove_measure(request: HttpRequest, access: Access, pk: int) -> HttpRespons
             remove_external(actor=access.actor, measure=measure, reason=form.cleaned_data["reason"])
             messages.success(request, f"{measure} is removed.")
             return redirect(back)
-    page = {"title": f"Remove {measure}", "intro": "All its values go too.", "action": "Remove", "danger": True}
-    return render(request, "form_page.html", {"access": access, "form": form, "cancel": back} | page)
+    intro = "All its values go too."
+    return form_page(request, form, f"Remove {measure}", "Remove", back, intro, access=access, danger=True)
 
 
 @study_view(Permission.COORDINATE)

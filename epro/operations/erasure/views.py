@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.operations.erasure.erasing import erase_identity
 from epro.operations.erasure.exporting import order_record
 from epro.studies.access import Access, Permission
@@ -44,9 +44,18 @@ def erase(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             erase_identity(actor=access.actor, participant=person, **asked)
             messages.success(request, f"The identity of {person.code} is erased.")
             return redirect(record_url(person))
-    page = {"title": f"Erase the identity of {person.code}", "action": "Erase for good", "danger": True}
-    context = {"access": access, "form": form, "participant": person, "cancel": record_url(person), **page}
-    return render(request, "operations/erasure/erase.html", context)
+    return form_page(
+        request,
+        form,
+        f"Erase the identity of {person.code}",
+        "Erase for good",
+        record_url(person),
+        template="operations/erasure/erase.html",
+        access=access,
+        participant=person,
+        danger=True,
+        while_locked=True,
+    )
 
 
 @study_view(Permission.COORDINATE)
@@ -61,5 +70,5 @@ def export(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     )
     if access.study.hide_arms:
         intro += " Their arm is left out, because this study hides arms."
-    page = {"title": f"Export the whole record of {person.code}", "intro": intro, "action": "Make the file"}
-    return render(request, "form_page.html", {"access": access, "form": form, "cancel": record_url(person), **page})
+    title = f"Export the whole record of {person.code}"
+    return form_page(request, form, title, "Make the file", record_url(person), intro, access=access, while_locked=True)

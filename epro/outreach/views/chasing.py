@@ -12,7 +12,7 @@ from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
 from epro.downloads import PDF, attachment
 from epro.errors import Refused
-from epro.forms import ReasonForm, posted, refusals_on
+from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.jobs.mail.outbox import stoppage
 from epro.outreach import letters as printing
 from epro.outreach import messages as sending
@@ -89,18 +89,19 @@ def call(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             messages.success(request, f"The call to {participant.code} is recorded.")
             return redirect(_next(request) or record_url(participant))
     record(access.actor, Entry("call.viewed", participant, task))
-    context = {
-        "access": access,
-        "form": form,
-        "call": task,
-        "participant": participant,
-        "obstacle": obstacle(task.visit, participant.today()),
-        "earlier": task.visit.calls.exclude(outcome="").order_by("made_at"),
-        "title": f"Ring {participant.code}",
-        "action": "Record the call",
-        "cancel": _next(request) or record_url(participant),
-    }
-    return render(request, "outreach/call.html", context)
+    return form_page(
+        request,
+        form,
+        f"Ring {participant.code}",
+        "Record the call",
+        _next(request) or record_url(participant),
+        template="outreach/call.html",
+        access=access,
+        call=task,
+        participant=participant,
+        obstacle=obstacle(task.visit, participant.today()),
+        earlier=task.visit.calls.exclude(outcome="").order_by("made_at"),
+    )
 
 
 @study_view(Permission.COORDINATE)
@@ -117,10 +118,8 @@ def contact(request: HttpRequest, access: Access, pk: int, stop: bool) -> HttpRe
         if stop
         else "Do this only if the participant has asked for it."
     )
-    page = {"title": f"{action} to {participant.code}", "intro": intro, "action": action}
-    return render(
-        request, "form_page.html", {"access": access, "form": form, "cancel": record_url(participant), **page}
-    )
+    title = f"{action} to {participant.code}"
+    return form_page(request, form, title, action, record_url(participant), intro, access=access, while_locked=stop)
 
 
 def _selected(request: HttpRequest) -> list[int]:

@@ -6,11 +6,10 @@ from django.urls import reverse
 
 from epro.accounts.forms import ConfirmingForm
 from epro.accounts.requests import actor_of
-from epro.accounts.views.pages import form_page
 from epro.exchange.api.reference import origin_of
 from epro.exchange.api.tokens.actions import MOST_DAYS, create_token, revocable_by, revoke_token
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
-from epro.forms import refusals_on
+from epro.forms import form_page, refusals_on
 from epro.studies.access import accesses_of
 from epro.studies.fields import LineField, Option, OptionField
 
