@@ -41,3 +41,10 @@ def test_an_edit_keeps_identities_in_an_event_of_their_own_and_is_not_overwritte
         (True, {"name": "Test Patient"}, {"name": "New Name"}),
     ]
     assert participant.locked().contact.name == "New Name"
+
+
+def test_the_form_says_which_instrument_waits_for_an_attribute(study, staff, signed_in):
+    study.attributes.create(key="diagnosis", label="Diagnosis")
+    form = signed_in(staff.coordinator).get("/studies/tsqm/enrol/").context["form"]
+    assert form["medication"].help_text == "TSQM is held back until this is given. It can be added later."
+    assert not form["diagnosis"].help_text

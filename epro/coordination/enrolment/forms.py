@@ -5,9 +5,10 @@ from django import forms
 from django.utils import timezone
 
 from epro.studies.access import Access
+from epro.studies.contents import instruments_of, titles
 from epro.studies.details import details_of
 from epro.studies.fields import detail_fields
-from epro.studies.models import Participant
+from epro.studies.models import Participant, Study
 from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
 
 
@@ -15,10 +16,20 @@ class DetailsForm(forms.Form):
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
         self.fields.update(detail_fields(access))
+        self._say_what_waits(access.study)
         self.randomised = is_randomised(access.study)
         self.sites = list(access.sites())
         if len(self.sites) == 1:
             self.fields["site"].widget = forms.HiddenInput()
+
+    def _say_what_waits(self, study: Study) -> None:
+        instruments = instruments_of(study)
+        for key in study.attributes.values_list("key", flat=True):
+            if waiting := [each for each in instruments if key in each.attributes]:
+                verb = "is" if len(waiting) == 1 else "are"
+                self.fields[
+                    key
+                ].help_text = f"{titles(waiting)} {verb} held back until this is given. It can be added later."
 
     def clean(self) -> None:
         if self.data.get("arm") and self.randomised:
