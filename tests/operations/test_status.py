@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.db import OperationalError, connection
 from django.utils import timezone
+from django.utils.html import strip_tags
 
 from epro.audit.models import Event
 from epro.jobs.mail import outbox
@@ -27,7 +28,7 @@ def _all_well(db, settings, monkeypatch):
 
 
 def troubles():
-    return {finding.part: finding.text for finding in findings.findings(Readings()) if not finding.well}
+    return {finding.part: finding.text for finding in findings.findings(Readings()) if finding.well is False}
 
 
 def test_a_stopped_worker_and_scheduler_are_named_with_their_effects(participant, time_machine):
@@ -102,3 +103,12 @@ def test_without_its_database_it_is_live_but_not_ready(client):
     assert client.get("/health/ready").status_code == 200
     with connection.execute_wrapper(fail):
         assert (client.get("/health/live").status_code, client.get("/health/ready").status_code) == (200, 503)
+
+
+@pytest.mark.parametrize(("demo", "tag"), [(True, "Not in use"), (False, "Needs attention")])
+def test_no_email_and_no_backup_are_never_called_fine(staff, signed_in, settings, demo, tag):
+    settings.EPRO_DEMO, settings.EMAIL_URL = demo, ""
+    Sighting.objects.filter(name="backup").delete()
+    page = strip_tags(signed_in(staff.administrator).get("/status/").text)
+    assert f"Email {tag}" in page
+    assert f"Backups {tag}" in page

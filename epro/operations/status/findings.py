@@ -19,12 +19,13 @@ from epro.operations.status.readings import Readings, failed_jobs
 # In seconds: how long each may take before it counts as trouble.
 PATIENCE, MAIL_PATIENCE, BACKUP_PATIENCE = 60, 15 * 60, 48 * 3600
 
-Verdict = tuple[bool, str]
+Verdict = tuple[bool | None, str]
 
 
 class Finding(NamedTuple):
     part: str
-    well: bool
+    well: bool | None
+    """None where the part is not in use, and need not be."""
     text: str
 
 
@@ -56,7 +57,7 @@ def _worker(queue: str, effect: str, readings: Readings) -> Verdict:
 
 def _redis(readings: Readings) -> Verdict:
     if not settings.REDIS_URL:
-        return True, "This installation does not need it."
+        return None, "This installation does not need it."
     if readings.redis_answers:
         return True, "Running."
     return False, "Redis does not answer. Patients can still answer and nothing is lost, but scores and files wait."
@@ -72,7 +73,9 @@ def _scores(readings: Readings) -> Verdict:
 def _mail(readings: Readings) -> Verdict:
     waiting = f"Messages waiting: {readings.unsent.count():,}."
     if reason := outbox.stoppage():
-        return settings.EPRO_DEMO and not readings.hold, f"No email is being sent. {reason} {waiting}"
+        if settings.EPRO_DEMO and not readings.hold:
+            return None, f"The demo sends no email. A real installation needs a mail server. {waiting}"
+        return False, f"No email is being sent. {reason} {waiting}"
     if stuck := readings.unsent.filter(state=Mail.State.WAITING, attempts__gt=0).order_by("send_after").last():
         return False, f"Some email could not be sent, and will be tried again. {stuck.cause} {waiting}"
     if (since := readings.mail_due_since) and readings.age(since) > MAIL_PATIENCE:
@@ -100,7 +103,9 @@ def _backup(readings: Readings) -> Verdict:
         return False, problem
     if made := readings.seen.get(BACKUP):
         return readings.age(made) < BACKUP_PATIENCE, f"The last was made {_ago(made, readings)}."
-    return settings.EPRO_DEMO, "None has been made."
+    if settings.EPRO_DEMO:
+        return None, "None has been made. The demo needs none, but a real installation does."
+    return False, "None has been made."
 
 
 CHECKS: dict[str, tuple[str, Callable[[Readings], Verdict]]] = {

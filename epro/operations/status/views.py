@@ -44,10 +44,10 @@ def _done(request: HttpRequest, message: str) -> HttpResponseBase:
 @require_safe
 def page(request: HttpRequest) -> HttpResponseBase:
     readings = Readings()
-    found = sorted(findings(readings), key=lambda finding: finding.well)
+    found = sorted(findings(readings), key=lambda finding: finding.well is not False)
     context = {
         "findings": found,
-        "troubles": sum(not finding.well for finding in found),
+        "troubles": sum(finding.well is False for finding in found),
         "hold": readings.hold,
         "jobs": [(job, actions.can_dismiss(job)) for job in failed_jobs().order_by("-finished_at")[:JOBS_SHOWN]],
         "backup": downloads.latest_backup(actor_of(request)),

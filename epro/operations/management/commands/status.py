@@ -17,5 +17,5 @@ class Command(BaseCommand):
         found = findings(Readings(), only)
         for finding in found:
             self.stdout.write(f"{finding.part}: {finding.text}")
-        if troubled := [finding.part for finding in found if not finding.well]:
+        if troubled := [finding.part for finding in found if finding.well is False]:
             raise CommandError(f"Needs attention: {', '.join(troubled)}.")
