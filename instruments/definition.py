@@ -75,6 +75,7 @@ class Instrument:
     highlights: tuple[Highlight, ...] = ()
     alerts: Mapping[str, AlertRule] = field(default_factory=dict)
     language: str = "en"
+    loinc: str = ""
     patient_scores: Mapping[str, Score] = field(default_factory=dict)
     """The scores as a wording pack titles them for the patient. Staff read `scores`."""
 

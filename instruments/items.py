@@ -46,6 +46,7 @@ class Item:
     unit: str = ""
     identifying: bool = False
     marks: tuple[Mark, ...] = ()
+    loinc: str = ""
 
     def clean(self, raw: object) -> Any:
         """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""

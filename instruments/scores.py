@@ -76,6 +76,7 @@ class Score:
     threshold_note: str = ""
     note: str = ""
     marks: tuple[Mark, ...] = ()
+    loinc: str = ""
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
         for fixed in self.fixed:

@@ -7,10 +7,12 @@ minutes: 4
 wording: stand-in
 
 rights:
-  owner: Its authors
-  contact: The MIDAS's authors
-  note: Under copyright. The questions here are stand-ins; ask the owner about using the validated wording.
-  citation: Stewart and others, Neurology, 2001
+  owner: Innovative Medical Research and AstraZeneca
+  contact: AstraZeneca, or the MIDAS's authors
+  note: >-
+    Under copyright. These owners are the ones reported to be named on the form, and may have changed. The questions
+    here are stand-ins; ask about using the validated wording.
+  citation: Stewart and others, Neurology, 2001;56(6 Suppl 1):S20–S28
 
 introduction: >-
   These questions ask you to count days in the past three months. Think of every kind of headache that you had. Your

@@ -5,14 +5,16 @@ short_title: PHQ-9
 patient_title: Your mood
 minutes: 3
 wording: stand-in
+loinc: 44249-1
 
 rights:
   owner: Pfizer
   contact: Pfizer's PHQ Screeners website
   note: >-
     Its owner lets anyone use the wording, so a wording pack costs nothing. The questions here are stand-ins, and
-    because one of them raises a safety alert they cannot be used in a live study.
-  citation: Kroenke, Spitzer and Williams, Journal of General Internal Medicine, 2001
+    because one of them raises a safety alert they cannot be used in a live study. Its LOINC codes are the copyright of
+    the Regenstrief Institute and the LOINC Committee, and are free to use on the terms at loinc.org/license.
+  citation: Kroenke, Spitzer and Williams, Journal of General Internal Medicine, 2001;16:606–613
 
 introduction: These questions are about your mood and how you have been in yourself during the past two weeks.
 reminder: During the past two weeks
@@ -28,33 +30,43 @@ items:
   - answers: often
     items:
       - id: q1
+        loinc: 44250-9
         label: Loss of interest
         text: How often did you find it hard to enjoy anything, or to take an interest in it?
       - id: q2
+        loinc: 44255-8
         label: Low mood
         text: How often were you low in spirits, or without hope?
       - id: q3
+        loinc: 44259-0
         label: Sleep
         text: How often did you sleep badly, or for much too long?
       - id: q4
+        loinc: 44254-1
         label: Low energy
         text: How often were you worn out, or short of energy?
       - id: q5
+        loinc: 44251-7
         label: Appetite
         text: How often did you not want to eat, or eat far more than you needed?
       - id: q6
+        loinc: 44258-2
         label: Self-worth
         text: How often did you think badly of yourself, or believe that you had failed the people close to you?
       - id: q7
+        loinc: 44252-5
         label: Concentration
         text: How often was it hard to keep your mind on something, such as a book or a conversation?
       - id: q8
+        loinc: 44253-3
         label: Slowness or restlessness
         text: How often were you so slowed down, or so unable to keep still, that others might have seen it?
       - id: q9
+        loinc: 44260-8
         label: Thoughts of death or self-harm
         text: How often did you think about harming yourself, or wish that you were not alive?
   - id: q10
+    loinc: 69722-7
     label: Difficulty in daily life
     show_if: max(q1, q2, q3, q4, q5, q6, q7, q8, q9) > 0
     text: Taken together, how difficult did these things make your daily life, at work, at home or with others?
@@ -69,6 +81,7 @@ items:
 scores:
   total:
     title: Depressive symptoms
+    loinc: 44261-6
     sum: [q1, q2, q3, q4, q5, q6, q7, q8, q9]
     better: lower
     headline: true

@@ -52,6 +52,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         minutes=spec.minutes or math.ceil(len(items) / _ITEMS_A_MINUTE),
         wording=spec.wording,
         language=spec.language,
+        loinc=spec.loinc,
         rights=Rights(**dict(spec.rights or {})),
         note=spec.note,
         marks=build_marks(spec.marks),

@@ -47,7 +47,7 @@ def open_groups(
         if own.items is None:
             _check_keys(own, entry)
             yield entry
-        elif misplaced := own.model_fields_set & {"id", "text", "label"}:
+        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc"}:
             raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
         else:
             yield from open_groups(own.items, here / "items", answer_sets, entry)
@@ -75,6 +75,8 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     if not spec.text:
         raise place.error(f"item {spec.id!r} needs a 'text'")
     kind = spec.type or "choice"
+    if spec.loinc and kind == "display":
+        raise (place / "loinc").error("'loinc' does not apply to an item of type display")
     details: dict[str, Any] = {}
     if kind in {"choice", "multiple"}:
         details = {"options": _options(spec, place, answer_sets)}
@@ -89,6 +91,7 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
         hint=spec.hint,
         heading=spec.heading,
         identifying=spec.identifying,
+        loinc=spec.loinc,
         marks=build_marks(spec.marks),
         **details,
     )

@@ -10,6 +10,8 @@ from instruments.loader.highlights import HighlightSpec
 from instruments.marks import Source
 from instruments.numbers import Exact, exact
 
+LOINC_CODE = "[0-9]{1,7}-[0-9]"
+
 
 def _number(text: object) -> Exact:
     if (number := exact(text)) is None:
@@ -35,6 +37,12 @@ def _key(text: str) -> str:
     return text
 
 
+def _loinc(code: str) -> str:
+    if not re.fullmatch(LOINC_CODE, code):
+        raise ValueError("should be a LOINC code, such as 44249-1")
+    return code
+
+
 def _label_alone(value: Any) -> Any:
     return {"label": value} if isinstance(value, str) else value
 
@@ -44,6 +52,7 @@ Value = Annotated[Exact | None, PlainValidator(lambda text: None if text == "bla
 Text = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, Field(min_length=1, max_length=255)]
 Key = Annotated[str, AfterValidator(_key)]
+Loinc = Annotated[str, AfterValidator(_loinc)]
 Marks = list[Annotated[dict[Source, Text], AfterValidator(_one_mark)]]
 
 
@@ -80,6 +89,7 @@ class EntrySpec(Spec):
     soft_limits: bool = False
     unit: str = ""
     identifying: bool = False
+    loinc: Loinc = ""
     marks: Marks = []
     items: Annotated[list["EntrySpec"], Field(min_length=1)] | None = None
 
@@ -141,6 +151,7 @@ class ScoreSpec(Spec):
     reference: ReferenceSpec | None = None
     threshold: Text | None = None
     threshold_note: str = ""
+    loinc: Loinc = ""
     note: str = ""
     marks: Marks = []
 
@@ -172,6 +183,7 @@ class InstrumentSpec(Spec):
     minutes: Annotated[int, Field(gt=0, le=10_000)] | None = None
     wording: Literal["stand-in", "original"] = "original"
     language: Annotated[str, AfterValidator(_language)] = "en"
+    loinc: Loinc = ""
     rights: RightsSpec | None = None
     note: str = ""
     marks: Marks = []

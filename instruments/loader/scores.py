@@ -12,7 +12,7 @@ from instruments.numbers import Exact, exact, plain
 from instruments.rules import Aggregate, Fixed, Term
 from instruments.scores import Band, Reference, Score
 
-_AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "average", "threshold_note", "note")
+_AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "average", "threshold_note", "note", "loinc")
 
 
 def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> dict[str, Score]:

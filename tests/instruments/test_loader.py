@@ -49,6 +49,7 @@ def test_the_guide_s_python_runs():
         ("id: pain", "id: slow", "already used on line 22"),
         ("  night_pain:", "  slow:", "already used"),
         ("min_label: No pain", "unit: points", "does not apply to an item of type rating"),
+        ("min_label: No pain", "loinc: 44249", "should be a LOINC code"),
         ("max: 10", "max: ten", "should be a number"),
         ("max: 10", "max: 0", "greater than 'min'"),
         ("woke > 0", "wokee > 0", "did you mean 'woke'"),

@@ -13,7 +13,7 @@ from epro.responses.extracts.records import Occasion, Person, Record, Scored
 from instruments.formats.fhir.elements import OUR_EXTENSIONS, OURS, Json
 from instruments.formats.fhir.fhirpath.printer import fhir_code
 from instruments.formats.fhir.responses import response_items
-from instruments.formats.fhir.writer import as_questionnaire, compact, extensions_for
+from instruments.formats.fhir.writer import as_questionnaire, compact, extensions_for, loinc_codings
 
 _TERMS = "http://terminology.hl7.org/CodeSystem/"
 _SURVEY = {"coding": [{"system": f"{_TERMS}observation-category", "code": "survey"}]}
@@ -101,7 +101,7 @@ class _Bundle:
         ]
         return compact({
             **_observation(self._id("response", record.id, key), record.visit, response["subject"]),
-            "code": _concept(f"{record.instrument}-scores", key, score.title),
+            "code": _concept(f"{record.instrument}-scores", key, score.title, score.loinc),
             "effectiveDateTime": str(record.completed_on),
             "valueQuantity": None if scored.value is None else {"value": scored.value},
             "dataAbsentReason": compact(_ABSENT | {"text": scored.reason}) if scored.value is None else None,
@@ -133,9 +133,12 @@ def _key(visit: Occasion | None) -> str:
     return visit.key if visit else ""
 
 
-def _concept(system: str, code: str, label: str) -> Json:
+def _concept(system: str, code: str, label: str, loinc: str = "") -> Json:
     return {
-        "coding": [{"system": f"{OURS}CodeSystem/{system}", "code": fhir_code(code), "display": label}],
+        "coding": [
+            {"system": f"{OURS}CodeSystem/{system}", "code": fhir_code(code), "display": label},
+            *loinc_codings(loinc),
+        ],
         "text": label,
     }
 

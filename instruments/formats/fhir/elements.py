@@ -5,12 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from instruments.formats.redcap.markup import plain_text
+from instruments.loader.schema import LOINC_CODE
 from instruments.numbers import Exact, exact
 
 Json = dict[str, Any]
 
 CORE = "http://hl7.org/fhir/StructureDefinition/"
 SDC = "http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-"
+LOINC = "http://loinc.org"
 # FHIR wants an address as the name of an extension or a code system. This one is only a name.
 OURS = "https://epro.invalid/fhir/"
 OUR_EXTENSIONS = f"{OURS}StructureDefinition/"
@@ -76,6 +78,11 @@ def own_keys(element: Json, kind: str) -> Json:
     return {
         key: value if isinstance(value, bool) else string(value) for key, value in found.items() if value is not None
     }
+
+
+def loinc_of(element: Json) -> str:
+    codes = (string(each.get("code")) for each in objects(element.get("code")) if each.get("system") == LOINC)
+    return next((code for code in codes if re.fullmatch(LOINC_CODE, code)), "")
 
 
 def control_of(item: Json) -> str:

@@ -14,6 +14,7 @@ from instruments.formats.fhir.elements import (
     extensions,
     first,
     flag,
+    loinc_of,
     objects,
     own_keys,
     string,
@@ -44,6 +45,7 @@ class Within(NamedTuple):
 def read_questionnaire(form: Json, name: str, resources: Sequence[Json]) -> Draft:
     title = words(form, "title") or name
     top: Keys = {"title": title, **own_keys(form, "form"), "note": string(form.get("description"))}
+    top["loinc"] = loinc_of(form)
     if language := re.match(r"[a-z]{2,3}\b", string(form.get("language")).lower().replace("_", "-")):
         top["language"] = language[0]
     if rights := {
@@ -73,8 +75,8 @@ class _Reader:
     def read(self) -> None:
         for reason in dict.fromkeys(losses(self.root.source)):
             self.draft.note("", reason)
-        if any(each.source.get("code") for each in self.fields.values()):
-            self.draft.note("", "The codes that name its questions in LOINC or another terminology are not kept.")
+        if any(len(objects(each.source.get("code"))) > bool(_loinc(each)) for each in self.fields.values()):
+            self.draft.note("", "Of its terminology codes, only one LOINC code for each question or score is kept.")
         for child in self.root.children:
             self._visit(child, Within())
         if self.draft.parts and not all(keys["part"] for keys in self.draft.items.values()):
@@ -150,6 +152,7 @@ class _Reader:
             "text": text,
             "label": string(extension(field.source, "shortText")),
             "hint": self.text(" ".join(filter(None, map(string, hints)))),
+            "loinc": _loinc(field),
             "heading": within.heading,
             "part": within.part,
             "show_if": "" if within.rule == TRUE else Printer().text(within.rule),
@@ -173,6 +176,7 @@ class _Reader:
             "formula": Printer().text(choose(within.rule, formula, BLANK)),
             "decimals": 1 if field.type in {"decimal", "quantity"} else "0",
             "note": " ".join(words(each.source, "text") for each in field.children if _is_caption(each)),
+            "loinc": _loinc(field),
             **own_keys(field.source, "score"),
         }
         least, most = limits(field.source)
@@ -187,6 +191,10 @@ class _Reader:
     def _lose_condition(self, field: Field, reason: str) -> None:
         self.draft.skip_rules[field.id] = False
         self.draft.note(field.id, reason)
+
+
+def _loinc(field: Field) -> str:
+    return "" if field.type in {"group", "display"} else loinc_of(field.source)
 
 
 def _is_caption(field: Field) -> bool:

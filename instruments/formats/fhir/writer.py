@@ -5,7 +5,7 @@ from typing import Any
 
 from instruments.definition import Instrument, Item, Option, Part, Score
 from instruments.formats.conversion import Finding
-from instruments.formats.fhir.elements import CORE, OUR_EXTENSIONS, OURS, OWN_KEYS, SDC, Json
+from instruments.formats.fhir.elements import CORE, LOINC, OUR_EXTENSIONS, OURS, OWN_KEYS, SDC, Json
 from instruments.formats.fhir.enabling import as_enable_when, coding, is_integer
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code
@@ -79,6 +79,7 @@ class _Writer:
                 "subjectType": ["Patient"],
                 "description": " ".join(filter(None, (stand_in, instrument.note))),
                 "copyright": "\n\n".join(filter(None, (rights.owner, rights.contact, rights.note, rights.citation))),
+                "code": loinc_codings(instrument.loinc),
                 "item": items,
             }
         )
@@ -140,6 +141,7 @@ class _Writer:
             {
                 "extension": extensions + condition.pop("extension", []),
                 "linkId": item.id,
+                "code": loinc_codings(item.loinc),
                 "text": text,
                 "type": kind,
                 **condition,
@@ -177,7 +179,12 @@ class _Writer:
         except Unsupported as cause:
             self._note(score.id, f"Its formula is left out: {cause}.")
         extensions += _limits(score.min, score.max, whole=False)
-        return {"extension": extensions, "linkId": score.id, "text": score.title, "type": "decimal", "readOnly": True}
+        named = {"linkId": score.id, "code": loinc_codings(score.loinc), "text": score.title}
+        return compact({"extension": extensions, **named, "type": "decimal", "readOnly": True})
+
+
+def loinc_codings(code: str) -> list[Json]:
+    return [{"system": LOINC, "code": code}] if code else []
 
 
 def extensions_for(base: str, **values: Any) -> list[Json]:

@@ -20,6 +20,9 @@ def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
             or instrument.rights != Rights()
             or any((instrument.note, instrument.marks, instrument.highlights))
         ),
+        "Its LOINC codes are left out.": instrument.loinc
+        or any(item.loinc for item in instrument.items.values())
+        or any(score.loinc for score in instrument.scores.values()),
     }
     yield from (("", reason) for reason, applies in whole.items() if applies)
     for name in instrument.attributes:

@@ -48,3 +48,10 @@ def test_an_absent_score_says_why(participant, export):
     assert float(scores["effectiveness"].valueQuantity.value) == pytest.approx(100 * (15 - 3) / 18)
     assert scores["convenience"].valueQuantity is None
     assert scores["convenience"].dataAbsentReason.text == "Needs at least 2 of its 3 questions; none was answered."
+
+
+def test_a_score_carries_its_loinc_code(db, export):
+    study = cast.make_study("mtsm", companions=True)
+    cast.complete(cast.make_participant(study), "phq9", {"q1": 1})
+    total = Bundle.model_validate_json(export(study.key, "fhir").read_bytes()).entry[-1].resource
+    assert [each.code for each in total.code.coding] == ["total", "44261-6"]

@@ -116,3 +116,14 @@ def test_what_fhir_cannot_say_is_reported():
     assert ("middle", "Its formula is left out: FHIRPath has no counterpart to its use of median.") in reasons
     assert ("total", "Its bands are left out.") in reasons
     assert any("safety alert is left out" in reason for _, reason in reasons)
+
+
+def test_loinc_codes_go_out_and_come_back():
+    _, written = sent(library.source("phq9"))
+    form = Questionnaire.model_validate_json(written.content)
+    codes = {item.linkId: item.code[0].code for item in form.item if item.code}
+    assert (form.code[0].system, form.code[0].code) == ("http://loinc.org", "44249-1")
+    assert [codes[name] for name in ("q1", "q9", "q10", "total")] == ["44250-9", "44260-8", "69722-7", "44261-6"]
+    [(_, back)] = read_definitions(BytesIO(written.content)).definitions
+    assert back.loinc == "44249-1"
+    assert {name: each.loinc for name, each in {**back.questions, **back.scores}.items()} == codes
