@@ -2,15 +2,16 @@
 
 import pickle
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from datetime import date, datetime
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from epro.exchange.exports.columns import Cell, Column, as_text
-from epro.exchange.exports.tables import Table
+from epro.exchange.exports.codebook import write_codebook, write_readme
+from epro.exchange.exports.columns import Cell, Column, as_text, legal_names
+from epro.exchange.exports.tables import Table, tables_of
 from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
@@ -20,9 +21,25 @@ GUIDE = (
     "codebook.csv gives each variable's id and full label, as some names and labels had to be shortened or changed.",
 )
 _EPOCH = date(1970, 1, 1)
+TableWriter = Callable[[Table, list[str], list[list[Cell]], Path], None]
 
 
-def by_column(reader: Reader, tables: Sequence[Table], folder: Path) -> Iterator[tuple[Table, list[list[Cell]]]]:
+def write_all(
+    reader: Reader, folder: Path, write_table: TableWriter, *, suffix: str, longest: int, reserved: str, guide: str
+) -> None:
+    """A file for each table, and the codebook. `longest` and `reserved` are the program's rules for names."""
+    tables = tables_of(reader, boxes=True)
+    names = {
+        table.name: legal_names((column.name for column in table.columns), longest=longest, reserved=reserved)
+        for table in tables
+    }
+    for table, cells in _by_column(reader, tables, folder):
+        write_table(table, names[table.name], cells, folder / f"{table.name}.{suffix}")
+    write_codebook(reader, folder, tables, names)
+    write_readme(reader, folder, guide, *GUIDE)
+
+
+def _by_column(reader: Reader, tables: Sequence[Table], folder: Path) -> Iterator[tuple[Table, list[list[Cell]]]]:
     with ExitStack() as files:
         spools = [files.enter_context(TemporaryFile(dir=folder)) for _ in tables]
         for batch in reader.batches():

@@ -9,9 +9,8 @@ import pandas as pd
 import pyreadstat
 
 from epro.exchange.exports import frames
-from epro.exchange.exports.codebook import write_codebook, write_readme
-from epro.exchange.exports.columns import ABSENCES, Cell, Column, clipped, legal_names
-from epro.exchange.exports.tables import Table, tables_of
+from epro.exchange.exports.columns import ABSENCES, Cell, Column, clipped
+from epro.exchange.exports.tables import Table
 from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
@@ -25,15 +24,7 @@ _FORMATS = {"date": "SDATE10", "time": "DATETIME20", "integer": "F10.0", "number
 
 
 def write(reader: Reader, folder: Path) -> None:
-    tables = tables_of(reader, boxes=True)
-    names = {
-        table.name: legal_names((column.name for column in table.columns), longest=64, reserved=_RESERVED)
-        for table in tables
-    }
-    for table, cells in frames.by_column(reader, tables, folder):
-        _write_table(table, names[table.name], cells, folder / f"{table.name}.sav")
-    write_codebook(reader, folder, tables, names)
-    write_readme(reader, folder, GUIDE, *frames.GUIDE)
+    frames.write_all(reader, folder, _write_table, suffix="sav", longest=64, reserved=_RESERVED, guide=GUIDE)
 
 
 def _write_table(table: Table, names: list[str], columns: list[list[Cell]], path: Path) -> None:

@@ -8,9 +8,8 @@ import pandas as pd
 import pyreadstat
 
 from epro.exchange.exports import frames
-from epro.exchange.exports.codebook import write_codebook, write_readme
-from epro.exchange.exports.columns import ABSENCES, Cell, clipped, legal_names
-from epro.exchange.exports.tables import Table, tables_of
+from epro.exchange.exports.columns import ABSENCES, Cell, clipped
+from epro.exchange.exports.tables import Table
 from epro.responses.extracts.reader import Reader
 
 GUIDE = (
@@ -25,15 +24,7 @@ _LABELLED = range(-2_147_483_647, 2_147_483_621)
 
 
 def write(reader: Reader, folder: Path) -> None:
-    tables = tables_of(reader, boxes=True)
-    names = {
-        table.name: legal_names((column.name for column in table.columns), longest=32, reserved=_RESERVED)
-        for table in tables
-    }
-    for table, cells in frames.by_column(reader, tables, folder):
-        _write_table(table, names[table.name], cells, folder / f"{table.name}.dta")
-    write_codebook(reader, folder, tables, names)
-    write_readme(reader, folder, GUIDE, *frames.GUIDE)
+    frames.write_all(reader, folder, _write_table, suffix="dta", longest=32, reserved=_RESERVED, guide=GUIDE)
 
 
 def _write_table(table: Table, names: list[str], columns: list[list[Cell]], path: Path) -> None:
