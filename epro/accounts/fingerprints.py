@@ -1,12 +1,10 @@
 """A database remembers which keys it was made with. A process with others would break links and the trail."""
 
 import hashlib
-from collections.abc import Mapping
 from typing import Any
 
 from django.conf import settings
 from django.db import connection as default_connection
-from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from epro.accounts.models import KeyFingerprint
@@ -16,20 +14,9 @@ from epro.keys import LASTING
 _agreed: set[str] = set()
 
 
-def _fingerprints(keys: Mapping[str, str]) -> dict[str, str]:
-    return {name: hashlib.sha256(f"{name}:{keys[name]}".encode()).hexdigest() for name in LASTING}
-
-
-@transaction.atomic
-def adopt_keys(keys: Mapping[str, str]) -> None:
-    """For a restore: from now on the database belongs to these keys."""
-    for name, digest in _fingerprints(keys).items():
-        KeyFingerprint.objects.update_or_create(name=name, defaults={"digest": digest})
-
-
 def require_same_keys() -> None:
     """The first process to ask sets them."""
-    ours = _fingerprints({name: getattr(settings, name) for name in LASTING})
+    ours = {name: hashlib.sha256(f"{name}:{getattr(settings, name)}".encode()).hexdigest() for name in LASTING}
     if KeyFingerprint.objects.count() < len(ours):
         rows = [KeyFingerprint(name=name, digest=digest) for name, digest in ours.items()]
         KeyFingerprint.objects.bulk_create(rows, ignore_conflicts=True)

@@ -41,7 +41,6 @@ class GradedItem(NamedTuple):
 class Graded(NamedTuple):
     n: int
     items: list[GradedItem]
-    log_likelihood: float
 
 
 def graded(answers: Numbers, categories: Sequence[Sequence[float]], names: Sequence[str] = ()) -> Graded:
@@ -73,7 +72,7 @@ def graded(answers: Numbers, categories: Sequence[Sequence[float]], names: Seque
         GradedItem(direction * item.slope, item.intercepts, float(error))
         for item, error in zip(model.items(fit.x), errors, strict=True)
     ]
-    return Graded(len(answers), items, float(-fit.fun * len(answers)))
+    return Graded(len(answers), items)
 
 
 def _need_every_category(answers: Numbers, categories: Sequence[Sequence[float]], names: Sequence[str]) -> None:

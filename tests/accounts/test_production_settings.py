@@ -60,10 +60,8 @@ def test_only_the_owner_can_read_an_embedded_installation(tmp_path):
 
 
 @pytest.mark.parametrize("name", LASTING)
-def test_a_process_with_another_key_cannot_connect_until_the_database_adopts_it(
-    transactional_db, settings, monkeypatch, name
-):
-    original = {each: getattr(settings, each) for each in LASTING}
+def test_a_process_with_another_key_cannot_connect(transactional_db, settings, monkeypatch, name):
+    original = getattr(settings, name)
     monkeypatch.setattr(fingerprints, "_agreed", set())
     setattr(settings, name, KEYS[name])
     connection.close()
@@ -71,9 +69,5 @@ def test_a_process_with_another_key_cannot_connect_until_the_database_adopts_it(
         with pytest.raises(Refused, match=f"another {name}"):
             connection.cursor()
 
-    setattr(settings, name, original[name])
-    fingerprints.adopt_keys(original | {name: KEYS[name]})
-    setattr(settings, name, KEYS[name])
+    setattr(settings, name, original)
     fingerprints.require_same_keys()
-    setattr(settings, name, original[name])
-    fingerprints.adopt_keys(original)
