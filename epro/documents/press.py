@@ -7,11 +7,15 @@ import logging
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Iterable
 from types import ModuleType
 from typing import NamedTuple
 
 from epro.errors import Refused
+
+# All documents share one set of fonts, which Pango lets only one thread use at a time.
+_turn = threading.Lock()
 
 
 class PrintingUnavailable(Refused):
@@ -27,8 +31,8 @@ class Printed(NamedTuple):
 def print_documents(documents: Iterable[str]) -> Printed:
     """One tagged PDF, in which each HTML document numbers its own pages."""
     weasyprint = _weasyprint()
-    # The default fetcher would read any local file or address that found its way into the page.
-    fetcher, fonts = weasyprint.URLFetcher(allowed_protocols={"data"}), weasyprint.text.fonts.FontConfiguration()
+    from epro.documents.typesetting import OPTIONS, lay_out  # needs WeasyPrint
+
     missing: dict[str, None] = {}
 
     def keep_out_of_the_log(record: logging.LogRecord) -> bool:
@@ -40,9 +44,9 @@ def print_documents(documents: Iterable[str]) -> Printed:
 
     weasyprint.LOGGER.addFilter(keep_out_of_the_log)
     try:
-        options = {"pdf_variant": "pdf/ua-1"}
-        laid_out = [weasyprint.HTML(string=html, url_fetcher=fetcher).render(fonts, **options) for html in documents]
-        pdf = laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf(**options)
+        with _turn:
+            laid_out = [lay_out(html) for html in documents]
+            pdf = laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf(**OPTIONS)
     finally:
         weasyprint.LOGGER.removeFilter(keep_out_of_the_log)
     return Printed(pdf, "".join(missing))
@@ -69,6 +73,9 @@ def main() -> None:
         os.nice(5)
     gc.disable()  # laying out makes many objects and frees few, so they are collected between documents instead
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    with contextlib.suppress(PrintingUnavailable):  # each document's reply will say so
+        _weasyprint()
+    gc.freeze()  # the library itself need not be searched for garbage each time
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             html = pickle.load(sys.stdin.buffer).decode()

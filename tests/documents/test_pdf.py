@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from pypdf import PdfReader
 
+from epro.documents.charts import Point, Scale, Series, line_chart
 from epro.documents.pdf import Paper, PrintingUnavailable, render_pdf
 from epro.documents.press import print_documents
 
@@ -51,6 +52,37 @@ def test_only_data_urls_are_read(printed, tmp_path):
     text = printed([local.as_uri(), "data:image/svg+xml," + quote(svg.format("Embedded"))]).pages[1].extract_text()
     assert "Embedded" in text
     assert "Outside" not in text
+
+
+def _chart(label):
+    series = [Series("Pain", [Point(4, "4.0")])]
+    return line_chart(title='Pain & "ache"', labels=[label], series=series, scale=Scale(0, 10, "lower"))
+
+
+def test_a_chart_keeps_its_words_and_is_named_for_a_screen_reader():
+    pdf = PdfReader(io.BytesIO(print_documents([_chart("<Week\x01 & 1>")]).pdf))
+    for expected in ("Lower is better", "<Week & 1>", "4.0"):
+        assert expected in pdf.pages[0].extract_text()
+    tags = [pdf.root_object["/StructTreeRoot"]]
+    for tag in tags:
+        tags += [each.get_object() for each in tag.get("/K", []) if isinstance(each.get_object(), dict)]
+    assert [tag["/Alt"] for tag in tags if tag.get("/S") == "/Figure"] == ['Pain & "ache"']
+
+
+def test_a_chart_s_label_is_centred_under_its_point():
+    def start_of(label):
+        starts = {}
+        page = PdfReader(io.BytesIO(print_documents([_chart(label)]).pdf)).pages[0]
+        page.extract_text(visitor_text=lambda text, _, matrix, *__: starts.setdefault(text.strip(), matrix[4]))
+        return starts[label]
+
+    # The plot runs from 24 to 318. Digits are of one width, so twice as many start twice as far from its middle.
+    assert 171 - start_of("7777") == pytest.approx(2 * (171 - start_of("77")), abs=0.1)
+
+
+def test_one_document_s_style_does_not_reach_the_next():
+    print_documents(["<style>p { display: none }</style><p>One"])
+    assert PdfReader(io.BytesIO(print_documents(["<p>Two"]).pdf)).pages[0].extract_text() == "Two"
 
 
 def test_without_pango_the_error_says_what_to_install(monkeypatch):

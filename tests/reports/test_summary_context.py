@@ -111,7 +111,8 @@ def test_a_long_diary_is_summed_up_by_month_and_paged(db, fetch):
 def test_a_chart_s_points_stand_at_the_height_of_their_scores(followed, fetch, sums, values):
     visits = [None if total is None else burden(*[4] * (total // 4), total % 4) for total in sums]
     chart = re.search(r"<svg.*?</svg>", fetch(followed("mtbq", *visits)).text, re.DOTALL)[0]
-    bottom, top = (float(y) for y in re.findall(r'<path d="M[\d.]+ ([\d.]+)L[^"]*" stroke="#c5d1d5"', chart))
+    grid = re.search(r'<path d="([^"]*)" stroke="#c5d1d5"', chart)[1]
+    bottom, top = (float(y) for y in re.findall(r" ([\d.]+)H", grid))
     heights = [
         100 * (bottom - float(y)) / (bottom - top) for y in re.findall(r'<circle cx="[\d.]+" cy="([\d.]+)"', chart)
     ]

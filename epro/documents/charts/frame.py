@@ -55,13 +55,12 @@ class Frame:
         yield from self._bands()
         if reference := self.scale.reference:
             yield self._strip(reference.mean - reference.sd, reference.mean + reference.sd, SHADE)
-        for tick in self.ticks:
-            # Grid lines among bands would be read as their edges.
-            if not self.scale.bands or tick in (self.scale.low, self.scale.high):
-                yield self._rule(tick, stroke=RULE, stroke_width=0.7)
-            yield text(number(tick), self.left - 5, self.y(tick), "end")
+        # Grid lines among bands would be read as their edges.
+        ruled = (self.scale.low, self.scale.high) if self.scale.bands else self.ticks
+        yield self._rules(*ruled, stroke=RULE, stroke_width=0.7)
+        yield from (text(number(tick), self.left - 5, self.y(tick), "end") for tick in self.ticks)
         if reference:
-            yield self._rule(reference.mean, stroke=MUTED, stroke_dasharray="2 3")
+            yield self._rules(reference.mean, stroke=MUTED, stroke_dasharray="2 3")
         if better := self.scale.better:
             tip, base = (3, 12) if better == "higher" else (12, 3)
             yield path((self.left, base), (self.left + 5, tip), (self.left + 10, base), fill=INK)
@@ -91,7 +90,7 @@ class Frame:
             worse = len(bands) - 1 - index if self.scale.better == "higher" else index
             grey = 255 - round(32 * worse / max(len(bands) - 1, 1))
             yield self._strip(band.low, band.high, f"#{grey:02x}{grey:02x}{grey:02x}")
-            yield self._rule(band.low, stroke=MUTED, stroke_width=0.4)
+            yield self._rules(band.low, stroke=MUTED, stroke_width=0.4)
             # A thin band's label is pushed up, clear of the one below.
             y = min(self.y((band.low + band.high) / 2), floor)
             floor = y - 12
@@ -101,5 +100,6 @@ class Frame:
         top, width = self.y(high), self.right - self.left
         return element("rect", x=self.left, y=top, width=width, height=self.y(low) - top, fill=fill)
 
-    def _rule(self, value: float, **attributes: str | float) -> str:
-        return path((self.left, self.y(value)), (self.right, self.y(value)), **attributes)
+    def _rules(self, *values: float, **attributes: str | float) -> str:
+        lines = (f"M{number(self.left)} {number(self.y(value))}H{number(self.right)}" for value in values)
+        return element("path", d="".join(lines), **attributes)

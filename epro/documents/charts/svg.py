@@ -1,8 +1,8 @@
 """Writing SVG. It is styled by attributes, which a strict content security policy allows and WeasyPrint reads."""
 
 from collections.abc import Iterable
+from html import escape
 
-from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
 INK, MUTED, RULE, PAPER = "#17272e", "#4a5c64", "#c5d1d5", "#fff"
@@ -17,14 +17,16 @@ def number(value: float) -> str:
 
 
 def element(name: str, *children: str, **attributes: str | float) -> SafeString:
-    pairs = (
-        (key.replace("_", "-"), value if isinstance(value, str) else number(value)) for key, value in attributes.items()
+    """Values and children are escaped, but for children that are elements. `format_html` is too slow."""
+    pairs = "".join(
+        f' {key.replace("_", "-")}="{escape(value) if isinstance(value, str) else number(value)}"'
+        for key, value in attributes.items()
     )
-    return format_html("<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), joined(children))
+    return SafeString(f"<{name}{pairs}>{joined(children)}</{name}>")
 
 
 def joined(children: Iterable[str]) -> SafeString:
-    return SafeString("".join(conditional_escape(child) for child in children))
+    return SafeString("".join(child if isinstance(child, SafeString) else escape(child) for child in children))
 
 
 def text(content: str, x: float, y: float, anchor: str = "start", **attributes: str | float) -> SafeString:
