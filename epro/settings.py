@@ -92,15 +92,16 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "epro.middleware.private_replies",
     "epro.bodies.bounded_bodies",
-    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "epro.accounts.middleware.limit_wrong_links",
+    "epro.portal.middleware.straight_to_link_views",
+    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "epro.accounts.middleware.StaffOnly",
-    "epro.accounts.middleware.limit_wrong_links",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000  # a paper form may have 10,000 items
 ROOT_URLCONF = "epro.urls"

@@ -1,14 +1,16 @@
 """One patient's way through an instrument: what is shown, on which pages, and how far they have got."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from instruments.definition import Instrument, Item, Part
+from instruments.definition import Instrument
+from instruments.layout import Page, layout_of
 from instruments.logic import apply_logic
-from instruments.texts import placeholders
+
+__all__ = ["Flow", "Page", "Progress", "State"]
 
 
 class State(StrEnum):
@@ -17,19 +19,6 @@ class State(StrEnum):
     UNANSWERED = "unanswered"
     NOT_REACHED = "not_reached"
     NOT_ASKED = "not_asked"
-
-
-@dataclass(frozen=True, slots=True)
-class Page:
-    """`id` is its first item's. A display text shares the page of the question after it, if there is one."""
-
-    id: str
-    part: Part
-    items: tuple[Item, ...]
-
-    @property
-    def questions(self) -> tuple[Item, ...]:
-        return tuple(item for item in self.items if item.type != "display")
 
 
 class Progress(NamedTuple):
@@ -58,27 +47,33 @@ class Flow:
         self.instrument = instrument
         self.parts = instrument.parts_for(parts)
         _, closed = apply_logic(instrument, answers, parts, attributes, today)
-        asked = [item for part in self.parts for item in part.items]
-        self.visible = [item for item in asked if item.id not in closed]
-        self.states = dict.fromkeys(instrument.questions, State.NOT_ASKED)
-        self.answers: dict[str, Any] = {}
-        for item in asked:
-            if item.type == "display":
-                continue
-            if item.id in closed:
+        self._layout = layout_of(instrument, tuple(part.id for part in self.parts), frozenset(closed))
+        self._entered = dict(answers)
+        self.visible = list(self._layout.visible)
+        self.answers: dict[str, Any] = {name: answers[name] for name in self._layout.questions if name in answers}
+
+    @cached_property
+    def states(self) -> dict[str, State]:
+        states = dict.fromkeys(self.instrument.questions, State.NOT_ASKED)
+        for item in self._layout.asked:
+            if item.id in self._layout.closed:
                 # It is not skipped until the questions that decide it have been put.
-                waiting = any(self.states[name] is State.NOT_REACHED for name in item.depends_on)
-                self.states[item.id] = State.NOT_REACHED if waiting else State.SKIPPED
-            elif item.id in answers:
-                self.answers[item.id] = answers[item.id]
-                self.states[item.id] = State.UNANSWERED if answers[item.id] is None else State.GIVEN
+                waiting = any(states[name] is State.NOT_REACHED for name in item.depends_on)
+                states[item.id] = State.NOT_REACHED if waiting else State.SKIPPED
+            elif item.id in self.answers:
+                states[item.id] = State.UNANSWERED if self.answers[item.id] is None else State.GIVEN
             else:
-                self.states[item.id] = State.NOT_REACHED
-        self.hidden = [name for name in self.states if answers.get(name) is not None and name not in self.answers]
+                states[item.id] = State.NOT_REACHED
+        return states
+
+    @cached_property
+    def hidden(self) -> list[str]:
+        entered, kept = self._entered, self.answers
+        return [name for name in self.instrument.questions if entered.get(name) is not None and name not in kept]
 
     @property
     def progress(self) -> Progress:
-        return Progress(len(self.answers), sum(item.type != "display" for item in self.visible))
+        return Progress(len(self.answers), len(self._layout.questions))
 
     @property
     def complete(self) -> bool:
@@ -88,41 +83,13 @@ class Flow:
 
     def pages(self, by_section: bool = False) -> list[Page]:
         """A question per page; or a section per page, ending early after any item that a later one depends on."""
-        shown = {item.id for item in self.visible}
-        deciding = self._deciding() if by_section else None
-        pages = []
-        for part in self.parts:
-            items = [item for item in part.items if item.id in shown]
-            runs = [items] if part.together else _runs(items, deciding)
-            pages += [Page(run[0].id, part, tuple(run)) for run in runs if run]
-        return pages
+        return list(self._layout.paging(by_section).pages)
 
     def first_open_page(self, by_section: bool = False) -> Page | None:
         """Where to resume. None when only the review is left."""
-        pages = self.pages(by_section)
-        return next((page for page in pages if any(item.id not in self.answers for item in page.questions)), None)
+        first = next((name for name in self._layout.questions if name not in self.answers), None)
+        return None if first is None else self.page_of(first, by_section)
 
     def page_of(self, item_id: str, by_section: bool = False) -> Page | None:
         """The page that shows an item. None if it is hidden or unknown."""
-        return next((page for page in self.pages(by_section) if any(item.id == item_id for item in page.items)), None)
-
-    def _deciding(self) -> set[str]:
-        items = [item for part in self.parts for item in part.items]
-        return {
-            name for item in items for name in (*item.depends_on, *placeholders(item.heading + item.text + item.hint))
-        }
-
-
-def _runs(items: list[Item], deciding: set[str] | None) -> Iterator[list[Item]]:
-    run: list[Item] = []
-    for item in items:
-        last = run[-1] if run else None
-        if (
-            last
-            and last.type != "display"
-            and (deciding is None or last.id in deciding or last.heading != item.heading)
-        ):
-            yield run
-            run = []
-        run.append(item)
-    yield run
+        return self._layout.paging(by_section).by_item.get(item_id)

@@ -17,7 +17,7 @@ def apply_logic(
 ) -> tuple[dict[str, Any], set[str]]:
     """The values by name, without the answers that are hidden or were not asked for; and the hidden items' ids."""
     values = dict(answers)
-    if parts:
+    if parts and len(instrument.parts_for(parts)) < len(instrument.parts):
         asked = {item.id for part in instrument.parts_for(parts) for item in part.items}
         values = {name: value for name, value in values.items() if name in asked}
     if instrument.parameters:

@@ -13,6 +13,10 @@ def placeholders(text: str) -> list[str]:
     return [name for name in _PLACEHOLDER.findall(text) if name]
 
 
+def needs_filling(text: str) -> bool:
+    return "{" in text or "}" in text
+
+
 def fill(
     text: str,
     attributes: Mapping[str, object] | None = None,

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from epro.catalogue.languages import language_name
+from epro.queries import Prepared
 from instruments.definition import Instrument
 from instruments.loader import load_text
 from instruments.wording import faults, reworded, still_says, texts_of
@@ -38,8 +39,7 @@ class Version(models.Model):
     @cached_property
     def packs(self) -> dict[str, "Pack"]:
         """The newest published pack in each language, whether or not it fits this version."""
-        published = Pack.objects.filter(key=self.key, number__isnull=False).defer("words", "originals")
-        return {pack.language: pack for pack in published.order_by("number")}
+        return {pack.language: pack for pack in _published_packs(self.key)}
 
     def worded(self, pack: "Pack | None") -> Instrument:
         """In a pack's words, built once per process. The pack must fit, or have been pinned with this version."""
@@ -97,3 +97,8 @@ class Pack(models.Model):
         if pair not in _fits:
             _fits[pair] = not any(faults(version.instrument, self.words_for(version)))
         return _fits[pair]
+
+
+@Prepared
+def _published_packs(key: str) -> models.QuerySet[Pack]:
+    return Pack.objects.filter(key=key, number__isnull=False).defer("words", "originals").order_by("number")

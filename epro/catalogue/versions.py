@@ -4,12 +4,14 @@ import contextlib
 import hashlib
 
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 
 from epro.accounts.actions import require_administrator
 from epro.audit.actors import SYSTEM, Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Version
 from epro.errors import Refused
+from epro.queries import Prepared
 from instruments import library
 from instruments.loader import load_text
 
@@ -20,8 +22,7 @@ def instrument_keys() -> list[str]:
 
 def current_version(key: str) -> Version:
     """The version that new responses use. A built-in definition is published when a release first brings it."""
-    versions = Version.objects.filter(key=key).defer("source").order_by("-number")
-    found = list(versions)
+    found = _newest_first(key)
     built_in = library.keys()
     if key in built_in:
         source = library.source(key)
@@ -29,10 +30,15 @@ def current_version(key: str) -> Version:
             # Another process may publish it at the same moment; either row will do.
             with contextlib.suppress(IntegrityError):
                 publish(actor=SYSTEM, source=source, name=f"{key}.yaml")
-            found = list(versions.all())
+            found = _newest_first(key)
     if not found:
         raise Refused(f"There is no instrument '{key}'. There are: {', '.join(instrument_keys())}.")
     return found[0]
+
+
+@Prepared
+def _newest_first(key: str) -> QuerySet[Version]:
+    return Version.objects.filter(key=key).defer("source").order_by("-number")
 
 
 @transaction.atomic

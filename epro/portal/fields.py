@@ -1,6 +1,7 @@
 """A form field for each type of item. The engine decides what is allowed; this words it for a patient."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -8,9 +9,10 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from instruments.cleaning import MAX_TEXT
-from instruments.definition import Item
+from instruments.definition import Instrument, Item
 from instruments.errors import AnswerError
 from instruments.numbers import written
+from instruments.texts import needs_filling
 
 # Eleven 44 px targets fit side by side on a wide screen.
 MOST_POINTS_IN_A_ROW = 11
@@ -78,3 +80,16 @@ class ItemField(forms.Field):
         if self.most:
             return _("Enter a whole number, %(most)s or less.") if whole else _("Enter a number, %(most)s or less.")
         return _("Enter a whole number, in figures.") if whole else _("Enter a number, in figures.")
+
+
+@lru_cache(maxsize=2000)
+def common_field(instrument: Instrument, item_id: str, language: str | None) -> ItemField | None:
+    """One field for every patient who reads that language. None if its words hold something of a patient's own."""
+    texts: list[str] = []
+
+    def note(text: str) -> str:
+        texts.append(text)
+        return text
+
+    field = ItemField(instrument.items[item_id], note)
+    return None if any(map(needs_filling, texts)) else field

@@ -8,6 +8,8 @@ from django.db.models import Max
 
 from epro.portal.ways import Way
 from epro.responses.agenda import DiaryEntry, Questionnaire, answerable_entries
+from epro.studies.consent import has_consent
+from epro.studies.fulfilment import visits_of
 from epro.studies.models import Participant, Study, Visit
 from instruments.texts import fill
 
@@ -36,7 +38,7 @@ def offers_context(way: Way, first: str = "") -> dict[str, Any]:
     due = sorted(way.due(), key=lambda questionnaire: key_of(questionnaire) != first)
     several = len({questionnaire.visit for questionnaire in due}) > 1
     offers = [_offer(participant, questionnaire, name_visit=several) for questionnaire in due]
-    context = {"has_consent": participant.consents.exists()} | _outlook(way)
+    context = {"has_consent": has_consent(participant)} | _outlook(way)
     if offers:
         context |= {"offer": offers[0], "later": offers[1:], "minutes": sum(offer.minutes for offer in offers)}
     return context
@@ -46,17 +48,20 @@ def _outlook(way: Way) -> dict[str, Any]:
     if way.visit:
         return {"received": way.visit.state == Visit.State.COMPLETE}
     participant, study = way.participant, way.participant.study
-    today, visits = participant.today(), list(participant.visits.all())
+    today, visits = participant.today(), visits_of(participant)
     past = [visit for visit in visits if visit.due_on <= today]
     coming = (visit.due_on for visit in visits if visit.due_on > today and visit.state == Visit.State.PENDING)
-    sent = way.responses().submitted().exclude(visit=None)
     expected = way.is_taking_answers and study.state == Study.State.LIVE
     return {
         "received": bool(past) and past[-1].state == Visit.State.COMPLETE,
         "next_on": next(coming, None) if expected else None,
         "diaries": [entry_offer(entry) for entry in answerable_entries(participant)],
-        "has_results": study.show_results and way.is_taking_answers and sent.exists(),
+        "has_results": study.show_results and way.is_taking_answers and _has_sent(way),
     }
+
+
+def _has_sent(way: Way) -> bool:
+    return way.responses().submitted().exclude(visit=None).exists()
 
 
 def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit: bool) -> Offer:

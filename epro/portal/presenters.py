@@ -33,11 +33,9 @@ class Section:
 
 def page_context(route: Route, page: Page) -> dict[str, Any]:
     sitting, part = route.sitting, page.part
-    earlier = route.pages[: route.pages.index(page)]
-    done = sum(len(each.questions) for each in earlier)
-    total = route.flow.progress.total
+    done, total = page.questions_before, route.flow.progress.total
     heading = sitting.fill(page.items[0].heading or part.title)
-    opens_part = not earlier or earlier[-1].part is not part
+    opens_part = page.place == 0 or route.pages[page.place - 1].part is not part
     return {
         "position": _position(done, len(page.questions), total),
         "done": done,

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 from instruments.definition import Instrument
 from instruments.flow import Flow, Page
-from instruments.texts import fill
+from instruments.texts import fill, needs_filling
 
 
 @dataclass(kw_only=True)
@@ -47,7 +47,7 @@ class Sitting(ABC):
         return Flow(self.instrument, answers, parts=self.parts, attributes=self.attributes, today=self.today)
 
     def fill(self, text: str) -> str:
-        if "{" not in text and "}" not in text:
+        if not needs_filling(text):
             return text
         return fill(text, self.attributes, self.flow().answers, instrument=self.instrument)
 

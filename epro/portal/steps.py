@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from epro.errors import Conflict
 from epro.portal import presenters
 from epro.portal.forms import PageForm
+from epro.portal.markup import questions_html
 from epro.portal.route import Route
 from epro.portal.sitting import Sitting
 from epro.responses.answering import Unfinished, fingerprint
@@ -82,6 +83,7 @@ def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpRespon
     excused = {*prompted, *request.POST.getlist(".excused")}
     context = {
         "form": form,
+        "questions": questions_html(form, prompted),
         "seen": form.seen,  # in a template, `form.seen` would find an item with that id first
         "prompted": prompted,
         "excused": [name for name in blank if name in answers or name in excused],

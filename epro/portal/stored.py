@@ -37,7 +37,7 @@ class StoredSitting(Sitting):
             return
         seen, way = fingerprint(self.answers, answers), self.way
         saved = save_answers(actor=way.actor, response=self.response, answers=answers, seen=seen, mode=way.mode)
-        self.answers = saved.answers
+        self.response, self.answers = saved, saved.answers
 
     def submit(self) -> str:
         submit(actor=self.way.actor, response=self.response, mode=self.way.mode)

@@ -18,6 +18,7 @@ from epro.portal.checkpoint import guarded
 from epro.portal.information import copy_download
 from epro.portal.results import latest_results
 from epro.portal.ways import Way
+from epro.responses.finding import response_by_link
 from epro.studies.calendars import calendar_download, coming_visits
 from epro.studies.links import participant_for
 
@@ -45,14 +46,16 @@ def link_view(view: View) -> View:
     @patient_view
     @wraps(view)
     def gate(request: HttpRequest, token: str, **arguments: Any) -> HttpResponse:
-        participant = participant_for(token)
+        opened = response_by_link(token, arguments["pk"]) if "pk" in arguments else None
+        participant = opened.participant if opened else participant_for(token)
         if participant is None:
             return pages.wrong_link(request)
         request.LANGUAGE_CODE = participant.language
         with translation.override(participant.language):
-            way, is_question = Way.by_link(participant), arguments.get("step") == "question"
+            way, is_question = Way.by_link(participant, opened), arguments.get("step") == "question"
             return guarded(request, way, lambda: view(request, way, **arguments), is_question=is_question)
 
+    gate.needs_no_session = True  # type: ignore[attr-defined]
     return gate
 
 

@@ -6,8 +6,9 @@ from typing import Any
 from epro.audit.actors import Actor
 from epro.portal import advice
 from epro.responses.agenda import Questionnaire, answerable, questionnaires_at
+from epro.responses.finding import response_of
 from epro.responses.models import Response
-from epro.responses.models.response import ResponseQuerySet, response_of
+from epro.responses.models.response import ResponseQuerySet
 from epro.studies.addresses import record_url
 from epro.studies.links import link_path
 from epro.studies.models import Participant, Study, Visit
@@ -26,12 +27,13 @@ class Way:
     visit: Visit | None = None
     """The only visit that it reaches. None is all of them, and the diaries."""
     extra_context: dict[str, Any] = field(default_factory=dict)
+    opened: Response | None = None
+    """The response that the request names, if it was loaded along with the participant."""
 
     @classmethod
-    def by_link(cls, participant: Participant) -> "Way":
-        return cls(
-            participant=participant, actor=participant.actor, mode=Response.Mode.LINK, home=link_path(participant)
-        )
+    def by_link(cls, participant: Participant, opened: Response | None = None) -> "Way":
+        home = link_path(participant)
+        return cls(participant=participant, actor=participant.actor, mode=Response.Mode.LINK, home=home, opened=opened)
 
     @property
     def is_taking_answers(self) -> bool:
@@ -47,7 +49,7 @@ class Way:
         return responses.filter(visit=self.visit) if self.visit else responses
 
     def response(self, pk: int) -> Response | None:
-        response = response_of(self.participant, pk)
+        response = self.opened if self.opened and self.opened.pk == pk else response_of(self.participant, pk)
         return response if response and self.visit in (None, response.visit) else None
 
     def context(self, response: Response | None = None) -> dict[str, Any]:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
+from epro.queries import Prepared
+from epro.responses.finding import responses_of
 from epro.responses.models import Response
-from epro.studies.fulfilment import assigned_parts, is_fulfilled
-from epro.studies.models import Participant, Study, Visit
+from epro.studies.fulfilment import assigned_parts, is_fulfilled, visits_of
+from epro.studies.models import Diary, Participant, Study, Visit
 from epro.studies.wording import Wording, wording_for
 from instruments.definition import Instrument
 
@@ -95,10 +97,8 @@ class DiaryEntry(_Asked):
 
 def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
     """Every visit in order of date, with its questionnaires."""
-    visits = participant.visits.select_related("timepoint").prefetch_related("timepoint__assignments")
-    responses = list(participant.responses.with_definition())
-    versions = cache(current_version)
-    return {visit: questionnaires_at(visit, responses, versions) for visit in visits}
+    responses, versions = responses_of(participant), cache(current_version)
+    return {visit: questionnaires_at(visit, responses, versions) for visit in visits_of(participant)}
 
 
 def answerable(participant: Participant) -> list[Questionnaire]:
@@ -117,7 +117,7 @@ def answerable(participant: Participant) -> list[Questionnaire]:
 def next_entries(participant: Participant) -> list[DiaryEntry]:
     """One for each of the study's diaries."""
     entries = []
-    for diary in participant.study.diaries.all():
+    for diary in _diaries(participant.study_id):
         made = participant.responses.filter(instrument=diary.instrument, visit=None)
         if draft := made.filter(submitted_at=None).with_definition().first():
             entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
@@ -125,6 +125,11 @@ def next_entries(participant: Participant) -> list[DiaryEntry]:
             last = made.aggregate(last=Max("occurrence", default=0))["last"]
             entries.append(DiaryEntry(participant, current_version(diary.instrument), None, last + 1))
     return entries
+
+
+@Prepared
+def _diaries(study_id: int) -> QuerySet[Diary]:
+    return Diary.objects.filter(study=study_id)
 
 
 def answerable_entries(participant: Participant) -> list[DiaryEntry]:

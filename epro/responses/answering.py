@@ -13,15 +13,16 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.jobs.queue import enqueue
-from epro.queries import update
+from epro.queries import insert, update
 from epro.responses import changes
 from epro.responses.agenda import next_entries, questionnaires_at, visit_state
 from epro.responses.alerts.raising import raise_safety_alerts
+from epro.responses.finding import response_of, responses_of
 from epro.responses.models import Response
-from epro.responses.models.response import response_of
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
 from epro.studies.consent import require_consent
+from epro.studies.fulfilment import visit_of
 from epro.studies.models import Participant, Study, Visit
 
 
@@ -45,8 +46,8 @@ def start_response(
 ) -> Response:
     """Returns the response that is there already, if any, so that starting twice is harmless."""
     participant = _admit(actor, visit.participant)
-    visit = participant.visits.select_related("timepoint").get(pk=visit.pk)
-    offered = questionnaires_at(visit, participant.responses.filter(visit=visit).with_definition())
+    visit = visit_of(participant, visit.pk)
+    offered = questionnaires_at(visit, responses_of(participant))
     questionnaire = next((each for each in offered if each.instrument.key == instrument), None)
     if questionnaire is None:
         raise Refused(f"{visit.name} does not include '{instrument}'.")
@@ -56,8 +57,9 @@ def start_response(
         raise Refused("This questionnaire is not open.")
     require_consent(participant)
     response = changes.new_response(actor, questionnaire, mode, timezone.now())
-    response.save()
-    Visit.objects.filter(pk=visit.pk).update(state=Visit.State.STARTED)
+    insert(response)
+    visit.state = Visit.State.STARTED
+    update(visit, "state")
     record(actor, changes.start_entry(response))
     return response
 
@@ -128,16 +130,16 @@ def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = Non
 
 def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
     """Drops hidden answers, stamps the response and queues its scoring. The caller holds the participant's lock."""
-    before, participant, visit = response.answers, response.participant, response.visit
+    before, participant = response.answers, response.participant
+    visit = response.visit = visit_of(participant, response.visit_id) if response.visit_id else None
     response.submitted_at = response.saved_at = timezone.now()
     response.completed_on = response.completed_on or participant.today()
     response.answers = dict(response.flow().answers)
     response.late = visit is not None and response.completed_on > visit.closes_on
     response.revision += 1
-    response.save()
+    update(response)
     if visit is not None:
-        visit.participant = participant
-        visit.state = visit_state(visit, visit.responses.all())
+        visit.state = visit_state(visit, responses_of(participant))
         if visit.state != Visit.State.MISSED:
             visit.missed_reason = ""
         update(visit, "state", "missed_reason")

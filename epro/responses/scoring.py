@@ -3,10 +3,12 @@
 from collections.abc import Collection
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.audit.trail import Entry, record
+from epro.queries import Prepared, insert_all, update_all
 from epro.responses.alerts.raising import raise_scored_alerts
 from epro.responses.models import Response, Score
 from epro.responses.series import baselines_of, results_of, series_of
@@ -19,9 +21,8 @@ Stored = dict[str, tuple[float | None, str, str]]
 @transaction.atomic
 def score_responses(response_ids: Collection[int]) -> None:
     """Also scores the follow-ups that depend on them, and raises the alerts that follow."""
-    wanted = set(Response.objects.filter(pk__in=response_ids).values_list("participant_id", "instrument"))
-    locked = Participant.objects.filter(pk__in={pk for pk, _ in wanted}).select_for_update(no_key=True)
-    participants = {participant.pk: participant for participant in locked.order_by("pk")}
+    wanted = set(_keys(response_ids))
+    participants = {participant.pk: participant for participant in _locked({pk for pk, _ in wanted})}
     found = series_of(wanted)
     series = {key: found[key] for key in wanted}
 
@@ -40,14 +41,27 @@ def score_responses(response_ids: Collection[int]) -> None:
     raise_scored_alerts({*response_ids, *(response.pk for response in changed)}, series)
 
 
+@Prepared
+def _keys(response_ids: Collection[int]) -> QuerySet[Response, tuple[int, str]]:
+    return Response.objects.filter(pk__in=response_ids).values_list("participant_id", "instrument")
+
+
+@Prepared
+def _locked(participant_ids: Collection[int]) -> QuerySet[Participant]:
+    return Participant.objects.filter(pk__in=participant_ids).select_for_update(no_key=True).order_by("pk")
+
+
 def _store(changed: dict[Response, tuple[Stored, Stored]]) -> None:
-    Score.objects.filter(response__in=[response for response, (old, _) in changed.items() if old]).delete()
-    Score.objects.bulk_create(
-        Score(response=response, key=key, value=value, band=band, reason=reason)
-        for response, (_, new) in changed.items()
-        for key, (value, band, reason) in new.items()
+    if rescored := [response for response, (old, _) in changed.items() if old]:
+        Score.objects.filter(response__in=rescored).delete()
+    insert_all(
+        [
+            Score(response=response, key=key, value=value, band=band, reason=reason)
+            for response, (_, new) in changed.items()
+            for key, (value, band, reason) in new.items()
+        ]
     )
-    Response.objects.filter(pk__in=[response.pk for response in changed]).update(scored_at=timezone.now())
+    update_all(list(changed), scored_at=timezone.now())
     entries = (
         Entry("response.scored", response.participant, response, _values(old), _values(new))
         for response, (old, new) in changed.items()

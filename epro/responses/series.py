@@ -5,7 +5,10 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
-from epro.responses.models import Response
+from django.db.models import QuerySet
+
+from epro.queries import Prepared, attach
+from epro.responses.models import Response, Score
 from instruments.scoring import Result, score
 
 Key = tuple[int, str]
@@ -25,11 +28,23 @@ def place_of(response: Response) -> tuple[date, int]:
 def series_of(keys: Collection[Key]) -> dict[Key, list[Response]]:
     """The submitted responses, in order, with their scores."""
     series: dict[Key, list[Response]] = defaultdict(list)
-    rows = Response.objects.filter(participant__in={pk for pk, _ in keys}, instrument__in={key for _, key in keys})
-    found = rows.submitted().with_definition().select_related("visit").prefetch_related("scores")
+    participant_ids, instruments = {pk for pk, _ in keys}, {key for _, key in keys}
+    found = _submitted(participant_ids, instruments)
+    attach(found, "scores", _scores(participant_ids, instruments))
     for response in sorted(found, key=place_of):
         series[key_of(response)].append(response)
     return series
+
+
+@Prepared
+def _submitted(participant_ids: Collection[int], instruments: Collection[str]) -> QuerySet[Response]:
+    rows = Response.objects.filter(participant__in=participant_ids, instrument__in=instruments)
+    return rows.submitted().with_definition().select_related("visit")
+
+
+@Prepared
+def _scores(participant_ids: Collection[int], instruments: Collection[str]) -> QuerySet[Score]:
+    return Score.objects.filter(response__participant__in=participant_ids, response__instrument__in=instruments)
 
 
 def baselines_of(response: Response, others: Sequence[Response]) -> dict[str, Response]:

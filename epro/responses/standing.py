@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from epro.catalogue.models import Version
+from epro.queries import Prepared, insert_all
 from epro.responses import models
 from epro.responses.models.standing import Standing
 from epro.responses.presenters import Change, change_in
@@ -75,12 +76,8 @@ def same_scale(one: Score, other: Score) -> bool:
 
 def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
     """By participant, in two queries however many there are."""
-    scores = models.Score.objects.filter(response__participant__in=participant_ids).order_by(
-        F("response__visit__due_on").asc(nulls_last=True), "response__visit_id", "response__occurrence"
-    )
-    names = ("participant_id", "version_id", "completed_on", "visit_id", "wording")
-    rows = list(scores.values_list(*(f"response__{name}" for name in names), "key", "value", "band"))
-    versions = Version.objects.defer("source").in_bulk({row[1] for row in rows})
+    rows = _readings(participant_ids)
+    versions = {version.pk: version for version in _versions({row[1] for row in rows})}
     found: dict[tuple[int, str], dict[str, list[Asked]]] = defaultdict(dict)
     for participant_id, version_id, day, visit_id, wording, key, value, band in rows:
         instrument = versions[version_id].instrument
@@ -90,6 +87,20 @@ def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
     for (participant_id, _), by_score in sorted(found.items()):
         courses[participant_id] += _courses(by_score)
     return courses
+
+
+@Prepared
+def _readings(participant_ids: Collection[int]) -> QuerySet[models.Score, Any]:
+    scores = models.Score.objects.filter(response__participant__in=participant_ids).order_by(
+        F("response__visit__due_on").asc(nulls_last=True), "response__visit_id", "response__occurrence"
+    )
+    names = ("participant_id", "version_id", "completed_on", "visit_id", "wording")
+    return scores.values_list(*(f"response__{name}" for name in names), "key", "value", "band")
+
+
+@Prepared
+def _versions(ids: Collection[int]) -> QuerySet[Version]:
+    return Version.objects.defer("source").filter(pk__in=ids)
 
 
 def _courses(by_score: dict[str, list[Asked]]) -> Iterator[Course]:
@@ -116,5 +127,11 @@ def update_standings(participants: Collection[Participant]) -> None:
                 Standing(participant_id=pk, study_id=studies[pk], band=band, worsening=worsening, answered_on=day)
                 for band in ["", *bands]
             )
-    Standing.objects.filter(participant__in=list(studies)).delete()
-    Standing.objects.bulk_create(rows)
+    if outdated := [pk for (pk,) in _standings(list(studies))]:
+        Standing.objects.filter(pk__in=outdated).delete()
+    insert_all(rows)
+
+
+@Prepared
+def _standings(participant_ids: Collection[int]) -> QuerySet[Standing, tuple[int]]:
+    return Standing.objects.filter(participant__in=participant_ids).values_list("pk")

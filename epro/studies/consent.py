@@ -5,12 +5,13 @@ from datetime import date
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, Max, OuterRef, Q
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
+from epro.queries import Prepared
 from epro.studies.access import Permission, require
 from epro.studies.editing import begin_edit, begin_participant_edit
 from epro.studies.models import Consent, ConsentText, ConsentVersion, Participant, Study
@@ -33,7 +34,25 @@ def lacking_consent(study: Study, participant: str = "pk") -> Q:
 
 def needs_consent(participant: Participant) -> bool:
     study = participant.study
-    return study.requires_consent and Participant.objects.filter(lacking_consent(study), pk=participant.pk).exists()
+    if not study.requires_consent:
+        return False
+    agreed = _agreed(participant.pk)
+    return not agreed or max(agreed) < max(_renewals(study.pk), default=(0,))
+
+
+def has_consent(participant: Participant) -> bool:
+    """To any version, however old."""
+    return bool(_agreed(participant.pk))
+
+
+@Prepared
+def _agreed(participant_id: int) -> QuerySet[Consent, tuple[int]]:
+    return Consent.objects.filter(participant=participant_id).values_list("version__number")
+
+
+@Prepared
+def _renewals(study_id: int) -> QuerySet[ConsentVersion, tuple[int]]:
+    return ConsentVersion.objects.filter(study=study_id, ask_again=True).values_list("number")
 
 
 def require_consent(participant: Participant) -> None:

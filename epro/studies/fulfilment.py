@@ -3,9 +3,46 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
+from django.db.models import QuerySet
+
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
-from epro.studies.models import Participant, Visit
+from epro.queries import Prepared, attach
+from epro.studies.models import Assignment, Participant, Visit
+
+
+def visits_of(participant: Participant) -> list[Visit]:
+    """In order of date, each with its timepoint and what that gives."""
+    return _with_assignments(_visits(participant.pk), participant)
+
+
+def visit_of(participant: Participant, pk: int) -> Visit:
+    for visit in _with_assignments(_visit(participant.pk, pk), participant):
+        return visit
+    raise Visit.DoesNotExist
+
+
+def _with_assignments(visits: list[Visit], participant: Participant) -> list[Visit]:
+    timepoints = {visit.timepoint_id: visit.timepoint for visit in visits}
+    attach(timepoints.values(), "assignments", _assignments(participant.study_id))
+    for visit in visits:
+        visit.participant, visit.timepoint = participant, timepoints[visit.timepoint_id]
+    return visits
+
+
+@Prepared
+def _visits(participant_id: int) -> QuerySet[Visit]:
+    return Visit.objects.select_related("timepoint").filter(participant=participant_id)
+
+
+@Prepared
+def _visit(participant_id: int, pk: int) -> QuerySet[Visit]:
+    return Visit.objects.select_related("timepoint").filter(participant=participant_id, pk=pk)
+
+
+@Prepared
+def _assignments(study_id: int) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(timepoint__study=study_id)
 
 
 def assigned_parts(visit: Visit) -> dict[str, set[str]]:

@@ -39,12 +39,11 @@ def link_url(participant: Participant, request: HttpRequest | None = None) -> st
 def participant_for(token: str) -> Participant | None:
     """None for a wrong link and a revoked one alike."""
     match = TOKEN.fullmatch(token)
-    if match is None:
-        return None
-    participant = next(iter(_with_link(match[1])), None)
-    if participant is None or participant.erased_at:
-        return None
-    return participant if hmac.compare_digest(token, token_for(participant)) else None
+    return next((each for each in _with_link(match[1]) if is_token_of(each, token)), None) if match else None
+
+
+def is_token_of(participant: Participant, token: str) -> bool:
+    return not participant.erased_at and hmac.compare_digest(token.encode(), token_for(participant).encode())
 
 
 @Prepared

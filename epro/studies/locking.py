@@ -7,6 +7,7 @@ from django.db import connection
 from epro.audit.erasures import ERASED
 from epro.audit.models import Event
 from epro.errors import Locked
+from epro.queries import execute
 
 MESSAGE = "The study is locked, so nothing was changed."
 READING = (".viewed", ".printed", ".exported", ".downloaded", ".ordered")
@@ -35,13 +36,9 @@ def is_allowed(action: str) -> bool:
 
 
 def refuse_changes(events: Sequence[Event]) -> None:
-    studies = list({event.study_id for event in events if event.study_id and not is_allowed(event.action)})
-    if not studies:
-        return
+    studies = {event.study_id for event in events if event.study_id and not is_allowed(event.action)}
     # Changes share this row lock, and locking the study waits for it, so none can commit afterwards.
     share = " FOR KEY SHARE" if connection.vendor == "postgresql" else ""
-    places = ", ".join(["%s"] * len(studies))
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT locked_at FROM studies_study WHERE id IN ({places}){share}", studies)
-        if any(locked_at for (locked_at,) in cursor.fetchall()):
+    for study_id in sorted(studies):
+        if any(at for (at,) in execute(f"SELECT locked_at FROM studies_study WHERE id = %s{share}", [study_id])):
             raise Locked(MESSAGE)

@@ -10,16 +10,20 @@ _FOLDER = Path(__file__).parent
 
 
 def keys() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+    return list(_files())
 
 
+@cache
 def source(key: str) -> str:
     """A definition's text. Raises KeyError for a key that is not built in."""
-    if key not in keys():
-        raise KeyError(key)
-    return (_FOLDER / f"{key}.yaml").read_text(encoding="utf-8")
+    return _files()[key].read_text(encoding="utf-8")
 
 
 @cache
 def load(key: str) -> Instrument:
     return load_text(source(key), f"{key}.yaml")
+
+
+@cache
+def _files() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in _FOLDER.glob("*.yaml")))

@@ -215,7 +215,7 @@ def test_queries_for_an_answer_are_few_whatever_the_length():
                 tab.forward(**{tab.items[0]: 1})
             counts.add(len(queries))
     assert len(counts) == 1
-    assert counts.pop() <= 15  # checking for a lock, saving it, and showing the next page with any urgent help
+    assert counts.pop() <= 13  # checking for a lock, saving it, and showing the next page with any urgent help
 
 
 @settings(max_examples=8, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

@@ -84,6 +84,9 @@ def _raise(checks: Checks, series: Mapping[Key, Sequence[Response]]) -> None:
         held += [_alert(response, rule, known) for rule in rules if rule.holds(known)]
     if not held:
         return
+    for alert in held:
+        if alert.safety:
+            alert.response.safety_alerted = True
     raised = set(Alert.objects.filter(response__in=[each.response for each in held]).values_list("response", "rule"))
     new = Alert.objects.bulk_create(alert for alert in held if (alert.response_id, alert.rule) not in raised)
     record(SYSTEM, *map(_entry, new))

@@ -1,10 +1,9 @@
 """Who sees which alerts, and what a patient is shown."""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.utils import translation
 from django.utils.translation import gettext
 
-from epro.queries import Prepared
 from epro.responses.models import Alert, Response
 from epro.responses.models.alert import AlertQuerySet
 from epro.studies.access import GRANTS, Access, Permission
@@ -23,10 +22,6 @@ def alerts_for(access: Access) -> AlertQuerySet:
     return alerts if access.site_ids is None else alerts.filter(participant__site__in=access.site_ids)
 
 
-def open_alerts(access: Access) -> AlertQuerySet:
-    return alerts_for(access).open()
-
-
 def open_safety_alerts(user_id: int) -> AlertQuerySet:
     """Across all of a member of staff's studies, in one query."""
     memberships = Membership.objects.filter(
@@ -38,14 +33,9 @@ def open_safety_alerts(user_id: int) -> AlertQuerySet:
     return Alert.objects.open().filter(Exists(memberships), safety=True)
 
 
-@Prepared
-def _safety_alert_of(response_id: int) -> QuerySet[Alert, tuple[int]]:
-    return Alert.objects.filter(response=response_id, safety=True).order_by().values_list("pk")[:1]
-
-
 def safety_help(response: Response) -> Text | None:
     """The site's help text, if this response has ever raised a safety alert. Changing the answer does not hide it."""
-    if not _safety_alert_of(response.pk):
+    if response.safety_alerted is False or not response.alerts.filter(safety=True).exists():
         return None
     participant = response.participant
     if text := urgent_help(participant.site, participant.language):

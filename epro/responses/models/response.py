@@ -5,7 +5,6 @@ from django.conf import settings
 from django.db import models
 
 from epro.catalogue.models import Pack, Version
-from epro.queries import Prepared
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument
 from instruments.flow import Flow
@@ -57,6 +56,9 @@ class Response(models.Model):
     scored_at = models.DateTimeField(null=True, blank=True)
 
     objects = ResponseQuerySet.as_manager()
+
+    safety_alerted: bool | None = None
+    """Whether it has raised a safety alert, if the query that loaded it asked."""
 
     class Meta:
         constraints = [
@@ -116,19 +118,6 @@ class Response(models.Model):
             attributes=self.attributes,
             today=self.completed_on or self.participant.today(),
         )
-
-
-def response_of(participant: Participant, pk: int) -> Response | None:
-    """With its definition and visit. None if it is not theirs."""
-    for response in _with_id(participant.pk, pk) if pk <= models.BigIntegerField.MAX_BIGINT else ():
-        response.participant = participant
-        return response
-    return None
-
-
-@Prepared
-def _with_id(participant_id: int, pk: int) -> ResponseQuerySet:
-    return Response.objects.with_definition().select_related("visit").filter(participant=participant_id, pk=pk)
 
 
 class Score(models.Model):

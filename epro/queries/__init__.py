@@ -1,0 +1,7 @@
+"""For the queries that patients make all day. Django takes several times longer to write SQL than to run it."""
+
+from epro.queries.prepared import Prepared, attach
+from epro.queries.statements import execute
+from epro.queries.writing import insert, insert_all, update, update_all
+
+__all__ = ["Prepared", "attach", "execute", "insert", "insert_all", "update", "update_all"]

@@ -1,0 +1,69 @@
+"""Storing plain values, as `save` and `bulk_create` would."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+
+from epro.queries.statements import execute
+
+FEW = 12  # each number of rows is a statement of its own, which every connection keeps
+
+
+def insert(row: Model, *, unless_taken: tuple[str, ...] = ()) -> bool:
+    """Stores a new row and sets its id. False if another row has its values in the unique columns `unless_taken`."""
+    sql, fields = _insertion(type(row), 1, unless_taken)
+    if stored := execute(sql, _values([row], fields)):
+        row.pk, row._state.adding, row._state.db = stored[0][0], False, DEFAULT_DB_ALIAS
+    return bool(stored)
+
+
+def insert_all(rows: Sequence[Model]) -> None:
+    """Stores new rows of one model, whose ids the caller does not need."""
+    if len(rows) > FEW:
+        type(rows[0])._default_manager.bulk_create(rows)
+    elif rows:
+        sql, fields = _insertion(type(rows[0]), len(rows), ())
+        execute(sql, _values(rows, fields))
+
+
+def update(row: Model, *names: str) -> None:
+    """As `row.save(update_fields=names)`; or with no names, as `row.save()`."""
+    sql, fields = _change(type(row), names)
+    execute(sql, [*_values([row], fields), row.pk])
+
+
+def update_all(rows: Sequence[Model], **values: Any) -> None:
+    """Gives rows of one model the same values."""
+    for row in rows:
+        vars(row).update(values)
+    if len(rows) == 1:
+        update(rows[0], *values)
+    elif rows:
+        type(rows[0])._default_manager.filter(pk__in=[row.pk for row in rows]).update(**values)
+
+
+@cache
+def _insertion(model: type[Model], count: int, unless_taken: tuple[str, ...]) -> tuple[str, list[Any]]:
+    meta = model._meta
+    fields = [field for field in meta.concrete_fields if field is not meta.auto_field]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    rows = ", ".join([f"({', '.join(['%s'] * len(fields))})"] * count)
+    conflict = f" ON CONFLICT ({', '.join(unless_taken)}) DO NOTHING" if unless_taken else ""
+    return f'INSERT INTO "{meta.db_table}" ({columns}) VALUES {rows}{conflict} RETURNING {meta.pk.column}', fields
+
+
+@cache
+def _change(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Any]]:
+    meta = model._meta
+    fields: list[Any] = [meta.get_field(name) for name in names]
+    fields = fields or [field for field in meta.concrete_fields if not field.primary_key]
+    settings = ", ".join(f'"{field.column}" = %s' for field in fields)
+    return f'UPDATE "{meta.db_table}" SET {settings} WHERE {meta.pk.column} = %s', fields
+
+
+def _values(rows: Sequence[Model], fields: Sequence[Any]) -> list[Any]:
+    connection = connections[DEFAULT_DB_ALIAS]
+    return [field.get_db_prep_save(getattr(row, field.attname), connection) for row in rows for field in fields]
