@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from django.db.models.lookups import IsNull
 from django.utils import timezone
 
@@ -12,19 +12,31 @@ from epro.studies.access import Access
 from epro.studies.models import Participant, Study, Visit
 
 A = TypeVar("A", bound=Approach)
+WITH_VISIT = ("visit__timepoint", "visit__participant__site", "visit__participant__contact")
 
 
 def calls_to_make(access: Access) -> QuerySet[Call]:
-    return _still_wanted(access, Call.objects.filter(outcome="", due_at__lte=timezone.now()))
+    calls = Call.objects.filter(study=access.study, outcome="", due_at__lte=timezone.now())
+    return _still_wanted(access, calls.order_by("day", "pk"))
 
 
 def failed_messages(access: Access) -> QuerySet[Message]:
-    """`mail.cause` says why each failed."""
-    return _still_wanted(access, Message.objects.filter(mail__state=Mail.State.FAILED).select_related("mail"))
+    """In the order that they failed in, which is that of the mail's index. `mail.cause` says why each did."""
+    # Told the messages' study, SQLite would go through all that it has ever sent.
+    failed = Message.objects.filter(mail__state=Mail.State.FAILED).order_by("mail__send_after")
+    return _still_wanted(access, failed.select_related("mail"))
 
 
 def letters_to_print(access: Access) -> QuerySet[Letter]:
-    return _still_wanted(access, Letter.objects.filter(printed_at=None), participant__contact__email="")
+    letters = Letter.objects.filter(study=access.study, printed_at=None)
+    return _still_wanted(access, letters.order_by("day", "pk"), participant__contact__email="")
+
+
+def about(visits: QuerySet[Visit], rows: QuerySet[A]) -> QuerySet[A]:
+    """One of those lists, for a few visits. It starts from them: given a filter, SQLite would read the whole list."""
+    found = rows.model._default_manager.filter(Exists(rows.filter(pk=OuterRef("pk"))), visit__in=visits)
+    mail = ["mail"] if rows.model is Message else []
+    return found.select_related(*WITH_VISIT, *mail).order_by(*rows.query.order_by)
 
 
 def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
@@ -32,16 +44,16 @@ def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
     rows = rows.filter(study=access.study)
     if access.site_ids is not None:
         rows = rows.filter(visit__participant__site__in=access.site_ids)
-    return rows.select_related("visit__timepoint", "visit__participant__site", "visit__participant__contact")
+    return rows.select_related(*WITH_VISIT)
 
 
 def _still_wanted(access: Access, rows: QuerySet[A], **conditions: str) -> QuerySet[A]:
-    """The scheduler removes those whose window has closed or moved."""
+    """Of the actor's study and sites. The scheduler removes those whose window has closed or moved."""
     if access.study.state != Study.State.LIVE or access.study.locked_at:
         return rows.none()
-    visit = Visit.objects.unfinished().filter(
+    visits = access.visits().unfinished()
+    visit = visits.filter(
         pk=OuterRef("visit"), participant__status=Participant.Status.ACTIVE, participant__opted_out=False, **conditions
     )
     # Asked row by row. Given a join, PostgreSQL reads every visit to count a few hundred.
-    wanted = within(access, rows).filter(IsNull(Subquery(visit.order_by().values("pk")), False))
-    return wanted.order_by("day", "pk")
+    return rows.filter(IsNull(Subquery(visit.order_by().values("pk")), False)).select_related(*WITH_VISIT)

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.db.models import Case, DateField, Value, When
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce, NullIf
 from django.db.models.lookups import In
 from django.utils import timezone
@@ -15,7 +16,8 @@ def local_today() -> Case:
     """For a query on visits. SQLite knows no time zones, so the query is told which zones are on which date."""
     zone = Coalesce(NullIf("participant__time_zone", Value("")), "participant__site__time_zone")
     *others, (commonest, _) = _zones_by_date().items()
-    branches = (When(In(zone, zones), then=Value(day)) for day, zones in others)
+    # Given a plain list, Django would make an expression of each of some hundreds of zones.
+    branches = (When(In(zone, RawSQL(", ".join(["%s"] * len(zones)), zones)), then=Value(day)) for day, zones in others)
     return Case(*branches, default=Value(commonest), output_field=DateField())
 
 

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from epro.audit.actors import CONSOLE
 from epro.coordination.worklist import lists
 from epro.jobs.mail.models import Mail
-from epro.outreach.models import Call, Letter
+from epro.outreach.models import Call, Letter, Message
 from epro.studies.designs import designs
 from epro.studies.enrolment import Enrolment, enrol
 from epro.studies.local_dates import local_today
@@ -167,6 +167,20 @@ def test_a_message_sent_from_the_worklist_comes_back_to_it_if_it_fails(participa
     Mail.objects.update(state=Mail.State.FAILED, cause="No such mailbox")
     assert listed(client)["failed"] == ["P-001"]
     assert "No such mailbox" in client.get(WORKLIST).text
+    assert "No such mailbox" in client.get(f"{WORKLIST}?q=P-001").text
+
+
+@pytest.mark.parametrize("query", ["", "?q=pat"])
+def test_calls_letters_and_failures_are_those_of_ones_own_study_and_sites(study, signed_in, query):
+    people = [(study, "pat-north", "north"), (study, "pat-south", "south"), (cast.make_study(key="b"), "pat-b", None)]
+    for own, code, site in people:
+        task = {"study": own, "visit": cast.make_participant(own, code, site=site).visits.get(), "day": TODAY}
+        Message.objects.create(mail=Mail.objects.create(key=code, state=Mail.State.FAILED), **task)
+        Call.objects.create(**task)
+        Letter.objects.create(**task)
+    for name, sites, codes in [("all", [], ["pat-north", "pat-south"]), ("southerner", ["south"], ["pat-south"])]:
+        client = signed_in(cast.make_user(name, study, "coordinator", sites=sites))
+        assert listed(client, WORKLIST + query) == dict.fromkeys(["calls", "failed", "letters", "due"], codes)
 
 
 def test_a_row_says_when_consent_is_still_to_be_given(study, participant, client):

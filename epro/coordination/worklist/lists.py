@@ -8,7 +8,7 @@ from django.db.models import Prefetch, QuerySet
 
 from epro.coordination.participants.needs import Needs
 from epro.coordination.worklist.filters import WorklistFilter
-from epro.outreach.worklist import calls_to_make, failed_messages, letters_to_print
+from epro.outreach.worklist import about, calls_to_make, failed_messages, letters_to_print
 from epro.studies.access import Access
 from epro.studies.local_dates import dates_now, local_today
 from epro.studies.models import Participant, Visit
@@ -49,7 +49,7 @@ def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
 
     def approaches(rows: QuerySet[Any]) -> QuerySet[Any]:
         if filters.search and not filters.search.is_broad:
-            rows = rows.filter(visit__in=filters.search.visits())  # so that SQLite looks no further at the others
+            rows = about(filters.search.visits(), rows)
         return filters.narrow(rows, "visit__participant__")
 
     return [
