@@ -71,6 +71,10 @@ def _pages(database: str, pair: list[Stack]) -> Iterator[Figure]:
                 note=f"{queries[0]} queries against {queries[1]}",
                 sound=queries[0] == queries[1],
             )
+        for title, page in probes.TOTALS.items():
+            large, small = medians(*(partial(_open, browser, *page) for browser in browsers), rounds=3, warm_up=0)
+            work = f"{database}, {LARGE:,} participants, {title}"
+            yield Figure(work=work, against=f"{SMALL:,}", value=large, baseline=small, unit="ms")
 
 
 def _open(browser: Browser, path: str, expected: str) -> float:

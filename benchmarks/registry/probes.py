@@ -15,6 +15,8 @@ from epro.studies.models import Participant, Role, Visit
 
 STAFF = ACCOUNTS[Role.COORDINATOR]
 STUDY = f"/studies/{KEY}/"
+# These read every participant, so they have no target. By title: the address, and words that the right page has.
+TOTALS = {"Results": (f"{STUDY}results/", "Effectiveness"), "Progress": (f"{STUDY}progress/", "In follow-up")}
 
 
 def pages() -> dict[str, tuple[str, str]]:

@@ -64,6 +64,16 @@ def test_mtbq_has_medians_and_bands(db, read):
     assert "Answered in stand-in wording" in html
 
 
+def test_equal_scores_each_count(db, read):
+    study = trial("mtbq", arms=[], diaries=["phq9"])
+    people = [answered(study, "mtbq", mtbq(total)) for total in (2, 2, 2, 20)]
+    for total in (1, 1, 7):
+        diary_entry(people[0], "phq9", phq9(total))
+    html = read(study)
+    assert table(html, "MTBQ") == [["Baseline", "4", "5.0", "5.0 to 16.3", "0 (0%)", "3 (75%)", "0 (0%)", "1 (25%)"]]
+    assert table(html, "PHQ-9")[0][:3] == ["All entries", "1", "3.0"]
+
+
 def test_who_is_counted(db, read):
     study = trial("phq9", arms=[])
     answered(study, "phq9", phq9(4), site="north")

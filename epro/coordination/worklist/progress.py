@@ -8,7 +8,7 @@ from django.db.models import Case, Count, F, OuterRef, Q, Subquery, Value, When
 
 from epro.documents.charts.flow import Branch, flow_chart
 from epro.studies.access import Access
-from epro.studies.local_dates import local_today
+from epro.studies.local_dates import dates_now, local_today
 from epro.studies.models import Participant, Visit
 from epro.studies.scheduling import timepoints_of
 
@@ -39,7 +39,9 @@ class Tally:
 def completion(access: Access) -> dict[str, list[Tally]]:
     """By timepoint, site and arm. Those who withdrew their data are left out."""
     tallies: dict[tuple[str, object], Counter[str]] = defaultdict(Counter)
-    visits = access.visits().filter(unscheduled=False, participant__data_withdrawn=False).order_by()
+    # By way of the participants, SQLite reads both tables in the order that they are stored in.
+    people = access.participants().filter(data_withdrawn=False)
+    visits = Visit.objects.filter(participant__in=people, unscheduled=False).order_by()
     columns = ("timepoint", "occurrence", "participant__site", "participant__arm", "outcome")
     for row in visits.annotate(outcome=_outcome()).values_list(*columns).annotate(Count("pk")):
         timepoint, occurrence, site, arm, outcome, count = row
@@ -62,9 +64,10 @@ def completion(access: Access) -> dict[str, list[Tally]]:
 def flow_charts(access: Access) -> list[tuple[str, str]]:
     """Everyone's, and then each arm's."""
     last = Visit.objects.filter(participant=OuterRef("pk"), unscheduled=False).order_by("-due_on", "-pk")
-    people = access.participants().annotate(last=Subquery(last.values("state")[:1]))
+    people = access.participants().values_list("arm", "status", Subquery(last.values("state")[:1]))
     counts: dict[int | None, Counter[str]] = defaultdict(Counter)
-    for arm, status, state, count in people.values_list("arm", "status", "last").annotate(Count("pk")):
+    # Counted here, as SQLite would look up each last visit twice to group by it.
+    for (arm, status, state), count in Counter(people.iterator()).items():
         reached = {State.COMPLETE: "completed", State.MISSED: "last_missed"}.get(state, "following")
         counts[arm][reached if status == Status.ACTIVE else status] += count
     groups = [("Everyone", sum(counts.values(), Counter[str]()))]
@@ -82,9 +85,12 @@ def _arms(access: Access) -> dict[int | None, str]:
 
 
 def _outcome() -> Case:
+    earliest, latest = dates_now()  # only between these does the participant's own date matter
     return Case(
         When(state__in=[State.COMPLETE, State.MISSED], then=F("state")),
         When(~Q(participant__status=Status.ACTIVE) & ~Q(participant__status_on__gt=F("closes_on")), then=Value("left")),
+        When(closes_on__lt=earliest, then=Value("overdue")),
+        When(state=State.PENDING, due_on__gt=latest, then=Value("upcoming")),
         When(closes_on__lt=local_today(), then=Value("overdue")),
         When(Q(state=State.PENDING, due_on__gt=local_today()), then=Value("upcoming")),
         default=Value("open"),

@@ -19,7 +19,9 @@ def mean_of(values: Sequence[float]) -> Average:
         return Average(mean)
     from scipy.special import stdtrit  # slow to import, and only this page needs it
 
-    margin = float(stdtrit(n - 1, 0.975)) * statistics.stdev(values) / math.sqrt(n)
+    # Several times quicker than `statistics.stdev`, and like it the same in whatever order the values come.
+    variance = math.fsum((value - mean) ** 2 for value in values) / (n - 1)
+    margin = float(stdtrit(n - 1, 0.975)) * math.sqrt(variance / n)
     return Average(mean, (mean - margin, mean + margin))
 
 

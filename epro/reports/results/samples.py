@@ -1,11 +1,14 @@
 """One instrument's stored scores, sorted into groups. A participant counts once in each."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from statistics import fmean
+from typing import Any
+
+from django.db.models import Count, IntegerField, Value
 
 from epro.catalogue.models import Version
-from epro.responses.models import Score
 from epro.responses.models.response import ResponseQuerySet
 from epro.responses.standing import same_scale
 from instruments.definition import Instrument
@@ -26,7 +29,7 @@ Samples = dict[tuple[Occasion, int | None], Sample]
 
 
 def samples_of(instrument: Instrument, responses: ResponseQuerySet, *, by_arm: bool) -> dict[str, Samples]:
-    """By score. Values from a version whose scale differs from the present one cannot be pooled, and are left out."""
+    """By score. It leaves out unscheduled visits, and versions whose scale differs from the present one."""
     versions = Version.objects.filter(key=instrument.key).defer("source")
     poolable = {
         (version.pk, key)
@@ -34,23 +37,25 @@ def samples_of(instrument: Instrument, responses: ResponseQuerySet, *, by_arm: b
         for key, then in version.instrument.scores.items()
         if key in instrument.scores and same_scale(then, instrument.scores[key])
     }
-    names = ("version_id", "participant_id", "participant__arm_id", "visit__timepoint_id", "visit__occurrence")
-    rows = Score.objects.filter(response__in=responses, value__isnull=False).values_list(
-        "key", "value", "band", *(f"response__{name}" for name in names)
-    )
+    arm = "participant__arm" if by_arm else Value(None, IntegerField())
+
+    def counted(rows: ResponseQuerySet, *by: str) -> Iterator[tuple[Any, ...]]:
+        """Scores take few different values, so the database counts each and sends it once."""
+        scores = rows.filter(scores__value__isnull=False)
+        columns = scores.values_list("version", "scores__key", "scores__value", arm, *by).annotate(Count("pk"))
+        return (row[1:] for row in columns.iterator() if row[:2] in poolable)
+
     samples: dict[str, Samples] = defaultdict(lambda: defaultdict(Sample))
-    entries: dict[tuple[str, int | None, int], list[float]] = defaultdict(list)
-    for key, value, band, version, participant, own_arm, timepoint, repeat in rows.iterator():
-        if (version, key) not in poolable:
-            continue
-        arm = own_arm if by_arm else None
-        if timepoint is None:
-            entries[key, arm, participant].append(value)
-        else:
-            sample = samples[key][(timepoint, repeat), arm]
-            sample.values.append(value)
-            sample.bands[band] += 1
+    scheduled = responses.filter(visit__unscheduled=False)
+    at_visits = counted(scheduled, "visit__timepoint", "visit__occurrence", "scores__band")
+    for key, value, arm_id, timepoint, repeat, band, count in at_visits:
+        sample = samples[key][(timepoint, repeat), arm_id]
+        sample.values += [value] * count
+        sample.bands[band] += count
     # Someone who keeps a diary every day must not outweigh someone who writes in it once.
-    for (key, arm, _), values in entries.items():
-        samples[key][DIARY, arm].values.append(fmean(values))
+    entries: dict[tuple[str, int | None, int], list[float]] = defaultdict(list)
+    for key, value, arm_id, participant, count in counted(responses.filter(visit=None), "participant"):
+        entries[key, arm_id, participant] += [value] * count
+    for (key, arm_id, _), values in entries.items():
+        samples[key][DIARY, arm_id].values.append(fmean(values))
     return dict(samples)

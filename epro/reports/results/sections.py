@@ -44,7 +44,7 @@ def sections_of(access: Access, site: Site | None = None) -> list[Section]:
 def _section(
     instrument: Instrument, responses: ResponseQuerySet, timepoints: Sequence[Timepoint], arms: dict[int | None, str]
 ) -> Section:
-    samples = samples_of(instrument, responses.exclude(visit__unscheduled=True), by_arm=bool(arms))
+    samples = samples_of(instrument, responses, by_arm=bool(arms))
     groups = {group for each in samples.values() for group in each}
     given = [each for point in timepoints for each in point.assignments.all() if each.instrument == instrument.key]
     used = {each.timepoint_id for each in given} | {timepoint for (timepoint, _), _ in groups}
