@@ -11,6 +11,7 @@ from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
 from epro.studies.editing import begin_edit
 from epro.studies.models import Study
+from epro.studies.tasks import review_study
 
 TRIES = 5
 
@@ -43,6 +44,6 @@ def unlock_study(*, actor: Actor, study: Study, reason: str) -> Study:
         raise Refused("Give a reason.")
     study.locked_at = None
     study.save(update_fields=["locked_at"])
-    study.visits.review_soon()
+    review_study(study)
     record(actor, Entry("study.unlocked", study, study, reason=reason))
     return study

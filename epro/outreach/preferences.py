@@ -12,13 +12,15 @@ from epro.errors import Refused
 from epro.outreach.wording import Wording, built_in, check_wording
 from epro.studies.access import Permission, require
 from epro.studies.editing import begin_edit
+from epro.studies.forecast import forecast
 from epro.studies.models import Participant, Study, Text
-from epro.studies.rescheduling import Change, Effect, plan
+from epro.studies.rescheduling import Change, Effect
 from epro.studies.scheduling import timepoints_of
-from epro.studies.tasks import replan_study
+from epro.studies.tasks import replan_study, review_study
 from epro.studies.texts import set_text
 
 MOST_REMINDERS, LATEST_DAY = 10, 365
+MOVES_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,13 @@ class Timing:
         return changed
 
 
-def visits_moved_by(study: Study, timing: Timing) -> list[Change]:
-    """A window with no length of its own lasts until a week after the last contact, so timing can move its end."""
+def visits_moved_by(study: Study, timing: Timing) -> tuple[int, list[Change]]:
+    """How many, and the first few. A window with no length of its own lasts until a week after the last contact."""
     changed = timing.applied_to(study)
-    changes = plan(changed.participants.all(), timepoints_of(changed)) if _moves_windows(study, changed) else ()
-    return [change for change in changes if change.effect == Effect.MOVED]
+    if not _moves_windows(study, changed):
+        return 0, []
+    found = forecast(changed, timepoints_of(changed), listed=MOVES_SHOWN)
+    return found.counts[Effect.MOVED], found.first[Effect.MOVED]
 
 
 @transaction.atomic
@@ -63,9 +67,9 @@ def set_timing(*, actor: Actor, study: Study, timing: Timing, revision: int | No
     if old != new:
         changed.save(update_fields=list(new))
         record(actor, Entry("timing.set", study, study, old, new))
+        review_study(study)
         if _moves_windows(study, changed):
             replan_study(actor=actor, study=changed, reason="The timing of reminders changed.")
-        study.visits.review_soon()
     return changed
 
 

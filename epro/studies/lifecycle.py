@@ -8,6 +8,7 @@ from epro.errors import Refused
 from epro.studies.editing import begin_edit
 from epro.studies.models import Study
 from epro.studies.readiness import acknowledge_stand_ins, require_ready, stand_ins
+from epro.studies.tasks import review_study
 
 State = Study.State
 NEXT_STATES = {
@@ -38,5 +39,5 @@ def change_state(
     record(actor, Entry("study.state_changed", study, study, {"state": study.state}, {"state": state}, reason))
     study.state = state
     study.save(update_fields=["state"])
-    study.visits.review_soon()
+    review_study(study)
     return study

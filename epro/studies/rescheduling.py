@@ -6,9 +6,7 @@ Only visits that are pending, scheduled and on the schedule's own dates are ever
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from enum import StrEnum, auto
-from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import ForeignObjectRel, QuerySet
@@ -20,7 +18,7 @@ from epro.batching import batched
 from epro.studies.access import Permission, require
 from epro.studies.fulfilment import complete_fulfilled
 from epro.studies.models import Participant, Timepoint, Visit
-from epro.studies.scheduling import planned_visits, timepoints_of
+from epro.studies.scheduling import Window, planned_visits, timepoints_of
 
 
 class Effect(StrEnum):
@@ -29,15 +27,6 @@ class Effect(StrEnum):
     REMOVED = auto()
     KEPT = auto()
     """Out of line with the schedule, and left as it is."""
-
-
-class Window(NamedTuple):
-    due_on: date
-    closes_on: date
-
-    @classmethod
-    def of(cls, visit: Visit) -> "Window":
-        return cls(visit.due_on, visit.closes_on)
 
 
 @dataclass(frozen=True)
@@ -71,7 +60,7 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
 
 def all_removable(visits: QuerySet[Visit]) -> bool:
     touched = visits.exclude(state=Visit.State.PENDING, moved=False, unscheduled=False)
-    return not touched.exists() and not _referred_to(visits)
+    return not touched.exists() and not referred_to(visits)
 
 
 def _plan(participants: Sequence[Participant], timepoints: Sequence[Timepoint]) -> Iterator[Change]:
@@ -92,9 +81,9 @@ def _plan(participants: Sequence[Participant], timepoints: Sequence[Timepoint]) 
                 effect = Effect.MOVED if _untouched(found) else Effect.KEPT
                 yield Change(effect, found, Window.of(found), Window.of(wanted))
         surplus += own.values()
-    referred_to = _referred_to(visits) if surplus else set()
+    in_use = referred_to(visits) if surplus else set()
     for visit in surplus:
-        effect = Effect.REMOVED if _untouched(visit) and visit.pk not in referred_to else Effect.KEPT
+        effect = Effect.REMOVED if _untouched(visit) and visit.pk not in in_use else Effect.KEPT
         yield Change(effect, visit, Window.of(visit), None)
 
 
@@ -102,7 +91,7 @@ def _untouched(visit: Visit) -> bool:
     return visit.state == Visit.State.PENDING and not visit.moved
 
 
-def _referred_to(visits: QuerySet[Visit]) -> set[int]:
+def referred_to(visits: QuerySet[Visit]) -> set[int]:
     """Visits with a response, a message or any other record. Those belong to apps that this one may not import."""
     found: set[int] = set()
     for relation in Visit._meta.get_fields(include_hidden=True):

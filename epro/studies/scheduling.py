@@ -1,9 +1,19 @@
 """From a study's timepoints to a participant's visits."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
+from typing import NamedTuple
 
 from epro.studies.models import Participant, Study, Timepoint, Visit
+
+
+class Window(NamedTuple):
+    due_on: date
+    closes_on: date
+
+    @classmethod
+    def of(cls, visit: Visit) -> "Window":
+        return cls(visit.due_on, visit.closes_on)
 
 
 def timepoints_of(study: Study) -> list[Timepoint]:
@@ -14,19 +24,27 @@ def window_days(timepoint: Timepoint) -> int:
     return timepoint.study.default_window_days if timepoint.window_days is None else timepoint.window_days
 
 
-def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) -> Iterator[Visit]:
-    """Unsaved. A timepoint that gives this participant's arm nothing has no visit."""
+def windows_for(
+    start_date: date, arm_id: int | None, timepoints: Sequence[Timepoint]
+) -> Iterator[tuple[Timepoint, int, Window]]:
+    """Each with its occurrence. A timepoint that gives this arm nothing has none."""
     for timepoint in timepoints:
         arms = {assignment.arm_id for assignment in timepoint.assignments.all()}
-        if not arms or (participant.arm_id is not None and arms.isdisjoint({None, participant.arm_id})):
+        if not arms or (arm_id is not None and arms.isdisjoint({None, arm_id})):
             continue
         for occurrence in range(1, timepoint.occurrences + 1):
-            due_on = timepoint.due_on(participant.start_date, occurrence)
-            yield Visit(
-                study_id=participant.study_id,
-                participant=participant,
-                timepoint=timepoint,
-                occurrence=occurrence,
-                due_on=due_on,
-                closes_on=due_on + timedelta(days=window_days(timepoint)),
-            )
+            due_on = timepoint.due_on(start_date, occurrence)
+            yield timepoint, occurrence, Window(due_on, due_on + timedelta(days=window_days(timepoint)))
+
+
+def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) -> Iterator[Visit]:
+    """Unsaved."""
+    for timepoint, occurrence, window in windows_for(participant.start_date, participant.arm_id, timepoints):
+        yield Visit(
+            study_id=participant.study_id,
+            participant=participant,
+            timepoint=timepoint,
+            occurrence=occurrence,
+            due_on=window.due_on,
+            closes_on=window.closes_on,
+        )

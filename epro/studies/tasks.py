@@ -1,4 +1,4 @@
-"""Applying a change of schedule to a whole study. A large one is done in short turns, so that no patient waits."""
+"""Applying a change to all of a study's visits. A large one is done in short turns, so that no patient waits."""
 
 import time
 from datetime import timedelta
@@ -7,15 +7,19 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM, Actor
+from epro.batching import batched
 from epro.jobs.queue import enqueue, report_progress
 from epro.jobs.registry import HEAVY, job
 from epro.studies.enrolment import held
-from epro.studies.models import Study
+from epro.studies.models import Study, Visit
+from epro.studies.models.visit import VisitQuerySet
 from epro.studies.rescheduling import replan
 from epro.studies.setup.changes import discard
 
 AT_ONCE = 200
 """The most participants that one transaction replans."""
+REVIEWED_AT_ONCE = 10_000
+"""The most visits that one transaction marks for the scheduler."""
 WHILE_LOCKED = timedelta(minutes=10)
 
 
@@ -51,9 +55,35 @@ def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None
             replan(actor=SYSTEM, participants=batch, reason=reason)
         done, last = done + len(batch), batch[-1].pk
         report_progress(done, max(done, total))
-        # SQLite's writers do not queue: they look again every tenth of a second, and must find the lock free.
-        if connection.vendor == "sqlite":
-            time.sleep(min(time.monotonic() - began, 0.15))
+        _give_way(began)
+
+
+def review_study(study: Study, site_id: int | None = None) -> None:
+    """Has the scheduler look again at every unfinished visit. Part of the transaction that calls for it."""
+    visits = _unfinished(study.pk, site_id)
+    if visits[REVIEWED_AT_ONCE:].exists():
+        enqueue(review_in_turns, study_id=study.pk, site_id=site_id)
+    else:
+        visits.review_soon()
+
+
+@job("studies.review", queue=HEAVY)
+def review_in_turns(*, study_id: int, site_id: int | None) -> None:
+    for batch in batched(sorted(_unfinished(study_id, site_id).values_list("pk", flat=True))):
+        began = time.monotonic()
+        Visit.objects.filter(pk__in=batch).review_soon()
+        _give_way(began)
+
+
+def _unfinished(study_id: int, site_id: int | None) -> VisitQuerySet:
+    visits = Visit.objects.unfinished().filter(study=study_id).order_by()
+    return visits if site_id is None else visits.filter(participant__site=site_id)
+
+
+def _give_way(began: float) -> None:
+    """SQLite's writers do not queue: they look again every tenth of a second, and must find the lock free."""
+    if connection.vendor == "sqlite":
+        time.sleep(min(time.monotonic() - began, 0.15))
 
 
 def _discard_if_unused(actor: Actor, study: Study, timepoint_id: int | None) -> None:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -8,8 +9,9 @@ from epro.audit.models import Event
 from epro.jobs.models import Job
 from epro.jobs.queue import run_due
 from epro.operations.trail.verifying import verify
+from epro.outreach.preferences import Timing, set_timing
 from epro.studies import tasks
-from epro.studies.models import Study
+from epro.studies.models import Study, Visit
 from epro.studies.setup.timepoints import remove_timepoint, save_timepoint
 from tests import cast
 
@@ -61,3 +63,15 @@ def test_a_timepoint_goes_after_its_visits_unless_one_was_begun_meanwhile(study,
     run_due()
     assert len(days_due(study)) == begun
     assert sorted(study.timepoints.values_list("key", flat=True)) == left
+
+
+@pytest.mark.parametrize(("at_once", "waiting"), [(9, 0), (8, 9)])
+def test_new_timing_reaches_every_unfinished_visit_by_a_job_if_they_are_many(study, monkeypatch, at_once, waiting):
+    monkeypatch.setattr(tasks, "REVIEWED_AT_ONCE", at_once)
+    cast.make_participant(cast.make_study(key="other"))
+    study.visits.filter(pk=study.visits.first().pk).update(state="complete")
+    Visit.objects.update(review_at=None)
+    set_timing(actor=CONSOLE, study=study, timing=replace(Timing.of(study), send_hour=15))
+    assert study.visits.filter(state="pending", review_at=None).count() == waiting
+    run_due()
+    assert list(Visit.objects.exclude(review_at=None).values_list("study", "state")) == [(study.pk, "pending")] * 9

@@ -17,8 +17,6 @@ from epro.studies.access import Access, Permission
 from epro.studies.models import Text
 from epro.studies.views import study_view
 
-MOVES_SHOWN = 20
-
 
 @study_view(Permission.SET_UP)
 def timing(request: HttpRequest, access: Access) -> HttpResponse:
@@ -29,8 +27,9 @@ def timing(request: HttpRequest, access: Access) -> HttpResponse:
         with refusals_on(form):
             wanted = form.timing()
             wanted.check()
-            if "confirmed" not in request.POST and (moves := visits_moved_by(study, wanted)):
-                context = {"access": access, "form": form, "count": len(moves), "moves": moves[:MOVES_SHOWN]}
+            count, moves = (0, []) if "confirmed" in request.POST else visits_moved_by(study, wanted)
+            if count:
+                context = {"access": access, "form": form, "count": count, "moves": moves}
                 return render(request, "outreach/moves.html", context)
             set_timing(actor=access.actor, study=study, timing=wanted, revision=form.cleaned_data["revision"])
             messages.success(request, "The timing is saved.")

@@ -10,6 +10,7 @@ from epro.errors import Refused
 from epro.studies.members import clinicians_at
 from epro.studies.models import Study, Text
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.tasks import review_study
 from epro.studies.texts import set_text
 
 
@@ -43,7 +44,7 @@ def save_site(
         if alert_deputy and alert_deputy == alert_recipient:
             raise Refused("The deputy must be someone other than the recipient.")
         if not new and time_zone != site.time_zone:
-            study.visits.filter(participant__site=site).review_soon()
+            review_study(study, site.pk)
         alerted = {"alert_recipient": alert_recipient, "alert_deputy": alert_deputy}
         store(actor, study, site, {"name": name, "time_zone": time_zone, "contact": contact, **alerted})
         for (kind, language), body in (texts or {}).items():
