@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import BigIntegerField, QuerySet
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 
 from epro.audit.actors import Actor
+from epro.queries import Prepared
 from epro.studies.models import Membership, Participant, Role, Site, Study
 from epro.studies.models.visit import VisitQuerySet
 
@@ -39,6 +39,10 @@ GRANTS = {
 STUDY_WIDE = frozenset({Permission.SET_UP})
 
 
+class DataWithdrawn(PermissionDenied):
+    """The participant withdrew their data, and this reader's work is only to analyse it."""
+
+
 @dataclass(frozen=True)
 class Access:
     """What one actor may reach in one study. Staff pages query through this, never through the models."""
@@ -59,6 +63,11 @@ class Access:
     def sees_arms(self) -> bool:
         return not (self.study.hide_arms and self.role == Role.CLINICIAN)
 
+    @property
+    def sees_withdrawn_data(self) -> bool:
+        """Those who look after a participant still do."""
+        return self.role != Role.ANALYST
+
     def can(self, permission: Permission) -> bool:
         return permission in self.permissions
 
@@ -76,8 +85,16 @@ class Access:
         participants = self.study.participants.all()
         return participants if self.site_ids is None else participants.filter(site__in=self.site_ids)
 
+    def readable_participants(self) -> QuerySet[Participant]:
+        """Those whose answers and scores may be shown."""
+        return self.participants() if self.sees_withdrawn_data else self.participants().filter(data_withdrawn=False)
+
     def participant(self, pk: int) -> Participant:
-        return get_object_or_404(self.participants().select_related("site", "arm", "contact"), pk=pk)
+        for participant in _participant(self.study.pk, pk) if abs(pk) <= BigIntegerField.MAX_BIGINT else ():
+            if self.site_ids is None or participant.site_id in self.site_ids:
+                participant.study = self.study
+                return participant
+        raise Http404
 
     def visits(self) -> VisitQuerySet:
         visits = self.study.visits.all()
@@ -88,22 +105,46 @@ def access_to(actor: Actor, study: Study) -> Access:
     """An outsider gets 404, which does not even say that the study exists."""
     if actor.is_trusted:
         return Access(actor, study, None, frozenset(Permission), None)
-    membership = _memberships(actor).filter(study=study).first()
-    if membership is None:
-        raise Http404
-    return _access(actor, study, membership)
+    return _access(actor, study, _membership_of(actor, _by_id, study.pk))
+
+
+def access_by_key(actor: Actor, key: str) -> Access:
+    """As `access_to`, for a member of staff, finding the study in the same query."""
+    membership = _membership_of(actor, _by_key, key)
+    return _access(actor, membership.study, membership)
 
 
 def accesses_of(actor: Actor) -> list[Access]:
     """One for each study that a member of staff works on."""
-    memberships = _memberships(actor).select_related("study").prefetch_related("sites").order_by("study__name")
+    if actor.user_id is None:
+        return []
+    memberships = _memberships(actor.user_id).select_related("study").prefetch_related("sites").order_by("study__name")
     return [_access(actor, membership.study, membership) for membership in memberships]
 
 
-def _memberships(actor: Actor) -> QuerySet[Membership]:
-    if actor.user_id is None:
-        return Membership.objects.none()
-    return Membership.objects.filter(user_id=actor.user_id, user__is_active=True)
+def _memberships(user_id: int) -> QuerySet[Membership]:
+    return Membership.objects.filter(user_id=user_id, user__is_active=True)
+
+
+def _membership_of(actor: Actor, find: Prepared[Membership], study: int | str) -> Membership:
+    if actor.user_id is None or not (found := find(actor.user_id, study)):
+        raise Http404
+    return found[0]
+
+
+@Prepared
+def _by_id(user_id: int, study_id: int) -> QuerySet[Membership]:
+    return _memberships(user_id).filter(study=study_id)
+
+
+@Prepared
+def _by_key(user_id: int, key: str) -> QuerySet[Membership]:
+    return _memberships(user_id).filter(study__key=key).select_related("study")
+
+
+@Prepared
+def _participant(study_id: int, pk: int) -> QuerySet[Participant]:
+    return Participant.objects.select_related("site", "arm", "contact").filter(study=study_id, pk=pk)
 
 
 def _access(actor: Actor, study: Study, membership: Membership) -> Access:
@@ -117,4 +158,6 @@ def require(actor: Actor, permission: Permission, target: Study | Participant) -
     study, site_id = (target.study, target.site_id) if isinstance(target, Participant) else (target, None)
     access = access_to(actor, study)
     access.require(permission, site_id)
+    if isinstance(target, Participant) and target.data_withdrawn and not access.sees_withdrawn_data:
+        raise DataWithdrawn("This participant withdrew their data.")
     return access

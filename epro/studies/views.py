@@ -5,14 +5,13 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
 from epro.accounts.requests import actor_of
 from epro.audit.trail import records_made
 from epro.errors import Locked
-from epro.studies.access import Permission, require
-from epro.studies.models import Study
+from epro.studies.access import DataWithdrawn, Permission, access_by_key
 from epro.studies.viewings import note_viewing
 
 View = Callable[..., HttpResponseBase]
@@ -25,12 +24,15 @@ def study_view(permission: Permission) -> Callable[[View], View]:
         @never_cache
         @wraps(view)
         def gate(request: HttpRequest, key: str, **arguments: Any) -> HttpResponseBase:
-            access = require(actor_of(request), permission, get_object_or_404(Study, key=key))
+            access = access_by_key(actor_of(request), key)
+            access.require(permission)
             before = records_made.get()
             try:
                 reply = view(request, access, **arguments)
             except Locked:
                 return render(request, "locked.html", {"access": access}, status=409)
+            except DataWithdrawn:
+                return render(request, "withdrawn.html", {"access": access}, status=403)
             if records_made.get() == before:
                 note_viewing(request, access, reply)
             return reply

@@ -28,7 +28,7 @@ class DayForm(forms.Form):
         codes = [code for each in re.split("[,;]", self.cleaned_data["codes"]) if (code := each.strip())]
         if len(codes) > MOST:
             raise forms.ValidationError(f"Give at most {MOST} codes.")
-        known = set(self.access.participants().filter(code__in=codes).values_list("code", flat=True))
+        known = set(self.access.readable_participants().filter(code__in=codes).values_list("code", flat=True))
         if unknown := [code for code in codes if code not in known]:
             raise forms.ValidationError(f"Not found: {', '.join(unknown)}. Put a comma between codes.")
         return codes
@@ -43,7 +43,7 @@ class DayForm(forms.Form):
             that_day |= Q(pk__in=rows.values("participant_id"))
         if site := self.cleaned_data["site"]:
             that_day &= Q(site=site)
-        found = self.access.participants().filter(that_day | Q(code__in=self.cleaned_data["codes"]))
+        found = self.access.readable_participants().filter(that_day | Q(code__in=self.cleaned_data["codes"]))
         return found.select_related("site", "contact").order_by("code")
 
 
@@ -52,7 +52,7 @@ class PrintForm(forms.Form):
         Participant.objects.none(),
         error_messages={
             "required": "Tick at least one participant.",
-            "invalid_choice": "One of these participants is not at your sites.",
+            "invalid_choice": "One of these participants is not at your sites, or withdrew their data.",
         },
     )
     paper = forms.ChoiceField(choices=[(Paper.A4, "A4"), (Paper.LETTER, "US Letter")], widget=forms.RadioSelect)
@@ -64,4 +64,4 @@ class PrintForm(forms.Form):
 
     def __init__(self, data: Any, access: Access) -> None:
         super().__init__(data, initial={"paper": Paper.A4})
-        self.fields["participant"].queryset = access.participants()  # type: ignore[attr-defined]
+        self.fields["participant"].queryset = access.readable_participants()  # type: ignore[attr-defined]

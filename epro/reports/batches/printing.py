@@ -25,8 +25,8 @@ def order_batch(*, access: Access, participant_ids: Collection[int], paper: Pape
     most, holding = (MOST_WITH_ANSWERS, "One PDF with every answer") if answers else (MOST, "One PDF")
     if not 1 <= len(wanted) <= most:
         raise Refused(f"{holding} holds from 1 to {most} participants; you ticked {len(wanted)}.")
-    if access.participants().filter(pk__in=wanted).count() < len(wanted):
-        raise Refused("One of these participants is not at your sites. Choose them again.")
+    if access.readable_participants().filter(pk__in=wanted).count() < len(wanted):
+        raise Refused("One of these participants is not at your sites, or withdrew their data. Choose them again.")
     return order_file(
         print_batch,
         access=access,
@@ -44,10 +44,10 @@ def print_batch(*, file_id: int, participant_ids: list[int], paper: str, answers
     file, access = ordered(file_id)
     if file.is_complete:
         return
-    rows = access.participants().filter(pk__in=participant_ids).select_related("site", "arm", "contact")
+    rows = access.readable_participants().filter(pk__in=participant_ids).select_related("site", "arm", "contact")
     participants = list(rows.order_by("code"))
     if len(participants) < len(participant_ids):
-        raise Refused("One of the participants is no longer at your sites. Choose them again.")
+        raise Refused("One of the participants is no longer at your sites, or withdrew their data. Choose them again.")
 
     def documents() -> Iterator[str]:
         for done, participant in enumerate(participants):
