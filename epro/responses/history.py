@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from epro.audit.models import Event
 from epro.audit.trail import Place, subject_of
+from epro.queries import Prepared
 from epro.responses.models import Response
 
 ANSWERS_CORRECTED = "answers.corrected"
@@ -16,21 +17,30 @@ DATE_CORRECTED = "response.redated"
 
 def events_of(responses: Collection[Response]) -> QuerySet[Event]:
     """Oldest first."""
-    chains = {Place(participant_id=response.participant_id).chain for response in responses}
-    events = Event.objects.filter(chain__in=chains, subject__in=[subject_of(response) for response in responses])
+    events = Event.objects.filter(chain__in=_chains(responses), subject__in=[subject_of(each) for each in responses])
     return events.select_related("detail").order_by("chain", "sequence")
 
 
 def original_answers(responses: Collection[Response], *, identify: bool) -> dict[int, dict[str, str]]:
-    """By response id and item id, what each corrected answer was when it was submitted, in words. One query."""
+    """By response id and item id, what each corrected answer was when it was submitted, in words."""
     by_subject = {subject_of(response): response for response in responses}
     found: dict[int, dict[str, str]] = defaultdict(dict)
-    for event in events_of(responses).filter(action=ANSWERS_CORRECTED):
+    events = (event for chain in _chains(responses) for event in _corrections(chain) if event.subject in by_subject)
+    for event in events:
         response, old = by_subject[event.subject], event.detail.old
         for key in old | event.detail.new:
             withheld = event.identifying and not identify
             found[response.pk].setdefault(key, "Withheld" if withheld else in_words(response, key, old))
     return dict(found)
+
+
+def _chains(responses: Collection[Response]) -> set[str]:
+    return {Place(participant_id=response.participant_id).chain for response in responses}
+
+
+@Prepared
+def _corrections(chain: str) -> QuerySet[Event]:
+    return Event.objects.filter(chain=chain, action=ANSWERS_CORRECTED).select_related("detail").order_by("sequence")
 
 
 def in_words(response: Response, key: str, answers: dict[str, Any]) -> str:

@@ -13,7 +13,7 @@ from epro.documents.press import print_documents
 
 MADE = datetime(2027, 7, 3, 9, 5, tzinfo=ZoneInfo("Europe/London"))
 TEMPLATE = """{% extends "documents/base.html" %}{% block title %}Letter{% endblock %}
-{% block content %}<h1>One</h1><p class="new-page">Two</p>
+{% block content %}<h1>One</h1><p style="break-before: page">Two</p>
 {% for source in images %}<img src="{{ source }}" alt="">{% endfor %}{% endblock %}"""
 
 

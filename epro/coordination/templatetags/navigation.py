@@ -1,12 +1,16 @@
 """A study's tabs. Each role sees those it may open, and lands on the first."""
 
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from django import template
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from epro.accounts.models import User
+from epro.queries import Prepared
 from epro.studies.access import GRANTS, Access, Permission
+from epro.studies.models import Membership
 
 register = template.Library()
 
@@ -40,13 +44,18 @@ class Tab(NamedTuple):
 
 
 @register.filter
-def study_tabs(access: Access) -> list[Tab]:
-    return [
-        Tab(group, name, label, reverse(route, args=[access.study.key]))
+def study_tabs(access: Access) -> tuple[Tab, ...]:
+    return _tabs(access.study.key, access.permissions)
+
+
+@lru_cache(maxsize=256)
+def _tabs(key: str, permissions: frozenset[Permission]) -> tuple[Tab, ...]:
+    return tuple(
+        Tab(group, name, label, reverse(route, args=[key]))
         for group, tabs in TABS.items()
         for name, label, route, needs in tabs
-        if access.can(needs)
-    ]
+        if needs in permissions
+    )
 
 
 @register.filter
@@ -58,4 +67,9 @@ def study_home(access: Access) -> str:
 
 @register.filter
 def has_caseload(user: User) -> bool:
-    return user.memberships.filter(role__in=[role for role in GRANTS if Permission.IDENTIFY in GRANTS[role]]).exists()
+    return any(Permission.IDENTIFY in GRANTS[role] for (role,) in _roles(user.pk))
+
+
+@Prepared
+def _roles(user_id: int) -> QuerySet[Membership, tuple[Any]]:
+    return Membership.objects.filter(user=user_id).values_list("role")

@@ -3,13 +3,13 @@
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 from django.utils.text import Truncator
 
 from epro.documents.charts.data import Scale
-from epro.documents.charts.svg import CHARACTER, INK, MUTED, RULE, element, number, path, text
+from epro.documents.charts.svg import CHARACTER, INK, MUTED, RULE, element, joined, number, path, text
 
 WIDTH, TOP, BOTTOM, LINE = 320, 26, 136, 15
 BAND_LABEL, BAND_CHARACTER = 23, 5.7
@@ -51,7 +51,11 @@ class Frame:
         share = (value - self.scale.low) / (self.scale.high - self.scale.low)
         return BOTTOM - (BOTTOM - TOP) * min(max(share, 0), 1)
 
-    def draw(self) -> Iterator[str]:
+    @cached_property
+    def drawing(self) -> str:
+        return joined(self._parts())
+
+    def _parts(self) -> Iterator[str]:
         yield from self._bands()
         if reference := self.scale.reference:
             yield self._strip(reference.mean - reference.sd, reference.mean + reference.sd, SHADE)
@@ -103,3 +107,11 @@ class Frame:
     def _rules(self, *values: float, **attributes: str | float) -> str:
         lines = (f"M{number(self.left)} {number(self.y(value))}H{number(self.right)}" for value in values)
         return element("path", d="".join(lines), **attributes)
+
+
+def frame_of(scale: Scale, labels: Sequence[str]) -> Frame:
+    """A study's participants share their scales and visits, so each background is drawn once."""
+    return _kept(replace(scale, bands=tuple(scale.bands)), tuple(labels))
+
+
+_kept = lru_cache(maxsize=256)(Frame)

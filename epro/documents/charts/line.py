@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
 from epro.documents.charts.data import Point, Scale, Series
-from epro.documents.charts.frame import LINE, SHADE, TOP, WIDTH, Frame
+from epro.documents.charts.frame import LINE, SHADE, TOP, WIDTH, Frame, frame_of
 from epro.documents.charts.svg import CHARACTER, INK, MUTED, PAPER, element, image, number, path, text
 
 # Series differ in dash and marker as well as colour; the cycles' lengths keep the pairs from repeating early.
@@ -26,8 +26,8 @@ def line_chart(*, title: str, labels: Sequence[str], series: Sequence[Series], s
         raise ValueError("A chart needs at least one label, and in each series a point or a gap for every label.")
     if scale.low >= scale.high:
         raise ValueError("A chart's scale must run from low to high.")
-    frame = Frame(scale, labels)
-    drawn = list(frame.draw())
+    frame = frame_of(scale, labels)
+    drawn = [frame.drawing]
     for index, each in enumerate(series):
         # Side by side, so that intervals do not hide one another.
         shift = (index - (len(series) - 1) / 2) * min(8, frame.spacing / (len(series) + 1))

@@ -1,12 +1,11 @@
 """A participant's alerts, for a reader who may see them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from epro.dates import shown_time
-from epro.responses.alerts.reading import alerts_for
 from epro.responses.models import Alert
-from epro.studies.access import Access
 from epro.studies.models import Participant
 
 
@@ -26,10 +25,8 @@ class Alerts:
     acknowledged: list[ShownAlert]
 
 
-def alerts_of(participant: Participant, access: Access) -> Alerts:
-    rows = alerts_for(access).filter(participant=participant)
-    rows = rows.select_related("acknowledged_by", "response__version", "response__visit__timepoint")
-    shown = [_shown(alert, participant) for alert in rows.defer("response__version__source")]
+def alerts_of(participant: Participant, alerts: Sequence[Alert]) -> Alerts:
+    shown = [_shown(alert, participant) for alert in alerts]
     return Alerts([each for each in shown if not each.outcome], [each for each in shown if each.outcome])
 
 

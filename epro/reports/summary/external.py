@@ -1,9 +1,9 @@
 """A participant's external measures, by visit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from epro.responses.models import ExternalValue
-from epro.studies.models import Participant
 
 VISITS_A_TABLE = 6
 
@@ -14,9 +14,8 @@ class ExternalTable:
     rows: list[tuple[str, list[str]]]
 
 
-def external_tables(participant: Participant) -> list[ExternalTable]:
-    found = ExternalValue.objects.filter(visit__participant=participant).select_related("measure", "visit__timepoint")
-    values = {(row.measure, row.visit): f"{row.value:.6g}" for row in found.order_by("visit__due_on", "visit")}
+def external_tables(found: Sequence[ExternalValue]) -> list[ExternalTable]:
+    values = {(row.measure, row.visit): f"{row.value:.6g}" for row in found}
     measures = sorted({measure for measure, _ in values}, key=lambda measure: measure.pk)
     visits = list(dict.fromkeys(visit for _, visit in values))
     return [

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from epro.reports.summary.records import Records
 from epro.responses.models import Response
 from epro.responses.presenters import ShownScore, shown_score
 from epro.studies.fulfilment import assigned_parts
-from epro.studies.models import Participant, Visit
+from epro.studies.models import Participant
 from instruments.definition import Instrument, Score
 
 
@@ -82,16 +83,15 @@ class History:
         return occasion.score(score.id).value
 
 
-def histories_of(participant: Participant, visits: Sequence[Visit]) -> tuple[dict[str, History], list[History]]:
-    """Those of the visits, by instrument, and those of diaries. `visits` come with their timepoints' assignments."""
+def histories_of(participant: Participant, records: Records) -> tuple[dict[str, History], list[History]]:
+    """Those of the visits, by instrument, and those of diaries."""
     today, active = participant.today(), participant.status == Participant.Status.ACTIVE
-    rows = participant.responses.with_definition().select_related("entered_by").prefetch_related("scores")
     at: dict[int | None, list[Response]] = defaultdict(list)
-    for response in rows.order_by("occurrence", "pk"):
+    for response in records.responses:
         at[response.visit_id].append(response)
     found: dict[str, list[Occasion]] = defaultdict(list)
     last_day = today if active else min(today, participant.status_on or today)
-    for visit in visits:
+    for visit in records.visits:
         for key in assigned_parts(visit):
             occasions = found[key]  # also puts the instruments in the study's order
             if visit.due_on <= last_day and all(response.instrument != key for response in at[visit.pk]):

@@ -1,6 +1,6 @@
 """The whole summary: whose it is, what stands out, and a section for each instrument."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from epro.catalogue.versions import current_version
@@ -10,6 +10,7 @@ from epro.reports.summary.diaries import Diary, diary_of
 from epro.reports.summary.external import ExternalTable, external_tables
 from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
+from epro.reports.summary.records import Records, records_of
 from epro.reports.summary.sections import Section, section_of
 from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
@@ -50,17 +51,17 @@ class Summary:
 
 def summarise(participant: Participant, access: Access) -> Summary:
     identify = access.can(Permission.IDENTIFY)
-    visits = list(participant.visits.select_related("timepoint").prefetch_related("timepoint__assignments"))
-    at_visits, diaries = histories_of(participant, visits)
+    records = records_of(participant, access)
+    at_visits, diaries = histories_of(participant, records)
     return Summary(
         code=participant.code,
         name=participant.contact.name if identify else "",
         study=participant.study.name,
         status=_status(participant),
-        alerts=alerts_of(participant, access),
-        facts=list(_facts(participant, visits, access)),
+        alerts=alerts_of(participant, records.alerts),
+        facts=list(_facts(participant, records, access)),
         sections=[section_of(each, identify=identify) for each in at_visits.values() if each.responses],
-        external=external_tables(participant),
+        external=external_tables(records.external),
         diaries=[diary_of(each, identify=identify) for each in diaries],
         unstarted=gathered(
             (current_version(key).instrument.short_title, _never_started(each))
@@ -84,7 +85,7 @@ def _status(participant: Participant) -> str:
     return f"{STATUSES[participant.status]}{when}.{data}"
 
 
-def _facts(participant: Participant, visits: Sequence[Visit], access: Access) -> Iterator[tuple[str, str]]:
+def _facts(participant: Participant, records: Records, access: Access) -> Iterator[tuple[str, str]]:
     identify = access.can(Permission.IDENTIFY)
     if identify and participant.contact.birth_date:
         yield "Born", shown_date(participant.contact.birth_date)
@@ -93,8 +94,8 @@ def _facts(participant: Participant, visits: Sequence[Visit], access: Access) ->
         yield "Arm", participant.arm.name
     yield "Started", shown_date(participant.start_date)
     values = participant.all_attributes if identify else participant.attributes
-    yield from ((each.label, values[each.key]) for each in participant.study.attributes.all() if values.get(each.key))
+    yield from ((each.label, values[each.key]) for each in records.attributes if values.get(each.key))
     today = participant.today()
-    coming = [visit for visit in visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
+    coming = [visit for visit in records.visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
     if coming and participant.status == Participant.Status.ACTIVE:
         yield "Next visit", f"{coming[0].name}, due {shown_date(coming[0].due_on)}"

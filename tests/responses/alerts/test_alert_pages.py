@@ -41,7 +41,7 @@ def test_who_sees_and_who_acknowledges(study, alert, signed_in, role, sites, rea
 
 def test_the_banner_is_one_query(alert, staff, django_assert_num_queries):
     with django_assert_num_queries(1):
-        assert [each["count"] for each in safety_alerts_by_study(staff.clinician)] == [1]
+        assert [count for _, _, count, _ in safety_alerts_by_study(staff.clinician)] == [1]
 
 
 def test_the_page_shows_then_and_now_and_keeps_the_first_note(alert, participant, staff, signed_in):
