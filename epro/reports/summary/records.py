@@ -1,17 +1,15 @@
 """All that a summary reads about a participant. Each query is a simple one, and the rows are joined up here."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 
-from epro.queries import Prepared
+from epro.queries import Prepared, attach
 from epro.responses.alerts.reading import SEE_ALERTS
 from epro.responses.models import Alert, ExternalValue, Response, Score
 from epro.studies.access import Access
-from epro.studies.models import Assignment, Attribute, Participant, Visit
+from epro.studies.fulfilment import visits_of
+from epro.studies.models import Attribute, Participant, Visit
 
 
 @dataclass(frozen=True)
@@ -30,12 +28,8 @@ def records_of(participant: Participant, access: Access) -> Records:
     alerts = _alerts(participant.pk) if access.can(SEE_ALERTS) else []
     external = _external(participant.pk)
     responses = {response.pk: response for response in _responses(participant.pk)}
-    visits = {visit.pk: visit for visit in _visits(participant.pk)}
-    _fill(responses.values(), "scores", _scores(participant.pk), by="response_id")
-    timepoints = [visit.timepoint for visit in visits.values()]
-    _fill(timepoints, "assignments", _assignments(participant.study_id), by="timepoint_id")
-    for visit in visits.values():
-        visit.participant = participant
+    visits = {visit.pk: visit for visit in visits_of(participant)}
+    attach(responses.values(), "scores", _scores(participant.pk))
     for response in responses.values():
         response.participant = participant
         if response.visit_id:
@@ -45,17 +39,6 @@ def records_of(participant: Participant, access: Access) -> Records:
     for value in external:
         value.visit = visits[value.visit_id]
     return Records([*visits.values()], [*responses.values()], alerts, external, _attributes(participant.study_id))
-
-
-def _fill(parents: Iterable[Model], relation: str, children: Iterable[Model], *, by: str) -> None:
-    """Leaves the parents as `prefetch_related(relation)` would."""
-    groups: dict[int, list[Model]] = defaultdict(list)
-    for child in children:
-        groups[getattr(child, by)].append(child)
-    for parent in parents:
-        rows: Any = getattr(parent, relation).all()
-        rows._result_cache, rows._prefetch_done = groups[parent.pk], True
-        vars(parent).setdefault("_prefetched_objects_cache", {})[relation] = rows
 
 
 @Prepared
@@ -78,16 +61,6 @@ def _responses(participant_id: int) -> QuerySet[Response]:
 @Prepared
 def _scores(participant_id: int) -> QuerySet[Score]:
     return Score.objects.filter(response__participant=participant_id)
-
-
-@Prepared
-def _visits(participant_id: int) -> QuerySet[Visit]:
-    return Visit.objects.filter(participant=participant_id).select_related("timepoint")
-
-
-@Prepared
-def _assignments(study_id: int) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(timepoint__study=study_id)
 
 
 @Prepared
