@@ -5,6 +5,7 @@ internals, so pyproject.toml holds it to one major version.
 """
 
 import re
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -26,24 +27,27 @@ def with_labels(chart: str) -> str:
 
 
 def _draw_label(svg: Any, node: Any, font_size: float) -> None:
-    style = Style(
-        INITIAL_VALUES,
-        font_family=node.get("font-family", "sans-serif").split(","),
-        font_weight=700 if node.get("font-weight") == "bold" else 400,
-        font_size=font_size,
-    )
-    style.font_config = svg.font_config
-    layout, _, _, width, _, baseline = split_first_line(" ".join((node.text or "").split()), style, svg.context, inf, 0)
+    words, bold = " ".join((node.text or "").split()), node.get("font-weight") == "bold"
+    line, width = _shaped(words, node.get("font-family", "sans-serif"), bold, font_size, svg.font_config)
     x, y = svg.point(node.get("x"), node.get("y"), font_size)
     x -= width * SHARE_BEFORE_ANCHOR[node.get("text-anchor", "start")]
-    layout.reactivate(style)
-    line = TextBox(layout, style)
-    line.baseline = baseline
     svg.stream.set_color(color(node.get("fill", "black")))
     svg.stream.begin_text()
     emojis = draw_first_line(svg.stream, line, "none", "none", Matrix(d=-1, e=x, f=y))
     svg.stream.end_text()
-    draw_emojis(svg.stream, style, x, y, emojis)
+    draw_emojis(svg.stream, line.style, x, y, emojis)
+
+
+@lru_cache(maxsize=256)
+def _shaped(words: str, family: str, bold: bool, size: float, fonts: Any) -> tuple[Any, float]:
+    """The line and its width. Most labels, such as an axis's, are the same on every chart."""
+    style = Style(INITIAL_VALUES, font_family=family.split(","), font_weight=700 if bold else 400, font_size=size)
+    style.font_config = fonts
+    layout, _, _, width, _, baseline = split_first_line(words, style, None, inf, 0)
+    layout.reactivate(style)
+    line = TextBox(layout, style)
+    line.baseline = baseline
+    return line, width
 
 
 TAGS["label"] = _draw_label

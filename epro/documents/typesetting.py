@@ -20,8 +20,10 @@ STYLE = re.compile(r"<style>(.*?)</style>", re.DOTALL)
 CHART = re.compile(r"<svg [^>]*><title>(.*?)</title>.*?</svg>", re.DOTALL)
 # Indentation would be parsed and made into boxes, only to be thrown away.
 TABLE_INDENT = re.compile(r"(?<=>)\s+(?=</?(table|thead|tbody|tr)\b|<t[hd]\b)")
-# WeasyPrint's default rules for footnotes and form controls. No document has either, but every element is tried.
-UNUSED_DEFAULTS = re.compile(r"^(::(foot)?note-|(:is\()?input\b|select\b).*\}$", re.MULTILINE)
+# WeasyPrint's default rules for footnotes, form controls and side margins, which cost time though no document has any.
+UNUSED_DEFAULTS = re.compile(
+    r"^(::(foot)?note-|(:is\()?input\b|select\b|  @(left|right|.*-corner)\b).*\}$", re.MULTILINE
+)
 
 
 class _Page(weasyprint.HTML):  # type: ignore[misc]
