@@ -12,6 +12,8 @@ from pathlib import Path
 from epro.errors import Refused
 
 _HERE = Path(__file__).parent
+# They still work, but in a command's help they would bury its own.
+_DJANGO_OPTIONS = {"--version", "--verbosity", "--settings", "--pythonpath", "--no-color", "--force-color"}
 _OVERVIEW = """\
 epro: patient-reported outcomes.
 
@@ -106,6 +108,8 @@ def _run_with_django(name: str, arguments: list[str]) -> None:
 
         advice = "".join(f" Did you mean {match}?" for match in get_close_matches(name, known, n=1))
         raise Refused(f"There is no command {name!r}.{advice} `epro --help` lists the commands.")
+    if name in _commands():
+        management.BaseCommand.suppressed_base_arguments = _DJANGO_OPTIONS
     management.execute_from_command_line([sys.argv[0], name, *_join_negative_lists(arguments)])
 
 
