@@ -85,6 +85,7 @@ def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Pa
                 fallback_language=person.fallback_language,
                 name=f"Synthetic Patient {person.number:03}",
                 email=f"{code.lower()}@example.org" if chance.random() < SHARE_WITH_EMAIL else "",
+                address=f"{person.number} Example Street\nExampleton",
                 phone=f"07700 900{person.number % 1000:03}",  # a range kept for fiction
             )
         )
