@@ -25,7 +25,5 @@ def lock(request: HttpRequest, access: Access, unlock: bool = False) -> HttpResp
             action(actor=access.actor, study=access.study, reason=form.cleaned_data["reason"])
             messages.success(request, f"The study is now {verb.lower()}ed.")
             return redirect(hub)
-    title, intro = f"{verb} {access.study.name}", UNLOCKING if unlock else LOCKING
-    return form_page(
-        request, form, title, f"{verb} the study", hub, intro, access=access, tab="setup", while_locked=unlock
-    )
+    title, intro = f"{verb} the study", UNLOCKING if unlock else LOCKING
+    return form_page(request, form, title, title, hub, intro, access=access, tab="setup", while_locked=unlock)

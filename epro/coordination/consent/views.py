@@ -9,12 +9,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from epro.coordination.consent.forms import LANGUAGES, PaperForm, VersionForm
 from epro.documents.pdf import PrintingUnavailable
-from epro.forms import ReasonForm, form_page, posted, refusals_on
+from epro.forms import ReasonForm, posted, refusals_on
 from epro.portal.information import copy_download
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
 from epro.studies.consent import lacking_consent, publish_version, record_paper_consent, remove_paper_consent
 from epro.studies.models import Participant, Study
+from epro.studies.pages import participant_page
 from epro.studies.views import study_view
 
 
@@ -75,7 +76,7 @@ def from_paper(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             return redirect(record_url(person))
     title = f"Record the consent of {person.code}"
     intro = "For a form that they have signed on paper. Keep the signed form in the site’s file."
-    return form_page(request, form, title, "Record consent", record_url(person), intro, access=access)
+    return participant_page(request, access, person, form, title, "Record consent", intro)
 
 
 @study_view(Permission.COORDINATE)
@@ -89,7 +90,7 @@ def remove(request: HttpRequest, access: Access, pk: int, number: int) -> HttpRe
             return redirect(record_url(person))
     title = f"Remove the consent of {person.code} to version {number}"
     intro = "Only for one that was recorded by mistake. If they have changed their mind, withdraw them instead."
-    return form_page(request, form, title, "Remove", record_url(person), intro, access=access, danger=True)
+    return participant_page(request, access, person, form, title, "Remove", intro, danger=True)
 
 
 @study_view(Permission.COORDINATE)

@@ -11,6 +11,7 @@ from epro.studies.details import change_details
 from epro.studies.enrolment import enrol
 from epro.studies.fields import enrolment_from
 from epro.studies.models import Participant, Randomisation, Study
+from epro.studies.pages import participant_page
 from epro.studies.randomisation import is_randomised
 from epro.studies.views import study_view
 
@@ -39,7 +40,7 @@ def edit_participant(request: HttpRequest, access: Access, pk: int) -> HttpRespo
             return redirect(record_url(participant))
     title = f"Edit the details of {participant.code}"
     intro = "" if participant.arm else _how_allocated(access.study)
-    return form_page(request, form, title, "Save", record_url(participant), intro, access=access)
+    return participant_page(request, access, participant, form, title, "Save", intro)
 
 
 def _how_allocated(study: Study) -> str:

@@ -83,7 +83,7 @@ class FinaliseForm(RevisionForm, ReasonForm):
 class PaperSizeForm(forms.Form):
     paper = forms.TypedChoiceField(
         label="Paper size",
-        choices=[(size.value, size.value.capitalize()) for size in Paper],
+        choices=[(Paper.A4.value, "A4"), (Paper.LETTER.value, "US Letter")],
         coerce=Paper,
         initial=Paper.A4.value,
         widget=forms.RadioSelect,

@@ -9,7 +9,7 @@ from epro.audit.trail import Entry, record
 from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
-from epro.forms import ReasonForm, form_page, posted, refusals_on
+from epro.forms import ReasonForm, posted, refusals_on
 from epro.paging import NearPaginator
 from epro.portal.second_fact import lift_block
 from epro.responses.agenda import agenda
@@ -18,6 +18,7 @@ from epro.studies.addresses import record_url
 from epro.studies.calendars import calendar_download, coming_visits
 from epro.studies.links import link_url, replace_link
 from epro.studies.models import Participant, Study
+from epro.studies.pages import participant_page
 from epro.studies.status import change_status
 from epro.studies.views import study_view
 
@@ -76,7 +77,7 @@ def new_link(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         return redirect(record_url(person))
     title = f"Replace the link of {person.code}"
     intro = "The present link stops working at once. Answers already given are kept."
-    return form_page(request, form, title, "Replace the link", record_url(person), intro, access=access)
+    return participant_page(request, access, person, form, title, "Replace the link", intro)
 
 
 @study_view(Permission.COORDINATE)
@@ -94,7 +95,7 @@ def status(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     if access.study.locked_at:
         intro = WHILE_LOCKED
     title = f"Change the status of {person.code}"
-    return form_page(request, form, title, "Save the status", record_url(person), intro, access=access)
+    return participant_page(request, access, person, form, title, "Save the status", intro)
 
 
 @study_view(Permission.COORDINATE)

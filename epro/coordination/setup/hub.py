@@ -84,7 +84,7 @@ def state(request: HttpRequest, access: Access, to: str) -> HttpResponse:
         partial(change_state, state=State(to)),
         done=f"The study is now {to}.",
         template="state",
-        title=f"{label}: {study.name}",
+        title=f"{label} the study" if label in {"Pause", "Resume", "Close", "Reopen"} else label,
         action=label,
         danger=to == State.CLOSED,
         intro=f"The study will be {to}. {MEANINGS[State(to)]}",

@@ -95,7 +95,8 @@ def setup_page(
 
 def removal_page(request: HttpRequest, access: Access, row: Any, act: Callable[..., object]) -> HttpResponse:
     title = f"Remove the {row._meta.verbose_name} {row}?"
+    intro = "If anything still uses it, it stays, and you are told what."
     form, remove = SetupForm(request, access.study), partial(act, key=row.key)
     return setup_page(
-        request, access, form, remove, done=f"{row} is removed.", title=title, action="Remove", danger=True
+        request, access, form, remove, done=f"{row} is removed.", title=title, intro=intro, action="Remove", danger=True
     )

@@ -8,9 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
-from epro.forms import form_page, posted, refusals_on
+from epro.forms import posted, refusals_on
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
+from epro.studies.pages import participant_page
 from epro.studies.views import study_view
 from epro.studies.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
 
@@ -28,7 +29,7 @@ def rescheduling(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             return redirect(record_url(person))
     title = f"Reschedule {visit.name} of {person.code}"
     intro = "Only this visit moves. Its invitation and reminders start again from the new date."
-    return form_page(request, form, title, "Reschedule", record_url(person), intro, access=access)
+    return participant_page(request, access, person, form, title, "Reschedule", intro)
 
 
 @study_view(Permission.COORDINATE)
@@ -44,14 +45,14 @@ def unscheduled(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             return redirect(record_url(person))
     title = f"Add an unscheduled visit for {person.code}"
     intro = "Its answers are kept apart from those of the scheduled visits, which do not move."
-    return form_page(request, form, title, "Add the visit", record_url(person), intro, access=access)
+    return participant_page(request, access, person, form, title, "Add the visit", intro)
 
 
 @study_view(Permission.COORDINATE)
 def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     person = access.participant(pk)
     form = StartDateForm(posted(request), initial={"revision": person.revision, "start_date": person.start_date})
-    context: dict[str, Any] = {"access": access, "template": "coordination/visits/start_date.html"}
+    context: dict[str, Any] = {"template": "coordination/visits/start_date.html"}
     action = "Show what would move"
     if form.is_valid():
         day = form.cleaned_data["start_date"]
@@ -67,4 +68,6 @@ def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             changes = start_date_changes(person, day)
             context |= {"previewed": day, "changes": changes, "today": person.today()}
             action = "Correct the date"
-    return form_page(request, form, f"Correct the start date of {person.code}", action, record_url(person), **context)
+    return participant_page(
+        request, access, person, form, f"Correct the start date of {person.code}", action, **context
+    )

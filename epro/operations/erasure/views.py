@@ -5,11 +5,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from epro.forms import ReasonForm, form_page, posted, refusals_on
+from epro.forms import ReasonForm, posted, refusals_on
 from epro.operations.erasure.erasing import erase_identity
 from epro.operations.erasure.exporting import order_record
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
+from epro.studies.pages import participant_page
 from epro.studies.views import study_view
 
 
@@ -44,15 +45,14 @@ def erase(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             erase_identity(actor=access.actor, participant=person, **asked)
             messages.success(request, f"The identity of {person.code} is erased.")
             return redirect(record_url(person))
-    return form_page(
+    return participant_page(
         request,
+        access,
+        person,
         form,
         f"Erase the identity of {person.code}",
         "Erase for good",
-        record_url(person),
         template="operations/erasure/erase.html",
-        access=access,
-        participant=person,
         danger=True,
         while_locked=True,
     )
@@ -71,4 +71,4 @@ def export(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     if access.study.hide_arms:
         intro += " Their arm is left out, because this study hides arms."
     title = f"Export the whole record of {person.code}"
-    return form_page(request, form, title, "Make the file", record_url(person), intro, access=access, while_locked=True)
+    return participant_page(request, access, person, form, title, "Make the file", intro, while_locked=True)

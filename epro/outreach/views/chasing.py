@@ -25,6 +25,7 @@ from epro.outreach.timetable import obstacle
 from epro.outreach.worklist import letters_to_print, within
 from epro.studies.access import Access, Permission
 from epro.studies.addresses import record_url
+from epro.studies.pages import participant_page
 from epro.studies.views import study_view
 
 MOST_SELECTED = 500
@@ -119,7 +120,7 @@ def contact(request: HttpRequest, access: Access, pk: int, stop: bool) -> HttpRe
         else "Do this only if the participant has asked for it."
     )
     title = f"{action} to {participant.code}"
-    return form_page(request, form, title, action, record_url(participant), intro, access=access, while_locked=stop)
+    return participant_page(request, access, participant, form, title, action, intro, while_locked=stop)
 
 
 def _selected(request: HttpRequest) -> list[int]:
