@@ -114,8 +114,10 @@ def _counted(counts: Counter[str]) -> str:
 def _cautions(gatherer: Gatherer) -> Iterator[str]:
     title = gatherer.instrument.short_title
     if count := sum(count for (kind, _, _), count in gatherer.wordings.items() if kind == "stand-in"):
+        total = gatherer.wordings.total()
+        which = f"The only {title} was" if total == 1 else f"{count:,} of the {total:,} {title} questionnaires were"
         yield (
-            f"{count:,} of the {gatherer.wordings.total():,} {title} questionnaires were given in stand-in wording, "
+            f"{which} given in stand-in wording, "
             "not the validated text. Bands, thresholds and the paper's figures are not established for it."
         )
     for number, count in sorted(gatherer.left_out.items()):
