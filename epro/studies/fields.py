@@ -1,6 +1,5 @@
 """The one check of each of a participant's details, whether it comes from a form or a file."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import fields as dataclass_fields
 from datetime import date, timedelta
@@ -16,6 +15,7 @@ from epro.studies.enrolment import Enrolment
 from epro.studies.models import Attribute
 from epro.studies.randomisation import is_randomised
 from epro.studies.setup.sites import time_zones
+from instruments.tables.cells import fold
 from instruments.tables.problems import name_some
 
 _BUILT_IN = frozenset(field.name for field in dataclass_fields(Enrolment)) - {"attributes"}
@@ -42,7 +42,7 @@ class OptionField(forms.Field):
         self._exact = {option.key: option for option in self.options}
         self._loose: dict[str, list[Option]] = {}
         for option in self.options:
-            for text in {_fold(option.key), _fold(option.name), _fold(option.other_name)}:
+            for text in {fold(option.key), fold(option.name), fold(option.other_name)}:
                 self._loose.setdefault(text, []).append(option)
 
     def prepare_value(self, value: Any) -> Any:
@@ -51,7 +51,7 @@ class OptionField(forms.Field):
     def to_python(self, value: Any) -> Any:
         if not value:
             return self.empty
-        found = [self._exact[value]] if value in self._exact else self._loose.get(_fold(value), [])
+        found = [self._exact[value]] if value in self._exact else self._loose.get(fold(value), [])
         if len(found) != 1:
             raise forms.ValidationError(self.advice)
         return found[0].value
@@ -116,10 +116,6 @@ def _attribute_field(attribute: Attribute) -> forms.Field:
         return LineField(label=attribute.label, max_length=200, required=False)
     options = (Option(choice, choice, choice) for choice in attribute.choices)
     return OptionField(options, label=attribute.label, blank="Not known")
-
-
-def _fold(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
 
 
 def _one_line(code: str) -> None:

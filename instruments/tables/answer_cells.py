@@ -1,12 +1,12 @@
 """One cell as the answer to one item: a code, a label, a number, a date, or several ticked boxes."""
 
 import contextlib
-import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 from instruments.definition import Item
 from instruments.errors import AnswerError
+from instruments.tables.cells import fold
 from instruments.tables.dates import DateReader
 from instruments.tables.numbers import number_readings
 from instruments.tables.problems import CellError
@@ -22,12 +22,12 @@ class AnswerCells:
         self.strayed = False  # whether an answer was outside the item's soft limits
         self._dates = dates
         self._decimal_mark = decimal_mark
-        codes = [_fold(code) for code in missing]
+        codes = [fold(code) for code in missing]
         self._missing = {*codes, *(number for code in codes for number in number_readings(code))}
         self._meanings: dict[str, list[Any]] = {}
         for option in item.options:
             both = (f"{option.code}{gap}{option.label}" for gap in _GAPS)
-            for text in set(map(_fold, [str(option.code), option.label, *both])):
+            for text in set(map(fold, [str(option.code), option.label, *both])):
                 self._meanings.setdefault(text, []).append(option.code)
         if item.codes.keys() == {"0", "1"}:  # as R and spreadsheets save a column of noughts and ones
             self._meanings = {"true": [1], "false": [0]} | self._meanings
@@ -35,12 +35,12 @@ class AnswerCells:
 
     def read(self, text: str) -> Any:
         """The value to store, or `None` for no answer. Raises `CellError`."""
-        if not text or _fold(text) in self._missing:
+        if not text or fold(text) in self._missing:
             return None
         try:
             if self._item.type == "text":
                 return self._item.clean(text)
-            if self._is_absent(_fold(text)):
+            if self._is_absent(fold(text)):
                 return None
             if self._item.type == "date":
                 return self._item.clean(self._dates.read(text).isoformat())
@@ -78,7 +78,7 @@ class AnswerCells:
 
     def _boxes(self, text: str) -> list[str]:
         separator = next((each for each in "|;," if each in text), None)
-        if separator is None or _fold(text) in self._meanings:
+        if separator is None or fold(text) in self._meanings:
             return [text]
         if self._decimal_mark == "," and text.endswith(",0") and "0" in self._item.codes:
             raise CellError("This could be one box or two. Put | between ticked boxes.")
@@ -91,7 +91,7 @@ class AnswerCells:
         numbers = number_readings(text, self._decimal_mark)
         written = [text, *map(str, numbers)] if text not in self._item.codes else [text]
         codes = [self._item.codes[each] for each in written if each in self._item.codes]
-        found: list[Any] = codes or self._meanings.get(_fold(text)) or numbers or [text]
+        found: list[Any] = codes or self._meanings.get(fold(text)) or numbers or [text]
         return [] if self._missing.intersection(found) else found
 
     def _single(self, text: str) -> Any:
@@ -106,7 +106,3 @@ class AnswerCells:
         if refusal and not allowed:
             raise refusal
         return allowed[0] if allowed else None
-
-
-def _fold(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())

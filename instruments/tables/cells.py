@@ -32,3 +32,8 @@ def tidy_row(cells: list[str]) -> list[str]:
 def inert(text: str) -> str:
     """With an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def fold(text: str) -> str:
+    """For matching what was typed to a label, whatever its case, spacing and apostrophes."""
+    return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
