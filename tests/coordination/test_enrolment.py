@@ -1,7 +1,9 @@
 from datetime import date
 
 from epro.audit.models import Event
+from epro.operations.locks import lock_study
 from epro.studies.designs import designs
+from epro.studies.models import Study
 from tests import cast
 
 FORM = {"code": "001017", "start_date": "2027-03-04", "site": "south", "medication": "Examplamide"}
@@ -48,3 +50,22 @@ def test_the_form_says_which_instrument_waits_for_an_attribute(study, staff, sig
     form = signed_in(staff.coordinator).get("/studies/tsqm/enrol/").context["form"]
     assert form["medication"].help_text == "TSQM is held back until this is given. It can be added later."
     assert not form["diagnosis"].help_text
+
+
+def test_a_closed_study_offers_no_enrolment(study, staff, signed_in):
+    client = signed_in(staff.coordinator)
+    page = client.get("/studies/tsqm/").text
+    assert "Nobody is enrolled yet." in page
+    assert "Enrol a participant" in page
+    Study.objects.update(state="closed")
+    assert "Enrol a participant" not in client.get("/studies/tsqm/").text
+
+
+def test_a_locked_worklist_names_what_is_missing_with_no_link(study, staff, signed_in):
+    client = signed_in(staff.coordinator)
+    client.post("/studies/tsqm/enrol/", FORM | {"medication": "", "start_date": "2020-03-04"})
+    assert '/edit/">Needs: Medication' in client.get("/studies/tsqm/worklist/").text
+    lock_study(actor=staff.coordinator.actor, study=study, reason="Analysis")
+    page = client.get("/studies/tsqm/worklist/").text
+    assert "Needs: Medication" in page
+    assert "/edit/" not in page
