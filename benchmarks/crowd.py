@@ -29,6 +29,7 @@ def _figure(*, embedded: bool) -> Figure:
         port = site.serve(1 if embedded else 2).port
         if not embedded:
             site.start("worker", "--queues", "urgent")
+            site.start("beat")
         seats = [Seat(port, place, newcomers) for place in places]
         first, few, many = seats[:FEW], seats[FEW : 2 * FEW], seats[2 * FEW :]
         _round(first, pace=0.05, seconds=2)  # each web process loads its templates, and its threads connect

@@ -8,6 +8,7 @@ from random import Random
 
 from benchmarks.browser import Browser, Failure
 from epro.jobs.queue import run_due
+from epro.outreach.scheduler import review_due
 from epro.portal.route import Route
 from epro.portal.stored import StoredSitting
 from epro.portal.ways import Way
@@ -34,7 +35,9 @@ def make_study() -> None:
 
 def enrol(count: int) -> list[str]:
     study = Study.objects.get()
-    return [link_path(cast.make_participant(study)) for _ in range(count)]
+    links = [link_path(cast.make_participant(study)) for _ in range(count)]
+    review_due()  # a patient has been invited before they answer
+    return links
 
 
 def enrol_part_way(count: int) -> list[tuple[str, str]]:
@@ -52,6 +55,7 @@ def enrol_part_way(count: int) -> list[tuple[str, str]]:
         way = Way.by_link(participant)
         places.append((way.home, Route(StoredSitting.of(response, way)).resume()))
     run_due()
+    review_due()
     return places
 
 

@@ -14,7 +14,7 @@ from benchmarks.stack import stack
 from epro.studies.models import Role
 from tests import cast
 
-ROUNDS = 7
+ROUNDS = 31
 PARAGRAPH = "<p>" + "A plain page has a heading and some paragraphs of ordinary words, and nothing else. " * 5
 PLAIN = '<html lang="en"><title>Plain</title><style>body { font: 11pt "Noto Sans", sans-serif }</style><h1>Plain</h1>'
 PLAIN += PARAGRAPH * 16

@@ -1,5 +1,6 @@
 """The `epro` command: finds the command that was asked for, and turns whatever stops it into a plain message."""
 
+import gc
 import io
 import os
 import sys
@@ -12,6 +13,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports these two signals
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(10_000)  # or the collector runs several times in each request, and slows start-up
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

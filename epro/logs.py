@@ -19,9 +19,9 @@ _UNKNOWN_HOST = "Refused a request for an unknown host name. If it is yours, set
 class DiscreetFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         record = copy.copy(record)
-        record.msg, record.args = _message(record), None
+        record.msg, record.args = _message(record, _request_fields(record)), None
         record.exc_text = None
-        if record.name.startswith("django.security"):
+        if not _has_fault(record):
             record.exc_info = None
         return super().format(record)
 
@@ -40,26 +40,32 @@ class JsonFormatter(DiscreetFormatter):
     """One object on each line."""
 
     def format(self, record: logging.LogRecord) -> str:
+        request = _request_fields(record)
         entry: dict[str, Any] = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname,
             "logger": record.name,
-            "message": _message(copy.copy(record)),
+            "message": _message(record if request else copy.copy(record), request),
+            **request,
         }
-        if request := getattr(record, "request", None):
-            entry |= _request_fields(record, request)
         if hasattr(record, "duration_ms"):
             entry["duration_ms"] = record.duration_ms
-        if record.exc_info and not record.name.startswith("django.security"):
+        if _has_fault(record):
             entry["traceback"] = self.formatException(record.exc_info)
         return json.dumps(entry)
 
 
-def _message(record: logging.LogRecord) -> str:
+def _has_fault(record: logging.LogRecord) -> bool:
+    """A request that was rightly refused comes with a traceback too, which would tell the reader nothing."""
+    is_refusal = record.name.startswith("django.security") or getattr(record, "status_code", 500) < 500
+    return bool(record.exc_info) and not is_refusal
+
+
+def _message(record: logging.LogRecord, request: dict[str, Any]) -> str:
     if record.name == "django.security.DisallowedHost":
         return _UNKNOWN_HOST
-    if request := getattr(record, "request", None):
-        return "{status} {method} {route}".format_map(_request_fields(record, request))
+    if request:
+        return "{status} {method} {route}".format_map(request)
     if isinstance(record.args, tuple):
         record.args = tuple(
             type(value).__name__ if isinstance(value, BaseException) else value for value in record.args
@@ -70,8 +76,10 @@ def _message(record: logging.LogRecord) -> str:
     return _PASSWORD_LINK.sub("/accounts/password/[link]", _LINK.sub("/p/[link]", message))
 
 
-def _request_fields(record: logging.LogRecord, request: Any) -> dict[str, Any]:
+def _request_fields(record: logging.LogRecord) -> dict[str, Any]:
     """The route, not the path: even a mistyped path can hold most of a link."""
+    if not (request := getattr(record, "request", None)):
+        return {}
     match, method = getattr(request, "resolver_match", None), getattr(request, "method", "")
     static = getattr(request, "path", "").startswith("/static/")
     return {

@@ -138,6 +138,7 @@ _database: dict[str, Any] = (
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": EPRO_DATA / "epro.sqlite3"}
 )
 if _database["ENGINE"].endswith("sqlite3"):
+    _database["ENGINE"] = "epro.queries.sqlite3"
     # Without IMMEDIATE, a transaction that reads and then writes fails at once as "locked" instead of waiting.
     _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
@@ -157,6 +158,8 @@ DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or "epro@localhost"
 EMAIL_TIMEOUT = 20
 
 AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["epro.accounts.backends.Backend"]
+SESSION_ENGINE = "epro.accounts.backends"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},

@@ -1,9 +1,17 @@
+import gc
+
 import pytest
 from django.db.backends.base.operations import BaseDatabaseOperations
 from django.test import Client
 
 from tests import cast
 from tests.audit.tampering import unguarded
+
+
+def pytest_collection_finish():
+    """As in the server: the garbage collector need not keep walking all that was imported."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

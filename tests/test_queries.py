@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
 import pytest
 from django.db import IntegrityError, OperationalError, connection, connections, transaction
 from django.forms.models import model_to_dict
@@ -108,3 +111,19 @@ def test_a_lock_outside_a_transaction_is_refused(transactional_db):
         assert participant.locked() == participant
     with pytest.raises(transaction.TransactionManagementError):
         participant.locked()
+
+
+def test_sqlite_s_writers_pass_their_turn_on_however_a_transaction_ends(transactional_db):
+    def write(ending):
+        with closing(connection), suppress(IntegrityError, ZeroDivisionError), transaction.atomic():
+            Job.objects.create(kind=ending, queue="q")
+            if ending == "rolled back":
+                raise ZeroDivisionError
+            if ending == "refused at commit":
+                Score.objects.create(response_id=10**9, key="k")
+            if ending == "closed":
+                connection.close()
+
+    with ThreadPoolExecutor(4) as writers:
+        list(writers.map(write, ["rolled back", "refused at commit", "closed", "committed"] * 3))
+    assert list(Job.objects.values_list("kind", flat=True)) == ["committed"] * 3

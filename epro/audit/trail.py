@@ -12,7 +12,7 @@ from django.utils import timezone
 from epro.audit import seals
 from epro.audit.actors import Actor
 from epro.audit.models import Detail, Event
-from epro.queries import Prepared, insert
+from epro.queries import Prepared, insert_pair
 
 BATCH = 500
 # Every change passes here, so a rule that binds them all can refuse it here. Each is given the events to be written.
@@ -113,7 +113,8 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     found = heads_of(chains)
     link([event for event, _ in drafts], dict(found))
     if len(drafts) == 1:
-        return _append_one(*drafts[0])
+        # The usual case. Losing the place stores nothing, so it needs no savepoint to go back to.
+        return insert_pair(*drafts[0], unless_taken=("chain", "sequence"))
     try:
         with transaction.atomic():
             Event.objects.bulk_create(event for event, _ in drafts)
@@ -125,14 +126,6 @@ def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
             raise
         return False
     return True
-
-
-def _append_one(event: Event, detail: Detail) -> bool:
-    """The usual case. Losing the place stores nothing, so it needs no savepoint to go back to."""
-    if not insert(event, unless_taken=("chain", "sequence")):
-        return False
-    detail.event = event
-    return insert(detail)
 
 
 def heads_of(chains: set[str]) -> dict[str, tuple[int, str]]:

@@ -21,6 +21,7 @@ from granian.log import LogLevels
 from granian.server import Server
 
 from epro.accounts.setup import setup_code
+from epro.operations.serving import Application
 
 THREADS = 8
 _MIGRATION_LOCK = 0x6570726F  # "epro"
@@ -41,6 +42,7 @@ def serve(host: str, port: int, *, workers: int = 1) -> None:
         websockets=False,
         workers=workers,
         blocking_threads=THREADS,
+        blocking_threads_idle_timeout=600,  # a thread's connection, and the plans that it has made, go with it
         workers_kill_timeout=10,
         respawn_failed_workers=True,
         log_level=LogLevels.error,
@@ -97,13 +99,11 @@ def _load_application() -> Callable[..., Any]:
     """Runs in each of granian's worker processes."""
     from epro.wsgi import application
 
-    # Or the garbage collector would run several times in each request, and now and then walk all that is loaded.
-    gc.freeze()
-    gc.set_threshold(10_000)
+    gc.freeze()  # or the garbage collector would now and then walk all that is loaded
     threading.Thread(target=_stop_with_parent, name="parent", daemon=True).start()
     if not settings.REDIS_URL:
         threading.Thread(target=_work_while_serving, name="embedded").start()
-    return application
+    return Application(application)
 
 
 def _stop_with_parent() -> None:

@@ -59,7 +59,7 @@ def _ask(request: HttpRequest, way: Way, problem: str) -> HttpResponse:
     """Whatever was being posted rides along in the form. The page shows nothing about the patient."""
     data, participant = request.POST, way.participant
     context = {
-        "study": participant.study,
+        "organisation": participant.study.organisation,
         "contact": participant.site.contact,
         "problem": problem,
         "given": [data.get(name, "") for name in PARTS],

@@ -1,6 +1,6 @@
-"""A page's questions as HTML, laid out by crispy-forms."""
+"""A page of questions as HTML, laid out by crispy-forms. What is the same for many patients is rendered once."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,6 +8,7 @@ from crispy_forms.helper import FormHelper
 from crispy_forms.layout import Layout
 from crispy_forms.utils import render_crispy_form
 from django import forms
+from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
 
@@ -15,6 +16,12 @@ from epro.portal.fields import common_field
 from epro.portal.forms import PageForm
 from instruments.definition import Instrument, Item
 from instruments.texts import needs_filling
+
+TEMPLATE, PLAIN_FRAME = "portal/question.html", "portal/frame.html"
+PLAIN_VALUES = (
+    *("frame", "organisation", "contact", "synthetic", "wording_language", "saves_as_given", "position", "done"),
+    *("total", "alone", "heading", "title", "introduction", "reminder", "questions", "seen", "blank"),
+)
 
 
 class Passage:
@@ -34,12 +41,21 @@ class _FieldsOnly(FormHelper):  # type: ignore[misc]
     form_action = ""  # or crispy looks for a route of that name on every page
 
 
-def questions_html(form: PageForm, prompted: Collection[str]) -> str:
-    sitting, items = form.sitting, form.page.items
+def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> str:
+    sitting, items, prompted = form.sitting, form.page.items, context["prompted"]
     is_fresh = not (form.is_bound or prompted or any(name in sitting.answers for name in form.fields))
-    if is_fresh and (html := _fresh(sitting.instrument, tuple(item.id for item in items), get_language())):
-        return html
-    return _render(form, sitting.instrument, items, sitting.fill, prompted)
+    common = _fresh(sitting.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
+    context = context | {"questions": common or _render(form, sitting.instrument, items, sitting.fill, prompted)}
+    is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
+    if common and is_plain and not sitting.has_shown_own_words:
+        return _plain_page(get_language(), tuple(context[name] for name in PLAIN_VALUES))
+    return render_to_string(TEMPLATE, context | {"form": form}, request)
+
+
+@lru_cache(maxsize=2000)
+def _plain_page(language: str | None, values: tuple[Hashable, ...]) -> str:
+    """As everyone at a site sees it. The template is given these values alone, so it can show nothing else."""
+    return render_to_string(TEMPLATE, dict(zip(PLAIN_VALUES, values, strict=True)))
 
 
 @lru_cache(maxsize=2000)

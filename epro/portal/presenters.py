@@ -37,6 +37,8 @@ def page_context(route: Route, page: Page) -> dict[str, Any]:
     heading = sitting.fill(page.items[0].heading or part.title)
     opens_part = page.place == 0 or route.pages[page.place - 1].part is not part
     return {
+        "wording_language": sitting.instrument.language,
+        "saves_as_given": sitting.saves_as_given,
         "position": _position(done, len(page.questions), total),
         "done": done,
         "total": total,

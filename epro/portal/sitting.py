@@ -29,6 +29,8 @@ class Sitting(ABC):
     """Its steps are at `question/` and `review/` under this."""
     home: str
     """Where Back leads from the first page."""
+    has_shown_own_words: bool = False
+    """Whether `fill` has put something of this patient's into a text."""
 
     @abstractmethod
     def save(self, answers: Mapping[str, Any]) -> None:
@@ -49,6 +51,7 @@ class Sitting(ABC):
     def fill(self, text: str) -> str:
         if not needs_filling(text):
             return text
+        self.has_shown_own_words = True
         return fill(text, self.attributes, self.flow().answers, instrument=self.instrument)
 
     def url(self, step: str, **query: str) -> str:

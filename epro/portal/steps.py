@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from epro.errors import Conflict
 from epro.portal import presenters
 from epro.portal.forms import PageForm
-from epro.portal.markup import questions_html
+from epro.portal.markup import page_html
 from epro.portal.route import Route
 from epro.portal.sitting import Sitting
 from epro.responses.answering import Unfinished, fingerprint
@@ -24,8 +24,11 @@ def go(request: HttpRequest, url: str) -> HttpResponse:
 
 
 def show(request: HttpRequest, sitting: Sitting, template: str, context: dict[str, Any]) -> HttpResponse:
-    common = {"sitting": sitting, "notice": request.GET.get("notice", "")}
-    return render(request, template, sitting.frame_context() | common | context)
+    return render(request, template, _frame(request, sitting) | context)
+
+
+def _frame(request: HttpRequest, sitting: Sitting) -> dict[str, Any]:
+    return sitting.frame_context() | {"sitting": sitting, "notice": request.GET.get("notice", "")}
 
 
 def question(request: HttpRequest, sitting: Sitting) -> HttpResponse:
@@ -81,15 +84,14 @@ def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpRespon
     blank = [name for name in form.fields if answers.get(name) is None]
     prompted = blank if request.GET.get("notice") == "blank" and not form.is_bound else []
     excused = {*prompted, *request.POST.getlist(".excused")}
-    context = {
-        "form": form,
-        "questions": questions_html(form, prompted),
-        "seen": form.seen,  # in a template, `form.seen` would find an item with that id first
+    context: dict[str, Any] = {
+        "seen": form.seen,
         "prompted": prompted,
         "excused": [name for name in blank if name in answers or name in excused],
-        "blank": blank,
+        "blank": bool(blank),
     }
-    return show(request, route.sitting, "portal/question.html", presenters.page_context(route, form.page) | context)
+    context |= _frame(request, route.sitting) | presenters.page_context(route, form.page)
+    return HttpResponse(page_html(request, form, context))
 
 
 def review(request: HttpRequest, sitting: Sitting) -> HttpResponse:

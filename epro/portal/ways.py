@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.conf import settings
+
 from epro.audit.actors import Actor
 from epro.portal import advice
 from epro.responses.agenda import Questionnaire, answerable, questionnaires_at
@@ -60,12 +62,13 @@ class Way:
             "home": self.home,
             "participant": participant,
             "study": participant.study,
+            "organisation": participant.study.organisation,
             "contact": participant.site.contact,
             "own_device": self.mode == Response.Mode.LINK,
             "needs_csrf_token": by_staff,
             "record_url": record_url(participant) if by_staff else "",
             "urgent_help": advice.urgent_help_after(participant, response),
-            **({"synthetic": True} if participant.study.synthetic else {}),
+            "synthetic": participant.study.synthetic or settings.EPRO_DEMO,
             **self.extra_context,
         }
 

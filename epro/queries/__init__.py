@@ -2,6 +2,6 @@
 
 from epro.queries.prepared import Prepared, attach
 from epro.queries.statements import execute
-from epro.queries.writing import insert, insert_all, update, update_all
+from epro.queries.writing import insert, insert_all, insert_pair, update, update_all
 
-__all__ = ["Prepared", "attach", "execute", "insert", "insert_all", "update", "update_all"]
+__all__ = ["Prepared", "attach", "execute", "insert", "insert_all", "insert_pair", "update", "update_all"]

@@ -50,7 +50,11 @@ def _on_postgresql(connection: Any, sql: str, parameters: Sequence[Any]) -> Rows
 
     connection.ensure_connection()
     link = connection.connection
-    cursors: dict[str, psycopg.RawCursor[Any]] = vars(link).setdefault("kept_cursors", {})
+    if not hasattr(link, "kept_cursors"):
+        with connection.wrap_database_errors:
+            link.execute("SET plan_cache_mode = force_generic_plan")  # or each is planned anew the first five times
+        link.kept_cursors = {}
+    cursors: dict[str, psycopg.RawCursor[Any]] = link.kept_cursors
     # For this statement alone: while it is on, psycopg remembers every query, and Django's have their values in them.
     link.prepare_threshold = 0
     try:

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model
 
-from epro.queries.statements import execute
+from epro.queries.statements import Rows, execute
 
 FEW = 12  # each number of rows is a statement of its own, which every connection keeps
 
@@ -15,9 +15,18 @@ FEW = 12  # each number of rows is a statement of its own, which every connectio
 def insert(row: Model, *, unless_taken: tuple[str, ...] = ()) -> bool:
     """Stores a new row and sets its id. False if another row has its values in the unique columns `unless_taken`."""
     sql, fields = _insertion(type(row), 1, unless_taken)
-    if stored := execute(sql, _values([row], fields)):
-        row.pk, row._state.adding, row._state.db = stored[0][0], False, DEFAULT_DB_ALIAS
-    return bool(stored)
+    return _stored(execute(sql, _values([row], fields)), row)
+
+
+def insert_pair(row: Model, twin: Model, *, unless_taken: tuple[str, ...]) -> bool:
+    """As `insert`, with a second row that takes the first one's id as its own. Its other columns hold text."""
+    if connections[DEFAULT_DB_ALIAS].vendor != "postgresql":
+        if not insert(row, unless_taken=unless_taken):
+            return False
+        twin.pk = row.pk
+        return insert(twin)
+    sql, fields, twin_fields = _pair_insertion(type(row), type(twin), unless_taken)
+    return _stored(execute(sql, [*_values([row], fields), *_values([twin], twin_fields)]), row, twin)
 
 
 def insert_all(rows: Sequence[Model]) -> None:
@@ -56,12 +65,30 @@ def _insertion(model: type[Model], count: int, unless_taken: tuple[str, ...]) ->
 
 
 @cache
+def _pair_insertion(
+    model: type[Model], twin: type[Model], unless_taken: tuple[str, ...]
+) -> tuple[str, list[Any], list[Any]]:
+    first, fields = _insertion(model, 1, unless_taken)
+    meta = twin._meta
+    others = [field for field in meta.concrete_fields if not field.primary_key]
+    columns = ", ".join(f'"{field.column}"' for field in [meta.pk, *others])
+    second = f'INSERT INTO "{meta.db_table}" ({columns}) SELECT stored.*{", %s" * len(others)} FROM stored'
+    return f"WITH stored AS ({first}) {second} RETURNING {meta.pk.column}", fields, others
+
+
+@cache
 def _change(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Any]]:
     meta = model._meta
     fields: list[Any] = [meta.get_field(name) for name in names]
     fields = fields or [field for field in meta.concrete_fields if not field.primary_key]
     settings = ", ".join(f'"{field.column}" = %s' for field in fields)
     return f'UPDATE "{meta.db_table}" SET {settings} WHERE {meta.pk.column} = %s', fields
+
+
+def _stored(returned: Rows, *rows: Model) -> bool:
+    for row in rows if returned else ():
+        row.pk, row._state.adding, row._state.db = returned[0][0], False, DEFAULT_DB_ALIAS
+    return bool(returned)
 
 
 def _values(rows: Sequence[Model], fields: Sequence[Any]) -> list[Any]:

@@ -17,7 +17,7 @@ from epro.queries import insert, update
 from epro.responses import changes
 from epro.responses.agenda import next_entries, questionnaires_at, visit_state
 from epro.responses.alerts.raising import raise_safety_alerts
-from epro.responses.finding import response_of, responses_of
+from epro.responses.finding import locked_response, responses_of
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.access import Permission, require
@@ -45,7 +45,7 @@ def start_response(
     *, actor: Actor, visit: Visit, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
     """Returns the response that is there already, if any, so that starting twice is harmless."""
-    participant = _admit(actor, visit.participant)
+    participant = _admit(actor, visit.participant.locked())
     visit = visit_of(participant, visit.pk)
     offered = questionnaires_at(visit, responses_of(participant))
     questionnaire = next((each for each in offered if each.instrument.key == instrument), None)
@@ -69,7 +69,7 @@ def start_diary_entry(
     *, actor: Actor, participant: Participant, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
     """Returns the diary's draft, if it has one, so that starting twice is harmless."""
-    participant = _admit(actor, participant)
+    participant = _admit(actor, participant.locked())
     entry = next((each for each in next_entries(participant) if each.instrument.key == instrument), None)
     if entry is None:
         raise Refused(f"The study has no diary '{instrument}'.")
@@ -160,8 +160,7 @@ def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> 
 
 
 def _admit(actor: Actor, participant: Participant) -> Participant:
-    """Locks the participant, once the actor is known to be them or one of their coordinators."""
-    participant = participant.locked()
+    """The actor must be the participant, who is locked, or one of their coordinators."""
     if not actor.is_patient:
         require(actor, Permission.COORDINATE, participant)
     elif actor.participant_id != participant.pk:
@@ -175,9 +174,8 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
 
 def _draft(actor: Actor, response: Response) -> Response:
     """Read again under the lock, as another request may have changed it."""
-    draft = response_of(_admit(actor, response.participant), response.pk)
-    if draft is None:
-        raise Response.DoesNotExist
+    draft = locked_response(response.pk)
+    _admit(actor, draft.participant)
     if draft.is_submitted:
         raise AlreadySubmitted("These answers have already been received.")
     return draft

@@ -7,6 +7,8 @@ from epro.responses.models import Alert, Response
 from epro.studies.links import is_token_of
 from epro.studies.models import Participant
 
+_PARTICIPANT = ("participant__study", "participant__site", "participant__contact")
+
 
 def response_of(participant: Participant, pk: int) -> Response | None:
     """With its definition and visit. None if it is not theirs."""
@@ -20,6 +22,13 @@ def response_by_link(token: str, pk: int) -> Response | None:
     """With its participant as well, in one query. None unless the token is that participant's."""
     found = _with_participant(pk) if pk <= BigIntegerField.MAX_BIGINT else ()
     return next((response for response in found if is_token_of(response.participant, token)), None)
+
+
+def locked_response(pk: int) -> Response:
+    """A fresh copy, with its participant locked as by `Participant.locked`."""
+    for response in _locked(pk):
+        return response
+    raise Response.DoesNotExist
 
 
 def responses_of(participant: Participant) -> list[Response]:
@@ -37,7 +46,13 @@ def _theirs(participant_id: int, pk: int) -> QuerySet[Response]:
 
 @Prepared
 def _with_participant(pk: int) -> QuerySet[Response]:
-    return _with_id(pk).select_related("participant__study", "participant__site", "participant__contact")
+    return _with_id(pk).select_related(*_PARTICIPANT)
+
+
+@Prepared
+def _locked(pk: int) -> QuerySet[Response]:
+    # After waiting for a lock, PostgreSQL reads again only the rows that it locks. So the response is locked too.
+    return _with_id(pk).select_related(*_PARTICIPANT).select_for_update(of=["participant", "self"], no_key=True)
 
 
 @Prepared

@@ -58,7 +58,7 @@ class Walker:
         return None
 
     def _watch(self, execute, sql, *rest):
-        if sql.startswith(("INSERT", "UPDATE", "DELETE")) and "accounts_tally" not in sql:
+        if sql.startswith(("INSERT", "UPDATE", "DELETE", "WITH stored")) and "accounts_tally" not in sql:
             self.writes.append(sql[:60])
         return execute(sql, *rest)
 

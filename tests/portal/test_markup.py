@@ -33,6 +33,18 @@ def test_words_that_show_an_answer_are_each_patient_s_own():
             tab.forward(**{item: 1})
 
 
+@pytest.mark.parametrize("by_section", [False, True])
+def test_a_shared_page_has_all_that_one_made_for_the_patient_has(by_section):
+    study = cast.make_study("ptss", sites=(cast.NORTH, cast.SOUTH), synthetic=True, section_per_page=by_section)
+    for site in (cast.NORTH, cast.SOUTH):
+        tab = Tab.started(cast.make_participant(study, site=site.key))
+        for _ in range(8):
+            # A page with a notice is never shared, and an unknown notice shows nothing.
+            assert tab.html.split() == Tab(f"{tab.url}&notice=unknown").html.split()
+            assert site.contact in tab.html
+            tab.forward(**dict.fromkeys(tab.items, 1))
+
+
 def test_an_answer_or_an_error_is_shown_to_nobody_else(study):
     first = Tab.started(cast.make_participant(study))
     fresh = first.html

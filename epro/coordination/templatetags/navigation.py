@@ -66,6 +66,12 @@ def study_home(access: Access) -> str:
 
 
 @register.filter
+def main_section(path: str) -> str:
+    first = path.strip("/").partition("/")[0]
+    return {"": "studies", "new-study": "studies", "teams": "studies", "definitions": "instruments"}.get(first, first)
+
+
+@register.filter
 def has_caseload(user: User) -> bool:
     return any(Permission.IDENTIFY in GRANTS[role] for (role,) in _roles(user.pk))
 

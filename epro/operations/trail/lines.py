@@ -6,9 +6,11 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
+from epro.accounts.models import User
 from epro.audit.erasures import ERASED, Account, Values
 from epro.audit.models import Detail, Event
 from epro.audit.trail import subject_of
+from epro.catalogue.models import Version
 from epro.operations.trail.digests import VERIFIED, digest_of
 from epro.operations.trail.titles import title_of
 from epro.responses.models import Response
@@ -39,9 +41,7 @@ def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Lin
     """Without `arms`, the caller leaves out the events that are about arms alone."""
     people = Participant.objects.filter(pk__in={event.participant_id for event in events})
     codes: dict[int | None, str] = dict(people.values_list("pk", "code"))
-    ids = {event.subject.removeprefix("response:") for event in events if event.subject.startswith("response:")}
-    responses = Response.objects.filter(pk__in=ids).with_definition().select_related("visit__timepoint")
-    occasions = {subject_of(each): occasion_of(each) for each in responses}
+    subjects = _subjects(events)
     account = cache(Account.of)
     lines = []
     for event in events:
@@ -66,7 +66,7 @@ def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Lin
                 title=title_of(event.action),
                 participant_id=event.participant_id,
                 code=codes.get(event.participant_id, ""),
-                about=occasions.get(event.subject) or _about(event),
+                about=subjects.get(event.subject) or _about(event),
                 changes=[change for change in changes if arms or change[0] != "arm"],
                 reason=reason,
             )
@@ -79,8 +79,22 @@ def occasion_of(response: Response) -> str:
     return f"{response.definition.short_title}, {when}"
 
 
+def _subjects(events: Sequence[Event]) -> dict[str, str]:
+    """The names of the responses, definitions and members of staff that the events are about."""
+
+    def ids(kind: str) -> set[str]:
+        return {event.subject.partition(":")[2] for event in events if event.subject.startswith(f"{kind}:")}
+
+    responses = Response.objects.filter(pk__in=ids("response")).with_definition().select_related("visit__timepoint")
+    return (
+        {subject_of(each): occasion_of(each) for each in responses}
+        | {subject_of(each): str(each) for each in Version.objects.filter(pk__in=ids("version")).defer("source")}
+        | {subject_of(each): each.email for each in User.objects.filter(pk__in=ids("user"))}
+    )
+
+
 def _about(event: Event) -> str:
-    return "" if event.subject == event.chain else event.subject.replace(":", " ")
+    return "" if event.subject == event.chain else event.subject.replace(":", ", record ")
 
 
 def _shown(event: Event, detail: Detail) -> Values:

@@ -36,7 +36,13 @@ class Occasion:
         return all(part.baseline for part in self.response.definition.parts_for(self.response.parts))
 
     def score(self, key: str) -> ShownScore:
-        return shown_score(self.response, key) if self.response else ShownScore(self.absence)
+        if key not in self._shown:
+            self._shown[key] = shown_score(self.response, key) if self.response else ShownScore(self.absence)
+        return self._shown[key]
+
+    @cached_property
+    def _shown(self) -> dict[str, ShownScore]:
+        return {}
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,11 @@ def test_paging_and_the_file_miss_nothing(study, staff, signed_in):
     assert Event.objects.get(action="trail.exported").actor == "coordinator@example.org"
 
 
+def test_staff_and_definitions_are_named_and_not_numbered(study, staff, signed_in):
+    lines = signed_in(staff.administrator).get("/audit/").context["lines"]
+    assert {"tsqm version 1", "clinician@example.org"} <= {line.about for line in lines}
+
+
 def test_who_may_read_what(study, person, staff, signed_in):
     southerner = signed_in(cast.make_user("southerner", study, "coordinator", sites=["south"]))
     cast.make_participant(study, "S-1", site="south")
