@@ -9,6 +9,7 @@ from django.utils import timezone
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.audit.trail import Entry, record
+from epro.catalogue.versions import current_version
 from epro.jobs.queue import run_due
 from epro.operations.erasure.record import whole_record
 from epro.operations.trail.lines import lines_of
@@ -50,6 +51,7 @@ def test_paging_and_the_file_miss_nothing(study, staff, signed_in):
 
 
 def test_staff_and_definitions_are_named_and_not_numbered(study, staff, signed_in):
+    current_version("tsqm")
     lines = signed_in(staff.administrator).get("/audit/").context["lines"]
     assert {"tsqm version 1", "clinician@example.org"} <= {line.about for line in lines}
 
