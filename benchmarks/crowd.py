@@ -14,7 +14,7 @@ from benchmarks.figures import Figure, alternate, p95
 from benchmarks.stack import stack
 
 MANY, FEW, PACE, SECONDS, ROUNDS = 200, 8, 2.0, 8, 2
-NEWCOMERS = 80
+NEWCOMERS, WEB_PROCESSES = 80, 2
 
 
 def measure() -> Iterator[Figure]:
@@ -26,7 +26,7 @@ def _figure(*, embedded: bool) -> Figure:
     with stack(embedded=embedded) as site:
         site.call(patient.make_study)
         places, newcomers = site.call(patient.enrol_part_way, 2 * FEW + MANY), site.call(patient.enrol, NEWCOMERS)
-        port = site.serve(1 if embedded else 2).port
+        port = site.serve(WEB_PROCESSES).port
         if not embedded:
             site.start("worker", "--queues", "urgent")
             site.start("beat")

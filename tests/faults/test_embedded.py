@@ -32,7 +32,7 @@ def _trial(folder, mail_url, **size):
 def test_nothing_acknowledged_is_lost_to_kill_9(tmp_path, capsys):
     mail_port = free_port()
     trial = _trial(tmp_path, f"smtp://127.0.0.1:{mail_port}", groups=3)
-    with trial.epro.serve() as server:
+    with trial.epro.serve("--workers", 2) as server:  # each has a worker and a scheduler of its own
         trial.ports.append(server.port)
         trial.invite_without_mail(tmp_path)
         with smtp_server(mail_port) as mailbox:

@@ -9,7 +9,7 @@ from epro.operations.server import greeting
     [
         ("", ["worker"], "REDIS_URL is not set"),
         ("", ["beat"], "REDIS_URL is not set"),
-        ("", ["serve", "--workers", "2"], "more if REDIS_URL is set"),
+        ("", ["serve", "--workers", "0"], "must be 1 or more"),
         ("", ["serve", "--port", "70000"], "between 1 and 65535, not 70000"),
         ("", ["serve", "--host", "a..b"], "Cannot listen on a..b, port 8000"),
         ("redis://", ["worker", "--queues", "urgent,slow"], "no queue called 'slow'"),

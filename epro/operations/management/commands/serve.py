@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import OperationalError
 
@@ -14,11 +13,13 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: 127.0.0.1)")
         parser.add_argument("--port", type=int, default=8000, help="port to listen on (default: 8000)")
-        parser.add_argument("--workers", type=int, default=1, help="web processes; more than 1 needs REDIS_URL")
+        parser.add_argument(
+            "--workers", type=int, default=1, help="web processes, up to one for each core (default: 1)"
+        )
 
     def handle(self, *, host: str, port: int, workers: int, **_: Any) -> None:
-        if workers < 1 or (workers > 1 and not settings.REDIS_URL):
-            raise CommandError("--workers must be 1, or more if REDIS_URL is set.")
+        if workers < 1:
+            raise CommandError("--workers must be 1 or more.")
         try:
             serve(host, port, workers=workers)
         except OperationalError as error:
