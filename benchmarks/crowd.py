@@ -13,8 +13,8 @@ from benchmarks.browser import Browser, Failure
 from benchmarks.figures import Figure, alternate, p95
 from benchmarks.stack import stack
 
-MANY, FEW, PACE, SECONDS, ROUNDS = 200, 8, 2.0, 8, 2
-NEWCOMERS, WEB_PROCESSES = 80, 2
+MANY, FEW, PACE, SECONDS, ROUNDS = 200, 8, 2.0, 8, 3
+NEWCOMERS, WEB_PROCESSES = 120, 2
 
 
 def measure() -> Iterator[Figure]:
@@ -32,7 +32,8 @@ def _figure(*, embedded: bool) -> Figure:
             site.start("beat")
         seats = [Seat(port, place, newcomers) for place in places]
         first, few, many = seats[:FEW], seats[FEW : 2 * FEW], seats[2 * FEW :]
-        _round(first, pace=0.05, seconds=2)  # each web process loads its templates, and its threads connect
+        _round(first, pace=0.05, seconds=2)  # each web process loads its templates
+        _round(many, seconds=4)  # and starts its threads, which connect
         rounds = alternate(partial(_round, many), partial(_round, few), rounds=ROUNDS, warm_up=0)
     crowded, quiet = ([each for taken in results for each in taken] for results in rounds)
     errors = sum(seat.errors for seat in seats)

@@ -20,7 +20,7 @@ from epro.studies.models import Role, Study
 from tests import cast
 from tests.services import smtp_server, wait_until
 
-ROUNDS, BURSTS, EACH_BURST, BATCHES, PDFS = 20, 2, 8, 8, 4
+ROUNDS, BURSTS, EACH_BURST, BATCHES, PDFS = 60, 3, 8, 8, 4
 
 
 def measure() -> Iterator[Figure]:
@@ -35,7 +35,7 @@ def measure() -> Iterator[Figure]:
             partial(site.call, delays.to_score, port, cookie),
             partial(site.call, delays.to_nothing, bare_port),
             rounds=ROUNDS,
-            warm_up=8,
+            warm_up=30,  # until every process has met this work many times
         )
         yield from _submission(score, nothing)
         yield from _behind_long_work(site, port, cookie)

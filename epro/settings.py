@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.conf import global_settings
 from platformdirs import user_data_path
 
 from epro import logs
@@ -130,6 +131,7 @@ DJANGO_TABLES2_TEMPLATE = "components/table.html"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 STATICFILES_FINDERS = ["django.contrib.staticfiles.finders.FileSystemFinder"]
+STORAGES = global_settings.STORAGES | {"staticfiles": {"BACKEND": "epro.assets.Storage"}}
 WHITENOISE_USE_FINDERS = True
 
 _database: dict[str, Any] = (

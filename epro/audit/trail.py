@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from django.db import IntegrityError, models, transaction
+from django.db import IntegrityError, connection, models, transaction
 from django.utils import timezone
 
 from epro.audit import seals
@@ -103,12 +103,18 @@ def link(events: Sequence[Event], heads: dict[str, tuple[int, str]]) -> None:
         heads[event.chain] = (event.sequence, event.seal)
 
 
-@transaction.atomic(savepoint=False)
 def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     """False if another writer took a place first. On PostgreSQL the unique constraint decides, so no lock is needed.
 
     On SQLite a trigger refuses a place that is taken, so the heads must be read within the write transaction.
     """
+    if len(drafts) == 1 and connection.vendor == "postgresql":  # one statement stores it
+        return _append_to_heads(drafts)
+    with transaction.atomic(savepoint=False):
+        return _append_to_heads(drafts)
+
+
+def _append_to_heads(drafts: Sequence[tuple[Event, Detail]]) -> bool:
     chains = {event.chain for event, _ in drafts}
     found = heads_of(chains)
     link([event for event, _ in drafts], dict(found))

@@ -11,9 +11,8 @@ from epro.audit.trail import Entry, record
 from epro.queries import Prepared, insert_all, update_all
 from epro.responses.alerts.raising import raise_scored_alerts
 from epro.responses.models import Response, Score
-from epro.responses.series import baselines_of, results_of, series_of
+from epro.responses.series import baselines_of, key_of, results_of, series_of
 from epro.responses.standing import update_standings
-from epro.studies.models import Participant
 
 Stored = dict[str, tuple[float | None, str, str]]
 
@@ -21,8 +20,8 @@ Stored = dict[str, tuple[float | None, str, str]]
 @transaction.atomic
 def score_responses(response_ids: Collection[int]) -> None:
     """Also scores the follow-ups that depend on them, and raises the alerts that follow."""
-    wanted = set(_keys(response_ids))
-    participants = {participant.pk: participant for participant in _locked({pk for pk, _ in wanted})}
+    named = _with_participants_locked(response_ids)
+    wanted, participants = set(map(key_of, named)), {each.participant_id: each.participant for each in named}
     found = series_of(wanted)
     series = {key: found[key] for key in wanted}
 
@@ -42,13 +41,10 @@ def score_responses(response_ids: Collection[int]) -> None:
 
 
 @Prepared
-def _keys(response_ids: Collection[int]) -> QuerySet[Response, tuple[int, str]]:
-    return Response.objects.filter(pk__in=response_ids).values_list("participant_id", "instrument")
-
-
-@Prepared
-def _locked(participant_ids: Collection[int]) -> QuerySet[Participant]:
-    return Participant.objects.filter(pk__in=participant_ids).select_for_update(no_key=True).order_by("pk")
+def _with_participants_locked(response_ids: Collection[int]) -> QuerySet[Response]:
+    responses = Response.objects.filter(pk__in=response_ids).select_related("participant")
+    locking = responses.select_for_update(of=["participant"], no_key=True).order_by("participant_id")
+    return locking.only("instrument", "participant")
 
 
 def _store(changed: dict[Response, tuple[Stored, Stored]]) -> None:

@@ -32,10 +32,6 @@ class Row:
     cells: tuple[ShownAnswer, ...]
 
     @property
-    def gloss(self) -> str:
-        return self.cells[0].question_gloss
-
-    @property
     def scale(self) -> str:
         """What a bare number means."""
         item = self.item
