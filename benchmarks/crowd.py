@@ -18,11 +18,11 @@ NEWCOMERS, WEB_PROCESSES = 120, 2
 
 
 def measure() -> Iterator[Figure]:
-    yield _figure(embedded=False)
-    yield _figure(embedded=True)
+    yield from _figures(embedded=False)
+    yield from _figures(embedded=True)
 
 
-def _figure(*, embedded: bool) -> Figure:
+def _figures(*, embedded: bool) -> Iterator[Figure]:
     with stack(embedded=embedded) as site:
         site.call(patient.make_study)
         places, newcomers = site.call(patient.enrol_part_way, 2 * FEW + MANY), site.call(patient.enrol, NEWCOMERS)
@@ -34,19 +34,19 @@ def _figure(*, embedded: bool) -> Figure:
         first, few, many = seats[:FEW], seats[FEW : 2 * FEW], seats[2 * FEW :]
         _round(first, pace=0.05, seconds=2)  # each web process loads its templates
         _round(many, seconds=4)  # and starts its threads, which connect
-        rounds = alternate(partial(_round, many), partial(_round, few), rounds=ROUNDS, warm_up=0)
-    crowded, quiet = ([each for taken in results for each in taken] for results in rounds)
-    errors = sum(seat.errors for seat in seats)
-    return Figure(
-        work=f"{MANY} patients at two seconds a question, {'embedded' if embedded else 'on PostgreSQL'} (p95)",
-        against=f"{FEW} patients",
+        crowds = (partial(_round, crowd) for crowd in (many, many[: MANY // 2], few))
+        rounds = alternate(*crowds, rounds=ROUNDS, warm_up=0)
+    crowded, half, quiet = ([each for taken in results for each in taken] for results in rounds)
+    errors, where = sum(seat.errors for seat in seats), "embedded" if embedded else "on PostgreSQL"
+    figure = partial(Figure, against=f"{FEW} patients", baseline=p95(quiet), unit="ms")
+    yield figure(
+        work=f"{MANY} patients at two seconds a question, {where} (p95)",
         value=p95(crowded),
-        baseline=p95(quiet),
-        unit="ms",
         at_most=3,
         note=f"{errors} errors in {len(crowded):,} requests",
         sound=not errors,
     )
+    yield figure(work=f"{MANY // 2} patients, {where}", value=p95(half))
 
 
 class Seat:
