@@ -4,8 +4,8 @@ import re
 from urllib.parse import urljoin, urlsplit
 
 import pytest
+import tinyhtml5
 from django.urls import resolve
-from lxml import html
 
 from epro.audit.actors import CONSOLE
 from epro.operations.locks import lock_study
@@ -44,7 +44,7 @@ def locked(db, client):
 
 
 def posts_of(page, path):
-    forms = page.xpath("//form[@method='post'][.//button]")
+    forms = page.findall(".//form[@method='post']")
     targets = [button.get("formaction") or form.get("action", "") for form in forms for button in form.iter("button")]
     return {route_of(urlsplit(urljoin(path, target)).path) for target in targets}
 
@@ -59,8 +59,10 @@ def test_no_page_offers_a_change_or_links_to_one(locked, client):
     withheld = {route for route, (_, text) in pages.items() if WITHHELD.search(text)}
     assert {"~/enrol/", "~/setup/sites/<row_key>/", "~/setup/consent/new/"} <= withheld
     for route, (path, text) in pages.items():
-        page = html.fromstring(text)
-        links = {urlsplit(link).path for link in page.xpath("//a/@href") if link.startswith("/studies/")}
+        page = tinyhtml5.parse(text, namespace_html_elements=False)
+        addresses = (link.get("href", "") for link in page.iter("a"))
+        links = {urlsplit(address).path for address in addresses if address.startswith("/studies/")}
+        assert links, route
         found += [f"{route} posts to {target}" for target in posts_of(page, path) - STILL_POSTED]
         if route not in withheld:
             found += [f"{route} links to {target}" for target in set(map(route_of, links)) & withheld]

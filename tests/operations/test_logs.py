@@ -26,7 +26,7 @@ def test_an_error_given_as_a_value_is_named_by_its_type():
 
 @pytest.mark.parametrize(("status", "traced"), [(403, False), (500, True)])
 def test_only_a_fault_has_a_traceback(status, traced):
-    record = logging.makeLogRecord({"status_code": status, "exc_info": (KeyError, KeyError(), None)})
+    record = logging.makeLogRecord({"name": "epro", "status_code": status, "exc_info": (KeyError, KeyError(), None)})
     assert ("KeyError" in DiscreetFormatter().format(record)) == traced
 
 
