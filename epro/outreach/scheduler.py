@@ -37,7 +37,7 @@ def review_due(seconds: float = math.inf) -> None:
             except Exception:
                 logger.exception("Visit %d could not be reviewed", visit.pk)
                 _claim(visit, timetable.now + AFTER_A_FAULT)
-            # SQLite's writers do not queue: they look again now and then, and must find the lock free.
+            # On SQLite, another process's writers look again now and then, and must find the lock free.
             if len(visits) == BATCH and connection.vendor == "sqlite":
                 time.sleep(min(time.monotonic() - began, 0.1))
 

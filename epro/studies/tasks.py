@@ -81,7 +81,7 @@ def _unfinished(study_id: int, site_id: int | None) -> VisitQuerySet:
 
 
 def _give_way(began: float) -> None:
-    """SQLite's writers do not queue: they look again every tenth of a second, and must find the lock free."""
+    """On SQLite, another process's writers look again every tenth of a second, and must find the lock free."""
     if connection.vendor == "sqlite":
         time.sleep(min(time.monotonic() - began, 0.15))
 
