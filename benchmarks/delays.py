@@ -12,9 +12,9 @@ from benchmarks.browser import Browser, Failure
 from benchmarks.figures import milliseconds
 from benchmarks.patient import inputs_of
 from epro.jobs.mail.models import Mail
-from epro.responses.answering import save_answers
-from epro.studies.links import link_path
+from epro.responses.entry.answering import save_answers
 from epro.studies.models import Study
+from epro.studies.participants.links import link_path
 from tests import cast
 
 LONGEST_SECONDS = 60

@@ -9,14 +9,14 @@ from random import Random
 from benchmarks.browser import Browser, Failure
 from epro.jobs.queue import run_due
 from epro.outreach.scheduler import review_due
-from epro.portal.route import Route
-from epro.portal.stored import StoredSitting
-from epro.portal.ways import Way
-from epro.responses.answering import save_answers
+from epro.portal.entrance.patient_access import Way
+from epro.portal.questions.navigation import Route
+from epro.portal.questions.stored_questionnaire import StoredSitting
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Response
 from epro.studies.designs import designs
-from epro.studies.links import link_path
 from epro.studies.models import Study
+from epro.studies.participants.links import link_path
 from tests import cast
 
 INPUT = re.compile(r'<input type="(\w+)" name="([^"]+)"(?: value="([^"]*)")?|<textarea name="([^"]+)"')

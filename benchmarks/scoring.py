@@ -14,9 +14,9 @@ from epro.jobs.models import Job
 from epro.jobs.registry import HEAVY
 from epro.reports.batches.printing import order_batch
 from epro.reports.validation.actions import order_report
-from epro.studies.access import Permission, require
 from epro.studies.designs import AnalysisPlan
 from epro.studies.models import Role, Study
+from epro.studies.staff.access import Permission, require
 from tests import cast
 from tests.services import smtp_server, wait_until
 

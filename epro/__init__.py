@@ -1,1 +1,5 @@
 """The web application: one Django app per job."""
+
+from epro import moved
+
+moved._install()

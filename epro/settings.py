@@ -87,12 +87,12 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "epro.middleware.behind_proxies",
+    "epro.web.middleware.behind_proxies",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "epro.middleware.private_replies",
-    "epro.bodies.bounded_bodies",
+    "epro.web.middleware.private_replies",
+    "epro.web.body_limit.bounded_bodies",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "epro.accounts.middleware.limit_wrong_links",
@@ -131,7 +131,7 @@ DJANGO_TABLES2_TEMPLATE = "components/table.html"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 STATICFILES_FINDERS = ["django.contrib.staticfiles.finders.FileSystemFinder"]
-STORAGES = global_settings.STORAGES | {"staticfiles": {"BACKEND": "epro.assets.Storage"}}
+STORAGES = global_settings.STORAGES | {"staticfiles": {"BACKEND": "epro.web.assets.Storage"}}
 WHITENOISE_USE_FINDERS = True
 
 _database: dict[str, Any] = (

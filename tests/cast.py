@@ -10,17 +10,17 @@ from epro.accounts.models import User
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import current_version
 from epro.jobs.queue import run_due
-from epro.responses.answering import save_answers, start_response, submit
-from epro.studies.creation import create_study
+from epro.responses.entry.answering import save_answers, start_response, submit
 from epro.studies.designs import Design, SiteDesign, designs
-from epro.studies.enrolment import Enrolment, enrol
-from epro.studies.lifecycle import change_state
-from epro.studies.members import set_membership
+from epro.studies.language.wording_choice import has_safety_alert
+from epro.studies.language.wording_packs import publish_pack, upload_pack
 from epro.studies.models import Role, Study, Text
-from epro.studies.packs import publish_pack, upload_pack
-from epro.studies.readiness import stand_ins
+from epro.studies.participants.enrolment import Enrolment, enrol
+from epro.studies.setup.creation import create_study
+from epro.studies.setup.lifecycle import change_state
+from epro.studies.setup.readiness import stand_ins
 from epro.studies.setup.sites import save_site
-from epro.studies.wording import has_safety_alert
+from epro.studies.staff.members import set_membership
 from instruments.wording import texts_of
 
 PASSWORD = "a password for tests"

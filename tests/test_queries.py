@@ -7,9 +7,9 @@ from django.forms.models import model_to_dict
 
 from epro.jobs.models import Job
 from epro.queries import Prepared, attach, execute, insert, insert_all, update, update_all
-from epro.responses.finding import response_by_link, response_of
+from epro.responses.entry.loading import response_by_link, response_of
 from epro.responses.models import Response, Score
-from epro.studies.links import token_for
+from epro.studies.participants.links import token_for
 from tests import cast
 
 

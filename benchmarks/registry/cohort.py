@@ -22,12 +22,12 @@ from epro.outreach.messages import queue_message
 from epro.outreach.models import Call
 from epro.outreach.scheduler import review_due
 from epro.outreach.timetable import Timetable, with_context
-from epro.responses.agenda import questionnaires_at
-from epro.responses.batches import Sheet, enter_sheets
+from epro.responses.entry.agenda import questionnaires_at
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.studies.designs import designs
-from epro.studies.lifecycle import change_state
 from epro.studies.models import Study, Visit
-from epro.studies.scheduling import timepoints_of
+from epro.studies.schedule.windows import timepoints_of
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 
 KEY = "registry"

@@ -11,7 +11,7 @@ from django.db.models import Max, Model
 
 from benchmarks.registry.cohort import SIZE, make_cohort
 from epro.studies.models import Contact, Keyword, Participant, Study
-from epro.studies.words import keywords
+from epro.studies.participants.search_terms import keywords
 
 COPIED = """
     studies.Participant studies.Visit responses.Response responses.Score responses.Standing

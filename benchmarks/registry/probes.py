@@ -10,8 +10,8 @@ from epro.accounts.models import User
 from epro.demo.staff import ACCOUNTS
 from epro.jobs.beat import sweep
 from epro.jobs.registry import PERIODIC
-from epro.studies.links import link_path
 from epro.studies.models import Participant, Role, Visit
+from epro.studies.participants.links import link_path
 
 STAFF = ACCOUNTS[Role.COORDINATOR]
 STUDY = f"/studies/{KEY}/"

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from epro.accounts.requests import user_of
 from epro.accounts.sessions import check_password
 from epro.accounts.throttle import Throttled
-from epro.forms import posted
+from epro.web.forms import posted
 
 
 def _current_password(label: str) -> forms.CharField:

@@ -15,7 +15,7 @@ from django.urls import reverse
 from epro.accounts import sessions, two_factor
 from epro.accounts.models import User
 from epro.accounts.throttle import Limit, Throttled, network_of
-from epro.middleware import Handler
+from epro.web.middleware import Handler
 
 WRONG_LINKS = Limit("links", 100, timedelta(minutes=10))
 

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_safe
 from epro.catalogue import presenters
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version, instrument_keys
-from epro.downloads import attachment
 from epro.errors import Refused
+from epro.web.downloads import attachment
 
 
 @require_safe

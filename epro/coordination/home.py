@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from epro.accounts.requests import actor_of
-from epro.studies.access import accesses_of
+from epro.studies.staff.access import accesses_of
 
 
 def studies(request: HttpRequest) -> HttpResponse:

@@ -9,9 +9,9 @@ from epro.demo.staff import ACCOUNTS, DEPUTY
 from epro.responses.alerts.actions import acknowledge
 from epro.responses.alerts.rules import save_rule
 from epro.studies.models import Participant, Role, Study, Text, Visit
+from epro.studies.participants.status import change_status
+from epro.studies.schedule.visits import mark_missed
 from epro.studies.setup.sites import save_site
-from epro.studies.status import change_status
-from epro.studies.visits import mark_missed
 
 TEXTS = {
     (Text.Kind.URGENT_HELP, "en"): (

@@ -21,15 +21,15 @@ from epro.demo.stages import Stage, stages
 from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.jobs.queue import run_now
-from epro.responses.agenda import questionnaires_at
-from epro.responses.batches import Sheet, enter_diary_sheets, enter_sheets
-from epro.responses.external import record_external
-from epro.studies.creation import create_study
+from epro.responses.entry.agenda import questionnaires_at
+from epro.responses.entry.sheets import Sheet, enter_diary_sheets, enter_sheets
+from epro.responses.results.external_measures import record_external
 from epro.studies.designs import designs
-from epro.studies.enrolment import Enrolment, enrol
-from epro.studies.lifecycle import change_state
 from epro.studies.models import Participant, Study, Visit
-from epro.studies.scheduling import timepoints_of
+from epro.studies.participants.enrolment import Enrolment, enrol
+from epro.studies.schedule.windows import timepoints_of
+from epro.studies.setup.creation import create_study
+from epro.studies.setup.lifecycle import change_state
 
 ORGANISATION = "Example Trials Unit"
 REASON = "Synthetic answers, made up for the demo"

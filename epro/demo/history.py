@@ -5,9 +5,9 @@ from datetime import datetime, time, timedelta
 
 from epro.demo.answers import answers_of
 from epro.demo.people import Person
-from epro.responses.agenda import Questionnaire
-from epro.responses.answering import save_answers, start_response
-from epro.responses.batches import DiarySheet, Sheet
+from epro.responses.entry.agenda import Questionnaire
+from epro.responses.entry.answering import save_answers, start_response
+from epro.responses.entry.sheets import DiarySheet, Sheet
 from epro.responses.models import Response
 from epro.studies.models import Participant
 from instruments.definition import Instrument

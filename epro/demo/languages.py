@@ -6,7 +6,7 @@ import yaml
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import current_version
-from epro.studies.packs import publish_pack, upload_pack
+from epro.studies.language.wording_packs import publish_pack, upload_pack
 from instruments.wording import texts_of
 
 NAME = "Model-translated stand-in"

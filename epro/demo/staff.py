@@ -8,8 +8,8 @@ from django.db import transaction
 from epro.accounts.actions import create_user
 from epro.accounts.models import User
 from epro.audit.actors import CONSOLE
-from epro.studies.members import set_membership
 from epro.studies.models import Role, Study
+from epro.studies.staff.members import set_membership
 
 PASSWORD = "synthetic-demo"
 ADMINISTRATOR = "administrator"

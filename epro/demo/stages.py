@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from random import Random
 
 from epro.studies.models import Timepoint, Visit
-from epro.studies.scheduling import window_days
+from epro.studies.schedule.windows import window_days
 
 Status = Visit.Status
 RECRUITING_DAYS = 240

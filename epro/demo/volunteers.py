@@ -10,9 +10,9 @@ from epro.audit.actors import CONSOLE
 from epro.demo.filling import code_of, enrol_people
 from epro.demo.people import Person
 from epro.demo.recipes import Recipe
-from epro.responses.agenda import answerable
-from epro.studies.lifecycle import change_state
+from epro.responses.entry.agenda import answerable
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.setup.lifecycle import change_state
 
 
 @transaction.atomic

@@ -7,9 +7,9 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from epro.dates import shown_time
 from epro.documents.press import PrintingUnavailable
 from epro.documents.printer import printer
+from epro.web.dates import shown_time
 
 __all__ = ["Paper", "PrintingUnavailable", "render_document", "render_pdf"]
 

@@ -16,7 +16,7 @@ from epro.exchange.imports.plans import written
 from epro.exchange.models import DefinitionUpload, Upload
 from epro.jobs.models import Job
 from epro.jobs.registry import HEAVY, job, periodic
-from epro.studies.access import access_to
+from epro.studies.staff.access import access_to
 from instruments.tables import AmbiguousDateOrder, TableError
 
 KEPT_FOR = timedelta(hours=2)

@@ -3,10 +3,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.operations.locks import lock_study, unlock_study
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import ReasonForm, form_page, posted, refusals_on
 
 LOCKING = (
     "Nobody will be able to change answers, participants, visits or the set-up. Patients cannot answer, and no "

@@ -8,9 +8,9 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
-from epro.studies.access import Permission, require
-from epro.studies.editing import begin_edit
 from epro.studies.models import Study
+from epro.studies.staff.access import Permission, require
+from epro.studies.staff.editing import begin_edit
 from epro.studies.tasks import review_study
 
 TRIES = 5

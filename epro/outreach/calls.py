@@ -10,7 +10,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.outreach.models import Call
 from epro.outreach.timetable import Timetable
-from epro.studies.access import Permission, require
+from epro.studies.staff.access import Permission, require
 
 
 @transaction.atomic

@@ -12,8 +12,8 @@ from epro.outreach.addresses import address_problem, base_url, opt_out_path
 from epro.outreach.models import Message
 from epro.outreach.timetable import Timetable, obstacle, with_context
 from epro.outreach.wording import wording_for
-from epro.studies.links import link_path
 from epro.studies.models import Text, Visit
+from epro.studies.participants.links import link_path
 
 REPLACED = "A later message replaced it."
 REDATED = "The visit was given new dates."

@@ -3,10 +3,10 @@ from typing import Any
 
 from django import forms
 
-from epro.forms import DateField, RevisionForm
 from epro.outreach.models import Call
 from epro.outreach.preferences import LATEST_DAY, Timing
 from epro.outreach.wording import Wording
+from epro.web.forms import DateField, RevisionForm
 
 
 class TimingForm(RevisionForm):

@@ -18,9 +18,9 @@ from epro.outreach.messages import Tally
 from epro.outreach.models import Letter
 from epro.outreach.timetable import Timetable, obstacle, with_context
 from epro.outreach.wording import long_date, wording_for
-from epro.studies.access import Permission, require
-from epro.studies.links import link_path
 from epro.studies.models import Study, Text
+from epro.studies.participants.links import link_path
+from epro.studies.staff.access import Permission, require
 
 MOST_AT_ONCE = 100
 

@@ -12,8 +12,8 @@ from django.utils.html import format_html
 from epro.jobs.mail.models import Mail
 from epro.outreach.models import Message
 from epro.outreach.worklist import within
-from epro.studies.access import Access
-from epro.studies.search import Search
+from epro.studies.participants.search import Search
+from epro.studies.staff.access import Access
 
 
 class MessageFilter(forms.Form):

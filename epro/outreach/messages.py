@@ -18,8 +18,8 @@ from epro.outreach.addresses import address_problem, base_url
 from epro.outreach.emails import REPLACED, email_for, visit_message, why_unwanted
 from epro.outreach.models import Message
 from epro.outreach.timetable import Timetable, obstacle, with_context
-from epro.studies.access import Permission, require
 from epro.studies.models import Text, Visit
+from epro.studies.staff.access import Permission, require
 
 # A second press of the button within this time is taken for the same one.
 SAME_REQUEST = timedelta(minutes=10)

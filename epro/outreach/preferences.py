@@ -10,14 +10,14 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.outreach.wording import Wording, built_in, check_wording
-from epro.studies.access import Permission, require
-from epro.studies.editing import begin_edit
-from epro.studies.forecast import forecast
+from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Participant, Study, Text
-from epro.studies.rescheduling import Change, Effect
-from epro.studies.scheduling import timepoints_of
+from epro.studies.schedule.change_forecast import forecast
+from epro.studies.schedule.rescheduling import Change, Effect
+from epro.studies.schedule.windows import timepoints_of
+from epro.studies.staff.access import Permission, require
+from epro.studies.staff.editing import begin_edit
 from epro.studies.tasks import replan_study, review_study
-from epro.studies.texts import set_text
 
 MOST_REMINDERS, LATEST_DAY = 10, 365
 MOVES_SHOWN = 20

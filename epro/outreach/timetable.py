@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version
-from epro.responses.agenda import questionnaires_at
+from epro.responses.entry.agenda import questionnaires_at
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.models.visit import VisitQuerySet
 

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from epro.errors import Refused
 from epro.jobs.mail.smtp import one_line
-from epro.studies.contents import instruments_of
+from epro.studies.language.patient_texts import text_for
 from epro.studies.models import Study, Text
-from epro.studies.texts import text_for
+from epro.studies.setup.instruments_used import instruments_of
 
 KINDS = (Text.Kind.INVITATION, Text.Kind.REMINDER, Text.Kind.LETTER)
 PLACEHOLDERS = {

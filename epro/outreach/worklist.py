@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from epro.jobs.mail.models import Mail
 from epro.outreach.models import Approach, Call, Letter, Message
-from epro.studies.access import Access
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.staff.access import Access
 
 A = TypeVar("A", bound=Approach)
 WITH_VISIT = ("visit__timepoint", "visit__participant__site", "visit__participant__contact")

@@ -3,7 +3,7 @@
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import Resolver404, resolve
 
-from epro.middleware import Handler
+from epro.web.middleware import Handler
 
 
 def straight_to_link_views(get_response: Handler) -> Handler:

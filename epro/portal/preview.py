@@ -14,9 +14,9 @@ from django.views.decorators.cache import never_cache
 
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
-from epro.portal import steps
-from epro.portal.route import Route
-from epro.portal.sitting import Sitting
+from epro.portal.questions import question_pages
+from epro.portal.questions.navigation import Route
+from epro.portal.questions.open_questionnaire import Sitting
 from instruments import library
 from instruments.definition import Instrument
 from instruments.numbers import written
@@ -104,8 +104,13 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
     try:
         sitting = sitting_of(signing.loads(request.GET.get("state", ""), salt=salt))
     except signing.BadSignature:
-        return steps.go(request, home)
-    pages = {"welcome": _welcome, "question": steps.question, "review": steps.review, "scores": _scores}
+        return question_pages.go(request, home)
+    pages = {
+        "welcome": _welcome,
+        "question": question_pages.question,
+        "review": question_pages.review,
+        "scores": _scores,
+    }
     with translation.override("en" if step == "scores" else instrument.language):
         return pages[step](request, sitting)
 
@@ -132,7 +137,7 @@ def _instrument(key: str, pack: Pack | None) -> tuple[Instrument, str]:
 
 def _welcome(request: HttpRequest, sitting: Sitting) -> HttpResponse:
     if request.method == "POST":
-        return steps.go(request, Route(sitting).resume())
+        return question_pages.go(request, Route(sitting).resume())
     instrument = sitting.instrument
     offer = {
         "title": sitting.fill(instrument.patient_title),
@@ -140,7 +145,7 @@ def _welcome(request: HttpRequest, sitting: Sitting) -> HttpResponse:
         "language": instrument.language,
         "minutes": instrument.minutes_for(sitting.parts),
     }
-    return steps.show(request, sitting, "portal/preview_welcome.html", {"offer": offer})
+    return question_pages.show(request, sitting, "portal/preview_welcome.html", {"offer": offer})
 
 
 def _scores(request: HttpRequest, sitting: Sitting) -> HttpResponse:

@@ -9,13 +9,13 @@ from django.urls import reverse
 from django.utils import timezone, translation
 
 from epro.accounts.sessions import sign_out
-from epro.portal import steps
-from epro.portal.handovers import end_handovers, handover_for, keep_alive
+from epro.portal.entrance.handovers import end_handovers, handover_for, keep_alive
+from epro.portal.entrance.patient_access import Way
 from epro.portal.models import IDLE_LIMIT, Handover
+from epro.portal.questions import question_pages
 from epro.portal.views import View, patient_view
-from epro.portal.ways import Way
 from epro.responses.models import Response
-from epro.studies.texts import urgent_help
+from epro.studies.language.patient_texts import urgent_help
 
 # Names the browser's last handover, so that the next can end it. It authorises nothing.
 COOKIE = "epro_tablet"
@@ -42,7 +42,7 @@ def tablet_view(view: View) -> View:
             reply = view(request, way, **arguments)
         if arguments.get("step") == "review" and request.method == "POST" and not way.due():
             _end(handover, Handover.Ending.SUBMITTED)
-            reply = steps.go(request, f"{way.home}thanks/")
+            reply = question_pages.go(request, f"{way.home}thanks/")
         return _take_over(request, reply, handover)
 
     return gate
@@ -51,10 +51,10 @@ def tablet_view(view: View) -> View:
 @patient_view
 def hand_back(request: HttpRequest, token: str) -> HttpResponse:
     if request.method != "POST":
-        return steps.go(request, tablet_path(token))
+        return question_pages.go(request, tablet_path(token))
     if handover := handover_for(token):
         _end(handover, Handover.Ending.HANDED_BACK)
-    return steps.go(request, reverse("portal:tablet_ended"))
+    return question_pages.go(request, reverse("portal:tablet_ended"))
 
 
 @patient_view
@@ -110,4 +110,4 @@ def _turn_away(request: HttpRequest, handover: Handover | None, token: str) -> H
     if request.method != "POST":
         return render(request, "portal/tablet_ended.html", status=410)
     was_sent = handover is not None and handover.ending == Handover.Ending.SUBMITTED
-    return steps.go(request, f"{tablet_path(token)}thanks/" if was_sent else reverse("portal:tablet_ended"))
+    return question_pages.go(request, f"{tablet_path(token)}thanks/" if was_sent else reverse("portal:tablet_ended"))

@@ -2,7 +2,8 @@ from collections.abc import Callable
 
 from django.urls import URLPattern, include, path
 
-from epro.portal import consenting, diaries, pages, preview, tablet, views
+from epro.portal import pages, preview, tablet, views
+from epro.portal.home import consent_page, diary_page
 from epro.portal.views import View, link_view
 
 
@@ -21,15 +22,15 @@ def answering(gate: Callable[[View], View], prefix: str = "") -> list[URLPattern
 
 by_link = [
     *answering(link_view),
-    path("consent/", link_view(consenting.consent), name="consent"),
+    path("consent/", link_view(consent_page.consent), name="consent"),
     path("consent.pdf", link_view(views.consent_copy), name="consent_copy"),
     path("questionnaires.ics", link_view(views.calendar), name="calendar"),
-    path("diary/<str:instrument>/", link_view(diaries.diary), name="diary"),
+    path("diary/<str:instrument>/", link_view(diary_page.diary), name="diary"),
     path("results/", link_view(views.results), name="results"),
 ]
 on_tablet = [
     *answering(tablet.tablet_view, "tablet_"),
-    path("consent/", tablet.tablet_view(consenting.consent), name="tablet_consent"),
+    path("consent/", tablet.tablet_view(consent_page.consent), name="tablet_consent"),
     path("hand-back/", tablet.hand_back, name="hand_back"),
     path("thanks/", tablet.thanks, name="tablet_finished"),
 ]

@@ -13,14 +13,15 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from epro.documents.pdf import PrintingUnavailable
-from epro.portal import pages, steps
-from epro.portal.checkpoint import guarded
-from epro.portal.information import copy_download
-from epro.portal.results import latest_results
-from epro.portal.ways import Way
-from epro.responses.finding import response_by_link
-from epro.studies.calendars import calendar_download, coming_visits
-from epro.studies.links import participant_for
+from epro.portal import pages
+from epro.portal.entrance.birth_date_page import guarded
+from epro.portal.entrance.patient_access import Way
+from epro.portal.home.consent_information import copy_download
+from epro.portal.home.results import latest_results
+from epro.portal.questions import question_pages
+from epro.responses.entry.loading import response_by_link
+from epro.studies.participants.links import participant_for
+from epro.studies.schedule.calendar_file import calendar_download, coming_visits
 
 View = Callable[..., HttpResponse]
 
@@ -67,20 +68,20 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 def calendar(request: HttpRequest, way: Way) -> HttpResponse:
     if not (way.is_taking_answers and coming_visits(way.participant)):
-        return steps.go(request, way.home)
+        return question_pages.go(request, way.home)
     return calendar_download(way.participant)
 
 
 def results(request: HttpRequest, way: Way) -> HttpResponse:
     if not (way.participant.study.show_results and way.is_taking_answers):
-        return steps.go(request, way.home)
+        return question_pages.go(request, way.home)
     return render(request, "portal/results.html", way.context() | {"results": latest_results(way.participant)})
 
 
 def consent_copy(request: HttpRequest, way: Way) -> HttpResponse:
     consent = way.participant.consents.order_by("version__number").last()
     if consent is None:
-        return steps.go(request, way.home)
+        return question_pages.go(request, way.home)
     try:
         return copy_download(actor=way.actor, consent=consent)
     except PrintingUnavailable:

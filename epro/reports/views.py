@@ -5,10 +5,10 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
 from epro.documents.pdf import Paper, PrintingUnavailable
-from epro.downloads import PDF, attachment
 from epro.reports.summary.actions import print_summary, view_diary, view_summary
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import PDF, attachment
 
 
 @require_GET

@@ -1,6 +1,6 @@
 from epro.jobs.registry import URGENT, job, periodic
 from epro.responses.alerts.notices import remind_due
-from epro.responses.scoring import score_responses
+from epro.responses.results.scoring import score_responses
 
 # Short transactions: a patient whose row is locked, or who shares SQLite's one writer, hardly waits.
 BATCH = 200

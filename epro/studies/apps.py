@@ -6,6 +6,6 @@ class StudiesConfig(AppConfig):
 
     def ready(self) -> None:
         from epro.audit.trail import VETOES
-        from epro.studies.locking import refuse_changes
+        from epro.studies.staff.study_lock import refuse_changes
 
         VETOES.append(refuse_changes)

@@ -10,10 +10,10 @@ from epro.audit.actors import SYSTEM, Actor
 from epro.batching import batched
 from epro.jobs.queue import enqueue, report_progress
 from epro.jobs.registry import HEAVY, job
-from epro.studies.enrolment import held
 from epro.studies.models import Study, Visit
 from epro.studies.models.visit import VisitQuerySet
-from epro.studies.rescheduling import replan
+from epro.studies.participants.enrolment import held
+from epro.studies.schedule.rescheduling import replan
 from epro.studies.setup.changes import discard
 
 AT_ONCE = 200

@@ -15,12 +15,12 @@ from epro.jobs.mail.models import Mail
 from epro.jobs.models import Job
 from epro.outreach.addresses import opt_out_path
 from epro.outreach.models import Call, Message
-from epro.portal.handovers import hand_over
+from epro.portal.entrance.handovers import hand_over
 from epro.portal.models import Handover
-from epro.responses.answering import save_answers, start_diary_entry, submit
-from epro.studies.consent import publish_version
-from epro.studies.links import token_for
+from epro.responses.entry.answering import save_answers, start_diary_entry, submit
 from epro.studies.models import Role
+from epro.studies.participants.consent import publish_version
+from epro.studies.participants.links import token_for
 from instruments import library
 from tests import cast
 

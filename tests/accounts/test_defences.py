@@ -3,8 +3,8 @@ from django.db import connection
 from django.http import HttpResponse
 from django.test.utils import CaptureQueriesContext
 
-from epro.middleware import behind_proxies
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
+from epro.web.middleware import behind_proxies
 
 
 @pytest.mark.parametrize("path", ["/", "/instruments/", "/no-such-page/", "/p/wrong/"])

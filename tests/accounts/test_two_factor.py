@@ -10,7 +10,7 @@ from django.utils import timezone
 from epro.audit.models import Event
 from epro.audit.seals import seal
 from epro.outreach import addresses
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.accounts.people import actions_on, choose, code_for, is_in, set_up_two_factor, sign_in
 

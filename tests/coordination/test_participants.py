@@ -1,7 +1,7 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from epro.studies.links import token_for
+from epro.studies.participants.links import token_for
 from tests import cast
 
 

@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
-from epro.studies.status import change_status
-from epro.studies.visits import mark_missed
+from epro.studies.participants.status import change_status
+from epro.studies.schedule.visits import mark_missed
 from tests import cast
 
 PROGRESS = "/studies/mtsm/progress/"

@@ -2,13 +2,13 @@ from datetime import date
 
 import pytest
 
-from epro import paging
 from epro.audit.actors import CONSOLE
 from epro.operations.erasure.erasing import erase_identity
-from epro.studies import search
-from epro.studies.access import access_to
-from epro.studies.details import change_details
-from epro.studies.enrolment import Enrolment, enrol
+from epro.studies.participants import search
+from epro.studies.participants.details import change_details
+from epro.studies.participants.enrolment import Enrolment, enrol
+from epro.studies.staff.access import access_to
+from epro.web import paging
 from tests import cast
 
 FINDS = {

@@ -10,10 +10,10 @@ from epro.coordination.worklist import lists
 from epro.jobs.mail.models import Mail
 from epro.outreach.models import Call, Letter, Message
 from epro.studies.designs import designs
-from epro.studies.enrolment import Enrolment, enrol
-from epro.studies.local_dates import local_today
 from epro.studies.models import Participant, Study
-from epro.studies.status import change_status
+from epro.studies.participants.enrolment import Enrolment, enrol
+from epro.studies.participants.status import change_status
+from epro.studies.schedule.local_dates import local_today
 from tests import cast
 
 WORKLIST = "/studies/tsqm/worklist/"

@@ -16,11 +16,11 @@ from epro.audit.models import Event
 from epro.demo import filling, stages
 from epro.demo.management.commands import demo as command
 from epro.demo.recipes import recipes
-from epro.responses.agenda import answerable
+from epro.responses.entry.agenda import answerable
 from epro.responses.models import Alert, Response
-from epro.studies.lifecycle import change_state
-from epro.studies.links import participant_for
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.participants.links import participant_for
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 
 KEYS = ["tsqm", "ptss", "mtsm", "ppmq", "mtbq"]

@@ -9,7 +9,7 @@ from epro.audit.models import Event
 from epro.exchange.imports import measures
 from epro.jobs.queue import run_due
 from epro.responses.models import ExternalValue
-from epro.studies.access import access_to
+from epro.studies.staff.access import access_to
 from instruments.tables import TableError
 from tests import cast
 from tests.reports.reading import row

@@ -7,8 +7,8 @@ import xlsxwriter
 from epro.audit import seals
 from epro.audit.models import Event
 from epro.studies.designs import designs
-from epro.studies.details import details_of
 from epro.studies.models import Block, Participant
+from epro.studies.participants.details import details_of
 from instruments.tables import AmbiguousDateOrder
 from tests import cast
 

@@ -11,7 +11,7 @@ import django
 def main(count, zone):
     django.setup()
     from epro.operations.server import migrate
-    from epro.studies.links import link_path
+    from epro.studies.participants.links import link_path
     from tests import cast
 
     migrate()

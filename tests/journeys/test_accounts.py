@@ -2,7 +2,7 @@ from datetime import date
 
 from playwright.sync_api import expect
 
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.accounts.people import code_for
 from tests.journeys.patient import press

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from tests import cast
 from tests.journeys.staff import sign_in
 from tests.services import smtp_server, wait_until

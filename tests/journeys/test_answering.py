@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from epro.jobs.models import Job
-from epro.responses.answering import save_answers
-from epro.studies.links import link_path
+from epro.responses.entry.answering import save_answers
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.cast import TSQM_MIXED
 from tests.journeys import patient

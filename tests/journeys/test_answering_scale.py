@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.journeys import patient
 from tests.portal.every_type import study_of

@@ -4,10 +4,10 @@ from playwright.sync_api import expect
 
 from epro.audit.actors import CONSOLE
 from epro.portal.models import Handover
-from epro.studies.addresses import record_url
-from epro.studies.links import link_path
+from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Study, Text
-from epro.studies.texts import set_text
+from epro.studies.participants.links import link_path
+from epro.studies.staff.record_address import record_url
 from tests import cast
 from tests.journeys.patient import answer, forward, give, press, send
 from tests.journeys.staff import sign_in

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from instruments.wording_sheet import write_sheet
 from tests import cast
 from tests.journeys import patient

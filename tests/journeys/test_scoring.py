@@ -6,8 +6,8 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from epro.studies.links import link_path
 from epro.studies.models import Role
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.journeys import clinician, patient
 from tests.reports.reading import row

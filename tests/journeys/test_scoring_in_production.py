@@ -6,7 +6,7 @@ from tests.reports.reading import pdf_pages, row
 from tests.services import Installation, postgresql, redis_server
 
 ENROL = """
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from tests import cast
 study = cast.make_study("tsqm")
 cast.make_user("clinician", study, cast.Role.CLINICIAN)

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from epro.responses.tasks import score_submitted
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.exchange.definitions.files import ODD, design, fhir
 from tests.journeys import patient

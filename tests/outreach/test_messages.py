@@ -18,9 +18,9 @@ from epro.outreach.models import Message
 from epro.outreach.preferences import set_wording
 from epro.outreach.wording import Wording
 from epro.outreach.worklist import letters_to_print
-from epro.studies.access import access_to
-from epro.studies.links import link_url, replace_link, token_for
 from epro.studies.models import Text
+from epro.studies.participants.links import link_url, replace_link, token_for
+from epro.studies.staff.access import access_to
 from tests import cast
 
 

@@ -10,8 +10,8 @@ from epro.audit.actors import CONSOLE
 from epro.jobs.mail.models import Mail
 from epro.outreach.models import Call, Message
 from epro.outreach.worklist import calls_to_make, failed_messages
-from epro.studies.access import access_to
 from epro.studies.models import Role
+from epro.studies.staff.access import access_to
 from tests import cast
 
 

@@ -9,9 +9,9 @@ from epro.outreach.messages import send_now
 from epro.outreach.models import Message
 from epro.outreach.preferences import Timing, set_opt_out, set_timing
 from epro.outreach.worklist import calls_to_make, letters_to_print
-from epro.studies.access import access_to
-from epro.studies.lifecycle import change_state
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.setup.lifecycle import change_state
+from epro.studies.staff.access import access_to
 from tests import cast
 
 INVITATION = "Your questionnaire from Test Trials Unit"

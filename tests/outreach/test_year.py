@@ -11,8 +11,8 @@ from epro.audit.actors import CONSOLE
 from epro.jobs.mail.outbox import deliver_due
 from epro.outreach.preferences import set_opt_out
 from epro.outreach.scheduler import review_due
-from epro.studies.enrolment import Enrolment, enrol
 from epro.studies.models import Participant
+from epro.studies.participants.enrolment import Enrolment, enrol
 from tests import cast
 
 ZONES = ["Pacific/Auckland", "Europe/London", "America/Los_Angeles"]

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 from django.test import Client
 
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 
 
 class Tab(HTMLParser):

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
 from epro.jobs.queue import run_due
-from epro.responses.answering import save_answers, start_diary_entry, submit
-from epro.studies.lifecycle import change_state
+from epro.responses.entry.answering import save_answers, start_diary_entry, submit
 from epro.studies.models import Study
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 
 ARMS = [{"key": "zebra", "name": "Zebramab"}, {"key": "quagga", "name": "Quaggazole"}]

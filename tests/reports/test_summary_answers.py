@@ -3,8 +3,8 @@ import pytest
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.catalogue.versions import publish
-from epro.responses.answering import save_answers
-from epro.responses.corrections import correct_response
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response
 from epro.studies.models import Role
 from tests import cast
 from tests.cast import TSQM_MIXED

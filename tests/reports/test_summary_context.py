@@ -9,10 +9,10 @@ from django.utils import timezone
 from epro.audit.actors import CONSOLE
 from epro.jobs.queue import run_due
 from epro.responses.alerts.actions import acknowledge
-from epro.responses.batches import DiarySheet, enter_diary_sheets
+from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from epro.studies.designs import designs
 from epro.studies.models import Participant, Role
-from epro.studies.status import change_status
+from epro.studies.participants.status import change_status
 from tests import cast
 from tests.reports.reading import address, pdf_pages, row
 from tests.reports.test_summary_scores import burden, each

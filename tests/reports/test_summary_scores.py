@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
 from epro.reports.summary.actions import view_summary
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.studies.models import Participant
 from instruments import library
 from tests import cast

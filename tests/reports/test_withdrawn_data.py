@@ -5,7 +5,7 @@ from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.jobs.queue import run_due
 from epro.studies.models import Participant
-from epro.studies.status import change_status
+from epro.studies.participants.status import change_status
 from tests import cast
 from tests.reports.reading import address
 

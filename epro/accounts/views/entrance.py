@@ -19,7 +19,7 @@ from epro.accounts.setup import create_first_administrator, setup_code
 from epro.accounts.tasks import can_mail
 from epro.accounts.throttle import network_of
 from epro.errors import Refused
-from epro.forms import posted, refusals_on
+from epro.web.forms import posted, refusals_on
 
 SECONDS_FOR_CODE = 600
 

@@ -13,7 +13,7 @@ from django.urls import reverse
 from epro.accounts import credentials, two_factor
 from epro.accounts.forms import ChangePasswordForm, CodeForm, ConfirmingForm, TwoFactorForm
 from epro.accounts.requests import next_page, user_of
-from epro.forms import form_page, posted, refusals_on
+from epro.web.forms import form_page, posted, refusals_on
 
 JUST_SIGNED_IN = 600
 

@@ -17,7 +17,7 @@ from epro.accounts.models import User
 from epro.accounts.password_links import password_link
 from epro.accounts.requests import actor_of
 from epro.accounts.views.listing import StaffFilter, StaffTable, status_of
-from epro.forms import ReasonForm, form_page, posted, refusals_on
+from epro.web.forms import ReasonForm, form_page, posted, refusals_on
 
 
 @dataclass(frozen=True)

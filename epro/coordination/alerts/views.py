@@ -12,9 +12,9 @@ from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.errors import Refused
 from epro.responses.alerts.rules import check_rule, remove_rule, save_rule
 from epro.responses.models import StudyRule
-from epro.studies.access import Access, Permission
-from epro.studies.contents import instruments_of
-from epro.studies.views import study_view
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
 
 
 class RuleForm(SetupForm):

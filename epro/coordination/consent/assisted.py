@@ -14,16 +14,16 @@ from django.views.decorators.http import require_POST
 from epro.accounts.sessions import sign_out
 from epro.errors import Refused
 from epro.outreach.addresses import address_problem, base_url
-from epro.portal.handovers import end_handovers, hand_over
+from epro.portal.entrance.handovers import end_handovers, hand_over
+from epro.portal.entrance.patient_access import Way
 from epro.portal.models import Handover
 from epro.portal.tablet import tablet_path
 from epro.portal.views import View
-from epro.portal.ways import Way
 from epro.responses.models import Response
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
 from epro.studies.models import Visit
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.study_view import study_view
 
 
 @study_view(Permission.COORDINATE)

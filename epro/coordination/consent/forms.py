@@ -2,9 +2,9 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from epro.forms import DateField, RevisionForm
-from epro.studies.consent import MOST_CHARACTERS
 from epro.studies.models import ConsentText, Participant, Study
+from epro.studies.participants.consent import MOST_CHARACTERS
+from epro.web.forms import DateField, RevisionForm
 
 LANGUAGES = dict(settings.LANGUAGES)
 

@@ -6,13 +6,13 @@ from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.consent.forms import PaperForm
 from epro.documents.pdf import PrintingUnavailable
-from epro.forms import ReasonForm, posted, refusals_on
-from epro.portal.information import copy_download
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.consent import record_paper_consent, remove_paper_consent
-from epro.studies.pages import participant_page
-from epro.studies.views import study_view
+from epro.portal.home.consent_information import copy_download
+from epro.studies.participants.consent import record_paper_consent, remove_paper_consent
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import ReasonForm, posted, refusals_on
 
 
 @study_view(Permission.COORDINATE)

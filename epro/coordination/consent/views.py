@@ -8,11 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from epro.coordination.consent.forms import LANGUAGES, VersionForm
-from epro.forms import posted, refusals_on
-from epro.studies.access import Access, Permission
-from epro.studies.consent import lacking_consent, publish_version
 from epro.studies.models import Participant, Study
-from epro.studies.views import study_view
+from epro.studies.participants.consent import lacking_consent, publish_version
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 @study_view(Permission.SET_UP)

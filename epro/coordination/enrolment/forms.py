@@ -4,12 +4,12 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.utils import timezone
 
-from epro.studies.access import Access
-from epro.studies.contents import instruments_of, titles
-from epro.studies.details import details_of
-from epro.studies.fields import detail_fields
 from epro.studies.models import Participant, Study
-from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.participants.detail_fields import detail_fields
+from epro.studies.participants.details import details_of
+from epro.studies.participants.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.setup.instruments_used import instruments_of, titles
+from epro.studies.staff.access import Access
 
 
 class DetailsForm(forms.Form):

@@ -4,16 +4,16 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from epro.coordination.enrolment.forms import EditForm, EnrolmentForm
-from epro.forms import form_page, posted, refusals_on
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.details import change_details
-from epro.studies.enrolment import enrol
-from epro.studies.fields import enrolment_from
 from epro.studies.models import Participant, Randomisation, Study
-from epro.studies.pages import participant_page
-from epro.studies.randomisation import is_randomised
-from epro.studies.views import study_view
+from epro.studies.participants.detail_fields import enrolment_from
+from epro.studies.participants.details import change_details
+from epro.studies.participants.enrolment import enrol
+from epro.studies.participants.randomisation import is_randomised
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import form_page, posted, refusals_on
 
 
 @study_view(Permission.COORDINATE)

@@ -10,13 +10,13 @@ from epro.catalogue.versions import current_version
 from epro.coordination.entry.forms import SheetForm
 from epro.coordination.entry.views import done, is_saving, show_sheet
 from epro.errors import Conflict, Refused
-from epro.forms import posted, refusals_on
-from epro.responses.agenda import DiaryEntry
-from epro.responses.batches import DiarySheet, enter_diary_sheets
-from epro.responses.changes import new_response
+from epro.responses.entry.agenda import DiaryEntry
+from epro.responses.entry.answer_changes import new_response
+from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from epro.responses.models import Response
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 @study_view(Permission.COORDINATE)

@@ -12,11 +12,11 @@ from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.lookup import find_questionnaire
 from epro.coordination.entry.printing import print_blank, print_for_visit
 from epro.documents.pdf import Paper
-from epro.downloads import PDF, attachment
 from epro.errors import Refused
-from epro.forms import refusals_on
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import PDF, attachment
+from epro.web.forms import refusals_on
 
 
 @require_GET

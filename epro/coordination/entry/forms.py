@@ -8,8 +8,8 @@ from epro.catalogue.languages import language_name
 from epro.coordination.entry.cells import Cell, as_typed, read_cells
 from epro.coordination.entry.layout import Layout
 from epro.documents.pdf import Paper
-from epro.forms import DateField, ReasonForm, RevisionForm
 from epro.responses.models import Response
+from epro.web.forms import DateField, ReasonForm, RevisionForm
 from instruments.definition import Instrument
 
 

@@ -11,8 +11,8 @@ from epro.audit.models import Event
 from epro.audit.trail import Entry, record
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED, events_of, in_words
 from epro.responses.models import Response
-from epro.responses.presenters import WITHHELD
-from epro.studies.access import Permission, require
+from epro.responses.results.presenters import WITHHELD
+from epro.studies.staff.access import Permission, require
 from instruments.rounding import display
 
 TITLES = {

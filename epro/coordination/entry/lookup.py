@@ -3,9 +3,9 @@
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from epro.responses.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.agenda import Questionnaire, questionnaires_at
 from epro.responses.models import Response
-from epro.studies.access import Access
+from epro.studies.staff.access import Access
 
 
 def find_questionnaire(access: Access, visit_id: int, instrument: str) -> Questionnaire:

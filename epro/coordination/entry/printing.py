@@ -13,10 +13,10 @@ from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.skips import instructions
 from epro.documents.pdf import Paper, render_pdf
 from epro.errors import Refused
-from epro.responses.agenda import Questionnaire
-from epro.studies.access import Permission, require
-from epro.studies.texts import urgent_help
-from epro.studies.wording import wording_for
+from epro.responses.entry.agenda import Questionnaire
+from epro.studies.language.patient_texts import urgent_help
+from epro.studies.language.wording_choice import wording_for
+from epro.studies.staff.access import Permission, require
 from instruments.definition import Item
 from instruments.numbers import written
 

@@ -8,14 +8,14 @@ from epro.coordination.entry.history import view_history
 from epro.coordination.entry.lookup import find_questionnaire, find_response
 from epro.coordination.entry.rows import rows_of
 from epro.errors import Conflict, Refused
-from epro.forms import posted, refusals_on
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.changes import new_response
-from epro.responses.corrections import correct_response, finalise_draft, replace_draft
+from epro.responses.entry.answer_changes import new_response
+from epro.responses.entry.corrections import correct_response, finalise_draft, replace_draft
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
-from epro.responses.presenters import shown_answers
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.responses.results.presenters import shown_answers
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 RECEIVED = "These answers have already been received, so the paper cannot be entered. Correct them if they are wrong."
 DRAFT_CHANGED = (

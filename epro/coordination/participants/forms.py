@@ -2,8 +2,8 @@ from typing import Any
 
 from django import forms
 
-from epro.forms import DateField, ReasonForm, RevisionForm
 from epro.studies.models import Participant
+from epro.web.forms import DateField, ReasonForm, RevisionForm
 
 Status = Participant.Status
 REMOVED = "withdrawn_with_data"

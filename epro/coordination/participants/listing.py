@@ -10,9 +10,9 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html
 
-from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
-from epro.studies.search import Search
+from epro.studies.participants.search import Search
+from epro.studies.staff.access import Access, Permission
 
 
 class ParticipantFilter(forms.Form):

@@ -12,8 +12,8 @@ from django.utils.text import get_text_list
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version
+from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Assignment, Participant, Randomisation, Study, Visit
-from epro.studies.wording import wording_for
 
 ARM = "Arm"
 

@@ -9,18 +9,18 @@ from epro.audit.trail import Entry, record
 from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
-from epro.forms import ReasonForm, posted, refusals_on
-from epro.paging import NearPaginator
-from epro.portal.second_fact import lift_block
-from epro.responses.agenda import agenda
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.calendars import calendar_download, coming_visits
-from epro.studies.links import link_url, replace_link
+from epro.portal.entrance.birth_date_check import lift_block
+from epro.responses.entry.agenda import agenda
 from epro.studies.models import Participant, Study
-from epro.studies.pages import participant_page
-from epro.studies.status import change_status
-from epro.studies.views import study_view
+from epro.studies.participants.links import link_url, replace_link
+from epro.studies.participants.status import change_status
+from epro.studies.schedule.calendar_file import calendar_download, coming_visits
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import ReasonForm, posted, refusals_on
+from epro.web.paging import NearPaginator
 
 WHILE_LOCKED = (
     "The study is locked, so no status can be changed. If they have withdrawn or died, first stop their reminders, "

@@ -11,10 +11,10 @@ from epro.accounts.models import User
 from epro.accounts.requests import actor_of
 from epro.coordination.setup.forms import organisation_field, time_zone_field
 from epro.coordination.setup.pages import hub_url, key_field, key_from
-from epro.forms import form_page, posted, refusals_on
-from epro.studies.creation import create_study
 from epro.studies.designs import Design, SiteDesign, designs
 from epro.studies.setup.changes import check_key
+from epro.studies.setup.creation import create_study
+from epro.web.forms import form_page, posted, refusals_on
 
 
 def _starting_points() -> dict[str, Design]:

@@ -8,10 +8,10 @@ from django.conf import settings
 
 from epro.accounts.models import User
 from epro.coordination.setup.pages import KeyedForm, SetupForm
-from epro.studies.members import clinicians_at
 from epro.studies.models import Randomisation, Text
 from epro.studies.setup.arms import possible_strata
 from epro.studies.setup.sites import time_zones
+from epro.studies.staff.members import clinicians_at
 
 SITE_TEXTS = {
     Text.Kind.URGENT_HELP: "Shown at once if an answer suggests a risk. Say whom to ring, at any hour.",

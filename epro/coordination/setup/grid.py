@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from django.template.defaultfilters import pluralize
 
-from epro.studies.contents import instruments_of
 from epro.studies.models import Study, Timepoint
-from epro.studies.scheduling import timepoints_of, window_days
+from epro.studies.schedule.windows import timepoints_of, window_days
+from epro.studies.setup.instruments_used import instruments_of
 from instruments.definition import Instrument
 
 

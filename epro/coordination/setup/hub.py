@@ -10,14 +10,14 @@ from epro.catalogue.versions import current_version
 from epro.coordination.setup.forms import option
 from epro.coordination.setup.grid import grid
 from epro.coordination.setup.pages import SetupForm, setup_page
-from epro.forms import ReasonForm
-from epro.studies.access import Access, Permission
-from epro.studies.contents import titles
-from epro.studies.lifecycle import NEXT_STATES, change_state
 from epro.studies.models import Randomisation, Study
-from epro.studies.readiness import gaps, stand_ins
 from epro.studies.setup.arms import anyone_allocated, possible_strata
-from epro.studies.views import study_view
+from epro.studies.setup.instruments_used import titles
+from epro.studies.setup.lifecycle import NEXT_STATES, change_state
+from epro.studies.setup.readiness import gaps, stand_ins
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import ReasonForm
 
 State = Study.State
 MEANINGS = {

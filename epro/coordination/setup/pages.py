@@ -13,10 +13,10 @@ from django.utils.text import slugify
 
 from epro.coordination.setup.preview import preview
 from epro.errors import Conflict, Refused
-from epro.forms import RevisionForm, posted
-from epro.studies.access import Access
 from epro.studies.models import Study
 from epro.studies.setup.timepoints import Unconfirmed
+from epro.studies.staff.access import Access
+from epro.web.forms import RevisionForm, posted
 
 
 class SetupForm(RevisionForm):

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from epro.studies.access import Access
-from epro.studies.forecast import forecast
 from epro.studies.models import Timepoint
-from epro.studies.rescheduling import Change, Effect
+from epro.studies.schedule.change_forecast import forecast
+from epro.studies.schedule.rescheduling import Change, Effect
+from epro.studies.staff.access import Access
 from epro.studies.tasks import is_large
 
 LISTED = 50

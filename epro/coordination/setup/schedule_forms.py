@@ -8,12 +8,12 @@ from django import forms
 from epro.catalogue.versions import current_version, instrument_keys
 from epro.coordination.setup.forms import option, tick_boxes
 from epro.coordination.setup.pages import KeyedForm, SetupForm
-from epro.studies.contents import instruments_of
 from epro.studies.designs import AssignmentDesign
+from epro.studies.language.wording_choice import is_on_stand_in
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.grid import given_at
+from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
-from epro.studies.wording import is_on_stand_in
 from instruments.definition import Instrument
 
 MAX_COUNT = MAX_YEARS * 365

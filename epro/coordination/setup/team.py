@@ -13,10 +13,10 @@ from epro.accounts.actions import require_administrator
 from epro.accounts.models import User
 from epro.accounts.requests import actor_of
 from epro.coordination.setup.forms import StaffField
-from epro.forms import form_page, posted, refusals_on
-from epro.studies.access import Permission, accesses_of, require
-from epro.studies.members import remove_membership, set_membership
 from epro.studies.models import Membership, Role, Study
+from epro.studies.staff.access import Permission, accesses_of, require
+from epro.studies.staff.members import remove_membership, set_membership
+from epro.web.forms import form_page, posted, refusals_on
 
 ROLES = {
     Role.COORDINATOR: "Coordinator: enrols, follows up and corrects; with every site, also sets the study up",

@@ -11,14 +11,14 @@ from django.urls import reverse
 from epro.coordination.setup.forms import ArmForm, AttributeForm, DetailsForm, RandomisationForm, SiteForm
 from epro.coordination.setup.pages import KeyedForm, hub_url, removal_page, setup_page
 from epro.coordination.setup.schedule_forms import AssignmentsForm, DiariesForm, TimepointForm
-from epro.studies.access import Access, Permission
 from epro.studies.setup.arms import remove_arm, save_arm, set_randomisation
 from epro.studies.setup.attributes import remove_attribute, save_attribute
 from epro.studies.setup.details import set_details
 from epro.studies.setup.grid import set_assignments, set_diaries
 from epro.studies.setup.sites import remove_site, save_site
 from epro.studies.setup.timepoints import remove_timepoint, save_timepoint
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
 
 Action = Callable[..., None]
 KINDS: dict[str, tuple[str, type[KeyedForm], Action, Action]] = {

@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from epro.accounts.models import User
 from epro.queries import Prepared
-from epro.studies.access import GRANTS, Access, Permission
 from epro.studies.models import Membership
+from epro.studies.staff.access import GRANTS, Access, Permission
 
 register = template.Library()
 

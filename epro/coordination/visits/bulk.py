@@ -13,13 +13,13 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from epro.coordination.visits.forms import MissedForm, ReopenForm
-from epro.dates import shown_date
-from epro.forms import form_page, refusals_on
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
 from epro.studies.models import Visit
-from epro.studies.views import View, study_view
-from epro.studies.visits import mark_missed, reopen, revision_of
+from epro.studies.schedule.visits import mark_missed, reopen, revision_of
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.study_view import View, study_view
+from epro.web.dates import shown_date
+from epro.web.forms import form_page, refusals_on
 
 MOST = 200
 

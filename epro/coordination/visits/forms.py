@@ -2,9 +2,9 @@ from typing import Any
 
 from django import forms
 
-from epro.forms import DateField, ReasonForm, RevisionForm
 from epro.studies.models import Participant
-from epro.studies.visits import LONGEST_MISSED_REASON, timepoints_for
+from epro.studies.schedule.visits import LONGEST_MISSED_REASON, timepoints_for
+from epro.web.forms import DateField, ReasonForm, RevisionForm
 
 
 class MissedForm(RevisionForm):

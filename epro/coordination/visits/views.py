@@ -8,12 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
-from epro.forms import posted, refusals_on
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.pages import participant_page
-from epro.studies.views import study_view
-from epro.studies.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
+from epro.studies.schedule.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 @study_view(Permission.COORDINATE)

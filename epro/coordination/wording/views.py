@@ -9,11 +9,11 @@ from epro.catalogue.models import Pack
 from epro.catalogue.presenters import standing_of
 from epro.catalogue.views import version_or_404
 from epro.coordination.wording.forms import PackForm
-from epro.downloads import attachment
 from epro.errors import Refused
-from epro.forms import posted, refusals_on
-from epro.studies.packs import discard_pack, publish_pack, upload_pack
-from epro.studies.wording import has_safety_alert
+from epro.studies.language.wording_choice import has_safety_alert
+from epro.studies.language.wording_packs import discard_pack, publish_pack, upload_pack
+from epro.web.downloads import attachment
+from epro.web.forms import posted, refusals_on
 from instruments.tables import Problem, TableError
 from instruments.wording import texts_of
 from instruments.wording_sheet import read_sheet, write_sheet

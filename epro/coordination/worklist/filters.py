@@ -7,9 +7,9 @@ from typing import Any, Generic, TypeVar
 from django import forms
 from django.db.models import Model, QuerySet
 
-from epro.forms import DateField
-from epro.studies.access import Access
-from epro.studies.search import Search
+from epro.studies.participants.search import Search
+from epro.studies.staff.access import Access
+from epro.web.forms import DateField
 
 M = TypeVar("M", bound=Model)
 PER_PAGE = 50

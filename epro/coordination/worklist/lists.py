@@ -9,10 +9,10 @@ from django.db.models import Prefetch, QuerySet
 from epro.coordination.participants.needs import Needs
 from epro.coordination.worklist.filters import WorklistFilter
 from epro.outreach.worklist import about, calls_to_make, failed_messages, letters_to_print
-from epro.studies.access import Access
-from epro.studies.local_dates import dates_now, local_today
 from epro.studies.models import Participant, Visit
 from epro.studies.models.visit import VisitQuerySet
+from epro.studies.schedule.local_dates import dates_now, local_today
+from epro.studies.staff.access import Access
 
 MOST_COUNTED = 500
 # No index says who lacks something, so the front page looks at this many of the newest participants.

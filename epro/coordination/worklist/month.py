@@ -7,8 +7,8 @@ from datetime import date
 from django.db.models import Count, Q, QuerySet
 
 from epro.coordination.worklist.filters import CalendarFilter
-from epro.studies.access import Access
 from epro.studies.models import Participant, Visit
+from epro.studies.staff.access import Access
 
 FINISHED = Q(state__in=[Visit.State.COMPLETE, Visit.State.MISSED])
 

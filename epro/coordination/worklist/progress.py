@@ -7,10 +7,10 @@ from typing import Any
 from django.db.models import Case, Count, F, OuterRef, Q, Subquery, Value, When
 
 from epro.documents.charts.flow import Branch, flow_chart
-from epro.studies.access import Access
-from epro.studies.local_dates import dates_now, local_today
 from epro.studies.models import Participant, Visit
-from epro.studies.scheduling import timepoints_of
+from epro.studies.schedule.local_dates import dates_now, local_today
+from epro.studies.schedule.windows import timepoints_of
+from epro.studies.staff.access import Access
 
 Status, State = Participant.Status, Visit.State
 STAGES = {

@@ -11,9 +11,9 @@ from epro.coordination.worklist.lists import WITH_PARTICIPANT, lists
 from epro.coordination.worklist.month import calendar_visits, weeks
 from epro.coordination.worklist.progress import completion, flow_charts
 from epro.coordination.worklist.rows import rows_of
-from epro.studies.access import Access, Permission
-from epro.studies.consent import lacking_consent
-from epro.studies.views import study_view
+from epro.studies.participants.consent import lacking_consent
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
 
 FIRST_FEW = 10
 

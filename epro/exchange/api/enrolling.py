@@ -10,12 +10,12 @@ from epro.errors import Refused
 from epro.exchange.api.gate import Caller, refuse_any
 from epro.exchange.api.shapes import Body, Day
 from epro.exchange.api.tokens.scopes import Scope
-from epro.studies.access import Access
-from epro.studies.details import details_of
-from epro.studies.enrolment import CONTACT_FIELDS, enrol
-from epro.studies.fields import detail_fields, enrolment_from
 from epro.studies.models import Participant
-from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.participants.detail_fields import detail_fields, enrolment_from
+from epro.studies.participants.details import details_of
+from epro.studies.participants.enrolment import CONTACT_FIELDS, enrol
+from epro.studies.participants.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.staff.access import Access
 
 _EXAMPLE = {"code": "P-001", "start_date": "2027-03-25", "attributes": {"medication": "Examplamide"}}
 

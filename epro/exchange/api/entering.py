@@ -11,12 +11,12 @@ from epro.exchange.api.errors import Failure
 from epro.exchange.api.gate import Caller, refuse_any
 from epro.exchange.api.shapes import Body, Day, Id, Reason
 from epro.exchange.api.tokens.scopes import Scope
-from epro.forms import EARLIEST
 from epro.jobs.queue import run_now
-from epro.responses.agenda import Questionnaire, questionnaires_at
-from epro.responses.batches import Sheet, enter_sheets
+from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
 from epro.studies.models import Visit
+from epro.web.forms import EARLIEST
 from instruments.errors import AnswerError
 from instruments.flow import Flow, State
 

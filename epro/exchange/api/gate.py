@@ -16,8 +16,8 @@ from epro.audit.trail import Entry
 from epro.exchange.api.errors import Error, Failure
 from epro.exchange.api.tokens.actions import SECRET, token_for
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
-from epro.studies.access import Access, access_to
 from epro.studies.models import Participant
+from epro.studies.staff.access import Access, access_to
 
 WRONG_TOKENS = Limit("tokens", 20, timedelta(minutes=10))
 View = Callable[..., Any]

@@ -17,7 +17,7 @@ from django.views.decorators.http import require_safe
 from epro.exchange.api.description import PREFIX, description
 from epro.exchange.api.errors import KINDS
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
-from epro.studies.access import GRANTS
+from epro.studies.staff.access import GRANTS
 
 Node = dict[str, Any]
 _WORDS = {"string": "text", "boolean": "true or false", "date-time": "date and time"}

@@ -19,9 +19,9 @@ from epro.exchange.definitions.reading import report_on
 from epro.exchange.models import DefinitionUpload
 from epro.exchange.tasks import read_definition_upload
 from epro.jobs.queue import enqueue
-from epro.studies.local_dates import dates_now
 from epro.studies.models import Study, Visit
-from epro.studies.readiness import gaps
+from epro.studies.schedule.local_dates import dates_now
+from epro.studies.setup.readiness import gaps
 from instruments import library
 from instruments.errors import DefinitionError
 

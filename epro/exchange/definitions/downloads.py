@@ -5,8 +5,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epro.catalogue.versions import current_version, instrument_keys
-from epro.downloads import attachment
 from epro.exchange.definitions.reading import listed
+from epro.web.downloads import attachment
 from instruments.formats import FORMATS, Definition
 
 _SYSTEMS = {

@@ -4,9 +4,9 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from epro.bodies import UPLOAD_BYTES
 from epro.catalogue.versions import instrument_keys
 from epro.exchange.imports.forms import UploadForm
+from epro.web.body_limit import UPLOAD_BYTES
 from instruments import library
 from instruments.tables.limits import MEGABYTE
 

@@ -10,8 +10,8 @@ from epro.accounts.requests import actor_of
 from epro.catalogue import presenters
 from epro.exchange.definitions import actions
 from epro.exchange.definitions.forms import FileForm, PublishForm
-from epro.forms import posted, refusals_on
 from epro.jobs.models import Job
+from epro.web.forms import posted, refusals_on
 from instruments.loader import load_text
 
 

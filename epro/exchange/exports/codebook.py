@@ -7,7 +7,7 @@ from pathlib import Path
 
 from epro.exchange.exports.tables import Table, own_name
 from epro.responses.extracts.reader import Reader
-from epro.studies.contents import arms_differ
+from epro.studies.setup.instruments_used import arms_differ
 from instruments.tables import CsvWriter
 
 Names = Mapping[str, Sequence[str]]

@@ -8,11 +8,11 @@ from django.views.decorators.http import require_http_methods
 
 from epro.exchange.exports.actions import make_export, order_export
 from epro.exchange.exports.formats import FORMATS
-from epro.forms import posted, refusals_on
 from epro.reports.files.orders import files_of
 from epro.responses.extracts.scope import scope_of
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 def _formats() -> list[tuple[str, Any]]:

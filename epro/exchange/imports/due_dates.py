@@ -7,7 +7,7 @@ from datetime import date
 from epro.exchange.imports.participants import Roll
 from epro.exchange.imports.plans import matching
 from epro.studies.models import Participant, Visit
-from epro.studies.scheduling import planned_visits, timepoints_of
+from epro.studies.schedule.windows import planned_visits, timepoints_of
 
 
 def due_dates(roll: Roll) -> Iterator[Sequence[object]]:

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from epro.bodies import UPLOAD_BYTES
 from epro.commands._answers import read_list, read_pairs
 from epro.exchange.imports.occasions import occasions
-from epro.forms import ReasonForm
 from epro.studies.models import Study
+from epro.web.body_limit import UPLOAD_BYTES
+from epro.web.forms import ReasonForm
 from instruments.tables.limits import MEGABYTE
 
 

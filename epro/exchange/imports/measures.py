@@ -7,11 +7,11 @@ from typing import Any
 
 from epro.errors import Refused
 from epro.exchange.imports import plans
-from epro.responses.external import record_external
 from epro.responses.models import ExternalValue
-from epro.studies.access import Access, Permission
-from epro.studies.fields import detail_fields
+from epro.responses.results.external_measures import record_external
 from epro.studies.models import Visit
+from epro.studies.participants.detail_fields import detail_fields
+from epro.studies.staff.access import Access, Permission
 from instruments.tables import CellError, DateOrder, Row, Table, open_table, read_number
 
 MOST_ROWS = 20_000

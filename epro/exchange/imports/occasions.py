@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.studies.models import Study, Timepoint, Visit
-from epro.studies.scheduling import timepoints_of
+from epro.studies.schedule.windows import timepoints_of
 from instruments.definition import Instrument
 
 

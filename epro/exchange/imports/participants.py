@@ -6,12 +6,12 @@ from typing import Any
 from django import forms
 
 from epro.exchange.imports import plans
-from epro.studies.access import Access, Permission
-from epro.studies.details import details_of
-from epro.studies.enrolment import check_enrolling, enrol
-from epro.studies.fields import OptionField, detail_fields, enrolment_from
 from epro.studies.models import Participant
-from epro.studies.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.participants.detail_fields import OptionField, detail_fields, enrolment_from
+from epro.studies.participants.details import details_of
+from epro.studies.participants.enrolment import check_enrolling, enrol
+from epro.studies.participants.randomisation import NO_CHOSEN_ARM, is_randomised
+from epro.studies.staff.access import Access, Permission
 from instruments.tables import CellError, DateOrder, Row, open_table
 from instruments.tables.problems import quote
 

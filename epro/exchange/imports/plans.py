@@ -9,7 +9,7 @@ from typing import IO, Any, TypeVar
 from django.db.models import QuerySet
 
 from epro.batching import batched
-from epro.dates import shown_date
+from epro.web.dates import shown_date
 from instruments.tables import Row, Table, TableError
 from instruments.tables.problems import name_some
 

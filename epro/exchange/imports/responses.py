@@ -10,16 +10,16 @@ from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.exchange.imports import plans
 from epro.exchange.imports.occasions import Occasion, find_occasion
-from epro.forms import EARLIEST
 from epro.jobs.queue import run_now
-from epro.responses.agenda import Questionnaire, questionnaires_at
-from epro.responses.batches import Sheet, admit, enter_sheets
+from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.sheets import Sheet, admit, enter_sheets
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
-from epro.studies.access import Access
-from epro.studies.consent import without_consent
+from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant
-from epro.studies.wording import wording_for
+from epro.studies.participants.consent import without_consent
+from epro.studies.staff.access import Access
+from epro.web.forms import EARLIEST
 from instruments.definition import Instrument
 from instruments.flow import Flow
 from instruments.tables import CellError, DateOrder, Row, Table, open_table

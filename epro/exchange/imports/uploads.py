@@ -13,8 +13,8 @@ from epro.errors import Refused
 from epro.exchange.models import Upload
 from epro.exchange.tasks import process_upload
 from epro.jobs.queue import enqueue
-from epro.studies.access import Permission, require
 from epro.studies.models import Study
+from epro.studies.staff.access import Permission, require
 from instruments.tables import DateOrder
 
 

@@ -8,19 +8,19 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from epro.downloads import CSV, attachment
 from epro.errors import Refused
 from epro.exchange.imports import participants, uploads
 from epro.exchange.imports.forms import AnswersForm, DateOrderForm, MeasuresForm, UploadForm
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.occasions import find_occasion
 from epro.exchange.models import Upload
-from epro.forms import ReasonForm, form_page, posted, refusals_on
-from epro.responses.external import remove_external
-from epro.studies.access import Access, Permission
-from epro.studies.fields import detail_fields
-from epro.studies.randomisation import is_randomised
-from epro.studies.views import study_view
+from epro.responses.results.external_measures import remove_external
+from epro.studies.participants.detail_fields import detail_fields
+from epro.studies.participants.randomisation import is_randomised
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import CSV, attachment
+from epro.web.forms import ReasonForm, form_page, posted, refusals_on
 from instruments.tables import CsvWriter
 
 PROBLEMS_SHOWN = 200

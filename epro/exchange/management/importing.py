@@ -8,8 +8,8 @@ from django.core.management import BaseCommand
 
 from epro.audit.actors import CONSOLE
 from epro.exchange.imports.plans import Plan, Source
-from epro.studies.access import Access, access_to
-from epro.studies.lookup import study_by_key
+from epro.studies.staff.access import Access, access_to
+from epro.studies.staff.lookup import study_by_key
 
 
 class ImportCommand(BaseCommand):

@@ -20,13 +20,13 @@ from epro.jobs.queue import enqueue
 from epro.operations.backup.downloads import NO_STUDY
 from epro.operations.erasure.scrubbing import scrub
 from epro.outreach.models import Call, Letter, Message
-from epro.portal.handovers import end_handovers
+from epro.portal.entrance.handovers import end_handovers
 from epro.portal.models import Handover
-from epro.studies.access import Permission, require
-from epro.studies.editing import begin_participant_edit
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
-from epro.studies.search import reindex
+from epro.studies.participants.search import reindex
+from epro.studies.staff.access import Permission, require
+from epro.studies.staff.editing import begin_participant_edit
 
 NOTE = "Erased."
 

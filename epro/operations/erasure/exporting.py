@@ -12,7 +12,6 @@ from django.utils import timezone
 from django.utils.text import capfirst, slugify
 
 from epro.audit.trail import Entry, record
-from epro.dates import shown_date
 from epro.documents.pdf import PrintingUnavailable, render_pdf
 from epro.errors import Refused
 from epro.jobs.files.models import JobFile
@@ -21,8 +20,9 @@ from epro.jobs.registry import HEAVY, job
 from epro.operations.erasure.record import whole_record
 from epro.operations.trail.lines import written
 from epro.reports.files.orders import order_file, ordered
-from epro.studies.access import Access, Permission
 from epro.studies.models import Participant
+from epro.studies.staff.access import Access, Permission
+from epro.web.dates import shown_date
 
 TABLES = ("consent", "visits", "measures", "messages", "letters", "calls", "alerts")
 CODED = frozenset({"status", "state", "method", "kind", "outcome"})

@@ -10,9 +10,9 @@ from epro.operations.trail.searching import ABOUT_ARMS, events_for
 from epro.outreach.models import Call, Letter, Message
 from epro.responses.history import in_words
 from epro.responses.models import ExternalValue, Response
-from epro.studies.access import Access
-from epro.studies.enrolment import CONTACT_FIELDS
 from epro.studies.models import Participant
+from epro.studies.participants.enrolment import CONTACT_FIELDS
+from epro.studies.staff.access import Access
 from instruments.rounding import display
 
 OWN = ("code", "start_date", "language", "status", "status_on", "data_withdrawn", "opted_out", "erased_at")

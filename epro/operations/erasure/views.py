@@ -5,13 +5,13 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from epro.forms import ReasonForm, posted, refusals_on
 from epro.operations.erasure.erasing import erase_identity
 from epro.operations.erasure.exporting import order_record
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.pages import participant_page
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import ReasonForm, posted, refusals_on
 
 
 class ErasureForm(ReasonForm):

@@ -9,7 +9,6 @@ from django.views.decorators.http import require_POST, require_safe
 
 from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
-from epro.downloads import streamed_attachment
 from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.operations.backup import downloads
@@ -17,6 +16,7 @@ from epro.operations.backup.tasks import download_problem
 from epro.operations.status import actions
 from epro.operations.status.findings import findings
 from epro.operations.status.readings import Readings, failed_jobs
+from epro.web.downloads import streamed_attachment
 
 JOBS_SHOWN = 20
 View = Callable[..., HttpResponseBase]

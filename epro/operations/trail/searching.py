@@ -8,10 +8,10 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from epro.audit.models import Event
-from epro.forms import DateField
 from epro.operations.trail.titles import title_of
-from epro.studies.access import Access
 from epro.studies.models import Participant
+from epro.studies.staff.access import Access
+from epro.web.forms import DateField
 
 ABOUT_ARMS = Q(action__startswith="arm.") | Q(action__startswith="randomisation.")
 

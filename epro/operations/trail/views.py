@@ -10,16 +10,16 @@ from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
 from epro.audit.readings import record_reading
 from epro.audit.trail import Entry, record
-from epro.downloads import CSV, streamed_attachment
-from epro.forms import posted, refusals_on
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue
 from epro.operations.trail.digests import tidied
 from epro.operations.trail.lines import lines_of
 from epro.operations.trail.searching import Search, in_batches, page_of
 from epro.operations.trail.tasks import verify_trail
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import CSV, streamed_attachment
+from epro.web.forms import posted, refusals_on
 from instruments.tables import CsvWriter
 
 PAGE = 50

@@ -10,9 +10,7 @@ from django.views.decorators.http import require_POST
 
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
-from epro.downloads import PDF, attachment
 from epro.errors import Refused
-from epro.forms import ReasonForm, form_page, posted, refusals_on
 from epro.jobs.mail.outbox import stoppage
 from epro.outreach import letters as printing
 from epro.outreach import messages as sending
@@ -23,10 +21,12 @@ from epro.outreach.models import Call
 from epro.outreach.preferences import set_opt_out
 from epro.outreach.timetable import obstacle
 from epro.outreach.worklist import letters_to_print, within
-from epro.studies.access import Access, Permission
-from epro.studies.addresses import record_url
-from epro.studies.pages import participant_page
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.record_address import record_url
+from epro.studies.staff.record_form_page import participant_page
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import PDF, attachment
+from epro.web.forms import ReasonForm, form_page, posted, refusals_on
 
 MOST_SELECTED = 500
 

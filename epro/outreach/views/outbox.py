@@ -8,8 +8,8 @@ from epro.outreach.listing import MessageFilter, MessageTable
 from epro.outreach.messages import read_message, retry_message
 from epro.outreach.models import Message
 from epro.outreach.worklist import letters_to_print, within
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
 
 
 @study_view(Permission.COORDINATE)

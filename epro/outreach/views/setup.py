@@ -9,13 +9,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from epro.forms import posted, refusals_on
 from epro.outreach.forms import TimingForm, WordingForm
 from epro.outreach.preferences import Timing, set_timing, set_wording, visits_moved_by
 from epro.outreach.wording import KINDS, PLACEHOLDERS, built_in, check_wording, wording_for
-from epro.studies.access import Access, Permission
 from epro.studies.models import Text
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 @study_view(Permission.SET_UP)

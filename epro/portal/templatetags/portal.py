@@ -5,13 +5,13 @@ from typing import Any
 from django import template
 
 from epro.audit.models import Event
-from epro.portal.handovers import handovers_of
-from epro.portal.information import blocks
-from epro.portal.second_fact import blocked_until
-from epro.portal.ways import assistable
-from epro.responses.agenda import Questionnaire
-from epro.studies.consent import needs_consent, text_to_show
+from epro.portal.entrance.birth_date_check import blocked_until
+from epro.portal.entrance.handovers import handovers_of
+from epro.portal.entrance.patient_access import assistable
+from epro.portal.home.consent_information import blocks
+from epro.responses.entry.agenda import Questionnaire
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.participants.consent import needs_consent, text_to_show
 
 register = template.Library()
 register.simple_tag(blocked_until, name="link_blocked_until")

@@ -12,8 +12,8 @@ from django.utils.html import format_html
 
 from epro.responses.alerts.reading import alerts_for
 from epro.responses.models import Alert
-from epro.studies.access import Access
-from epro.studies.search import Search
+from epro.studies.participants.search import Search
+from epro.studies.staff.access import Access
 
 
 class AlertFilter(forms.Form):

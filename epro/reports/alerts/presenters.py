@@ -5,7 +5,7 @@ from typing import Any
 
 from epro.responses.alerts.facts import known_facts
 from epro.responses.models import Alert
-from epro.responses.series import key_of, series_of
+from epro.responses.results.series import key_of, series_of
 from instruments.alerts import Fact
 from instruments.definition import Instrument
 from instruments.rounding import display

@@ -4,15 +4,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_tables2 import RequestConfig
 
-from epro.forms import posted, refusals_on
 from epro.jobs.mail.outbox import stoppage
 from epro.reports.alerts.listing import AlertFilter, AlertTable
 from epro.reports.alerts.presenters import findings
 from epro.responses.alerts.actions import MAX_NOTE, acknowledge, view_alert
 from epro.responses.alerts.reading import SEE_ALERTS, alerts_for
-from epro.studies.access import Access
-from epro.studies.members import clinicians_at
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access
+from epro.studies.staff.members import clinicians_at
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 NOTICES_SHOWN = 8
 

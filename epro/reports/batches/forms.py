@@ -6,11 +6,11 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from epro.documents.pdf import Paper
-from epro.forms import DateField
 from epro.reports.batches.printing import MOST, MOST_WITH_ANSWERS
 from epro.responses.models import Response
-from epro.studies.access import Access
 from epro.studies.models import Participant, Site
+from epro.studies.staff.access import Access
+from epro.web.forms import DateField
 
 
 class DayForm(forms.Form):

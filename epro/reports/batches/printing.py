@@ -12,7 +12,7 @@ from epro.jobs.queue import report_progress
 from epro.jobs.registry import HEAVY, job
 from epro.reports.files.orders import order_file, ordered
 from epro.reports.summary.actions import reading, summary_document
-from epro.studies.access import Access, Permission
+from epro.studies.staff.access import Access, Permission
 
 # Every page stays in memory, at about 5 MB, until the PDF is written.
 MOST, MOST_WITH_ANSWERS = 40, 15

@@ -7,12 +7,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from epro.documents.pdf import Paper
-from epro.forms import posted, refusals_on
 from epro.reports.batches.forms import DayForm, PrintForm
 from epro.reports.batches.printing import MOST, order_batch, print_batch
 from epro.reports.files.orders import files_of
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.forms import posted, refusals_on
 
 
 @require_http_methods(["GET", "POST"])

@@ -7,11 +7,11 @@ from django import forms
 from django.db.models import Q
 from django.http import QueryDict
 
-from epro.responses.standing import band_key, headlines_among
-from epro.studies.access import Access
-from epro.studies.contents import instruments_of
+from epro.responses.results.caseload import band_key, headlines_among
 from epro.studies.models import Participant
-from epro.studies.search import Search
+from epro.studies.participants.search import Search
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access
 
 Choices = list[tuple[str, str]]
 

@@ -8,8 +8,8 @@ from itertools import groupby
 from epro.documents.charts import Point
 from epro.documents.charts.spark import spark_line
 from epro.responses.models import Alert
-from epro.responses.presenters import signed
-from epro.responses.standing import Course, Reading, courses_of
+from epro.responses.results.caseload import Course, Reading, courses_of
+from epro.responses.results.presenters import signed
 from epro.studies.models import Participant, Visit
 
 TREND_POINTS = 12

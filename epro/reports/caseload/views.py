@@ -10,7 +10,7 @@ from epro.reports.caseload.filters import CaseloadFilter
 from epro.reports.caseload.order import ordered
 from epro.reports.caseload.rows import rows_of
 from epro.reports.summary.notes import STAND_IN
-from epro.studies.access import Permission, accesses_of
+from epro.studies.staff.access import Permission, accesses_of
 
 PAGE = 25
 

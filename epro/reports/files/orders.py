@@ -14,8 +14,8 @@ from epro.jobs.files.store import GONE, LIFETIME
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue
 from epro.jobs.registry import Handler
-from epro.studies.access import Access, access_to
 from epro.studies.models import Study
+from epro.studies.staff.access import Access, access_to
 
 AT_ONCE = 3
 NARROWED = "Your access to this study has changed since you asked for this file. Ask for it again."

@@ -3,12 +3,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from epro.audit.trail import Entry, record
-from epro.downloads import streamed_attachment
 from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import GONE, content_of
 from epro.reports.files.orders import NARROWED, covers, files_of
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import streamed_attachment
 
 
 @require_GET

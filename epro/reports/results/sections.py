@@ -11,10 +11,10 @@ from epro.reports.results.samples import DIARY, Occasion, samples_of
 from epro.reports.summary.notes import STAND_IN
 from epro.responses.models import Response
 from epro.responses.models.response import ResponseQuerySet
-from epro.responses.standing import headlines_among
-from epro.studies.access import Access
-from epro.studies.contents import instruments_of
+from epro.responses.results.caseload import headlines_among
 from epro.studies.models import Site, Timepoint
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access
 from instruments.definition import Instrument
 
 

@@ -4,8 +4,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from epro.reports.results.sections import sections_of
-from epro.studies.access import Access, Permission
-from epro.studies.views import study_view
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
 
 
 @require_GET

@@ -15,8 +15,8 @@ from epro.documents.printer import printer
 from epro.reports.summary.diaries import DiaryEntry, entries_of
 from epro.reports.summary.person import Summary, summarise
 from epro.responses.models import Response
-from epro.studies.access import Access, Permission, require
 from epro.studies.models import Participant
+from epro.studies.staff.access import Access, Permission, require
 from instruments.definition import Instrument, Score
 
 ENTRIES_A_PAGE = 50

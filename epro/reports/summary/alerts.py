@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from epro.dates import shown_time
 from epro.responses.models import Alert
 from epro.studies.models import Participant
+from epro.web.dates import shown_time
 
 
 @dataclass(frozen=True)

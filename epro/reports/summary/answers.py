@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from epro.dates import shown_date, shown_time
 from epro.reports.summary.history import History
 from epro.responses.history import original_answers
 from epro.responses.models import Response
-from epro.responses.presenters import ShownAnswer, shown_answers, shown_attributes
+from epro.responses.results.presenters import ShownAnswer, shown_answers, shown_attributes
+from epro.web.dates import shown_date, shown_time
 from instruments.definition import Item
 from instruments.numbers import written
 

@@ -7,14 +7,14 @@ from datetime import date
 
 from dateutil.relativedelta import relativedelta
 
-from epro.dates import shown_date
 from epro.documents.charts import Point, Series, line_chart
 from epro.reports.summary.answers import when_given, with_originals
 from epro.reports.summary.charts import Chart, scale_of
 from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import cautions_of, notes_on
 from epro.responses.models import Response
-from epro.responses.presenters import ShownAnswer, ShownScore, shown_score, signed
+from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_score, signed
+from epro.web.dates import shown_date
 from instruments.definition import Instrument, Score
 
 MONTHS, LATEST = 12, 10

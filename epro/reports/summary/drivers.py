@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from epro.responses.models import Response
-from epro.responses.presenters import ShownAnswer, shown_answers
+from epro.responses.results.presenters import ShownAnswer, shown_answers
 from instruments.definition import Score
 
 NAMED = 3

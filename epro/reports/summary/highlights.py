@@ -7,7 +7,7 @@ from epro.documents.charts import Scale
 from epro.documents.charts.gap import gap_chart
 from epro.reports.summary.history import History
 from epro.responses.models import Response
-from epro.responses.presenters import ShownAnswer, shown_answers
+from epro.responses.results.presenters import ShownAnswer, shown_answers
 from instruments.definition import Item
 from instruments.highlights import Compare, Pair, Worst
 

@@ -8,9 +8,9 @@ from functools import cached_property
 
 from epro.reports.summary.records import Records
 from epro.responses.models import Response
-from epro.responses.presenters import ShownScore, shown_score
-from epro.studies.fulfilment import assigned_parts
+from epro.responses.results.presenters import ShownScore, shown_score
 from epro.studies.models import Participant
+from epro.studies.schedule.visit_completion import assigned_parts
 from instruments.definition import Instrument, Score
 
 

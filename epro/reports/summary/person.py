@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from epro.catalogue.versions import current_version
-from epro.dates import shown_date
 from epro.reports.summary.alerts import Alerts, alerts_of
 from epro.reports.summary.diaries import Diary, diary_of
 from epro.reports.summary.external import ExternalTable, external_tables
@@ -12,8 +11,9 @@ from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
 from epro.reports.summary.records import Records, records_of
 from epro.reports.summary.sections import Section, section_of
-from epro.studies.access import Access, Permission
 from epro.studies.models import Participant, Visit
+from epro.studies.staff.access import Access, Permission
+from epro.web.dates import shown_date
 
 STATUSES: dict[str, str] = {
     Participant.Status.WITHDRAWN: "This participant withdrew",

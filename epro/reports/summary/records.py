@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 from epro.queries import Prepared, attach
 from epro.responses.alerts.reading import SEE_ALERTS
 from epro.responses.models import Alert, ExternalValue, Response, Score
-from epro.studies.access import Access
-from epro.studies.fulfilment import visits_of
 from epro.studies.models import Attribute, Participant, Visit
+from epro.studies.schedule.visit_completion import visits_of
+from epro.studies.staff.access import Access
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from epro.reports.summary.history import History, Occasion
-from epro.responses.presenters import Change, ShownScore, change_in, shown_range
+from epro.responses.results.presenters import Change, ShownScore, change_in, shown_range
 from instruments.definition import Score
 
 # As many visits as fit across a sheet of paper.

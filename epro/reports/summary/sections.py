@@ -9,7 +9,7 @@ from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import cautions_of, notes_on, yardsticks_of
 from epro.reports.summary.scores import ScoreTable, score_table, tables_between
 from epro.reports.summary.sentences import Sentence, sentences_on
-from epro.responses.presenters import shown_attributes
+from epro.responses.results.presenters import shown_attributes
 from instruments.definition import Instrument
 
 

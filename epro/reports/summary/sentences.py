@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from epro.dates import shown_date
 from epro.reports.summary.drivers import drivers_of
 from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.scores import Trend, trend_of
 from epro.responses.models import Response
-from epro.responses.presenters import Absence, Change, change_in, shown_attributes
+from epro.responses.results.presenters import Absence, Change, change_in, shown_attributes
+from epro.web.dates import shown_date
 from instruments.definition import Score
 
 IN_FULL = 2

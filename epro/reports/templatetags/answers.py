@@ -6,7 +6,7 @@ from django import template
 from django.utils.safestring import SafeString
 
 from epro.reports.summary.answers import Row
-from epro.responses.presenters import ShownAnswer
+from epro.responses.results.presenters import ShownAnswer
 
 register = template.Library()
 

@@ -6,7 +6,6 @@ from django.http import Http404
 from django.utils import timezone
 
 from epro.audit.trail import Entry, record
-from epro.dates import shown_time
 from epro.documents.pdf import Paper, PrintingUnavailable
 from epro.errors import Refused
 from epro.jobs.models import Job
@@ -15,9 +14,10 @@ from epro.jobs.registry import HEAVY, job
 from epro.reports.validation.analysing import analyse
 from epro.reports.validation.models import ANALYSED, STEPS, ValidationReport
 from epro.reports.validation.plans import Options
-from epro.studies.access import Access, Permission, access_to
 from epro.studies.designs import AnalysisPlan
 from epro.studies.models import Study
+from epro.studies.staff.access import Access, Permission, access_to
+from epro.web.dates import shown_time
 
 AT_ONCE = 3
 NARROWED = "The access of the person who asked for it has changed since. Run it again."

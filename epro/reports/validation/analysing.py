@@ -16,8 +16,8 @@ from epro.reports.validation.values import level_of
 from epro.reports.validation.variables import Kind, Variable
 from epro.responses.extracts.reader import Reader, reading
 from epro.responses.extracts.scope import scope_of
-from epro.studies.access import Access, Permission
 from epro.studies.designs import AnalysisPlan
+from epro.studies.staff.access import Access, Permission
 from instruments.psychometrics.choices import Choices, Stable
 from instruments.psychometrics.report import Report
 

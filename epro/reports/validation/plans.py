@@ -7,10 +7,10 @@ from epro.catalogue.models import Version
 from epro.errors import Refused
 from epro.reports.validation.variables import Kind, Variable, variables_of
 from epro.responses.models import Response
-from epro.studies.access import Access
-from epro.studies.contents import instruments_of
 from epro.studies.designs import AnalysisPlan, designs
 from epro.studies.models import Timepoint
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access
 
 MOST_VARIABLES = 20
 LISTS = ("groups", "characteristics", "covariates", "measures")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 
-from epro.studies.access import Access
-from epro.studies.contents import instruments_of
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access
 from instruments.definition import Instrument, Item
 
 

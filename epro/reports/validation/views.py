@@ -5,18 +5,18 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper
-from epro.downloads import attachment
 from epro.errors import Refused
-from epro.forms import posted, refusals_on
 from epro.reports.validation.actions import order_report, reports_of
 from epro.reports.validation.forms import PlanForm
 from epro.reports.validation.layout import facts_of, sections_of
 from epro.reports.validation.models import ValidationReport
 from epro.reports.validation.plans import Options
-from epro.studies.access import Access, Permission
-from epro.studies.contents import instruments_of
 from epro.studies.designs import AnalysisPlan
-from epro.studies.views import study_view
+from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.staff.access import Access, Permission
+from epro.studies.staff.study_view import study_view
+from epro.web.downloads import attachment
+from epro.web.forms import posted, refusals_on
 from instruments.psychometrics.report import Report
 
 PER_PAGE = 20

@@ -8,7 +8,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.responses.alerts.reading import SEE_ALERTS
 from epro.responses.models import Alert
-from epro.studies.access import Permission, require
+from epro.studies.staff.access import Permission, require
 
 MAX_NOTE = 5000
 

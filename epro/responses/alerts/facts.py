@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from epro.responses.models import Response
-from epro.responses.series import place_of, with_baseline
+from epro.responses.results.series import place_of, with_baseline
 from instruments.alerts import Fact
 from instruments.expressions.compiler import TODAY
 from instruments.flow import Flow, State

@@ -14,12 +14,12 @@ from django.utils import timezone
 
 from epro.accounts.models import User
 from epro.batching import BATCH
-from epro.dates import shown_time
 from epro.jobs.mail import outbox
 from epro.jobs.mail.composers import Email, Unwanted, composer
 from epro.responses.models import Alert, Notice
-from epro.studies.members import clinicians_at
 from epro.studies.models import Role, Site
+from epro.studies.staff.members import clinicians_at
+from epro.web.dates import shown_time
 
 # From each round of emails to the next. The last wait repeats.
 WAITS = (timedelta(minutes=30), timedelta(hours=1), timedelta(hours=4))

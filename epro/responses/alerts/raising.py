@@ -12,7 +12,7 @@ from epro.queries import Prepared
 from epro.responses.alerts.facts import known_facts
 from epro.responses.alerts.notices import notify
 from epro.responses.models import Alert, Response, StudyRule
-from epro.responses.series import Key, key_of, series_of
+from epro.responses.results.series import Key, key_of, series_of
 from instruments.alerts import AlertRule
 from instruments.definition import Instrument
 from instruments.errors import ExpressionError

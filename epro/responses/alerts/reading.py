@@ -6,9 +6,9 @@ from django.utils.translation import gettext
 
 from epro.responses.models import Alert, Response
 from epro.responses.models.alert import AlertQuerySet
-from epro.studies.access import GRANTS, Access, Permission
+from epro.studies.language.patient_texts import urgent_help
 from epro.studies.models import Membership, Text
-from epro.studies.texts import urgent_help
+from epro.studies.staff.access import GRANTS, Access, Permission
 
 # An alert calls for contacting the patient, so it is for those who may know who that is.
 SEE_ALERTS = Permission.IDENTIFY

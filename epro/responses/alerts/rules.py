@@ -3,9 +3,9 @@
 from epro.audit.actors import Actor
 from epro.errors import Conflict, Refused
 from epro.responses.models import StudyRule
-from epro.studies.contents import instruments_of
 from epro.studies.models import Study
 from epro.studies.setup.changes import discard, editing, store
+from epro.studies.setup.instruments_used import instruments_of
 from instruments.errors import ExpressionError
 from instruments.loader.alerts import read_alert
 

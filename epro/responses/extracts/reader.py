@@ -15,11 +15,11 @@ from epro.jobs.queue import report_progress
 from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
 from epro.responses.extracts.scope import Scope
 from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
-from epro.responses.series import results_of
+from epro.responses.results.series import results_of
 from epro.responses.tasks import score_submitted
 from epro.snapshots import snapshot
-from epro.studies.contents import instruments_of
 from epro.studies.models import Attribute, Participant, Study, Visit
+from epro.studies.setup.instruments_used import instruments_of
 from instruments.flow import Flow, State
 
 Progress = Callable[[int, int], None]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from epro.responses.models.response import Response, ResponseQuerySet
-from epro.studies.access import Access, Permission
 from epro.studies.models import Participant
+from epro.studies.staff.access import Access, Permission
 
 
 @dataclass(frozen=True)

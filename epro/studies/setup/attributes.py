@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.studies.contents import instruments_of, titles
 from epro.studies.models import Attribute, Randomisation, Study
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.setup.instruments_used import instruments_of, titles
 
 # An attribute is a column of the participants' table beside these, and a field of their form.
 RESERVED = frozenset(

@@ -12,10 +12,10 @@ from django.utils.text import capfirst
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
-from epro.studies.contents import arms_differ
-from epro.studies.editing import begin_edit
 from epro.studies.models import Study
-from epro.studies.readiness import gaps
+from epro.studies.setup.instruments_used import arms_differ
+from epro.studies.setup.readiness import gaps
+from epro.studies.staff.editing import begin_edit
 
 Row = TypeVar("Row", bound=models.Model)
 KEY = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")

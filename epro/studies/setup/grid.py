@@ -9,11 +9,11 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.versions import current_version
 from epro.errors import Refused
-from epro.studies.contents import add_shown_attributes
 from epro.studies.designs import AssignmentDesign
 from epro.studies.models import Study, Timepoint
-from epro.studies.readiness import acknowledge_stand_ins, stand_ins
 from epro.studies.setup.changes import discard, editing, find
+from epro.studies.setup.instruments_used import add_shown_attributes
+from epro.studies.setup.readiness import acknowledge_stand_ins, stand_ins
 from epro.studies.setup.timepoints import changing_schedule
 
 

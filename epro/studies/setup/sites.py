@@ -7,11 +7,11 @@ from zoneinfo import available_timezones
 from epro.accounts.models import User
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.studies.members import clinicians_at
+from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Study, Text
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.staff.members import clinicians_at
 from epro.studies.tasks import review_study
-from epro.studies.texts import set_text
 
 
 @cache

@@ -10,8 +10,8 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Study, Timepoint
-from epro.studies.rescheduling import all_removable
-from epro.studies.scheduling import timepoints_of, window_days
+from epro.studies.schedule.rescheduling import all_removable
+from epro.studies.schedule.windows import timepoints_of, window_days
 from epro.studies.setup.changes import editing, find, find_or_new, store
 from epro.studies.tasks import is_large, replan_study
 

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from epro.jobs.queue import run_due
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Response
 from epro.studies.models import Role, Study
 from tests import cast

@@ -10,10 +10,10 @@ from django.utils import timezone
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.jobs.queue import run_due
-from epro.responses.answering import save_answers
-from epro.responses.corrections import correct_response, finalise_draft
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response, finalise_draft
 from epro.studies.models import Participant, Role
-from epro.studies.status import change_status
+from epro.studies.participants.status import change_status
 from tests import cast
 from tests.exchange.api.clients import Program, faults, sheet
 from tests.operations.trail.lives import carer_study

@@ -13,8 +13,8 @@ from epro.audit.models import Event
 from epro.exchange.models import Token
 from epro.operations.locks import lock_study
 from epro.operations.trail.verifying import verify
-from epro.studies.members import remove_membership, set_membership
 from epro.studies.models import Role
+from epro.studies.staff.members import remove_membership, set_membership
 from tests import cast
 from tests.exchange.api.clients import Program
 from tests.operations.trail.lives import tables

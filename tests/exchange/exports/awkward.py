@@ -10,10 +10,10 @@ import pytest
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
-from epro.responses.answering import save_answers
-from epro.responses.corrections import correct_response, finalise_draft
-from epro.responses.external import record_external
-from epro.studies.status import change_status
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response, finalise_draft
+from epro.responses.results.external_measures import record_external
+from epro.studies.participants.status import change_status
 from tests import cast
 
 SOURCE = """

@@ -5,8 +5,8 @@ import pytest
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
 from epro.commands._dispatch import run
-from epro.responses.answering import start_diary_entry
-from epro.responses.batches import DiarySheet, enter_diary_sheets
+from epro.responses.entry.answering import start_diary_entry
+from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from tests import cast
 from tests.exchange.exports.awkward import CODES, LONG, SOURCE, in_r, needs_r, rows
 

@@ -9,13 +9,13 @@ from django.core.exceptions import PermissionDenied
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.exchange.exports.formats import FORMATS
-from epro.responses.corrections import correct_response
+from epro.responses.entry.corrections import correct_response
 from epro.responses.extracts import reader as reader_module
 from epro.responses.extracts.reader import Reader, reading
 from epro.responses.extracts.scope import scope_of
 from epro.responses.models import Response
-from epro.studies.access import access_to
 from epro.studies.models import Role
+from epro.studies.staff.access import access_to
 from tests import cast
 from tests.exchange.exports import awkward
 from tests.exchange.exports.awkward import CODES, IDENTITIES, WITHDRAWN

@@ -5,11 +5,11 @@ import pytest
 from epro.audit.actors import CONSOLE
 from epro.exchange.exports.actions import order_export
 from epro.jobs.queue import run_due
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.corrections import correct_response
+from epro.responses.entry.corrections import correct_response
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.extracts.scope import scope_of
-from epro.studies.access import access_to
-from epro.studies.status import change_status
+from epro.studies.participants.status import change_status
+from epro.studies.staff.access import access_to
 from tests import cast
 
 

@@ -8,8 +8,8 @@ from epro.accounts.models import User
 from epro.audit import guards
 from epro.jobs.mail.models import Hold
 from epro.jobs.models import Job
-from epro.studies.links import link_path
 from epro.studies.models import Participant
+from epro.studies.participants.links import link_path
 from tests import cast
 
 NAME, EMAIL, MEDICATION = "Ada Lovelace \u0639\u0627\u0626\u0634\u0629", "lovelace@example.org", "Secretazole"

@@ -13,12 +13,12 @@ from epro.outreach.messages import send_now
 from epro.outreach.models import Call
 from epro.responses.alerts.actions import acknowledge
 from epro.responses.alerts.rules import save_rule
-from epro.responses.answering import save_answers
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.corrections import correct_response, replace_draft
-from epro.studies.details import change_details
-from epro.studies.links import replace_link
-from epro.studies.visits import mark_missed
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response, replace_draft
+from epro.responses.entry.sheets import Sheet, enter_sheets
+from epro.studies.participants.details import change_details
+from epro.studies.participants.links import replace_link
+from epro.studies.schedule.visits import mark_missed
 from tests import cast
 
 CARER = """

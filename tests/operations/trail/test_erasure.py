@@ -19,10 +19,10 @@ from epro.operations.backup.downloads import order_backup
 from epro.operations.erasure.erasing import erase_identity
 from epro.operations.trail.verifying import verify
 from epro.outreach.timetable import contact_barred
-from epro.responses.corrections import correct_response
+from epro.responses.entry.corrections import correct_response
 from epro.responses.models import Response
-from epro.studies.details import change_details
-from epro.studies.links import link_path
+from epro.studies.participants.details import change_details
+from epro.studies.participants.links import link_path
 from tests import cast
 from tests.audit.tampering import unguarded
 from tests.operations.trail.lives import BORN, lived, tables

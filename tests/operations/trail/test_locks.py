@@ -22,16 +22,16 @@ from epro.outreach.preferences import set_opt_out
 from epro.outreach.scheduler import review_due
 from epro.outreach.timetable import contact_barred
 from epro.responses.alerts.actions import acknowledge
-from epro.responses.answering import save_answers
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.corrections import correct_response
-from epro.studies.consent import publish_version
-from epro.studies.details import change_details
-from epro.studies.lifecycle import change_state
-from epro.studies.links import link_path
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response
+from epro.responses.entry.sheets import Sheet, enter_sheets
+from epro.studies.participants.consent import publish_version
+from epro.studies.participants.details import change_details
+from epro.studies.participants.links import link_path
+from epro.studies.participants.status import change_status
+from epro.studies.schedule.visits import mark_missed
 from epro.studies.setup.arms import save_arm
-from epro.studies.status import change_status
-from epro.studies.visits import mark_missed
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 from tests.operations.trail.lives import tables, visit_at
 from tests.services import smtp_server

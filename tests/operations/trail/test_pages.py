@@ -13,8 +13,8 @@ from epro.catalogue.versions import current_version
 from epro.jobs.queue import run_due
 from epro.operations.erasure.record import whole_record
 from epro.operations.trail.lines import lines_of
-from epro.studies.access import access_to
-from epro.studies.details import change_details
+from epro.studies.participants.details import change_details
+from epro.studies.staff.access import access_to
 from tests import cast
 from tests.reports.groups import trial
 

@@ -8,9 +8,9 @@ from epro.audit.actors import CONSOLE
 from epro.jobs.queue import run_due
 from epro.reports.validation.actions import order_report
 from epro.reports.validation.plans import Options
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.external import record_external
-from epro.studies.access import access_to
+from epro.responses.entry.sheets import Sheet, enter_sheets
+from epro.responses.results.external_measures import record_external
+from epro.studies.staff.access import access_to
 from instruments.psychometrics.report import Report
 from tests import cast
 from tests.reports.groups import mtbq

@@ -8,7 +8,7 @@ from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import current_version, publish
 from epro.jobs.queue import run_due
 from epro.reports.validation.plans import Options
-from epro.responses.batches import DiarySheet, enter_diary_sheets
+from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from epro.studies.designs import designs
 from epro.studies.models import Study
 from instruments.psychometrics import build

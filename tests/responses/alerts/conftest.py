@@ -1,9 +1,9 @@
 import pytest
 
 from epro.audit.actors import CONSOLE
-from epro.responses.answering import save_answers
-from epro.studies.lifecycle import change_state
+from epro.responses.entry.answering import save_answers
 from epro.studies.models import Study
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 
 MOOD = {

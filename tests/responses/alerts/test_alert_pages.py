@@ -4,7 +4,7 @@ import pytest
 
 from epro.audit.models import Event
 from epro.coordination.alerts.examples import examples
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.responses.templatetags.alerts import safety_alerts_by_study
 from epro.studies.models import Role
 from instruments import library

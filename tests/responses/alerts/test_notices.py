@@ -8,7 +8,7 @@ from epro.audit.actors import CONSOLE
 from epro.jobs.registry import PERIODIC
 from epro.responses.alerts.actions import acknowledge
 from epro.responses.alerts.notices import audience
-from epro.responses.batches import Sheet, enter_sheets
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.studies.models import Participant, Role, Study
 from tests import cast
 from tests.services import smtp_server

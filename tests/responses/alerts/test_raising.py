@@ -6,15 +6,15 @@ from epro.errors import Refused
 from epro.jobs.queue import run_due
 from epro.responses.alerts.reading import safety_help
 from epro.responses.alerts.rules import remove_rule, save_rule
-from epro.responses.answering import AlreadySubmitted, save_answers, submit
-from epro.responses.batches import Sheet, enter_sheets
-from epro.responses.corrections import correct_response, replace_draft
+from epro.responses.entry.answering import AlreadySubmitted, save_answers, submit
+from epro.responses.entry.corrections import correct_response, replace_draft
+from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Alert
-from epro.responses.scoring import score_responses
-from epro.studies.lifecycle import change_state
+from epro.responses.results.scoring import score_responses
+from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Study, Text
-from epro.studies.readiness import gaps
-from epro.studies.texts import set_text
+from epro.studies.setup.lifecycle import change_state
+from epro.studies.setup.readiness import gaps
 from tests import cast
 
 

@@ -14,7 +14,7 @@ from epro.demo.staff import ACCOUNTS, PASSWORD, create_staff
 from epro.demo.volunteers import volunteer
 from epro.errors import Refused
 from epro.operations.server import free_address, migrate, serve
-from epro.studies.links import link_path
+from epro.studies.participants.links import link_path
 
 HOST = "127.0.0.1"
 

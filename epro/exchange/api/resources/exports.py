@@ -20,7 +20,7 @@ from epro.jobs.files.store import GONE
 from epro.reports.files.orders import covers, files_of
 from epro.reports.files.views import download_of
 from epro.responses.extracts.scope import scope_of
-from epro.studies.access import Access, Permission
+from epro.studies.staff.access import Access, Permission
 
 router = Router(tags=["Exports"])
 ALL = "/studies/{key}/exports"

@@ -9,8 +9,8 @@ from epro.exchange.api.gate import Call, operation, refuse_any
 from epro.exchange.api.resources.participants import ONE
 from epro.exchange.api.shapes import Body, PathId, Reason, StudyKey
 from epro.exchange.api.tokens.scopes import Scope
-from epro.studies import links
 from epro.studies.models import Participant
+from epro.studies.participants import links
 
 router = Router(tags=["Links"])
 

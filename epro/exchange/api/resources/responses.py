@@ -14,7 +14,7 @@ from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
 from epro.responses.extracts.scope import Scope as Holdings
 from epro.responses.models.response import ResponseQuerySet
-from epro.studies.access import Access
+from epro.studies.staff.access import Access
 from instruments.definition import Instrument
 from instruments.flow import State
 

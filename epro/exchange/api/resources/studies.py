@@ -6,9 +6,9 @@ from pydantic import BaseModel, Field
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.shapes import Page, StudyKey, spelt_out
 from epro.studies import models
-from epro.studies.access import Access
-from epro.studies.randomisation import is_randomised
-from epro.studies.scheduling import timepoints_of, window_days
+from epro.studies.participants.randomisation import is_randomised
+from epro.studies.schedule.windows import timepoints_of, window_days
+from epro.studies.staff.access import Access
 
 router = Router(tags=["Studies"])
 

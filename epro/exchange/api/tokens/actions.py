@@ -15,8 +15,8 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.exchange.api.tokens.models import Token, TokenQuerySet
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
-from epro.studies.access import access_to
 from epro.studies.models import Study
+from epro.studies.staff.access import access_to
 
 MOST_DAYS = 365
 SECRET = re.compile(r"epro_[\w-]{43}", re.ASCII)

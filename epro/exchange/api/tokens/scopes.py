@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from epro.studies.access import Permission
+from epro.studies.staff.access import Permission
 
 
 class Scope(models.TextChoices):

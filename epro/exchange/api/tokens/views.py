@@ -9,9 +9,9 @@ from epro.accounts.requests import actor_of
 from epro.exchange.api.reference import origin_of
 from epro.exchange.api.tokens.actions import MOST_DAYS, create_token, revocable_by, revoke_token
 from epro.exchange.api.tokens.scopes import NEEDS, Scope
-from epro.forms import form_page, refusals_on
-from epro.studies.access import accesses_of
-from epro.studies.fields import LineField, Option, OptionField
+from epro.studies.participants.detail_fields import LineField, Option, OptionField
+from epro.studies.staff.access import accesses_of
+from epro.web.forms import form_page, refusals_on
 
 
 class TokenForm(ConfirmingForm):

@@ -11,7 +11,7 @@ from epro.audit.trail import Place
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Person
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED
-from epro.studies.access import Permission
+from epro.studies.staff.access import Permission
 
 WITHHELD = "Withheld from this export; see the audit trail."
 ENROLLED, SUBMITTED = "participant.enrolled", "response.submitted"

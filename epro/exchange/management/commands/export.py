@@ -9,8 +9,8 @@ from epro.errors import Refused
 from epro.exchange.exports.actions import export_to
 from epro.exchange.exports.formats import FORMATS
 from epro.responses.extracts.scope import scope_of
-from epro.studies.access import access_to
-from epro.studies.lookup import study_by_key
+from epro.studies.staff.access import access_to
+from epro.studies.staff.lookup import study_by_key
 
 
 class Command(BaseCommand):

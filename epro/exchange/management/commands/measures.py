@@ -5,7 +5,7 @@ from epro.commands._answers import add_coding_arguments, add_reading_arguments
 from epro.exchange.imports import measures
 from epro.exchange.imports.plans import Source
 from epro.exchange.management.importing import ImportCommand
-from epro.studies.access import Access
+from epro.studies.staff.access import Access
 
 
 class Command(ImportCommand):

@@ -7,7 +7,7 @@ from epro.exchange.imports.due_dates import due_dates
 from epro.exchange.imports.participants import Roll
 from epro.exchange.imports.plans import Source
 from epro.exchange.management.importing import ImportCommand
-from epro.studies.access import Access
+from epro.studies.staff.access import Access
 from instruments.tables import CsvWriter
 
 

@@ -6,7 +6,7 @@ from epro.exchange.imports import responses
 from epro.exchange.imports.occasions import find_occasion
 from epro.exchange.imports.plans import Source
 from epro.exchange.management.importing import ImportCommand
-from epro.studies.access import Access
+from epro.studies.staff.access import Access
 
 
 class Command(ImportCommand):

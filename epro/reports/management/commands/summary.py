@@ -8,8 +8,8 @@ from epro.audit.actors import CONSOLE
 from epro.documents.pdf import Paper
 from epro.errors import Refused
 from epro.reports.summary.actions import print_summary
-from epro.responses.scoring import score_responses
-from epro.studies.lookup import participant_by_code, study_by_key
+from epro.responses.results.scoring import score_responses
+from epro.studies.staff.lookup import participant_by_code, study_by_key
 
 
 class Command(BaseCommand):

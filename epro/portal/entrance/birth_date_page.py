@@ -1,0 +1,71 @@
+"""The page that asks for the date of birth. It stands in for whichever page was wanted, at that page's address."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from epro.accounts.throttle import Throttled
+from epro.portal.entrance import birth_date_check
+from epro.portal.entrance.patient_access import Way
+
+COOKIE = "epro_checked"
+IDLE = timedelta(minutes=30)
+GRACE = timedelta(hours=12)
+"""For this long, a question that was left open can still be answered. The next page then asks."""
+PARTS = (".birth_day", ".birth_month", ".birth_year")
+CARRYING = ".birth_carrying"
+
+
+def guarded(request: HttpRequest, way: Way, page: Callable[[], HttpResponse], *, is_question: bool) -> HttpResponse:
+    participant = way.participant
+    if not birth_date_check.is_asked(participant):
+        return page()
+    token = request.COOKIES.get(COOKIE, "")
+    if PARTS[0] in request.POST:
+        if problem := _problem(request.POST, way):
+            return _ask(request, way, problem)
+        reply = page() if request.POST.get(CARRYING) else redirect(request.get_full_path())
+    elif birth_date_check.is_token(participant, token, IDLE):
+        reply = page()
+    elif is_question and request.method == "POST" and birth_date_check.is_token(participant, token, GRACE):
+        return page()
+    else:
+        return _ask(request, way, "blocked" if birth_date_check.blocked_until(participant) else "")
+    # Its path is the link itself, so each patient who uses this browser has a cookie of their own.
+    token, secure = birth_date_check.new_token(participant), request.is_secure()
+    reply.set_cookie(COOKIE, token, path=way.home, secure=secure, httponly=True, samesite="Lax")
+    return reply
+
+
+def _problem(data: QueryDict, way: Way) -> str:
+    try:
+        day, month, year = (int(data.get(name, "")) for name in PARTS)
+        given = date(year, month, day)
+    except (ValueError, OverflowError):
+        return "invalid"
+    if year < 1900:
+        return "invalid"
+    try:
+        if birth_date_check.is_right(way.participant, given):
+            return ""
+    except Throttled:
+        return "blocked"
+    return "blocked" if birth_date_check.blocked_until(way.participant) else "wrong"
+
+
+def _ask(request: HttpRequest, way: Way, problem: str) -> HttpResponse:
+    """Whatever was being posted rides along in the form. The page shows nothing about the patient."""
+    data, participant = request.POST, way.participant
+    context = {
+        "organisation": participant.study.organisation,
+        "contact": participant.site.contact,
+        "problem": problem,
+        "given": [data.get(name, "") for name in PARTS],
+        "carrying": request.method == "POST" and (PARTS[0] not in data or CARRYING in data),
+        "carried": [
+            (name, value) for name, values in data.lists() if name not in (*PARTS, CARRYING) for value in values
+        ],
+    }
+    return render(request, "portal/birth_date.html", context)

@@ -1,0 +1,38 @@
+"""What a patient is told about who reads their answers, and where to turn if one of them suggests a risk."""
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from epro.queries import Prepared
+from epro.responses.alerts.reading import safety_help
+from epro.responses.entry.loading import response_of
+from epro.responses.models import Response
+from epro.studies.models import Participant, Text
+
+
+def reading(participant: Participant) -> str:
+    """The built-in words promise nothing, as only a site knows when its staff look."""
+    texts = dict(_reading_texts(participant.study_id, participant.language))
+    if text := texts.get(participant.site_id) or texts.get(None):
+        return text
+    return _(
+        "Your answers may not be read straight away, or before your next appointment. "
+        "If you feel unwell or unsafe, do not wait: contact your doctor or the emergency services."
+    )
+
+
+def urgent_help_after(participant: Participant, response: Response | None) -> Text | None:
+    """If the response has ever raised a safety alert; or with none, if one of their drafts has."""
+    if response is None:
+        response = next((response_of(participant, pk) for (pk,) in _alerted_drafts(participant.pk)), None)
+    return safety_help(response) if response else None
+
+
+@Prepared
+def _reading_texts(study_id: int, language: str) -> QuerySet[Text, tuple[int | None, str]]:
+    return Text.objects.filter(study=study_id, kind=Text.Kind.READING, language=language).values_list("site", "body")
+
+
+@Prepared
+def _alerted_drafts(participant_id: int) -> QuerySet[Response, tuple[int]]:
+    return Response.objects.filter(participant=participant_id, submitted_at=None, alerts__safety=True).values_list("pk")

@@ -1,0 +1,94 @@
+"""What a patient is offered on their welcome page, and again after each questionnaire."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Max
+
+from epro.portal.entrance.patient_access import Way
+from epro.responses.entry.agenda import DiaryEntry, Questionnaire, answerable_entries
+from epro.studies.models import Participant, Study, Visit
+from epro.studies.participants.consent import has_consent
+from epro.studies.schedule.visit_completion import visits_of
+from instruments.texts import fill
+
+
+@dataclass(frozen=True)
+class Offer:
+    key: str
+    title: str
+    language: str
+    visit: str
+    """Named only when more than one visit is open, as they may share a questionnaire."""
+    introduction: str
+    minutes: int
+    started: bool
+    last_on: date | None = None
+    """The day of a diary's last entry."""
+
+
+def key_of(questionnaire: Questionnaire) -> str:
+    return f"{questionnaire.visit.pk}:{questionnaire.instrument.key}"
+
+
+def offers_context(way: Way, first: str = "") -> dict[str, Any]:
+    """`first` is the key of the one to put at the top."""
+    participant = way.participant
+    due = sorted(way.due(), key=lambda questionnaire: key_of(questionnaire) != first)
+    several = len({questionnaire.visit for questionnaire in due}) > 1
+    offers = [_offer(participant, questionnaire, name_visit=several) for questionnaire in due]
+    context = {"has_consent": has_consent(participant)} | _outlook(way)
+    if offers:
+        context |= {"offer": offers[0], "later": offers[1:], "minutes": sum(offer.minutes for offer in offers)}
+    return context
+
+
+def _outlook(way: Way) -> dict[str, Any]:
+    if way.visit:
+        return {"received": way.visit.state == Visit.State.COMPLETE}
+    participant, study = way.participant, way.participant.study
+    today, visits = participant.today(), visits_of(participant)
+    past = [visit for visit in visits if visit.due_on <= today]
+    coming = (visit.due_on for visit in visits if visit.due_on > today and visit.state == Visit.State.PENDING)
+    expected = way.is_taking_answers and study.state == Study.State.LIVE
+    return {
+        "received": bool(past) and past[-1].state == Visit.State.COMPLETE,
+        "next_on": next(coming, None) if expected else None,
+        "diaries": [entry_offer(entry) for entry in answerable_entries(participant)],
+        "has_results": study.show_results and way.is_taking_answers and _has_sent(way),
+    }
+
+
+def _has_sent(way: Way) -> bool:
+    return way.responses().submitted().exclude(visit=None).exists()
+
+
+def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit: bool) -> Offer:
+    instrument, response = questionnaire.instrument, questionnaire.response
+    attributes = response.attributes if response else participant.all_attributes
+    return Offer(
+        key=key_of(questionnaire),
+        title=fill(instrument.patient_title, attributes),
+        language=instrument.language,
+        visit=questionnaire.visit.name if name_visit else "",
+        introduction=fill(instrument.introduction_for(follow_up=questionnaire.visit.is_follow_up), attributes),
+        minutes=instrument.minutes_for(questionnaire.parts),
+        started=bool(response and response.answers),
+    )
+
+
+def entry_offer(entry: DiaryEntry) -> Offer:
+    instrument, participant = entry.instrument, entry.participant
+    attributes = entry.response.attributes if entry.response else participant.all_attributes
+    entries = participant.responses.filter(instrument=instrument.key, visit=None)
+    return Offer(
+        key=instrument.key,
+        title=fill(instrument.patient_title, attributes),
+        language=instrument.language,
+        visit="",
+        introduction=fill(instrument.introduction_for(follow_up=False), attributes),
+        minutes=instrument.minutes_for(entry.parts),
+        started=bool(entry.response and entry.response.answers),
+        last_on=entries.aggregate(day=Max("completed_on"))["day"],
+    )

@@ -1,0 +1,1 @@
+"""The question and review pages of a questionnaire."""

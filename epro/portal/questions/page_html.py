@@ -1,0 +1,88 @@
+"""A page of questions as HTML, laid out by crispy-forms. What is the same for many patients is rendered once."""
+
+from collections.abc import Callable, Collection, Hashable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from crispy_forms.helper import FormHelper
+from crispy_forms.layout import Layout
+from crispy_forms.utils import render_crispy_form
+from django import forms
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.translation import get_language
+
+from epro.portal.questions.fields import common_field
+from epro.portal.questions.forms import PageForm
+from instruments.definition import Instrument, Item
+from instruments.texts import needs_filling
+
+TEMPLATE, PLAIN_FRAME = "portal/question.html", "portal/frame.html"
+PLAIN_VALUES = (
+    *("frame", "organisation", "contact", "synthetic", "wording_language", "saves_as_given", "position", "done"),
+    *("total", "alone", "heading", "title", "introduction", "reminder", "questions", "seen", "blank"),
+)
+
+
+class Passage:
+    """A display item in a crispy layout. Crispy's own `HTML` would run the text as a template."""
+
+    def __init__(self, text: str, language: str) -> None:
+        self.text, self.language = text, language
+
+    def render(self, *_arguments: Any, **_options: Any) -> str:
+        return render_to_string("portal/passage.html", {"text": self.text, "language": self.language})
+
+
+class _FieldsOnly(FormHelper):  # type: ignore[misc]
+    form_tag = include_media = False
+    disable_csrf = True
+    field_template = "portal/item.html"
+    form_action = ""  # or crispy looks for a route of that name on every page
+
+
+def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> str:
+    sitting, items, prompted = form.sitting, form.page.items, context["prompted"]
+    is_fresh = not (form.is_bound or prompted or any(name in sitting.answers for name in form.fields))
+    common = _fresh(sitting.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
+    context = context | {"questions": common or _render(form, sitting.instrument, items, sitting.fill, prompted)}
+    is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
+    if common and is_plain and not sitting.has_shown_own_words:
+        return _plain_page(get_language(), tuple(context[name] for name in PLAIN_VALUES))
+    return render_to_string(TEMPLATE, context | {"form": form}, request)
+
+
+@lru_cache(maxsize=2000)
+def _plain_page(language: str | None, values: tuple[Hashable, ...]) -> str:
+    """As everyone at a site sees it. The template is given these values alone, so it can show nothing else."""
+    return render_to_string(TEMPLATE, dict(zip(PLAIN_VALUES, values, strict=True)))
+
+
+@lru_cache(maxsize=2000)
+def _fresh(instrument: Instrument, item_ids: tuple[str, ...], language: str | None) -> str | None:
+    """As everyone first sees them. It is given nothing of a patient's, so None if their words need that."""
+    form, items = forms.Form(), [instrument.items[item_id] for item_id in item_ids]
+    for item in items:
+        if needs_filling(item.text):
+            return None
+        if item.type != "display":
+            if (field := common_field(instrument, item.id, language)) is None:
+                return None
+            form.fields[item.id] = field
+    return _render(form, instrument, items, str, ())
+
+
+def _render(
+    form: forms.Form,
+    instrument: Instrument,
+    items: Sequence[Item],
+    fill: Callable[[str], str],
+    prompted: Collection[str],
+) -> str:
+    helper, language = _FieldsOnly(), instrument.language
+    helper.layout = Layout(
+        *(item.id if item.id in form.fields else Passage(fill(item.text), language) for item in items)
+    )
+    context = {"wording_language": language, "alone": len(form.fields) == 1, "prompted": prompted}
+    html: str = render_crispy_form(form, helper, context)
+    return html

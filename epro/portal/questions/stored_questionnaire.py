@@ -1,0 +1,47 @@
+"""A sitting whose answers are kept in a response."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from epro.portal.entrance.patient_access import Way
+from epro.portal.questions.open_questionnaire import Sitting
+from epro.responses.entry.answering import fingerprint, save_answers, submit
+from epro.responses.models import Response
+
+
+@dataclass(kw_only=True)
+class StoredSitting(Sitting):
+    way: Way
+    response: Response
+
+    @classmethod
+    def of(cls, response: Response, way: Way) -> Self:
+        return cls(
+            way=way,
+            response=response,
+            instrument=response.definition,
+            parts=response.parts,
+            attributes=response.attributes,
+            answers=response.answers,
+            follow_up=response.follow_up,
+            by_section=response.participant.study.section_per_page,
+            today=response.completed_on or response.participant.today(),
+            path=f"{way.home}{response.pk}/",
+            home=way.home,
+        )
+
+    def save(self, answers: Mapping[str, Any]) -> None:
+        # Next usually posts what was saved as it was given, and then needs no lock.
+        if all(name in self.answers and self.answers[name] == value for name, value in answers.items()):
+            return
+        seen, way = fingerprint(self.answers, answers), self.way
+        saved = save_answers(actor=way.actor, response=self.response, answers=answers, seen=seen, mode=way.mode)
+        self.response, self.answers = saved, saved.answers
+
+    def submit(self) -> str:
+        submit(actor=self.way.actor, response=self.response, mode=self.way.mode)
+        return self.url("thanks")
+
+    def frame_context(self) -> dict[str, Any]:
+        return self.way.context(self.response)

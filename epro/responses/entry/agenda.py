@@ -1,0 +1,173 @@
+"""What a participant is asked at each visit and in their diaries, and how far they have got."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, cached_property
+
+from django.db.models import Max, QuerySet
+
+from epro.catalogue.models import Pack, Version
+from epro.catalogue.versions import current_version
+from epro.queries import Prepared
+from epro.responses.entry.loading import responses_of
+from epro.responses.models import Response
+from epro.studies.language.wording_choice import Wording, wording_for
+from epro.studies.models import Diary, Participant, Study, Visit
+from epro.studies.schedule.visit_completion import assigned_parts, is_fulfilled, visits_of
+from instruments.definition import Instrument
+
+
+class _Asked:
+    """What a questionnaire and a diary entry share: the words they are asked in, and what holds them back."""
+
+    version: Version
+    response: Response | None
+
+    @property
+    def _participant(self) -> Participant:
+        raise NotImplementedError
+
+    @cached_property
+    def _wording(self) -> Wording:
+        return Wording(self.response.pack) if self.response else wording_for(self.version, self._participant)
+
+    @property
+    def pack(self) -> Pack | None:
+        return self._wording.pack
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.version.worded(self.pack)
+
+    @property
+    def held_back(self) -> str:
+        """Why it cannot be started, or nothing."""
+        if self.response:
+            return ""
+        instrument, participant = self.version.instrument, self._participant
+        for name, attribute in instrument.attributes.items():
+            if not participant.all_attributes.get(name):
+                shown = f"{instrument.short_title} shows '{attribute.label}'"
+                return f"{shown}, which is not yet recorded for {participant.code}."
+        return self._wording.lack
+
+
+@dataclass(frozen=True)
+class Questionnaire(_Asked):
+    """One instrument at one visit. Once started, it keeps the version, wording and parts that it began with."""
+
+    visit: Visit
+    version: Version
+    parts: list[str]
+    response: Response | None
+
+    @property
+    def _participant(self) -> Participant:
+        return self.visit.participant
+
+    @property
+    def is_submitted(self) -> bool:
+        return self.response is not None and self.response.is_submitted
+
+    def is_answerable(self, today: date) -> bool:
+        """By the patient. A draft can be finished after its window has closed."""
+        if self.response is not None:
+            return not self.response.is_submitted and self.visit.state != Visit.State.MISSED
+        return self.visit.is_open(today) and not self.held_back
+
+
+@dataclass(frozen=True)
+class DiaryEntry(_Asked):
+    """The next entry in one of a participant's diaries: their draft, if they have one, or else a new one."""
+
+    participant: Participant
+    version: Version
+    response: Response | None
+    occurrence: int
+
+    @property
+    def _participant(self) -> Participant:
+        return self.participant
+
+    @property
+    def parts(self) -> list[str]:
+        return self.response.parts if self.response else [part.id for part in self.instrument.parts]
+
+
+def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
+    """Every visit in order of date, with its questionnaires."""
+    responses, versions = responses_of(participant), cache(current_version)
+    return {visit: questionnaires_at(visit, responses, versions) for visit in visits_of(participant)}
+
+
+def answerable(participant: Participant) -> list[Questionnaire]:
+    """What the patient can answer now, in the order to offer it."""
+    if participant.status != Participant.Status.ACTIVE:
+        return []
+    today = participant.today()
+    return [
+        questionnaire
+        for questionnaires in agenda(participant).values()
+        for questionnaire in questionnaires
+        if questionnaire.is_answerable(today) and _takes(participant.study, questionnaire)
+    ]
+
+
+def next_entries(participant: Participant) -> list[DiaryEntry]:
+    """One for each of the study's diaries."""
+    entries = []
+    for diary in _diaries(participant.study_id):
+        made = participant.responses.filter(instrument=diary.instrument, visit=None)
+        if draft := made.filter(submitted_at=None).with_definition().first():
+            entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
+        else:
+            last = made.aggregate(last=Max("occurrence", default=0))["last"]
+            entries.append(DiaryEntry(participant, current_version(diary.instrument), None, last + 1))
+    return entries
+
+
+@Prepared
+def _diaries(study_id: int) -> QuerySet[Diary]:
+    return Diary.objects.filter(study=study_id)
+
+
+def answerable_entries(participant: Participant) -> list[DiaryEntry]:
+    """The diary entries that the patient can start or resume now."""
+    if participant.status != Participant.Status.ACTIVE:
+        return []
+    return [entry for entry in next_entries(participant) if not entry.held_back and _takes(participant.study, entry)]
+
+
+def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
+    """A paused study lets a patient finish, but not start."""
+    if study.locked_at:
+        return False
+    return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
+
+
+def questionnaires_at(
+    visit: Visit, responses: Iterable[Response], versions: Callable[[str], Version] = current_version
+) -> list[Questionnaire]:
+    started = {response.instrument: response for response in responses if response.visit_id == visit.pk}
+    assigned = assigned_parts(visit)
+    found = []
+    for key in {**assigned, **started}:
+        if response := started.get(key):
+            found.append(Questionnaire(visit, response.version, response.parts, response))
+        elif visit.state != Visit.State.COMPLETE:
+            version = versions(key)
+            parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
+            found.append(Questionnaire(visit, version, parts, None))
+    return found
+
+
+def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
+    """What the responses make of the visit."""
+    here = [response for response in responses if response.visit_id == visit.pk]
+    if not here:
+        return Visit.State(visit.state)
+    if not is_fulfilled(visit, {response.instrument: response.is_submitted for response in here}):
+        # One late paper must not put a missed visit back on the worklist.
+        return Visit.State.MISSED if visit.state == Visit.State.MISSED else Visit.State.STARTED
+    return Visit.State.COMPLETE

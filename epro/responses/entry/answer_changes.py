@@ -1,0 +1,88 @@
+"""The steps that every way of answering shares: checking answers, and describing a change for the trail."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry
+from epro.errors import Refused
+from epro.responses.entry.agenda import DiaryEntry, Questionnaire
+from epro.responses.models import Response
+from instruments.errors import AnswerError
+
+
+def new_response(
+    actor: Actor, questionnaire: Questionnaire | DiaryEntry, mode: Response.Mode, at: datetime
+) -> Response:
+    """Unsaved, and pinned to what the patient is about to see."""
+    instrument = questionnaire.instrument
+    if isinstance(questionnaire, DiaryEntry):
+        participant, visit, occurrence = questionnaire.participant, None, questionnaire.occurrence
+    else:
+        participant, visit, occurrence = questionnaire.visit.participant, questionnaire.visit, 1
+    if reason := questionnaire.held_back:
+        raise Refused(reason)
+    return Response(
+        participant=participant,
+        visit=visit,
+        instrument=instrument.key,
+        occurrence=occurrence,
+        version=questionnaire.version,
+        parts=questionnaire.parts,
+        pack=questionnaire.pack,
+        wording=instrument.wording,
+        language=instrument.language,
+        attributes={key: participant.all_attributes[key] for key in instrument.attributes},
+        follow_up=visit is not None and visit.is_follow_up,
+        mode=mode,
+        entered_by_id=actor.user_id,
+        started_at=at,
+        saved_at=at,
+    )
+
+
+def checked(response: Response, answers: Mapping[str, Any]) -> dict[str, Any]:
+    """The answers in their stored form. Forms and files check first; this is the guard behind them."""
+    items = response.definition.questions
+    clean = {}
+    for key, value in answers.items():
+        if key not in items:
+            raise Refused(f"{response.definition.short_title} has no question '{key}'.")
+        try:
+            clean[key] = None if value is None else items[key].as_recorded.clean(value)
+        except AnswerError as error:
+            raise Refused(f"{key}: {error}") from None
+        if clean[key] is not None and items[key].identifying and response.participant.erased_at:
+            raise Refused(f"The identity of {response.participant.code} was erased, so '{key}' must be left empty.")
+    return clean
+
+
+def start_entry(response: Response) -> Entry:
+    new = {
+        "instrument": response.instrument,
+        "version": response.version.number,
+        "visit": response.visit.key if response.visit else None,
+        "parts": response.parts,
+        "wording": response.wording,
+        "language": response.language,
+        "mode": response.mode,
+        **({"pack": response.pack.number} if response.pack else {}),
+    }
+    return Entry("response.started", response.participant, response, new=new)
+
+
+def answer_entries(response: Response, before: Mapping[str, Any], action: str, reason: str = "") -> Iterator[Entry]:
+    """From `before` to the response's answers. An id that is in `old` and not in `new` was removed."""
+    after, items = response.answers, response.definition.items
+    changed = [key for key in {**before, **after} if before.get(key, ...) != after.get(key, ...)]
+    for identifying in (False, True):
+        if keys := [key for key in changed if items[key].identifying == identifying]:
+            old = {key: before[key] for key in keys if key in before}
+            new = {key: after[key] for key in keys if key in after}
+            yield Entry(action, response.participant, response, old, new, reason, identifying)
+
+
+def submission_entry(response: Response, reason: str = "") -> Entry:
+    new = {"completed_on": response.completed_on, "late": response.late, "partial": response.partial}
+    return Entry("response.submitted", response.participant, response, new=new, reason=reason)

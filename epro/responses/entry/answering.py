@@ -1,0 +1,181 @@
+"""Answering a page at a time: start, save, submit."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
+from epro.errors import Conflict, Refused
+from epro.jobs.queue import enqueue
+from epro.queries import insert, update
+from epro.responses.alerts.raising import raise_safety_alerts
+from epro.responses.entry import answer_changes
+from epro.responses.entry.agenda import next_entries, questionnaires_at, visit_state
+from epro.responses.entry.loading import locked_response, responses_of
+from epro.responses.models import Response
+from epro.responses.tasks import score_submitted
+from epro.studies.models import Participant, Study, Visit
+from epro.studies.participants.consent import require_consent
+from epro.studies.schedule.visit_completion import visit_of
+from epro.studies.staff.access import Permission, require
+
+
+class AlreadySubmitted(Refused):
+    pass
+
+
+class Unfinished(Refused):
+    """A question that the logic shows has not been reached."""
+
+
+def fingerprint(answers: Mapping[str, Any], item_ids: Iterable[str]) -> str:
+    """Stands for these items' answers as a page showed them, so that a later post can be known as stale."""
+    shown = json.dumps([[key, answers[key]] for key in sorted(item_ids) if key in answers])
+    return salted_hmac("epro.answers", shown, algorithm="sha256").hexdigest()[:16]
+
+
+@transaction.atomic
+def start_response(
+    *, actor: Actor, visit: Visit, instrument: str, mode: Response.Mode = Response.Mode.LINK
+) -> Response:
+    """Returns the response that is there already, if any, so that starting twice is harmless."""
+    participant = _admit(actor, visit.participant.locked())
+    visit = visit_of(participant, visit.pk)
+    offered = questionnaires_at(visit, responses_of(participant))
+    questionnaire = next((each for each in offered if each.instrument.key == instrument), None)
+    if questionnaire is None:
+        raise Refused(f"{visit.name} does not include '{instrument}'.")
+    if questionnaire.response:
+        return questionnaire.response
+    if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
+        raise Refused("This questionnaire is not open.")
+    require_consent(participant)
+    response = answer_changes.new_response(actor, questionnaire, mode, timezone.now())
+    insert(response)
+    visit.state = Visit.State.STARTED
+    update(visit, "state")
+    record(actor, answer_changes.start_entry(response))
+    return response
+
+
+@transaction.atomic
+def start_diary_entry(
+    *, actor: Actor, participant: Participant, instrument: str, mode: Response.Mode = Response.Mode.LINK
+) -> Response:
+    """Returns the diary's draft, if it has one, so that starting twice is harmless."""
+    participant = _admit(actor, participant.locked())
+    entry = next((each for each in next_entries(participant) if each.instrument.key == instrument), None)
+    if entry is None:
+        raise Refused(f"The study has no diary '{instrument}'.")
+    if entry.response:
+        return entry.response
+    if actor.is_patient and participant.study.state != Study.State.LIVE:
+        raise Refused("This diary is not open.")
+    require_consent(participant)
+    response = answer_changes.new_response(actor, entry, mode, timezone.now())
+    response.save()
+    record(actor, answer_changes.start_entry(response))
+    return response
+
+
+@transaction.atomic
+def save_answers(
+    *,
+    actor: Actor,
+    response: Response,
+    answers: Mapping[str, Any],
+    seen: str | None = None,
+    mode: Response.Mode | None = None,
+) -> Response:
+    """Stores one page. `seen` is the page's `fingerprint`; None in `answers` is "left unanswered".
+
+    An answer that a later change hides stays in the draft, unused, so that changing back restores it.
+    """
+    response = _draft(actor, response)
+    before = response.answers
+    given = answer_changes.checked(response, answers)
+    if all(key in before and before[key] == value for key, value in given.items()):
+        return response
+    if seen is not None and seen != fingerprint(before, given):
+        raise Conflict("This answer was changed somewhere else after the page was opened.")
+    response.answers = before | given
+    if given.keys() - response.flow().answers.keys():
+        raise Conflict("This question no longer applies, because an earlier answer was changed.")
+    response.revision += 1
+    response.saved_at = timezone.now()
+    update(response, "answers", "revision", "saved_at")
+    record(actor, *answer_changes.answer_entries(response, before, "answers.saved"))
+    raise_safety_alerts(response)
+    _note_mode(actor, response, mode)
+    return response
+
+
+@transaction.atomic
+def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = None) -> Response:
+    """Raises `AlreadySubmitted` the second time, having changed nothing."""
+    response = _draft(actor, response)
+    if not response.flow().complete:
+        raise Unfinished("Some questions have not been seen yet.")
+    require_consent(response.participant)
+    close_draft(actor, response)
+    _note_mode(actor, response, mode)
+    return response
+
+
+def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
+    """Drops hidden answers, stamps the response and queues its scoring. The caller holds the participant's lock."""
+    before, participant = response.answers, response.participant
+    visit = response.visit = visit_of(participant, response.visit_id) if response.visit_id else None
+    response.submitted_at = response.saved_at = timezone.now()
+    response.completed_on = response.completed_on or participant.today()
+    response.answers = dict(response.flow().answers)
+    response.late = visit is not None and response.completed_on > visit.closes_on
+    response.revision += 1
+    update(response)
+    if visit is not None:
+        visit.state = visit_state(visit, responses_of(participant))
+        if visit.state != Visit.State.MISSED:
+            visit.missed_reason = ""
+        update(visit, "state", "missed_reason")
+    dropped = answer_changes.answer_entries(response, before, "answers.dropped")
+    record(actor, *dropped, answer_changes.submission_entry(response, reason))
+    raise_safety_alerts(response)
+    enqueue(score_submitted, response_ids=[response.pk])
+
+
+def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> None:
+    """A draft that is continued another way carries the latest."""
+    old = {"mode": response.mode, "entered_by": response.entered_by_id}
+    new = {"mode": mode, "entered_by": actor.user_id}
+    if mode and old != new:
+        response.mode, response.entered_by_id = mode, actor.user_id
+        update(response, "mode", "entered_by")
+        record(actor, Entry("response.mode_changed", response.participant, response, old, new))
+
+
+def _admit(actor: Actor, participant: Participant) -> Participant:
+    """The actor must be the participant, who is locked, or one of their coordinators."""
+    if not actor.is_patient:
+        require(actor, Permission.COORDINATE, participant)
+    elif actor.participant_id != participant.pk:
+        raise PermissionDenied
+    elif participant.status != Participant.Status.ACTIVE:
+        raise Refused("This questionnaire is not open.")
+    if participant.study.state in (Study.State.DRAFT, Study.State.CLOSED):
+        raise Refused("The study is not taking answers.")
+    return participant
+
+
+def _draft(actor: Actor, response: Response) -> Response:
+    """Read again under the lock, as another request may have changed it."""
+    draft = locked_response(response.pk)
+    _admit(actor, draft.participant)
+    if draft.is_submitted:
+        raise AlreadySubmitted("These answers have already been received.")
+    return draft

@@ -1,0 +1,186 @@
+"""Entering finished questionnaires whole, many at a time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from epro.audit.actors import Actor
+from epro.audit.models import Event
+from epro.audit.staging import Staging
+from epro.audit.trail import Entry, Place, record
+from epro.catalogue.versions import current_version
+from epro.errors import Refused
+from epro.jobs.models import Job
+from epro.jobs.queue import enqueue, report_progress
+from epro.responses.alerts.raising import raise_safety_alerts
+from epro.responses.entry import answer_changes
+from epro.responses.entry.agenda import DiaryEntry, Questionnaire, questionnaires_at, visit_state
+from epro.responses.models import Response
+from epro.responses.tasks import score_submitted
+from epro.studies.models import Participant, Study, Visit
+from epro.studies.participants.consent import require_consents
+from epro.studies.staff.access import Access, Permission, require
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Finished:
+    """A question with no answer here was left unanswered."""
+
+    instrument: str
+    answers: Mapping[str, Any]
+    completed_on: date
+    mode: Response.Mode = Response.Mode.PAPER
+    started_at: datetime | None = None
+    submitted_at: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet(_Finished):
+    """One finished questionnaire at a visit."""
+
+    visit_id: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiarySheet(_Finished):
+    """One finished diary entry."""
+
+    participant_id: int
+
+
+def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
+    """All or none, and never over an existing response. Also returns the job that will score them.
+
+    Call it outside a transaction, and the slow part of a large batch holds no lock.
+    """
+    batch = _Batch(actor, study, sheets, reason)
+    with transaction.atomic():
+        if not batch.hold():
+            batch = _Batch(actor, study, sheets, reason)
+        return batch.publish()
+
+
+@transaction.atomic
+def enter_diary_sheets(
+    *, actor: Actor, study: Study, sheets: Sequence[DiarySheet], reason: str
+) -> tuple[list[Response], Job]:
+    """All or none. Each becomes a new entry, beside any draft that the patient has."""
+    ids = {sheet.participant_id for sheet in sheets}
+    rows = admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
+    participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
+    if len(participants) < len(ids):
+        raise Refused("A participant is not in this study, or not at one of your sites.")
+    require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
+    versions = {diary.instrument: current_version(diary.instrument) for diary in study.diaries.all()}
+    made = Response.objects.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
+    last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
+    responses = []
+    for sheet in sheets:
+        if sheet.instrument not in versions:
+            raise Refused(f"The study has no diary '{sheet.instrument}'.")
+        diary = sheet.participant_id, sheet.instrument
+        last[diary] += 1
+        entry = DiaryEntry(participants[sheet.participant_id], versions[sheet.instrument], None, last[diary])
+        responses.append(_finished(actor, sheet, entry))
+    Response.objects.bulk_create(responses)
+    record(actor, *_all_entries(responses, reason))
+    return _follow_up(responses)
+
+
+def admit(actor: Actor, study: Study) -> Access:
+    """Whether this actor can enter answers in the study now."""
+    access = require(actor, Permission.COORDINATE, study)
+    if study.state in (Study.State.DRAFT, Study.State.CLOSED):
+        raise Refused("The study is not taking answers.")
+    return access
+
+
+class _Batch:
+    """Everything that entering these sheets would store."""
+
+    def __init__(self, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> None:
+        self._study = Study.objects.get(pk=study.pk)
+        ids = {sheet.visit_id for sheet in sheets}
+        rows = admit(actor, self._study).visits().filter(pk__in=ids)
+        self._owners = set(rows.values_list("participant", flat=True))
+        self._events = self._count_events()  # before anything else about them is read
+        rows = rows.select_related("participant__site", "participant__contact")
+        visits = {visit.pk: visit for visit in rows.prefetch_related("timepoint__assignments")}
+        if len(visits) < len(ids):
+            raise Refused("A visit is not in this study, or not at one of your sites.")
+        require_consents(self._study, [(visits[sheet.visit_id].participant, sheet.completed_on) for sheet in sheets])
+        for visit in visits.values():
+            visit.participant.study = self._study  # which the choice of wording reads
+        existing: dict[int | None, list[Response]] = defaultdict(list)
+        for response in Response.objects.filter(visit__in=ids).with_definition():
+            existing[response.visit_id].append(response)
+        versions = cache(current_version)
+        self._responses: list[Response] = []
+        for done, sheet in enumerate(sheets):
+            if done % 500 == 0:
+                report_progress(done, len(sheets))
+            visit = visits[sheet.visit_id]
+            response = _response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions))
+            self._responses.append(response)
+            existing[visit.pk].append(response)
+        self._states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
+        self._staging = Staging()
+        self._staging.add(self._responses)
+        self._staging.record(actor, _all_entries(self._responses, reason))
+
+    def hold(self) -> bool:
+        """Locks the participants, and says whether all is as it was. Any change to one of them adds an event."""
+        owners = Participant.objects.filter(pk__in=self._owners)
+        list(owners.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+        same = Study.objects.filter(pk=self._study.pk, revision=self._study.revision, state=self._study.state)
+        return same.exists() and self._count_events() == self._events
+
+    def publish(self) -> tuple[list[Response], Job]:
+        self._staging.publish()
+        for state in set(self._states.values()):
+            visits = Visit.objects.filter(pk__in=[pk for pk, each in self._states.items() if each == state])
+            visits.update(state=state, **({} if state == Visit.State.MISSED else {"missed_reason": ""}))
+        return _follow_up(self._responses)
+
+    def _count_events(self) -> int:
+        return Event.objects.filter(chain__in=[Place(participant_id=pk).chain for pk in self._owners]).count()
+
+
+def _follow_up(responses: list[Response]) -> tuple[list[Response], Job]:
+    raise_safety_alerts(*responses)
+    return responses, enqueue(score_submitted, response_ids=[response.pk for response in responses])
+
+
+def _response(actor: Actor, sheet: Sheet, visit: Visit, offered: list[Questionnaire]) -> Response:
+    questionnaire = next((each for each in offered if each.instrument.key == sheet.instrument), None)
+    if questionnaire is None:
+        raise Refused(f"{visit.name} of {visit.participant.code} does not include '{sheet.instrument}'.")
+    if questionnaire.response:
+        raise Refused(f"{visit.participant.code} already has answers to '{sheet.instrument}' at {visit.name}.")
+    response = _finished(actor, sheet, questionnaire)
+    response.late = sheet.completed_on > visit.closes_on
+    return response
+
+
+def _finished(actor: Actor, sheet: _Finished, questionnaire: Questionnaire | DiaryEntry) -> Response:
+    now = timezone.now()
+    response = answer_changes.new_response(actor, questionnaire, sheet.mode, sheet.started_at or now)
+    response.submitted_at = response.saved_at = sheet.submitted_at or now
+    response.completed_on = sheet.completed_on
+    blank = dict.fromkeys(response.definition.questions)
+    response.answers = response.flow(blank | answer_changes.checked(response, sheet.answers)).answers
+    return response
+
+
+def _all_entries(responses: Sequence[Response], reason: str) -> Iterator[Entry]:
+    for response in responses:
+        yield answer_changes.start_entry(response)
+        yield from answer_changes.answer_entries(response, {}, "answers.saved", reason)
+        yield answer_changes.submission_entry(response, reason)

@@ -1,0 +1,1 @@
+"""A study's participants: their enrolment, details, consent, arm, link and status."""

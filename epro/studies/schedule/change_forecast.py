@@ -1,0 +1,99 @@
+"""What `rescheduling.plan` would find in a whole study, counted on plain rows, as models are too slow for a page."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.db.models import Q
+from django.utils import timezone
+
+from epro.studies.models import Study, Timepoint, Visit
+from epro.studies.schedule.rescheduling import Change, Effect, plan, referred_to
+from epro.studies.schedule.windows import Window, windows_for
+
+UNTOUCHED = Q(state=Visit.State.PENDING, moved=False)
+Windows = dict[tuple[int, int], Window]
+"""By timepoint's id and occurrence."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    counts: Counter[Effect]
+    first: dict[Effect, list[Change]]
+    """In order of code."""
+    already_closed: int
+    """Visits whose new window would be over: a patient could not answer them."""
+    due_at_once: int
+
+
+def forecast(study: Study, timepoints: Sequence[Timepoint], *, listed: int) -> Forecast:
+    """Of these timepoints, which may be unsaved. Changes nothing."""
+    people = _people(study, timepoints)
+    affected: dict[Effect, list[int]] = {effect: [] for effect in Effect}
+    closed = due = 0
+    for effect, person, old, new in _changes(study, people):
+        affected[effect].append(person)
+        if new and effect is not Effect.KEPT:
+            today = people[person][1]
+            closed += new.closes_on < today
+            due += new.due_on <= today <= new.closes_on and not (old and old[0] <= today <= old[1])
+    shown = {pk for each in affected.values() for pk in islice(filter(set(each).__contains__, people), listed)}
+    places = {pk: place for place, pk in enumerate(filter(shown.__contains__, people))}
+    changes = list(plan(study.participants.filter(pk__in=shown), timepoints))
+    changes.sort(key=lambda change: places[change.visit.participant_id])
+    first = {effect: [each for each in changes if each.effect == effect][:listed] for effect in Effect}
+    return Forecast(Counter({effect: len(each) for effect, each in affected.items()}), first, closed, due)
+
+
+def _people(study: Study, timepoints: Sequence[Timepoint]) -> dict[int, tuple[Windows, date]]:
+    """By id and in order of code: the windows that each would have, and their own date."""
+
+    @cache
+    def windows(start_date: date, arm_id: int | None) -> Windows:
+        wanted = windows_for(start_date, arm_id, timepoints)
+        return {(timepoint.pk, occurrence): window for timepoint, occurrence, window in wanted}
+
+    today = cache(lambda zone: timezone.localdate(timezone=ZoneInfo(zone)))
+    rows = study.participants.order_by("code").values_list("pk", "start_date", "arm", "time_zone", "site__time_zone")
+    return {pk: (windows(start, arm), today(own or usual)) for pk, start, arm, own, usual in rows.iterator()}
+
+
+def _changes(
+    study: Study, people: dict[int, tuple[Windows, date]]
+) -> Iterator[tuple[Effect, int, tuple[date, date] | None, Window | None]]:
+    """Each with its participant's id, and the old and new windows."""
+    surplus: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for person, rows in _visits_of(study, people):
+        wanted = people[person][0].copy()
+        for _, pk, timepoint, occurrence, due_on, closes_on, untouched in rows:
+            old, new = (due_on, closes_on), wanted.pop((timepoint, occurrence), None)
+            if new is None and untouched:
+                surplus[timepoint].append((pk, person))
+            elif new != old:
+                yield Effect.MOVED if untouched else Effect.KEPT, person, old, new
+        for new in wanted.values():
+            yield Effect.ADDED, person, None, new
+    in_use = referred_to(Visit.objects.filter(timepoint__in=surplus)) if surplus else set()
+    for each in surplus.values():
+        for pk, person in each:
+            yield Effect.KEPT if pk in in_use else Effect.REMOVED, person, None, None
+
+
+def _visits_of(study: Study, people: Iterable[int]) -> Iterator[tuple[int, Iterator[tuple[Any, ...]]]]:
+    """For each of these people once, even if they have none. Whoever was enrolled since they were read is left out."""
+    visits = Visit.objects.filter(participant__in=study.participants.all(), unscheduled=False)
+    columns = ("participant", "pk", "timepoint", "occurrence", "due_on", "closes_on", "untouched")
+    rows = visits.annotate(untouched=UNTOUCHED).order_by("participant").values_list(*columns)
+    remaining = set(people)
+    for person, own in groupby(rows.iterator(), itemgetter(0)):
+        if person in remaining:
+            remaining.remove(person)
+            yield person, own
+    for person in remaining:
+        yield person, iter(())

@@ -1,0 +1,141 @@
+"""What a study still needs before it can go live. A new check is a function added to `CHECKS`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Entry, record
+from epro.errors import Refused
+from epro.studies.language.patient_texts import urgent_help
+from epro.studies.language.wording_choice import has_safety_alert, is_on_stand_in
+from epro.studies.models import Assignment, Role, Study
+from epro.studies.setup.instruments_used import instruments_of, titles
+from epro.studies.staff.members import clinicians_at
+from instruments.definition import Instrument
+from instruments.errors import ExpressionError
+from instruments.loader.alerts import read_alert
+
+
+@dataclass(frozen=True)
+class Gap:
+    section: str
+    """The part of set-up that mends it: `sites`, `schedule`, `consent`, `team`…"""
+    text: str
+    blocks: bool = True
+    """Otherwise it is advice."""
+
+
+def _sites(study: Study) -> Iterator[Gap]:
+    sites = study.sites.all()
+    if not sites:
+        yield Gap("sites", "Add at least one site.")
+    for site in sites:
+        if not site.contact:
+            yield Gap("sites", f"Say whom patients at {site} can contact.", blocks=False)
+
+
+def _schedule(study: Study) -> Iterator[Gap]:
+    arms_given = set(Assignment.objects.filter(timepoint__study=study).values_list("arm", flat=True))
+    if not arms_given and not study.diaries.exists():
+        yield Gap("schedule", "Give an instrument at a timepoint, or add a diary.")
+        return
+    for timepoint in study.timepoints.filter(assignments=None):
+        yield Gap("schedule", f"Nothing is asked at {timepoint}, so it has no visits.", blocks=False)
+    if arms_given and None not in arms_given:
+        for arm in study.arms.exclude(pk__in=arms_given):
+            yield Gap("schedule", f"The arm {arm} is asked nothing at any timepoint.", blocks=False)
+
+
+def _baselines(study: Study) -> Iterator[Gap]:
+    assignments = Assignment.objects.filter(timepoint__study=study)
+    for instrument in instruments_of(study):
+        given = [each.parts for each in assignments if each.instrument == instrument.key]
+        for part in instrument.parts:
+            if part.baseline and given and not any(not parts or part.id in parts for parts in given):
+                text = f"{instrument.short_title} is scored with its part ‘{part.title}’, which no timepoint gives."
+                yield Gap("schedule", text, blocks=False)
+
+
+def _consent(study: Study) -> Iterator[Gap]:
+    if study.requires_consent and not study.consent_versions.exists():
+        yield Gap("consent", "Publish the information that participants consent to.")
+
+
+def _team(study: Study) -> Iterator[Gap]:
+    if not study.memberships.filter(role=Role.CLINICIAN, user__is_active=True).exists():
+        yield Gap("team", "The team has no clinician to read the results.", blocks=False)
+
+
+def _safety_cover(study: Study) -> Iterator[Gap]:
+    in_definitions = any(map(has_safety_alert, instruments_of(study)))
+    if not (in_definitions or study.alert_rules.filter(safety=True).exists()):
+        return
+    for site in study.sites.all():
+        if urgent_help(site, "en") is None:
+            yield Gap("sites", f"The study has a safety alert: write the urgent help text of {site}.")
+        clinicians = set(clinicians_at(study, site).values_list("pk", flat=True))
+        for role, user_id in (("recipient", site.alert_recipient_id), ("deputy", site.alert_deputy_id)):
+            if user_id not in clinicians:
+                yield Gap("sites", f"The study has a safety alert: choose a clinician as the {role} at {site}.")
+
+
+def _safety_wording(study: Study) -> Iterator[Gap]:
+    for instrument in filter(has_safety_alert, stand_ins(study)):
+        name = instrument.short_title
+        yield Gap(
+            "schedule",
+            f"{name} has a safety alert, so it cannot be used on stand-in wording. "
+            f"The study cannot go live until {name} has a wording pack or is taken out of the grid.",
+        )
+
+
+def _alert_rules(study: Study) -> Iterator[Gap]:
+    """A new version of an instrument may have dropped what a rule reads."""
+    instruments = {instrument.key: instrument for instrument in instruments_of(study)}
+    for rule in study.alert_rules.filter(instrument__in=instruments):
+        try:
+            read_alert(instruments[rule.instrument], "", title=rule.title, when=rule.when, safety=rule.safety)
+        except ExpressionError as error:
+            yield Gap("alerts", f"The alert rule ‘{rule}’ no longer works: {error}")
+
+
+CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
+    _sites,
+    _schedule,
+    _baselines,
+    _consent,
+    _team,
+    _safety_cover,
+    _safety_wording,
+    _alert_rules,
+)
+
+
+def gaps(study: Study) -> list[Gap]:
+    return [gap for check in CHECKS for gap in check(study)]
+
+
+def require_ready(study: Study) -> None:
+    if missing := [gap.text for gap in gaps(study) if gap.blocks]:
+        raise Refused(" ".join(["The study cannot go live yet.", *missing]))
+
+
+def on_stand_in_wording(study: Study, instrument: Instrument) -> bool:
+    """Whether this study's patients could read stand-in wording, in any language."""
+    return not study.synthetic and is_on_stand_in(instrument)
+
+
+def stand_ins(study: Study) -> list[Instrument]:
+    """The instruments that real patients would be asked in stand-in wording."""
+    return [each for each in instruments_of(study) if on_stand_in_wording(study, each)]
+
+
+def acknowledge_stand_ins(actor: Actor, study: Study, instruments: list[Instrument], *, accepted: bool) -> None:
+    """Part of an action that is about to put these instruments before patients."""
+    if not instruments:
+        return
+    if not accepted:
+        raise Refused(f"Patients would see stand-in wording for {titles(instruments)}. Acknowledge that to go on.")
+    study.stand_in_accepted = True
+    study.save(update_fields=["stand_in_accepted"])
+    record(actor, Entry("stand_in.accepted", study, study, new={"instruments": [each.key for each in instruments]}))

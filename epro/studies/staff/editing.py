@@ -1,0 +1,32 @@
+"""How every edit of a study or a participant begins: lock it, check the actor, and check that the form is not stale."""
+
+from epro.audit.actors import Actor
+from epro.errors import Conflict
+from epro.studies.models import Participant, Study
+from epro.studies.staff.access import Permission, require
+
+
+def check_revision(current: int, seen: int | None) -> None:
+    """`seen` is the revision that the user's form was made from. None is a caller with no form."""
+    if seen is not None and seen != current:
+        raise Conflict("Someone else changed this after you opened it, so nothing was saved. Reload and try again.")
+
+
+def begin_edit(actor: Actor, study: Study, revision: int | None = None) -> Study:
+    """Returns a fresh copy of the study, held until the transaction ends."""
+    study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+    require(actor, Permission.SET_UP, study)
+    check_revision(study.revision, revision)
+    study.revision += 1
+    study.save(update_fields=["revision"])
+    return study
+
+
+def begin_participant_edit(actor: Actor, participant: Participant, revision: int | None = None) -> Participant:
+    """The same for a participant, their contact details and their visits."""
+    participant = participant.locked()
+    require(actor, Permission.COORDINATE, participant)
+    check_revision(participant.revision, revision)
+    participant.revision += 1
+    participant.save(update_fields=["revision"])
+    return participant
