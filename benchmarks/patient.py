@@ -9,9 +9,9 @@ from random import Random
 from benchmarks.browser import Browser, Failure
 from epro.jobs.queue import run_due
 from epro.outreach.scheduler import review_due
-from epro.portal.entrance.patient_access import Way
-from epro.portal.questions.navigation import Route
-from epro.portal.questions.stored_questionnaire import StoredSitting
+from epro.portal.entrance.patient_access import PatientAccess
+from epro.portal.questions.navigation import PageNavigator
+from epro.portal.questions.stored_questionnaire import StoredQuestionnaire
 from epro.responses.entry.answering import save_answers
 from epro.responses.models import Response
 from epro.studies.designs import designs
@@ -52,8 +52,8 @@ def enrol_part_way(count: int) -> list[tuple[str, str]]:
         shown = list(response.flow(dict.fromkeys(response.definition.questions)).answers)
         passed = dict.fromkeys(shown[: chance.randrange(len(shown))])
         response = save_answers(actor=participant.actor, response=response, answers=passed)
-        way = Way.by_link(participant)
-        places.append((way.home, Route(StoredSitting.of(response, way)).resume()))
+        access = PatientAccess.by_link(participant)
+        places.append((access.home, PageNavigator(StoredQuestionnaire.of(response, access)).resume()))
     run_due()
     review_due()
     return places

@@ -1,6 +1,6 @@
 """Released paths and names that have since changed, which still work for programs that were written against them.
 
-Nothing else in the project uses them. `epro/__init__.py` installs the import hook that serves these tables.
+Nothing else in the project uses an old one. `epro/__init__.py` installs the import hook that serves these tables.
 """
 
 import inspect
@@ -24,7 +24,7 @@ MODULES = {
     "epro.studies.access": "epro.studies.staff.access",
     "epro.studies.addresses": "epro.studies.staff.record_address",
     "epro.studies.editing": "epro.studies.staff.editing",
-    "epro.studies.locking": "epro.studies.staff.study_lock",
+    "epro.studies.locking": "epro.audit.study_lock",
     "epro.studies.lookup": "epro.studies.staff.lookup",
     "epro.studies.members": "epro.studies.staff.members",
     "epro.studies.pages": "epro.studies.staff.record_form_page",
@@ -64,6 +64,7 @@ MODULES = {
     "epro.responses.scoring": "epro.responses.results.scoring",
     "epro.responses.series": "epro.responses.results.series",
     "epro.responses.standing": "epro.responses.results.caseload",
+    "epro.responses.models.standing": "epro.responses.models.caseload",
     "epro.portal.checkpoint": "epro.portal.entrance.birth_date_page",
     "epro.portal.handovers": "epro.portal.entrance.handovers",
     "epro.portal.second_fact": "epro.portal.entrance.birth_date_check",
@@ -86,10 +87,62 @@ MODULES = {
 
 # By module as it is now. "Old": "New" and "Old": "another.module:New" are names in the module;
 # "Class.old": "new" is an attribute of that class's instances.
-NAMES: dict[str, dict[str, str]] = {}
+NAMES = {
+    "epro.audit.study_lock": {"READING": "epro.moved:_READING_SUFFIXES"},
+    "epro.audit.trail": {"VETOES": "epro.moved:_VETOES"},
+    "epro.catalogue.presenters": {"Standing": "PackStatus", "standing_of": "status_of"},
+    "epro.portal.entrance.patient_access": {"Way": "PatientAccess"},
+    "epro.portal.pages": {"questionnaire": "response_page"},
+    "epro.portal.preview": {"PreviewSitting": "PreviewQuestionnaire"},
+    "epro.portal.questions.forms": {"PageForm.sitting": "questionnaire"},
+    "epro.portal.questions.navigation": {"Route": "PageNavigator", "PageNavigator.sitting": "questionnaire"},
+    "epro.portal.questions.open_questionnaire": {"Sitting": "OpenQuestionnaire"},
+    "epro.portal.questions.question_pages": {"go": "epro.portal.redirects:redirect_to"},
+    "epro.portal.questions.stored_questionnaire": {
+        "StoredSitting": "StoredQuestionnaire",
+        "StoredQuestionnaire.way": "access",
+    },
+    "epro.responses.models": {"Standing": "CaseloadEntry"},
+    "epro.responses.models.caseload": {"Standing": "CaseloadEntry"},
+    "epro.responses.results.caseload": {
+        "Course": "ScoreHistory",
+        "courses_of": "score_histories_of",
+        "update_standings": "update_caseload",
+    },
+}
 
 # By module as it is now: the functions and methods that take an argument by its old keyword as well as its new one.
-ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {}
+_WAY, _SITTING, _ROUTE = {"way": "access"}, {"sitting": "questionnaire"}, {"route": "navigator"}
+ARGUMENTS = {
+    "epro.coordination.consent.assisted": {"consent_first": _WAY},
+    "epro.portal.entrance.birth_date_page": {"guarded": _WAY},
+    "epro.portal.home.consent_page": {"consent": _WAY},
+    "epro.portal.home.diary_page": {"diary": _WAY},
+    "epro.portal.home.offers": {"offers_context": _WAY},
+    "epro.portal.pages": {"home": _WAY, "resume": _WAY, "response_page": _WAY},
+    "epro.portal.questions.forms": {"PageForm.__init__": _SITTING},
+    "epro.portal.questions.navigation": {"PageNavigator.__init__": _SITTING},
+    "epro.portal.questions.presenters": {"page_context": _ROUTE, "review_sections": _ROUTE},
+    "epro.portal.questions.question_pages": {"question": _SITTING, "review": _SITTING, "show": _SITTING},
+    "epro.portal.questions.stored_questionnaire": {
+        "StoredQuestionnaire.__init__": _WAY,
+        "StoredQuestionnaire.of": _WAY,
+    },
+    "epro.portal.views": {"calendar": _WAY, "consent_copy": _WAY, "results": _WAY},
+}
+
+# A program could add a check of its own to the trail, and a locked study took any action that was named as a reading.
+_VETOES: list[Callable[[Any], None]] = []
+_READING_SUFFIXES = (".viewed", ".printed", ".exported", ".downloaded", ".ordered")
+
+
+def _ask_other_programs(events: Sequence[Any]) -> None:
+    for veto in _VETOES:
+        veto(events)
+
+
+def _is_another_programs_reading(action: str) -> bool:
+    return action.endswith(_READING_SUFFIXES) and action != "letter.printed"
 
 
 def _install() -> None:

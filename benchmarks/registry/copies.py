@@ -14,7 +14,7 @@ from epro.studies.models import Contact, Keyword, Participant, Study
 from epro.studies.participants.search_terms import keywords
 
 COPIED = """
-    studies.Participant studies.Visit responses.Response responses.Score responses.Standing
+    studies.Participant studies.Visit responses.Response responses.Score responses.CaseloadEntry
     responses.Alert responses.Notice jobs.Job jobs.Mail outreach.Message outreach.Letter outreach.Call
     audit.Event audit.Detail
 """

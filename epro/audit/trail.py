@@ -1,7 +1,7 @@
 """Writing to the trail. Call it in the transaction that makes the change."""
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, Protocol
 from django.db import IntegrityError, connection, models, transaction
 from django.utils import timezone
 
+from epro import moved
 from epro.audit import seals
 from epro.audit.actors import Actor
 from epro.audit.models import Detail, Event
+from epro.audit.study_lock import refuse_changes
 from epro.queries import Prepared, insert_pair
 
 BATCH = 500
-# Every change passes here, so a rule that binds them all can refuse it here. Each is given the events to be written.
-VETOES: list[Callable[[Sequence[Event]], None]] = []
 # Counts up, so that a caller can tell whether what it called has recorded anything.
 records_made: ContextVar[int] = ContextVar("records_made", default=0)
 
@@ -67,8 +67,9 @@ def record(actor: Actor, *entries: Entry) -> None:
 
 
 def admit(events: Sequence[Event]) -> None:
-    for veto in VETOES:
-        veto(events)
+    """Raises `Locked` if any of the events would change a locked study."""
+    refuse_changes(events)
+    moved._ask_other_programs(events)
 
 
 def draft(actor: Actor, entry: Entry) -> tuple[Event, Detail]:

@@ -56,27 +56,27 @@ class ScoreDetails:
 
 
 @dataclass(frozen=True)
-class Standing:
+class PackStatus:
     label: str
     tone: str = ""
 
 
-IN_USE, SUPERSEDED = Standing("In use", "success"), Standing("Superseded")
+IN_USE, SUPERSEDED = PackStatus("In use", "success"), PackStatus("Superseded")
 
 
-def standing_of(pack: Pack, version: Version) -> Standing:
+def status_of(pack: Pack, version: Version) -> PackStatus:
     if pack.number is None:
-        return Standing("Draft", "info")
+        return PackStatus("Draft", "info")
     if version.packs.get(pack.language) != pack:
         return SUPERSEDED
-    return IN_USE if pack.fits(version) else Standing("Out of date", "warning")
+    return IN_USE if pack.fits(version) else PackStatus("Out of date", "warning")
 
 
 def wordings(version: Version) -> dict[str, Any]:
     packs = Pack.objects.filter(key=version.key).defer("words", "originals").order_by("language", "-pk")
     language = version.instrument.language
     return {
-        "packs": [(pack, standing_of(pack, version)) for pack in packs],
+        "packs": [(pack, status_of(pack, version)) for pack in packs],
         "own_language": language_name(language),
         "own_standing": SUPERSEDED if language in version.packs else IN_USE,
         "validated_in": _validated_in(version),

@@ -1,51 +1,54 @@
-"""The welcome, the questions and the thanks, by whichever way they are reached."""
+"""The welcome, the questions and the thanks, whether reached by a link, on the tablet or through staff."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import translation
 
 from epro.errors import Refused
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 from epro.portal.home import advice
 from epro.portal.home.offers import key_of, offers_context
 from epro.portal.questions import question_pages
-from epro.portal.questions.navigation import Route
-from epro.portal.questions.stored_questionnaire import StoredSitting
+from epro.portal.questions.navigation import PageNavigator
+from epro.portal.questions.stored_questionnaire import StoredQuestionnaire
+from epro.portal.redirects import redirect_to
 from epro.responses.entry.answering import AlreadySubmitted, start_response
 from epro.responses.models import Response
 from epro.studies.models import Visit
 from epro.studies.participants.consent import needs_consent
 
 
-def home(request: HttpRequest, way: Way) -> HttpResponse:
-    if way.is_taking_answers and needs_consent(way.participant):
-        return question_pages.go(request, f"{way.home}consent/")
+def home(request: HttpRequest, access: PatientAccess) -> HttpResponse:
+    if access.is_taking_answers and needs_consent(access.participant):
+        return redirect_to(request, f"{access.home}consent/")
     if request.method != "POST":
-        context = way.context() | offers_context(way, first=request.GET.get("first", ""))
-        context |= {"reading": advice.reading(way.participant), "agreed": "agreed" in request.GET}
+        context = access.context() | offers_context(access, first=request.GET.get("first", ""))
+        context |= {"reading": advice.reading(access.participant), "agreed": "agreed" in request.GET}
         return render(request, "portal/welcome.html", context)
     wanted = request.POST.get(".start")
-    chosen = next((each for each in way.due() if wanted in (None, key_of(each))), None)
+    chosen = next((each for each in access.due() if wanted in (None, key_of(each))), None)
     if chosen is None:
-        return question_pages.go(request, way.home)
+        return redirect_to(request, access.home)
     try:
-        response = start_response(actor=way.actor, visit=chosen.visit, instrument=chosen.instrument.key, mode=way.mode)
+        response = start_response(
+            actor=access.actor, visit=chosen.visit, instrument=chosen.instrument.key, mode=access.mode
+        )
     except Refused:
-        return question_pages.go(request, way.home)
-    return resume(request, way, response)
+        return redirect_to(request, access.home)
+    return resume(request, access, response)
 
 
-def resume(request: HttpRequest, way: Way, response: Response) -> HttpResponse:
-    return question_pages.go(request, Route(StoredSitting.of(response, way)).resume())
+def resume(request: HttpRequest, access: PatientAccess, response: Response) -> HttpResponse:
+    return redirect_to(request, PageNavigator(StoredQuestionnaire.of(response, access)).resume())
 
 
-def questionnaire(request: HttpRequest, way: Way, pk: int, step: str = "") -> HttpResponse:
-    response = way.response(pk)
+def response_page(request: HttpRequest, access: PatientAccess, pk: int, step: str = "") -> HttpResponse:
+    response = access.response(pk)
     if response is None:
         return wrong_link(request)
     if response.is_submitted:
-        return _finished(request, way, response, step)
-    return _draft(request, way, response, step)
+        return _finished(request, access, response, step)
+    return _draft(request, access, response, step)
 
 
 def wrong_link(request: HttpRequest) -> HttpResponse:
@@ -54,28 +57,27 @@ def wrong_link(request: HttpRequest) -> HttpResponse:
         return render(request, "portal/wrong_link.html", status=404)
 
 
-def _finished(request: HttpRequest, way: Way, response: Response, step: str) -> HttpResponse:
+def _finished(request: HttpRequest, access: PatientAccess, response: Response, step: str) -> HttpResponse:
     if request.method == "POST":
-        return question_pages.go(request, f"{way.home}{response.pk}/")
+        return redirect_to(request, f"{access.home}{response.pk}/")
     template = "portal/thanks.html" if step == "thanks" else "portal/received.html"
     # The help would hint at an answer, so it goes no further than the thanks.
-    return render(request, template, way.context(response if step == "thanks" else None) | offers_context(way))
+    return render(request, template, access.context(response if step == "thanks" else None) | offers_context(access))
 
 
-def _draft(request: HttpRequest, way: Way, response: Response, step: str) -> HttpResponse:
-    if not way.is_taking_answers or (response.visit and response.visit.state == Visit.State.MISSED):
-        return question_pages.go(request, way.home)
+def _draft(request: HttpRequest, access: PatientAccess, response: Response, step: str) -> HttpResponse:
+    if not access.is_taking_answers or (response.visit and response.visit.state == Visit.State.MISSED):
+        return redirect_to(request, access.home)
     # An answer given just as new information was published is still saved. The next page asks for consent.
     is_answer = step == "question" and request.method == "POST"
-    if not is_answer and needs_consent(way.participant):
-        return question_pages.go(request, way.home)
+    if not is_answer and needs_consent(access.participant):
+        return redirect_to(request, access.home)
     if step not in ("question", "review"):
-        return resume(request, way, response)
-    sitting = StoredSitting.of(response, way)
+        return resume(request, access, response)
+    questionnaire = StoredQuestionnaire.of(response, access)
+    page = question_pages.question if step == "question" else question_pages.review
     try:
-        return (
-            question_pages.question(request, sitting) if step == "question" else question_pages.review(request, sitting)
-        )
+        return page(request, questionnaire)
     except Refused as refusal:
         # It was submitted, or closed, since this request began.
-        return question_pages.go(request, sitting.path if isinstance(refusal, AlreadySubmitted) else sitting.home)
+        return redirect_to(request, questionnaire.path if isinstance(refusal, AlreadySubmitted) else questionnaire.home)

@@ -15,8 +15,9 @@ from django.views.decorators.cache import never_cache
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.portal.questions import question_pages
-from epro.portal.questions.navigation import Route
-from epro.portal.questions.open_questionnaire import Sitting
+from epro.portal.questions.navigation import PageNavigator
+from epro.portal.questions.open_questionnaire import OpenQuestionnaire
+from epro.portal.redirects import redirect_to
 from instruments import library
 from instruments.definition import Instrument
 from instruments.numbers import written
@@ -27,7 +28,7 @@ CARRIED = ("parts", "attributes", "answers", "follow_up", "by_section")
 
 
 @dataclass(kw_only=True)
-class PreviewSitting(Sitting):
+class PreviewQuestionnaire(OpenQuestionnaire):
     saves_as_given = False
 
     salt: str
@@ -90,21 +91,21 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
     path = reverse("portal:preview", args=[key])
     home, pk = (f"{path}?pack={pack.pk}", pack.pk) if pack else (path, None)
 
-    def sitting_of(state: dict[str, Any]) -> PreviewSitting:
-        return PreviewSitting(
+    def questionnaire_of(state: dict[str, Any]) -> PreviewQuestionnaire:
+        return PreviewQuestionnaire(
             instrument=instrument, today=timezone.localdate(), path=path, home=home, salt=salt, pack=pk, **state
         )
 
     if not step:
         form = PreviewForm(instrument, request.POST if request.method == "POST" else None)
         if form.is_valid():
-            sitting = sitting_of(form.state())
-            return redirect(sitting.url("welcome"))
+            questionnaire = questionnaire_of(form.state())
+            return redirect(questionnaire.url("welcome"))
         return render(request, "portal/preview.html", {"instrument": instrument, "form": form, "pack": pack})
     try:
-        sitting = sitting_of(signing.loads(request.GET.get("state", ""), salt=salt))
+        questionnaire = questionnaire_of(signing.loads(request.GET.get("state", ""), salt=salt))
     except signing.BadSignature:
-        return question_pages.go(request, home)
+        return redirect_to(request, home)
     pages = {
         "welcome": _welcome,
         "question": question_pages.question,
@@ -112,7 +113,7 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
         "scores": _scores,
     }
     with translation.override("en" if step == "scores" else instrument.language):
-        return pages[step](request, sitting)
+        return pages[step](request, questionnaire)
 
 
 def _pack(key: str, pk: str) -> Pack | None:
@@ -125,7 +126,7 @@ def _pack(key: str, pk: str) -> Pack | None:
 
 
 def _instrument(key: str, pack: Pack | None) -> tuple[Instrument, str]:
-    """With a salt that ties a preview's answers to the version that they were given to."""
+    """The instrument, with a salt that ties a preview's answers to the version that they were given to."""
     if Version.objects.filter(key=key).exists():
         version = current_version(key)
         return version.worded(pack), f"epro.preview:{version.digest}"
@@ -135,23 +136,27 @@ def _instrument(key: str, pack: Pack | None) -> tuple[Instrument, str]:
     return library.load(key), f"epro.preview:{library.source(key)}"
 
 
-def _welcome(request: HttpRequest, sitting: Sitting) -> HttpResponse:
+def _welcome(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
     if request.method == "POST":
-        return question_pages.go(request, Route(sitting).resume())
-    instrument = sitting.instrument
+        return redirect_to(request, PageNavigator(questionnaire).resume())
+    instrument = questionnaire.instrument
     offer = {
-        "title": sitting.fill(instrument.patient_title),
-        "introduction": sitting.fill(instrument.introduction_for(follow_up=sitting.follow_up)),
+        "title": questionnaire.fill(instrument.patient_title),
+        "introduction": questionnaire.fill(instrument.introduction_for(follow_up=questionnaire.follow_up)),
         "language": instrument.language,
-        "minutes": instrument.minutes_for(sitting.parts),
+        "minutes": instrument.minutes_for(questionnaire.parts),
     }
-    return question_pages.show(request, sitting, "portal/preview_welcome.html", {"offer": offer})
+    return question_pages.show(request, questionnaire, "portal/preview_welcome.html", {"offer": offer})
 
 
-def _scores(request: HttpRequest, sitting: Sitting) -> HttpResponse:
-    instrument = sitting.instrument
+def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
+    instrument = questionnaire.instrument
     results = score(
-        instrument, sitting.answers, parts=sitting.parts, attributes=sitting.attributes, today=sitting.today
+        instrument,
+        questionnaire.answers,
+        parts=questionnaire.parts,
+        attributes=questionnaire.attributes,
+        today=questionnaire.today,
     )
     rows = []
     for name, result in results.items():
@@ -165,5 +170,5 @@ def _scores(request: HttpRequest, sitting: Sitting) -> HttpResponse:
                 "reason": result.reason,
             }
         )
-    context = {"instrument": instrument, "rows": rows, "review_url": sitting.url("review")}
+    context = {"instrument": instrument, "rows": rows, "review_url": questionnaire.url("review")}
     return render(request, "portal/preview_scores.html", context)

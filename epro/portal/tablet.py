@@ -10,9 +10,9 @@ from django.utils import timezone, translation
 
 from epro.accounts.sessions import sign_out
 from epro.portal.entrance.handovers import end_handovers, handover_for, keep_alive
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 from epro.portal.models import IDLE_LIMIT, Handover
-from epro.portal.questions import question_pages
+from epro.portal.redirects import redirect_to
 from epro.portal.views import View, patient_view
 from epro.responses.models import Response
 from epro.studies.language.patient_texts import urgent_help
@@ -26,7 +26,7 @@ def tablet_path(token: str) -> str:
 
 
 def tablet_view(view: View) -> View:
-    """Turns the route's `token` into a `Way`, the view's second argument."""
+    """Turns the route's `token` into a `PatientAccess`, the view's second argument."""
 
     @patient_view
     @wraps(view)
@@ -34,15 +34,15 @@ def tablet_view(view: View) -> View:
         handover = handover_for(token)
         if handover is None or not keep_alive(handover):
             return _turn_away(request, handover, token)
-        way = _way(handover, token)
-        if not way.due():
+        access = _access_by_tablet(handover, token)
+        if not access.due():
             _end(handover, Handover.Ending.STOPPED)
             return _turn_away(request, handover, token)
-        with translation.override(way.participant.language):
-            reply = view(request, way, **arguments)
-        if arguments.get("step") == "review" and request.method == "POST" and not way.due():
+        with translation.override(access.participant.language):
+            reply = view(request, access, **arguments)
+        if arguments.get("step") == "review" and request.method == "POST" and not access.due():
             _end(handover, Handover.Ending.SUBMITTED)
-            reply = question_pages.go(request, f"{way.home}thanks/")
+            reply = redirect_to(request, f"{access.home}thanks/")
         return _take_over(request, reply, handover)
 
     return gate
@@ -51,10 +51,10 @@ def tablet_view(view: View) -> View:
 @patient_view
 def hand_back(request: HttpRequest, token: str) -> HttpResponse:
     if request.method != "POST":
-        return question_pages.go(request, tablet_path(token))
+        return redirect_to(request, tablet_path(token))
     if handover := handover_for(token):
         _end(handover, Handover.Ending.HANDED_BACK)
-    return question_pages.go(request, reverse("portal:tablet_ended"))
+    return redirect_to(request, reverse("portal:tablet_ended"))
 
 
 @patient_view
@@ -74,9 +74,9 @@ def ended(request: HttpRequest) -> HttpResponse:
     return render(request, "portal/tablet_ended.html")
 
 
-def _way(handover: Handover, token: str) -> Way:
+def _access_by_tablet(handover: Handover, token: str) -> PatientAccess:
     participant = handover.visit.participant
-    return Way(
+    return PatientAccess(
         participant=participant,
         actor=participant.actor,
         mode=Response.Mode.TABLET,
@@ -110,4 +110,4 @@ def _turn_away(request: HttpRequest, handover: Handover | None, token: str) -> H
     if request.method != "POST":
         return render(request, "portal/tablet_ended.html", status=410)
     was_sent = handover is not None and handover.ending == Handover.Ending.SUBMITTED
-    return question_pages.go(request, f"{tablet_path(token)}thanks/" if was_sent else reverse("portal:tablet_ended"))
+    return redirect_to(request, f"{tablet_path(token)}thanks/" if was_sent else reverse("portal:tablet_ended"))

@@ -8,13 +8,13 @@ from epro.portal.views import View, link_view
 
 
 def answering(gate: Callable[[View], View], prefix: str = "") -> list[URLPattern]:
-    """The routes under a way's home. `gate` authorises the request and makes the `Way`."""
-    questionnaire = gate(pages.questionnaire)
+    """The routes under a patient's home page. `gate` authorises the request and makes the `PatientAccess`."""
+    response_page = gate(pages.response_page)
     return [
         path("", gate(pages.home), name=prefix.removesuffix("_") or "home"),
-        path("<int:pk>/", questionnaire, name=f"{prefix}questionnaire"),
+        path("<int:pk>/", response_page, name=f"{prefix}questionnaire"),
         *(
-            path(f"<int:pk>/{step}/", questionnaire, {"step": step}, name=f"{prefix}{step}")
+            path(f"<int:pk>/{step}/", response_page, {"step": step}, name=f"{prefix}{step}")
             for step in ("question", "review", "thanks")
         ),
     ]

@@ -15,10 +15,10 @@ from django.views.decorators.http import require_http_methods
 from epro.documents.pdf import PrintingUnavailable
 from epro.portal import pages
 from epro.portal.entrance.birth_date_page import guarded
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 from epro.portal.home.consent_information import copy_download
 from epro.portal.home.results import latest_results
-from epro.portal.questions import question_pages
+from epro.portal.redirects import redirect_to
 from epro.responses.entry.loading import response_by_link
 from epro.studies.participants.links import participant_for
 from epro.studies.schedule.calendar_file import calendar_download, coming_visits
@@ -42,7 +42,7 @@ def patient_view(view: View) -> View:
 
 
 def link_view(view: View) -> View:
-    """Turns the route's `token` into a `Way`, the view's second argument."""
+    """Turns the route's `token` into a `PatientAccess`, the view's second argument."""
 
     @patient_view
     @wraps(view)
@@ -53,8 +53,8 @@ def link_view(view: View) -> View:
             return pages.wrong_link(request)
         request.LANGUAGE_CODE = participant.language
         with translation.override(participant.language):
-            way, is_question = Way.by_link(participant, opened), arguments.get("step") == "question"
-            return guarded(request, way, lambda: view(request, way, **arguments), is_question=is_question)
+            access, is_question = PatientAccess.by_link(participant, opened), arguments.get("step") == "question"
+            return guarded(request, access, lambda: view(request, access, **arguments), is_question=is_question)
 
     gate.needs_no_session = True  # type: ignore[attr-defined]
     return gate
@@ -66,23 +66,23 @@ def server_error(request: HttpRequest) -> HttpResponse:
         return defaults.server_error(request)
 
 
-def calendar(request: HttpRequest, way: Way) -> HttpResponse:
-    if not (way.is_taking_answers and coming_visits(way.participant)):
-        return question_pages.go(request, way.home)
-    return calendar_download(way.participant)
+def calendar(request: HttpRequest, access: PatientAccess) -> HttpResponse:
+    if not (access.is_taking_answers and coming_visits(access.participant)):
+        return redirect_to(request, access.home)
+    return calendar_download(access.participant)
 
 
-def results(request: HttpRequest, way: Way) -> HttpResponse:
-    if not (way.participant.study.show_results and way.is_taking_answers):
-        return question_pages.go(request, way.home)
-    return render(request, "portal/results.html", way.context() | {"results": latest_results(way.participant)})
+def results(request: HttpRequest, access: PatientAccess) -> HttpResponse:
+    if not (access.participant.study.show_results and access.is_taking_answers):
+        return redirect_to(request, access.home)
+    return render(request, "portal/results.html", access.context() | {"results": latest_results(access.participant)})
 
 
-def consent_copy(request: HttpRequest, way: Way) -> HttpResponse:
-    consent = way.participant.consents.order_by("version__number").last()
+def consent_copy(request: HttpRequest, access: PatientAccess) -> HttpResponse:
+    consent = access.participant.consents.order_by("version__number").last()
     if consent is None:
-        return question_pages.go(request, way.home)
+        return redirect_to(request, access.home)
     try:
-        return copy_download(actor=way.actor, consent=consent)
+        return copy_download(actor=access.actor, consent=consent)
     except PrintingUnavailable:
-        return render(request, "portal/no_copy.html", way.context(), status=503)
+        return render(request, "portal/no_copy.html", access.context(), status=503)

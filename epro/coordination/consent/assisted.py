@@ -15,7 +15,7 @@ from epro.accounts.sessions import sign_out
 from epro.errors import Refused
 from epro.outreach.addresses import address_problem, base_url
 from epro.portal.entrance.handovers import end_handovers, hand_over
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 from epro.portal.models import Handover
 from epro.portal.tablet import tablet_path
 from epro.portal.views import View
@@ -59,13 +59,13 @@ def stop_tablet(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 def assisted_view(view: View) -> View:
-    """Turns the route's study, visit and mode into a `Way`, the view's second argument."""
+    """Turns the route's study, visit and mode into a `PatientAccess`, the view's second argument."""
 
     @study_view(Permission.COORDINATE)
     @wraps(view)
     def gate(request: HttpRequest, access: Access, visit_id: int, mode: str, **arguments: Any) -> HttpResponse:
         visit = _visit(access, visit_id)
-        way = Way(
+        on_behalf = PatientAccess(
             participant=visit.participant,
             actor=access.actor,
             mode=Response.Mode(mode),
@@ -75,14 +75,14 @@ def assisted_view(view: View) -> View:
             extra_context={"visit": visit, "mode": mode},
         )
         with translation.override(visit.participant.language):
-            return view(request, way, **arguments)
+            return view(request, on_behalf, **arguments)
 
     return cast(View, gate)
 
 
-def consent_first(request: HttpRequest, way: Way) -> HttpResponse:
+def consent_first(request: HttpRequest, access: PatientAccess) -> HttpResponse:
     """Staff cannot agree for a patient."""
-    person = way.participant
+    person = access.participant
     messages.warning(request, f"{person.code} must consent first: by their link, on the tablet or on paper.")
     return redirect(record_url(person))
 

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
 from epro.catalogue.models import Pack
-from epro.catalogue.presenters import standing_of
+from epro.catalogue.presenters import status_of
 from epro.catalogue.views import version_or_404
 from epro.coordination.wording.forms import PackForm
 from epro.errors import Refused
@@ -64,7 +64,7 @@ def pack(request: HttpRequest, key: str, pk: int) -> HttpResponse:
     context = {
         "instrument": instrument,
         "pack": shown,
-        "standing": standing_of(shown, version),
+        "status": status_of(shown, version),
         "fits": shown.fits(version),
         "rows": [(text, serving.get(name)) for name, text in texts_of(instrument).items()],
         "replaces": version.packs.get(shown.language),

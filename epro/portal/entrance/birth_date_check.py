@@ -23,7 +23,7 @@ def is_asked(participant: Participant) -> bool:
 
 
 def is_right(participant: Participant, given: date) -> bool:
-    """May raise `Throttled`."""
+    """Whether the date is their date of birth. Raises `Throttled` after too many wrong ones."""
     TRIES.spend(_subject(participant))
     if given == participant.contact.birth_date:
         TRIES.clear(_subject(participant))

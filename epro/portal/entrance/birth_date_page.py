@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 
 from epro.accounts.throttle import Throttled
 from epro.portal.entrance import birth_date_check
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 
 COOKIE = "epro_checked"
 IDLE = timedelta(minutes=30)
@@ -18,28 +18,30 @@ PARTS = (".birth_day", ".birth_month", ".birth_year")
 CARRYING = ".birth_carrying"
 
 
-def guarded(request: HttpRequest, way: Way, page: Callable[[], HttpResponse], *, is_question: bool) -> HttpResponse:
-    participant = way.participant
+def guarded(
+    request: HttpRequest, access: PatientAccess, page: Callable[[], HttpResponse], *, is_question: bool
+) -> HttpResponse:
+    participant = access.participant
     if not birth_date_check.is_asked(participant):
         return page()
     token = request.COOKIES.get(COOKIE, "")
     if PARTS[0] in request.POST:
-        if problem := _problem(request.POST, way):
-            return _ask(request, way, problem)
+        if problem := _problem(request.POST, access):
+            return _ask(request, access, problem)
         reply = page() if request.POST.get(CARRYING) else redirect(request.get_full_path())
     elif birth_date_check.is_token(participant, token, IDLE):
         reply = page()
     elif is_question and request.method == "POST" and birth_date_check.is_token(participant, token, GRACE):
         return page()
     else:
-        return _ask(request, way, "blocked" if birth_date_check.blocked_until(participant) else "")
+        return _ask(request, access, "blocked" if birth_date_check.blocked_until(participant) else "")
     # Its path is the link itself, so each patient who uses this browser has a cookie of their own.
     token, secure = birth_date_check.new_token(participant), request.is_secure()
-    reply.set_cookie(COOKIE, token, path=way.home, secure=secure, httponly=True, samesite="Lax")
+    reply.set_cookie(COOKIE, token, path=access.home, secure=secure, httponly=True, samesite="Lax")
     return reply
 
 
-def _problem(data: QueryDict, way: Way) -> str:
+def _problem(data: QueryDict, access: PatientAccess) -> str:
     try:
         day, month, year = (int(data.get(name, "")) for name in PARTS)
         given = date(year, month, day)
@@ -48,16 +50,16 @@ def _problem(data: QueryDict, way: Way) -> str:
     if year < 1900:
         return "invalid"
     try:
-        if birth_date_check.is_right(way.participant, given):
+        if birth_date_check.is_right(access.participant, given):
             return ""
     except Throttled:
         return "blocked"
-    return "blocked" if birth_date_check.blocked_until(way.participant) else "wrong"
+    return "blocked" if birth_date_check.blocked_until(access.participant) else "wrong"
 
 
-def _ask(request: HttpRequest, way: Way, problem: str) -> HttpResponse:
+def _ask(request: HttpRequest, access: PatientAccess, problem: str) -> HttpResponse:
     """Whatever was being posted rides along in the form. The page shows nothing about the patient."""
-    data, participant = request.POST, way.participant
+    data, participant = request.POST, access.participant
     context = {
         "organisation": participant.study.organisation,
         "contact": participant.site.contact,

@@ -50,13 +50,13 @@ def handovers_of(participant: Participant) -> HandoverQuerySet:
 
 
 def handover_for(token: str) -> Handover | None:
-    """Live or not."""
+    """The token's handover, whether or not it has ended."""
     related = (f"visit__participant__{name}" for name in ("study", "site", "contact"))
     return Handover.objects.select_related(*related).filter(token_hash=_hash(token)).first()
 
 
 def keep_alive(handover: Handover) -> bool:
-    """False if it has ended, or lain idle too long."""
+    """Notes that the tablet is in use. Returns False if the handover has ended, or lain idle too long."""
     return bool(Handover.objects.live().filter(pk=handover.pk).update(used_at=timezone.now()))
 
 

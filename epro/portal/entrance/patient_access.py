@@ -1,4 +1,4 @@
-"""The ways of reaching the patient's pages: their own link, the clinic's tablet, or through staff."""
+"""What a request may reach of one patient's pages: by their own link, on the clinic's tablet, or through staff."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,14 +17,14 @@ from epro.studies.staff.record_address import record_url
 
 
 @dataclass(frozen=True, kw_only=True)
-class Way:
-    """Made by a view that has authorised its request, and handed to `pages`."""
+class PatientAccess:
+    """Who is answering, for whom and in which mode. It is to a patient's page what `Access` is to a staff page."""
 
     participant: Participant
     actor: Actor
     mode: Response.Mode
     home: str
-    """A response's pages are under this, at its id."""
+    """The address of the welcome page. A response's pages are under it, at the response's id."""
     frame: str = "portal/frame.html"
     visit: Visit | None = None
     """The only visit that it reaches. None is all of them, and the diaries."""
@@ -33,7 +33,7 @@ class Way:
     """The response that the request names, if it was loaded along with the participant."""
 
     @classmethod
-    def by_link(cls, participant: Participant, opened: Response | None = None) -> "Way":
+    def by_link(cls, participant: Participant, opened: Response | None = None) -> "PatientAccess":
         home = link_path(participant)
         return cls(participant=participant, actor=participant.actor, mode=Response.Mode.LINK, home=home, opened=opened)
 

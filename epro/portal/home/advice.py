@@ -22,7 +22,7 @@ def reading(participant: Participant) -> str:
 
 
 def urgent_help_after(participant: Participant, response: Response | None) -> Text | None:
-    """If the response has ever raised a safety alert; or with none, if one of their drafts has."""
+    """The site's help text, if the response has ever raised a safety alert. With no response, any draft counts."""
     if response is None:
         response = next((response_of(participant, pk) for (pk,) in _alerted_drafts(participant.pk)), None)
     return safety_help(response) if response else None

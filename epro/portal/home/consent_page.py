@@ -5,28 +5,28 @@ from django.shortcuts import render
 
 from epro.errors import Refused
 from epro.outreach.addresses import opt_out_path
-from epro.portal.entrance.patient_access import Way
-from epro.portal.questions import question_pages
+from epro.portal.entrance.patient_access import PatientAccess
+from epro.portal.redirects import redirect_to
 from epro.studies.models import ConsentText
 from epro.studies.participants.consent import agree, decline, needs_consent, text_to_show
 
 
-def consent(request: HttpRequest, way: Way) -> HttpResponse:
-    participant = way.participant
-    if not (way.is_taking_answers and needs_consent(participant)):
-        return question_pages.go(request, way.home)
+def consent(request: HttpRequest, access: PatientAccess) -> HttpResponse:
+    participant = access.participant
+    if not (access.is_taking_answers and needs_consent(participant)):
+        return redirect_to(request, access.home)
     if request.method == "POST":
-        return question_pages.go(request, _decide(request, way))
+        return redirect_to(request, _decide(request, access))
     if "declined" in request.GET:
-        context = way.context() | {"opt_out": opt_out_path(participant)}
+        context = access.context() | {"opt_out": opt_out_path(participant)}
         return render(request, "portal/declined.html", context)
-    context = way.context() | {"text": text_to_show(participant), "again": participant.consents.exists()}
+    context = access.context() | {"text": text_to_show(participant), "again": participant.consents.exists()}
     return render(request, "portal/consent.html", context)
 
 
-def _decide(request: HttpRequest, way: Way) -> str:
-    """About the text that was on the page, even if a newer one has since been published. Returns where to go."""
-    participant, here = way.participant, f"{way.home}consent/"
+def _decide(request: HttpRequest, access: PatientAccess) -> str:
+    """Records the decision on the text that was shown, even if there is now a newer one. Returns where to go."""
+    participant, here = access.participant, f"{access.home}consent/"
     texts = ConsentText.objects.filter(
         version__study=participant.study, language__in=[participant.language, participant.fallback_language]
     )
@@ -35,9 +35,9 @@ def _decide(request: HttpRequest, way: Way) -> str:
         return here
     try:
         if ".decline" in request.POST:
-            decline(actor=way.actor, participant=participant, text=shown)
+            decline(actor=access.actor, participant=participant, text=shown)
             return f"{here}?declined"
-        agree(actor=way.actor, participant=participant, text=shown)
+        agree(actor=access.actor, participant=participant, text=shown)
     except Refused:
         return here
-    return f"{way.home}?agreed"
+    return f"{access.home}?agreed"

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Max
 
-from epro.portal.entrance.patient_access import Way
+from epro.portal.entrance.patient_access import PatientAccess
 from epro.responses.entry.agenda import DiaryEntry, Questionnaire, answerable_entries
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import has_consent
@@ -32,36 +32,36 @@ def key_of(questionnaire: Questionnaire) -> str:
     return f"{questionnaire.visit.pk}:{questionnaire.instrument.key}"
 
 
-def offers_context(way: Way, first: str = "") -> dict[str, Any]:
+def offers_context(access: PatientAccess, first: str = "") -> dict[str, Any]:
     """`first` is the key of the one to put at the top."""
-    participant = way.participant
-    due = sorted(way.due(), key=lambda questionnaire: key_of(questionnaire) != first)
+    participant = access.participant
+    due = sorted(access.due(), key=lambda questionnaire: key_of(questionnaire) != first)
     several = len({questionnaire.visit for questionnaire in due}) > 1
     offers = [_offer(participant, questionnaire, name_visit=several) for questionnaire in due]
-    context = {"has_consent": has_consent(participant)} | _outlook(way)
+    context = {"has_consent": has_consent(participant)} | _outlook(access)
     if offers:
         context |= {"offer": offers[0], "later": offers[1:], "minutes": sum(offer.minutes for offer in offers)}
     return context
 
 
-def _outlook(way: Way) -> dict[str, Any]:
-    if way.visit:
-        return {"received": way.visit.state == Visit.State.COMPLETE}
-    participant, study = way.participant, way.participant.study
+def _outlook(access: PatientAccess) -> dict[str, Any]:
+    if access.visit:
+        return {"received": access.visit.state == Visit.State.COMPLETE}
+    participant, study = access.participant, access.participant.study
     today, visits = participant.today(), visits_of(participant)
     past = [visit for visit in visits if visit.due_on <= today]
     coming = (visit.due_on for visit in visits if visit.due_on > today and visit.state == Visit.State.PENDING)
-    expected = way.is_taking_answers and study.state == Study.State.LIVE
+    expected = access.is_taking_answers and study.state == Study.State.LIVE
     return {
         "received": bool(past) and past[-1].state == Visit.State.COMPLETE,
         "next_on": next(coming, None) if expected else None,
         "diaries": [entry_offer(entry) for entry in answerable_entries(participant)],
-        "has_results": study.show_results and way.is_taking_answers and _has_sent(way),
+        "has_results": study.show_results and access.is_taking_answers and _has_sent(access),
     }
 
 
-def _has_sent(way: Way) -> bool:
-    return way.responses().submitted().exclude(visit=None).exists()
+def _has_sent(access: PatientAccess) -> bool:
+    return access.responses().submitted().exclude(visit=None).exists()
 
 
 def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit: bool) -> Offer:

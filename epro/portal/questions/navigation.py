@@ -1,22 +1,25 @@
 """Which page comes before and after which."""
 
-from epro.portal.questions.open_questionnaire import Sitting
+from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from instruments.flow import Page
 
 
-class Route:
-    """The pages as the answers now stand. With `then="review"`, the patient is changing an answer from the review."""
+class PageNavigator:
+    """Gives the address of a questionnaire's next, previous or first open page, as its answers now stand.
 
-    def __init__(self, sitting: Sitting, then: str = "") -> None:
-        self.sitting = sitting
+    With `then="review"`, the patient is changing an answer from the review, and goes back there.
+    """
+
+    def __init__(self, questionnaire: OpenQuestionnaire, then: str = "") -> None:
+        self.questionnaire = questionnaire
         self.then = then if then == "review" else ""
-        self.flow = sitting.flow()
-        self.pages = self.flow.pages(sitting.by_section)
-        self.open_page = self.flow.first_open_page(sitting.by_section)
+        self.flow = questionnaire.flow()
+        self.pages = self.flow.pages(questionnaire.by_section)
+        self.open_page = self.flow.first_open_page(questionnaire.by_section)
 
     def page(self, item_id: str) -> Page | None:
-        """None if the logic hides the item, or questions before it have yet to be put."""
-        page = self.flow.page_of(item_id, self.sitting.by_section)
+        """The item's page. It is None if the logic hides the item, or earlier questions have yet to be put."""
+        page = self.flow.page_of(item_id, self.questionnaire.by_section)
         return None if page and self.open_page and page.place > self.open_page.place else page
 
     def resume(self, notice: str = "") -> str:
@@ -33,16 +36,16 @@ class Route:
         if self.then and not self.open_page:
             return self.to(None)
         place = self._place_of(page)
-        return self.to(self.pages[place - 1]) if place else self.sitting.home
+        return self.to(self.pages[place - 1]) if place else self.questionnaire.home
 
     def to(self, page: Page | None, notice: str = "") -> str:
-        """None is the review."""
+        """The address of a page, or with None that of the review."""
         if page is None:
-            return self.sitting.url("review", notice=notice)
-        return self.sitting.page_url(page, then=self.then, notice=notice)
+            return self.questionnaire.url("review", notice=notice)
+        return self.questionnaire.page_url(page, then=self.then, notice=notice)
 
     def _place_of(self, page: Page) -> int:
-        """Looked up again, as the page may come from the route before its answers were saved."""
-        now = self.flow.page_of(page.id, self.sitting.by_section)
+        """The place is looked up again, as the page may have been found before its answers were saved."""
+        now = self.flow.page_of(page.id, self.questionnaire.by_section)
         assert now is not None
         return now.place

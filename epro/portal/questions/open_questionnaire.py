@@ -13,8 +13,8 @@ from instruments.texts import fill, needs_filling
 
 
 @dataclass(kw_only=True)
-class Sitting(ABC):
-    """One questionnaire being answered. A view that has authorised its request makes one and hands it to `steps`."""
+class OpenQuestionnaire(ABC):
+    """One questionnaire being answered. A view authorises its request, makes one and hands it to `question_pages`."""
 
     saves_as_given: ClassVar[bool] = True
 
@@ -26,7 +26,7 @@ class Sitting(ABC):
     by_section: bool
     today: date
     path: str
-    """Its steps are at `question/` and `review/` under this."""
+    """The address under which its pages are, at `question/` and `review/`."""
     home: str
     """Where Back leads from the first page."""
     has_shown_own_words: bool = False
@@ -34,7 +34,7 @@ class Sitting(ABC):
 
     @abstractmethod
     def save(self, answers: Mapping[str, Any]) -> None:
-        """Adds to `self.answers`. Raises `Conflict` if these were changed since the sitting was made."""
+        """Adds these to `self.answers`. Raises `Conflict` if they were changed elsewhere since it was loaded."""
 
     @abstractmethod
     def submit(self) -> str:
@@ -42,7 +42,7 @@ class Sitting(ABC):
 
     @abstractmethod
     def frame_context(self) -> dict[str, Any]:
-        """Holds `frame`, the template that its pages extend, and what that needs."""
+        """The context holds `frame`, the template that its pages extend, and what that template needs."""
 
     def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
         answers = {**self.answers, **(changes or {})}

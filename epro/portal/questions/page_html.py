@@ -42,25 +42,27 @@ class _FieldsOnly(FormHelper):  # type: ignore[misc]
 
 
 def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> str:
-    sitting, items, prompted = form.sitting, form.page.items, context["prompted"]
-    is_fresh = not (form.is_bound or prompted or any(name in sitting.answers for name in form.fields))
-    common = _fresh(sitting.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
-    context = context | {"questions": common or _render(form, sitting.instrument, items, sitting.fill, prompted)}
+    questionnaire, items, prompted = form.questionnaire, form.page.items, context["prompted"]
+    is_fresh = not (form.is_bound or prompted or any(name in questionnaire.answers for name in form.fields))
+    common = _fresh(questionnaire.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
+    context = context | {
+        "questions": common or _render(form, questionnaire.instrument, items, questionnaire.fill, prompted)
+    }
     is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
-    if common and is_plain and not sitting.has_shown_own_words:
+    if common and is_plain and not questionnaire.has_shown_own_words:
         return _plain_page(get_language(), tuple(context[name] for name in PLAIN_VALUES))
     return render_to_string(TEMPLATE, context | {"form": form}, request)
 
 
 @lru_cache(maxsize=2000)
 def _plain_page(language: str | None, values: tuple[Hashable, ...]) -> str:
-    """As everyone at a site sees it. The template is given these values alone, so it can show nothing else."""
+    """The page as everyone at a site sees it. Its template is given these values alone, so shows nothing else."""
     return render_to_string(TEMPLATE, dict(zip(PLAIN_VALUES, values, strict=True)))
 
 
 @lru_cache(maxsize=2000)
 def _fresh(instrument: Instrument, item_ids: tuple[str, ...], language: str | None) -> str | None:
-    """As everyone first sees them. It is given nothing of a patient's, so None if their words need that."""
+    """The questions as everyone first sees them, or None if their words need something of a patient's."""
     form, items = forms.Form(), [instrument.items[item_id] for item_id in item_ids]
     for item in items:
         if needs_filling(item.text):

@@ -7,8 +7,8 @@ from typing import Any
 from django.utils import formats
 from django.utils.translation import gettext as _
 
-from epro.portal.questions.navigation import Route
-from epro.portal.questions.open_questionnaire import Sitting
+from epro.portal.questions.navigation import PageNavigator
+from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from instruments.definition import Item
 from instruments.flow import Page
 from instruments.numbers import written
@@ -31,22 +31,22 @@ class Section:
     answers: list[Answer]
 
 
-def page_context(route: Route, page: Page) -> dict[str, Any]:
-    sitting, part = route.sitting, page.part
-    done, total = page.questions_before, route.flow.progress.total
-    heading = sitting.fill(page.items[0].heading or part.title)
-    opens_part = page.place == 0 or route.pages[page.place - 1].part is not part
+def page_context(navigator: PageNavigator, page: Page) -> dict[str, Any]:
+    questionnaire, part = navigator.questionnaire, page.part
+    done, total = page.questions_before, navigator.flow.progress.total
+    heading = questionnaire.fill(page.items[0].heading or part.title)
+    opens_part = page.place == 0 or navigator.pages[page.place - 1].part is not part
     return {
-        "wording_language": sitting.instrument.language,
-        "saves_as_given": sitting.saves_as_given,
+        "wording_language": questionnaire.instrument.language,
+        "saves_as_given": questionnaire.saves_as_given,
         "position": _position(done, len(page.questions), total),
         "done": done,
         "total": total,
         "alone": len(page.questions) == 1,
         "heading": heading,
-        "title": heading or sitting.fill(sitting.instrument.patient_title),
-        "introduction": sitting.fill(part.introduction) if opens_part else "",
-        "reminder": sitting.fill(sitting.instrument.reminder_for(part, follow_up=sitting.follow_up)),
+        "title": heading or questionnaire.fill(questionnaire.instrument.patient_title),
+        "introduction": questionnaire.fill(part.introduction) if opens_part else "",
+        "reminder": questionnaire.fill(questionnaire.instrument.reminder_for(part, follow_up=questionnaire.follow_up)),
     }
 
 
@@ -59,27 +59,27 @@ def _position(done: int, count: int, total: int) -> str:
     return _("Questions %(first)s to %(last)s of %(total)s") % numbers
 
 
-def review_sections(route: Route) -> list[Section]:
-    sitting, answers = route.sitting, route.flow.answers
+def review_sections(navigator: PageNavigator) -> list[Section]:
+    questionnaire, answers = navigator.questionnaire, navigator.flow.answers
     sections: list[Section] = []
-    for part in route.flow.parts:
+    for part in navigator.flow.parts:
         rows = [
             Answer(
-                sitting.fill(item.text),
-                _in_words(sitting, item, answers[item.id]),
+                questionnaire.fill(item.text),
+                _in_words(questionnaire, item, answers[item.id]),
                 item.type in ("choice", "multiple"),
-                sitting.url("question", id=item.id, then="review"),
+                questionnaire.url("question", id=item.id, then="review"),
             )
             for item in part.items
             if item.id in answers
         ]
-        reminder = sitting.instrument.reminder_for(part, follow_up=sitting.follow_up)
+        reminder = questionnaire.instrument.reminder_for(part, follow_up=questionnaire.follow_up)
         if rows:
-            sections.append(Section(sitting.fill(part.title), sitting.fill(reminder), rows))
+            sections.append(Section(questionnaire.fill(part.title), questionnaire.fill(reminder), rows))
     return sections
 
 
-def _in_words(sitting: Sitting, item: Item, value: Any) -> str:
+def _in_words(questionnaire: OpenQuestionnaire, item: Item, value: Any) -> str:
     if value is None:
         return ""
     if item.type == "date":
@@ -89,5 +89,5 @@ def _in_words(sitting: Sitting, item: Item, value: Any) -> str:
         numbers = {"value": written(value), "least": written(item.min), "most": written(item.max)}
         words = _("%(value)s out of %(most)s") if item.min == 0 else _("%(value)s, from %(least)s to %(most)s")
         end = {item.min: item.min_label, item.max: item.max_label}.get(value)
-        return words % numbers + (f" ({sitting.fill(end)})" if end else "")
-    return sitting.fill(item.describe(value)) if item.options else item.describe(value)
+        return words % numbers + (f" ({questionnaire.fill(end)})" if end else "")
+    return questionnaire.fill(item.describe(value)) if item.options else item.describe(value)

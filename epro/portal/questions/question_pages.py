@@ -1,86 +1,73 @@
-"""The question and review pages of any sitting. A post that succeeds ends in a redirect, so Back and reload work."""
+"""The question and review pages of any questionnaire. A good post ends in a redirect, so Back and reload work."""
 
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from epro.errors import Conflict
 from epro.portal.questions import presenters
 from epro.portal.questions.forms import PageForm
-from epro.portal.questions.navigation import Route
-from epro.portal.questions.open_questionnaire import Sitting
+from epro.portal.questions.navigation import PageNavigator
+from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.portal.questions.page_html import page_html
+from epro.portal.questions.page_post import Button, PagePost
+from epro.portal.redirects import redirect_to
 from epro.responses.entry.answering import Unfinished, fingerprint
 from instruments.flow import Page
 
 
-def go(request: HttpRequest, url: str) -> HttpResponse:
-    """A redirect. The page's script posts for itself, to outlast a dropped connection, and is told where to go."""
-    if request.method == "POST" and "X-Enhanced" in request.headers:
-        return JsonResponse({"location": url})
-    return redirect(url)
+def show(
+    request: HttpRequest, questionnaire: OpenQuestionnaire, template: str, context: dict[str, Any]
+) -> HttpResponse:
+    return render(request, template, _frame(request, questionnaire) | context)
 
 
-def show(request: HttpRequest, sitting: Sitting, template: str, context: dict[str, Any]) -> HttpResponse:
-    return render(request, template, _frame(request, sitting) | context)
+def _frame(request: HttpRequest, questionnaire: OpenQuestionnaire) -> dict[str, Any]:
+    return questionnaire.frame_context() | {"questionnaire": questionnaire, "notice": request.GET.get("notice", "")}
 
 
-def _frame(request: HttpRequest, sitting: Sitting) -> dict[str, Any]:
-    return sitting.frame_context() | {"sitting": sitting, "notice": request.GET.get("notice", "")}
-
-
-def question(request: HttpRequest, sitting: Sitting) -> HttpResponse:
-    route = Route(sitting, request.GET.get("then", ""))
-    page = route.page(request.GET.get("id", ""))
+def question(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
+    navigator = PageNavigator(questionnaire, request.GET.get("then", ""))
+    page = navigator.page(request.GET.get("id", ""))
     if page is None:
-        return go(request, route.resume("moved" if request.method == "POST" else ""))
+        return redirect_to(request, navigator.resume("moved" if request.method == "POST" else ""))
     if request.method != "POST":
-        return _show_page(request, route, PageForm(sitting, page))
+        return _show_page(request, navigator, PageForm(questionnaire, page))
     try:
-        return _answer(request, route, page)
+        return _save_and_move_on(request, navigator, page)
     except Conflict:
-        return go(request, route.to(page, "changed"))
+        return redirect_to(request, navigator.to(page, "changed"))
 
 
-def _answer(request: HttpRequest, route: Route, page: Page) -> HttpResponse:
-    sitting, way = route.sitting, request.POST.get(".go", "next")
-    form = PageForm(sitting, page, request.POST)
-    overtaken = form.overtaken()
-    given = dict.fromkeys(form.fields) if way == "clear" else form.given()
-    # A blank is "left unanswered" only once the patient has been prompted and goes on.
-    excused = set(request.POST.getlist(".excused"))
-    blank = {name for name, value in given.items() if value is None}
-    left = blank & excused if way == "next" and not form.errors else set()
-    before = dict(sitting.answers)
-    waiting = blank - left - before.keys()
-    sitting.save({name: value for name, value in given.items() if name not in overtaken | waiting})
+def _save_and_move_on(request: HttpRequest, navigator: PageNavigator, page: Page) -> HttpResponse:
+    questionnaire = navigator.questionnaire
+    post, before = PagePost(questionnaire, page, request.POST), dict(questionnaire.answers)
+    questionnaire.save(post.answers_to_store())
 
-    if overtaken:
-        return go(request, route.to(page, "changed"))
-    if way == "stay":
-        return JsonResponse({"seen": form.seen} | _help(sitting))
-    if sitting.answers != before:
-        route = Route(sitting, route.then)
-    if way == "clear":
-        return go(request, route.to(page))
-    if form.errors:
-        return _show_page(request, route, form)
-    if way == "back":
-        return go(request, route.before(page))
-    if blank - excused:
-        return go(request, route.to(page, "blank"))
-    return go(request, route.after(page))
+    if post.changed_elsewhere:
+        return redirect_to(request, navigator.to(page, "changed"))
+    if post.button == Button.STAY:
+        return JsonResponse({"seen": post.form.seen} | _help(questionnaire))
+    if questionnaire.answers != before:  # the skip logic may now lead elsewhere
+        navigator = PageNavigator(questionnaire, navigator.then)
+    if post.button == Button.CLEAR:
+        return redirect_to(request, navigator.to(page))
+    if post.form.errors:
+        return _show_page(request, navigator, post.form)
+    if post.button == Button.BACK:
+        return redirect_to(request, navigator.before(page))
+    return redirect_to(request, navigator.to(page, "blank") if post.needs_prompt() else navigator.after(page))
 
 
-def _help(sitting: Sitting) -> dict[str, str]:
-    context = sitting.frame_context()
+def _help(questionnaire: OpenQuestionnaire) -> dict[str, str]:
+    context = questionnaire.frame_context()
     return {"help": render_to_string("portal/urgent_help.html", context).strip()} if context.get("urgent_help") else {}
 
 
-def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpResponse:
-    answers = route.sitting.answers
+def _show_page(request: HttpRequest, navigator: PageNavigator, form: PageForm) -> HttpResponse:
+    answers = navigator.questionnaire.answers
     blank = [name for name in form.fields if answers.get(name) is None]
     prompted = blank if request.GET.get("notice") == "blank" and not form.is_bound else []
     excused = {*prompted, *request.POST.getlist(".excused")}
@@ -90,27 +77,27 @@ def _show_page(request: HttpRequest, route: Route, form: PageForm) -> HttpRespon
         "excused": [name for name in blank if name in answers or name in excused],
         "blank": bool(blank),
     }
-    context |= _frame(request, route.sitting) | presenters.page_context(route, form.page)
+    context |= _frame(request, navigator.questionnaire) | presenters.page_context(navigator, form.page)
     return HttpResponse(page_html(request, form, context))
 
 
-def review(request: HttpRequest, sitting: Sitting) -> HttpResponse:
-    route, posted = Route(sitting, "review"), request.method == "POST"
-    if route.open_page:
-        return go(request, route.resume("moved" if posted else ""))
-    answers = route.flow.answers
+def review(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
+    navigator, posted = PageNavigator(questionnaire, "review"), request.method == "POST"
+    if navigator.open_page:
+        return redirect_to(request, navigator.resume("moved" if posted else ""))
+    answers = navigator.flow.answers
     seen = fingerprint(answers, answers)
     if posted:
         if request.POST.get(".seen") != seen:
-            return go(request, route.to(None, "changed"))
+            return redirect_to(request, navigator.to(None, "changed"))
         try:
-            return go(request, sitting.submit())
+            return redirect_to(request, questionnaire.submit())
         except Unfinished:
-            return go(request, route.to(None, "changed"))
+            return redirect_to(request, navigator.to(None, "changed"))
     context = {
-        "sections": presenters.review_sections(route),
+        "sections": presenters.review_sections(navigator),
         "unanswered": sum(value is None for value in answers.values()),
         "seen": seen,
-        "back_url": sitting.page_url(route.pages[-1]) if route.pages else sitting.home,
+        "back_url": questionnaire.page_url(navigator.pages[-1]) if navigator.pages else questionnaire.home,
     }
-    return show(request, sitting, "portal/review.html", context)
+    return show(request, questionnaire, "portal/review.html", context)

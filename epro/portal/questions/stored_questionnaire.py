@@ -1,24 +1,24 @@
-"""A sitting whose answers are kept in a response."""
+"""An open questionnaire whose answers are kept in a response."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from epro.portal.entrance.patient_access import Way
-from epro.portal.questions.open_questionnaire import Sitting
+from epro.portal.entrance.patient_access import PatientAccess
+from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.responses.entry.answering import fingerprint, save_answers, submit
 from epro.responses.models import Response
 
 
 @dataclass(kw_only=True)
-class StoredSitting(Sitting):
-    way: Way
+class StoredQuestionnaire(OpenQuestionnaire):
+    access: PatientAccess
     response: Response
 
     @classmethod
-    def of(cls, response: Response, way: Way) -> Self:
+    def of(cls, response: Response, access: PatientAccess) -> Self:
         return cls(
-            way=way,
+            access=access,
             response=response,
             instrument=response.definition,
             parts=response.parts,
@@ -27,21 +27,21 @@ class StoredSitting(Sitting):
             follow_up=response.follow_up,
             by_section=response.participant.study.section_per_page,
             today=response.completed_on or response.participant.today(),
-            path=f"{way.home}{response.pk}/",
-            home=way.home,
+            path=f"{access.home}{response.pk}/",
+            home=access.home,
         )
 
     def save(self, answers: Mapping[str, Any]) -> None:
         # Next usually posts what was saved as it was given, and then needs no lock.
         if all(name in self.answers and self.answers[name] == value for name, value in answers.items()):
             return
-        seen, way = fingerprint(self.answers, answers), self.way
-        saved = save_answers(actor=way.actor, response=self.response, answers=answers, seen=seen, mode=way.mode)
+        seen, access = fingerprint(self.answers, answers), self.access
+        saved = save_answers(actor=access.actor, response=self.response, answers=answers, seen=seen, mode=access.mode)
         self.response, self.answers = saved, saved.answers
 
     def submit(self) -> str:
-        submit(actor=self.way.actor, response=self.response, mode=self.way.mode)
+        submit(actor=self.access.actor, response=self.response, mode=self.access.mode)
         return self.url("thanks")
 
     def frame_context(self) -> dict[str, Any]:
-        return self.way.context(self.response)
+        return self.access.context(self.response)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from django.db.models import Case, Exists, Min, OuterRef, When
 
 from epro.reports.caseload.filters import Scope
-from epro.responses.models import Alert, Standing
+from epro.responses.models import Alert, CaseloadEntry
 from epro.studies.models import Participant
 
 # What to sort by, and the participant's id.
@@ -28,7 +28,7 @@ def _alerted(scope: Scope, band: str, limit: int) -> Iterator[Place]:
     """Safety first, then the longest wait. An alert outlasts a withdrawal."""
     alerts = Alert.objects.open().filter(scope.q("participant__", everyone=True), study=scope.study_id)
     if band:
-        alerts = alerts.filter(Exists(Standing.objects.filter(participant=OuterRef("participant"), band=band)))
+        alerts = alerts.filter(Exists(CaseloadEntry.objects.filter(participant=OuterRef("participant"), band=band)))
     rows = alerts.values("participant").annotate(
         urgency=Min(Case(When(safety=True, then=0), default=1)), since=Min("raised_at")
     )
@@ -38,7 +38,7 @@ def _alerted(scope: Scope, band: str, limit: int) -> Iterator[Place]:
 
 def _scored(scope: Scope, band: str, limit: int) -> Iterator[Place]:
     """Worsening first, then the most recently answered."""
-    rows = Standing.objects.filter(
+    rows = CaseloadEntry.objects.filter(
         scope.q("participant__"), ~_has_alert("participant"), study=scope.study_id, band=band
     )
     rows = rows.order_by("-worsening", "-answered_on", "participant")
@@ -49,7 +49,7 @@ def _scored(scope: Scope, band: str, limit: int) -> Iterator[Place]:
 def _unscored(scope: Scope, band: str, limit: int) -> Iterator[Place]:
     """In the order of their enrolment."""
     if not band:
-        scored = Exists(Standing.objects.filter(participant=OuterRef("pk")))
+        scored = Exists(CaseloadEntry.objects.filter(participant=OuterRef("pk")))
         rows = Participant.objects.filter(scope.q(), ~scored, ~_has_alert("pk"), study=scope.study_id)
         yield from (((0, 0), pk) for pk in rows.order_by("pk").values_list("pk", flat=True)[:limit])
 

@@ -55,6 +55,7 @@ def start_response(
         return questionnaire.response
     if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
         raise Refused("This questionnaire is not open.")
+    _require_asking(actor, participant, visit, mode)
     require_consent(participant)
     response = answer_changes.new_response(actor, questionnaire, mode, timezone.now())
     insert(response)
@@ -77,6 +78,7 @@ def start_diary_entry(
         return entry.response
     if actor.is_patient and participant.study.state != Study.State.LIVE:
         raise Refused("This diary is not open.")
+    _require_asking(actor, participant, None, mode)
     require_consent(participant)
     response = answer_changes.new_response(actor, entry, mode, timezone.now())
     response.save()
@@ -97,7 +99,7 @@ def save_answers(
 
     An answer that a later change hides stays in the draft, unused, so that changing back restores it.
     """
-    response = _draft(actor, response)
+    response = _draft(actor, response, mode)
     before = response.answers
     given = answer_changes.checked(response, answers)
     if all(key in before and before[key] == value for key, value in given.items()):
@@ -119,7 +121,7 @@ def save_answers(
 @transaction.atomic
 def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = None) -> Response:
     """Raises `AlreadySubmitted` the second time, having changed nothing."""
-    response = _draft(actor, response)
+    response = _draft(actor, response, mode)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
     require_consent(response.participant)
@@ -172,10 +174,25 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
     return participant
 
 
-def _draft(actor: Actor, response: Response) -> Response:
-    """Read again under the lock, as another request may have changed it."""
+def _require_asking(actor: Actor, participant: Participant, visit: Visit | None, mode: Response.Mode | None) -> None:
+    """Nobody is asked at a missed visit, or once they have left. Staff can still type in what was given on paper."""
+    if not (actor.is_patient or mode in (Response.Mode.TELEPHONE, Response.Mode.PROXY)):
+        return
+    if visit is not None and visit.state == Visit.State.MISSED:
+        raise Refused("This visit was marked as missed, so it takes no answers until it is reopened.")
+    if participant.status != Participant.Status.ACTIVE:
+        raise Refused(f"{participant.code} is no longer taking part.")
+
+
+def _draft(actor: Actor, response: Response, mode: Response.Mode | None) -> Response:
+    """The draft, read again under the lock, as another request may have changed it."""
+    revision = response.participant.revision
     draft = locked_response(response.pk)
     _admit(actor, draft.participant)
     if draft.is_submitted:
         raise AlreadySubmitted("These answers have already been received.")
+    # The visit was read without a lock, so an edit that this request waited for is not in it yet.
+    if draft.visit_id and draft.participant.revision != revision:
+        draft.visit = visit_of(draft.participant, draft.visit_id)
+    _require_asking(actor, draft.participant, draft.visit, mode)
     return draft

@@ -12,7 +12,7 @@ from django.db.models import F, QuerySet
 from epro.catalogue.models import Version
 from epro.queries import Prepared, insert_all
 from epro.responses import models
-from epro.responses.models.standing import Standing
+from epro.responses.models.caseload import CaseloadEntry
 from epro.responses.results.presenters import Change, change_in
 from epro.studies.models import Participant
 from instruments.definition import Instrument, Score
@@ -30,7 +30,7 @@ Asked = tuple[Instrument, Reading | None]
 
 
 @dataclass(frozen=True)
-class Course:
+class ScoreHistory:
     """One participant's values of one headline score, in the order of their visits. There is at least one."""
 
     instrument: Instrument
@@ -74,7 +74,7 @@ def same_scale(one: Score, other: Score) -> bool:
     return (one.min, one.max, one.better) == (other.min, other.max, other.better)
 
 
-def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
+def score_histories_of(participant_ids: Collection[int]) -> dict[int, list[ScoreHistory]]:
     """By participant, in two queries however many there are."""
     rows = _readings(participant_ids)
     versions = {version.pk: version for version in _versions({row[1] for row in rows})}
@@ -83,10 +83,10 @@ def courses_of(participant_ids: Collection[int]) -> dict[int, list[Course]]:
         instrument = versions[version_id].instrument
         reading = None if value is None else Reading(value, band, day, visit_id, wording)
         found[participant_id, instrument.key].setdefault(key, []).append((instrument, reading))
-    courses: dict[int, list[Course]] = defaultdict(list)
+    histories: dict[int, list[ScoreHistory]] = defaultdict(list)
     for (participant_id, _), by_score in sorted(found.items()):
-        courses[participant_id] += _courses(by_score)
-    return courses
+        histories[participant_id] += _histories(by_score)
+    return histories
 
 
 @Prepared
@@ -103,35 +103,35 @@ def _versions(ids: Collection[int]) -> QuerySet[Version]:
     return Version.objects.defer("source").filter(pk__in=ids)
 
 
-def _courses(by_score: dict[str, list[Asked]]) -> Iterator[Course]:
+def _histories(by_score: dict[str, list[Asked]]) -> Iterator[ScoreHistory]:
     """Each score as its latest version defines it, in the definition's order."""
     latest = {key: asked[-1][0] for key, asked in by_score.items()}
     keys = sorted(latest, key=lambda key: list(latest[key].scores).index(key))
     for score in headlines_among([latest[key].scores[key] for key in keys]):
         if readings := [each for then, each in by_score[score.id] if each and same_scale(then.scores[score.id], score)]:
-            yield Course(latest[score.id], score, readings)
+            yield ScoreHistory(latest[score.id], score, readings)
 
 
-def update_standings(participants: Collection[Participant]) -> None:
+def update_caseload(participants: Collection[Participant]) -> None:
     """Call it in the transaction that stores their scores, with the participants locked."""
     studies = {participant.pk: participant.study_id for participant in participants}
     if not studies:
         return
-    rows: list[Standing] = []
-    for pk, courses in courses_of(list(studies)).items():
-        if courses:
-            worsening = any(course.is_worsening for course in courses)
-            day = max(course.latest.day for course in courses)
-            bands = [band_key(each.instrument, each.score, each.latest.band) for each in courses if each.latest.band]
+    rows: list[CaseloadEntry] = []
+    for pk, histories in score_histories_of(list(studies)).items():
+        if histories:
+            worsening = any(history.is_worsening for history in histories)
+            day = max(history.latest.day for history in histories)
+            bands = [band_key(each.instrument, each.score, each.latest.band) for each in histories if each.latest.band]
             rows += (
-                Standing(participant_id=pk, study_id=studies[pk], band=band, worsening=worsening, answered_on=day)
+                CaseloadEntry(participant_id=pk, study_id=studies[pk], band=band, worsening=worsening, answered_on=day)
                 for band in ["", *bands]
             )
-    if outdated := [pk for (pk,) in _standings(list(studies))]:
-        Standing.objects.filter(pk__in=outdated).delete()
+    if outdated := [pk for (pk,) in _entries(list(studies))]:
+        CaseloadEntry.objects.filter(pk__in=outdated).delete()
     insert_all(rows)
 
 
 @Prepared
-def _standings(participant_ids: Collection[int]) -> QuerySet[Standing, tuple[int]]:
-    return Standing.objects.filter(participant__in=participant_ids).values_list("pk")
+def _entries(participant_ids: Collection[int]) -> QuerySet[CaseloadEntry, tuple[int]]:
+    return CaseloadEntry.objects.filter(participant__in=participant_ids).values_list("pk")

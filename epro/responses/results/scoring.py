@@ -11,7 +11,7 @@ from epro.audit.trail import Entry, record
 from epro.queries import Prepared, insert_all, update_all
 from epro.responses.alerts.raising import raise_scored_alerts
 from epro.responses.models import Response, Score
-from epro.responses.results.caseload import update_standings
+from epro.responses.results.caseload import update_caseload
 from epro.responses.results.series import baselines_of, key_of, results_of, series_of
 
 Stored = dict[str, tuple[float | None, str, str]]
@@ -36,7 +36,7 @@ def score_responses(response_ids: Collection[int]) -> None:
                 if new != old or response.scored_at is None:
                     changed[response] = (old, new)
     _store(changed)
-    update_standings({response.participant for response in changed})
+    update_caseload({response.participant for response in changed})
     raise_scored_alerts({*response_ids, *(response.pk for response in changed)}, series)
 
 

@@ -51,7 +51,7 @@ HARMLESS = {
     "responses.Alert": "rule title condition",
     "responses.Response": "instrument parts wording",
     "responses.Score": "key band reason",
-    "responses.Standing": "band",
+    "responses.CaseloadEntry": "band",
     "sessions.Session": "session_data",
     "studies.Participant": "code time_zone attributes",
 }

@@ -8,6 +8,7 @@ from django.db import connection
 from django.http import Http404
 from django.utils import timezone
 
+from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.errors import Conflict, Refused
 from epro.jobs.models import Job
@@ -20,6 +21,9 @@ from epro.responses.entry.answering import (
     start_response,
     submit,
 )
+from epro.responses.models import Response
+from epro.studies.models import Participant
+from epro.studies.schedule.visits import mark_missed, reopen
 from tests import cast
 
 
@@ -110,3 +114,41 @@ def test_submitting_twice_at_once_submits_once(participant):
     assert sorted(outcomes) == [False, True]
     assert Job.objects.filter(kind="responses.score").count() == 1
     assert participant.visits.get().state == "complete"
+
+
+@pytest.mark.parametrize("mode", [None, Response.Mode.TELEPHONE, Response.Mode.PROXY])
+def test_a_missed_visit_takes_no_answers_until_it_is_reopened(participant, mode):
+    response = save(cast.start(participant, "tsqm"), cast.TSQM_MIXED)
+    giving = {"actor": CONSOLE if mode else participant.actor, "response": response, "mode": mode}
+    mark_missed(actor=CONSOLE, visits=[response.visit], reason="In hospital")
+
+    with pytest.raises(Refused, match="marked as missed"):
+        save_answers(answers={"q1": 1}, **giving)
+    with pytest.raises(Refused, match="marked as missed"):
+        submit(**giving)
+    assert Response.objects.values_list("answers", "submitted_at").get() == (cast.TSQM_MIXED, None)
+
+    reopen(actor=CONSOLE, visits=[response.visit], until=response.visit.closes_on, reason="Home again")
+    assert submit(**giving).is_submitted
+
+
+def test_staff_can_still_type_in_a_paper_for_a_missed_visit(participant):
+    response = cast.start(participant, "tsqm")
+    mark_missed(actor=CONSOLE, visits=[response.visit], reason="No reply")
+
+    save_answers(actor=CONSOLE, response=response, answers=cast.TSQM_MIXED, mode=Response.Mode.PAPER)
+
+    assert submit(actor=CONSOLE, response=response).is_submitted
+
+
+@pytest.mark.parametrize("obstacle", ["marked as missed", "no longer taking part"])
+def test_an_interview_does_not_begin_where_the_patient_is_no_longer_asked(participant, obstacle):
+    visit = participant.visits.get()
+    if obstacle == "marked as missed":
+        mark_missed(actor=CONSOLE, visits=[visit], reason="No reply")
+    else:
+        Participant.objects.update(status=Participant.Status.WITHDRAWN)
+
+    with pytest.raises(Refused, match=obstacle):
+        start_response(actor=CONSOLE, visit=visit, instrument="tsqm", mode=Response.Mode.TELEPHONE)
+    assert not Response.objects.exists()

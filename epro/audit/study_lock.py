@@ -1,22 +1,32 @@
-"""What a locked study refuses. Every change writes an event, so the trail is where it is stopped."""
+"""What a locked study refuses. Every change writes an event, so `trail.record` is where it is stopped."""
 
 from collections.abc import Sequence
 
 from django.db import connection
 
-from epro.audit.erasures import ERASED
+from epro import moved
 from epro.audit.models import Event
 from epro.errors import Locked
 from epro.queries import execute
 
 MESSAGE = "The study is locked, so nothing was changed."
-READING = (".viewed", ".printed", ".exported", ".downloaded", ".ordered")
-ALLOWED = frozenset(
+# These read the data, or take a copy. Printing a letter sends it, so that is not among them.
+_READINGS = frozenset(
+    {
+        *("alert.viewed", "api.viewed", "call.viewed", "history.viewed", "link.viewed", "message.viewed"),
+        *("page.viewed", "record.viewed", "summary.viewed"),
+        *("consent.printed", "form.printed", "summary.printed"),
+        *("file.ordered", "file.downloaded", "validation.ordered", "validation.downloaded"),
+        *("record.exported", "study.exported", "trail.exported"),
+    }
+)
+# A locked study takes these actions and no others. Care, access and a patient's rights go on.
+ALLOWED = _READINGS | frozenset(
     {
         "study.unlocked",
         "alert.raised",
         "alert.acknowledged",
-        ERASED,
+        "participant.erased",
         "participant.opted_out",
         "membership.set",
         "membership.removed",
@@ -31,8 +41,7 @@ ALLOWED = frozenset(
 
 
 def is_allowed(action: str) -> bool:
-    """Printing a letter sends it, so that is no mere reading."""
-    return action in ALLOWED or (action.endswith(READING) and action != "letter.printed")
+    return action in ALLOWED or moved._is_another_programs_reading(action)
 
 
 def refuse_changes(events: Sequence[Event]) -> None:

@@ -3,7 +3,7 @@ from django.db import models
 from epro.studies.models import Participant, Study
 
 
-class Standing(models.Model):
+class CaseloadEntry(models.Model):
     """A participant's place in the caseload, worked out when they are scored so that a page is one index range.
 
     Each has one row with no band, for the whole list, and one for each band that a latest score is in.
@@ -22,4 +22,4 @@ class Standing(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"Standing of participant {self.participant_id}"
+        return f"Caseload entry of participant {self.participant_id}"
