@@ -77,7 +77,7 @@ def _number(item: "Item", raw: object) -> float | None:
 
 
 def _choice(item: "Item", raw: object) -> "Code | None":
-    """By its code as written, else the same number written otherwise, else its label; never a guess between two."""
+    """An option's code, found as written, else as the same number, else by its label; never a guess between two."""
     if isinstance(raw, str) and raw in item.codes:
         return item.codes[raw]
     found = []

@@ -31,14 +31,14 @@ _COMPARISON = 3
 
 
 def skip_rule(instrument: Instrument, item: Item) -> str:
-    """Such as: Asked only if q4 is not “No”. Empty for an item that is always asked."""
+    """An item's skip rule in words, such as: Asked only if q4 is not “No”. It is empty for one always asked."""
     if item.show_if is None:
         return ""
     return f"{'Shown' if item.type == 'display' else 'Asked'} only if {in_words(instrument, item.show_if.tree)}."
 
 
 def score_rule(instrument: Instrument, score: Score) -> list[str]:
-    """The whole rule, a sentence at a time."""
+    """A score's whole rule in words, a sentence at a time."""
     if isinstance(score.rule, Aggregate):
         sentences = _aggregate(instrument, score.rule)
     else:

@@ -29,10 +29,11 @@ class Progress(NamedTuple):
 
 
 class Flow:
-    """In `answers`, None is a question left unanswered, and no key is one not reached.
+    """The skip logic applied to one set of answers.
 
-    `states` covers every question (display texts have none). `visible` is the items to show, `answers` those of
-    visible questions only, and `hidden` the ids whose answers were set aside.
+    In `answers`, None is a question left unanswered, and no key is one not reached. `states` covers every question
+    (display texts have none). `visible` is the items to show, `answers` those of visible questions only, and `hidden`
+    the ids whose answers were set aside.
     """
 
     def __init__(
@@ -82,11 +83,11 @@ class Flow:
         return done == total
 
     def pages(self, by_section: bool = False) -> list[Page]:
-        """A question per page; or a section per page, ending early after any item that a later one depends on."""
+        """The pages: one per question, or one per section, ending early after any item that a later one depends on."""
         return list(self._layout.paging(by_section).pages)
 
     def first_open_page(self, by_section: bool = False) -> Page | None:
-        """Where to resume. None when only the review is left."""
+        """The page to resume at, or None when only the review is left."""
         first = next((name for name in self._layout.questions if name not in self.answers), None)
         return None if first is None else self.page_of(first, by_section)
 

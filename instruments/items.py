@@ -15,7 +15,7 @@ ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "tex
 
 @dataclass(frozen=True, slots=True)
 class Option:
-    """`code` is stored. `value` is what it counts for in a score; None counts as unanswered."""
+    """An item's option. `code` is stored. `value` is what it counts for in a score; None counts as unanswered."""
 
     code: Code
     label: str
@@ -25,7 +25,7 @@ class Option:
 
 @dataclass(frozen=True, kw_only=True)
 class Item:
-    """A rating has an option for each of its points. `depends_on` holds the items that its skip rule reads."""
+    """A question or a text. A rating has an option for each point. `depends_on` holds the items its skip rule reads."""
 
     id: str
     type: ItemType

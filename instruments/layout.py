@@ -13,7 +13,7 @@ MOST_ITEMS_SHARED = 500  # a longer instrument has too many branches, each too l
 
 @dataclass(frozen=True, slots=True)
 class Page:
-    """`id` is its first item's. A display text shares the page of the question after it, if there is one."""
+    """A page, whose `id` is its first item's. A display text shares the page of the question after it, if any."""
 
     id: str
     part: Part
@@ -66,7 +66,7 @@ _shared = lru_cache(maxsize=256)(Layout)
 
 
 def layout_of(instrument: Instrument, part_ids: tuple[str, ...], closed: frozenset[str]) -> Layout:
-    """`closed` holds the items that the logic hides."""
+    """The layout of these parts without `closed`, the items that the logic hides."""
     return (_shared if len(instrument.items) <= MOST_ITEMS_SHARED else Layout)(instrument, part_ids, closed)
 
 

@@ -37,7 +37,7 @@ def exact(value: object) -> Exact | None:
 
 
 def bounded(number: Exact | float) -> Exact:
-    """Exact while that is cheap, then as near as a float. Raises OverflowError past a float's range."""
+    """The number, exact while that is cheap, then as near as a float. Raises OverflowError past a float's range."""
     if type(number) is float:
         return Fraction(repr(number))
     top, bottom = number.as_integer_ratio()

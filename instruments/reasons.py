@@ -24,7 +24,10 @@ def partly_asked(instrument: Instrument, score: Score, lacking: Collection[str])
 
 
 def blank_visit(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
-    """A file does not say which parts were given, so a visit with no answer at all is taken not to have happened."""
+    """Why a score is absent when a visit has no answer at all.
+
+    A file does not say which parts were given, so such a visit is taken not to have happened.
+    """
     if not any(part.baseline for part in instrument.parts):
         return ""
     answered = {part.baseline for part in instrument.parts for item in part.items if values.get(item.id) is not None}

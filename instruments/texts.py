@@ -24,7 +24,7 @@ def fill(
     *,
     instrument: Instrument | None = None,
 ) -> str:
-    """Plain text, still to be escaped. With `instrument`, an answer shows as its label and not its code."""
+    """The filled-in text, plain and still to be escaped. With `instrument`, an answer shows as its label, not code."""
 
     def shown(match: re.Match[str]) -> str:
         name = match[1]

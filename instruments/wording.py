@@ -37,14 +37,14 @@ _Say = Callable[[Text], str]
 
 
 def texts_of(instrument: Instrument) -> dict[str, Text]:
-    """In the order in which a patient meets them."""
+    """An instrument's texts by key, in the order in which a patient meets them."""
     found: dict[str, Text] = {}
     _rebuilt(instrument, lambda text: found.setdefault(text.key, text).original)
     return found
 
 
 def reworded(instrument: Instrument, words: Mapping[str, str], *, language: str, validated: bool) -> Instrument:
-    """Codes, logic and what only staff read stay as they are. `words` must hold every text."""
+    """The instrument in `words`, which must hold every text. Codes, logic and what only staff read stay as they are."""
     rebuilt = _rebuilt(instrument, lambda text: words[text.key])
     return replace(rebuilt, language=language, wording="validated" if validated else "stand-in")
 

@@ -16,7 +16,7 @@ _KEEP = "Leave this row as it is"
 
 
 def write_sheet(instrument: Instrument, words: Mapping[str, str] | None = None) -> bytes:
-    """Every cell is text, so that a spreadsheet neither runs "=…" nor turns "1-2" into a date."""
+    """The wording spreadsheet. Every cell is text, so that it neither runs "=…" nor turns "1-2" into a date."""
     import xlsxwriter
 
     rows = [COLUMNS, ("layout", _KEEP, LAYOUT, ""), ("instrument", _KEEP, instrument.key, "")]

@@ -121,7 +121,7 @@ def _half_away(number: Fraction) -> int:
 
 
 def equal(left: object, right: object) -> bool:
-    """Numbers are equal however they are written; a missing value equals only another."""
+    """Whether two values are equal. Numbers are, however they are written; a missing value equals only another."""
     if left == right:
         return True
     if type(left) is int and type(right) is int:
@@ -149,7 +149,7 @@ def _has(ticked: object, code: object) -> bool:
 
 
 def _moment(value: object) -> datetime:
-    """A date, or a text that holds a date and time. Times alone are taken to be on one day."""
+    """The moment in a date, or in a text that holds a date and time. Times alone are taken to be on one day."""
     text = str(value)
     if time := re.fullmatch(r"(\d\d?)(:\d\d(?::\d\d)?)", text):
         text = f"2000-01-01 {time[1]:0>2}{time[2]}"

@@ -16,7 +16,7 @@ MAX_BYTES = 50_000_000
 
 
 class Format(NamedTuple):
-    """`read` takes a file's content, its name, and the encoding if the user named one."""
+    """A format of definitions. `read` takes a file's content, its name, and the encoding if the user named one."""
 
     title: str
     suffix: str

@@ -29,7 +29,7 @@ def _absent(name: str) -> str:
 
 
 def _prune_scores(draft: Draft, known: Collection[str]) -> dict[str, set[str]]:
-    """For each score that is kept, the questions and attributes that it reads, directly or not."""
+    """Drops scores that would not load. For each one kept, gives the questions and attributes it reads at any depth."""
     reads = {}
     for name, keys in list(draft.scores.items()):
         try:

@@ -10,10 +10,11 @@ Keys = dict[str, Any]
 
 @dataclass
 class Draft:
-    """`name` is the form's in the source; the key is made from it. The rest holds a definition's own keys.
+    """A definition being put together from another format.
 
-    `top` has `title`, and any of `introduction`, `attributes` and so on. Items are flat, each with its own `heading`,
-    `options` and whole `show_if`; the writer groups them and names shared answers. With `parts`, each has a `part`.
+    `name` is the form's in the source; the key is made from it. The rest holds a definition's own keys. `top` has
+    `title`, and any of `introduction`, `attributes` and so on. Items are flat, each with its own `heading`, `options`
+    and whole `show_if`; the writer groups them and names shared answers. With `parts`, each has a `part`.
     """
 
     name: str
@@ -60,5 +61,5 @@ class Draft:
 
 
 def literal(text: str) -> str:
-    """A question, hint or heading whose braces are only braces."""
+    """The text with its braces doubled, for a question, hint or heading whose braces are only braces."""
     return text.replace("{", "{{").replace("}", "}}")

@@ -7,7 +7,7 @@ _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows 
 
 
 def slug(text: str) -> str:
-    """ASCII letters and digits, with single underscores between. May be empty."""
+    """The text as ASCII letters and digits, with single underscores between. It may be empty."""
     bare = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     return "_".join(re.findall(r"[A-Za-z0-9]+", bare))
 

@@ -16,7 +16,10 @@ _MOST_FIELDS_REREAD = 50_000
 
 
 def settle(drafts: Sequence[Draft], findings: Iterable[Finding] = ()) -> Conversion:
-    """`findings` are those about the whole file. Raises ConversionError if no draft has anything to ask or show."""
+    """The drafts as definitions that load.
+
+    `findings` are those about the whole file. Raises ConversionError if no draft has anything to ask or show.
+    """
     unique = Unique()
     definitions = [found for draft in drafts if (found := _definition(draft, unique(key_for(draft.name))))]
     findings = [*findings, *(finding for draft in drafts for finding in draft.findings)]

@@ -15,7 +15,10 @@ _PLAIN = re.compile(r"(?:[\w(<=+]|-[\d.])(?:[^\n\t:#]|:(?=\S)|(?<! )#)*(?<! )")
 
 
 class YamlWriter:
-    """`text` is the definition. `owners` gives, by line number, the id of the item or score there, and the key."""
+    """Writes a draft as YAML.
+
+    `text` is the definition. `owners` gives, by line number, the id of the item or score there, and the key.
+    """
 
     def __init__(self, draft: Draft, key: str) -> None:
         self._lines: list[str] = []
@@ -69,7 +72,7 @@ class YamlWriter:
         self._lines[first] = " " * indent + "- " + self._lines[first].lstrip()
 
     def _mapping(self, keys: Mapping[str, object], indent: int, owner: str = "") -> None:
-        """Keys that hold nothing, or false, are left to their defaults."""
+        """Writes a mapping. Keys that hold nothing, or false, are left to their defaults."""
         for key, value in keys.items():
             if value is None or value is False or value in ("", {}, []):
                 continue

@@ -12,7 +12,7 @@ __all__ = ["MAX_BYTES", "decode", "load_file", "load_text"]
 
 
 def load_text(text: str, name: str = "definition") -> Instrument:
-    """`name` stands for the file in errors."""
+    """The instrument that a definition's text describes. `name` stands for the file in errors."""
     document = Document(text, name)
     return build_instrument(check_shape(document), document.top)
 

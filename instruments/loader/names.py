@@ -20,7 +20,7 @@ def build_marks(marks: Marks) -> tuple[Mark, ...]:
 
 
 class Names:
-    """Items, scores, parameters and attributes share one set of ids, since an expression can name any of them."""
+    """A definition's ids. Items, scores, parameters and attributes share one set, as an expression can name any."""
 
     def __init__(self) -> None:
         self.budget = Budget()
@@ -76,7 +76,7 @@ class Names:
 
 
 def check_boxes(expression: Expression, items: Mapping[str, Item]) -> None:
-    """Two slips that would otherwise hide a question for ever, silently."""
+    """Refuses two slips in testing tick boxes that would otherwise hide a question for ever, silently."""
     for node in walk(expression.tree):
         match node:
             case Operation("=" | "!=" | "has" as operator, (Name(name), Constant(code))) if code is not None:

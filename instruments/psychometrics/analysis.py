@@ -13,8 +13,9 @@ INCOMPLETE = 0.7
 
 
 class Analysis:
-    """`everyone` is every row; `kept` those not left out as incomplete; `main` those of them at the main timepoint.
+    """The samples that the analyst's choices pick out.
 
+    `everyone` is every row; `kept` those not left out as incomplete; `main` those of them at the main timepoint.
     `before` and `after` are the same participants, row for row, at the main and follow-up timepoints.
     """
 
@@ -39,7 +40,7 @@ class Analysis:
         return self.dataset.timepoints.get(key or "", key) or "All rows"
 
     def repeated_scores(self) -> list[Score]:
-        """None without a follow-up. A score that itself takes two visits has no change."""
+        """The scores whose change is measured: none without a follow-up, and none that itself takes two visits."""
         once = {item.id for part in self.instrument.parts if part.baseline for item in part.items}
         scores = self.instrument.scores.values() if self.has_follow_up else []
         return [score for score in scores if once.isdisjoint(score.items)]

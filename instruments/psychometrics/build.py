@@ -29,7 +29,7 @@ Progress = Callable[[int, int], object]
 
 
 class _Plan(NamedTuple):
-    """With nothing to show, a section says what it `needs`; or, if that is empty, is left out."""
+    """A section's plan. With nothing to show, the section says what it `needs` or, if that is empty, is left out."""
 
     id: str
     title: str
@@ -54,7 +54,10 @@ _SECTIONS = (
 def build_report(
     dataset: Dataset, choices: Choices, progress: Progress | None = None, *, second: Dataset | None = None
 ) -> Report:
-    """`progress` is given the sections done and their total. `second` is another form with the same score ids."""
+    """The validation report of a dataset.
+
+    `progress` is given the sections done and their total. `second` is another form with the same score ids.
+    """
     analysis, sections = Analysis(dataset, choices, second), []
     with np.errstate(all="ignore"):  # a figure that is not finite is caught where it becomes a cell
         for done, plan in enumerate(_SECTIONS, 1):

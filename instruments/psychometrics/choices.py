@@ -14,9 +14,10 @@ class Stable:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Choices:
-    """Variables are named by key. One of the instrument's own items may be named in place of a variable.
+    """The analyst's choices.
 
-    Variables are read at the main timepoint, but the anchor at the follow-up, and measures at both.
+    Variables are named by key. One of the instrument's own items may be named in place of a variable. Variables are
+    read at the main timepoint, but the anchor at the follow-up, and measures at both.
     """
 
     main: str | None = None  # a timepoint; None takes every row as one sample

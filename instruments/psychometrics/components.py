@@ -25,7 +25,7 @@ class Oblique(NamedTuple):
 
 
 def correlations(items: Numbers, names: Sequence[str] = ()) -> Numbers:
-    """Over complete rows, of which there must be more than items."""
+    """The items' correlations over complete rows, of which there must be more than items."""
     items = complete(items)
     if items.shape[1] < 2:
         raise NotEstimable("It needs at least two items.")
@@ -67,7 +67,7 @@ def loadings(matrix: Numbers, count: int) -> Numbers:
 
 
 def varimax(unrotated: Numbers) -> Numbers:
-    """With Kaiser's normalisation. The largest component comes first, and each is mostly positive."""
+    """The varimax rotation, with Kaiser's normalisation. The largest component is first; each is mostly positive."""
     lengths = np.maximum(np.linalg.norm(unrotated, axis=1, keepdims=True), 1e-12)
     turned = unrotated / lengths
     for _ in range(_MOST_SWEEPS):
@@ -86,7 +86,7 @@ def varimax(unrotated: Numbers) -> Numbers:
 
 
 def promax(orthogonal: Numbers) -> Oblique:
-    """From varimax loadings, whose order it keeps, with the usual power of 4."""
+    """The promax rotation of varimax loadings, whose order it keeps, with the usual power of 4."""
     transform = np.linalg.lstsq(orthogonal, orthogonal * np.abs(orthogonal) ** 3)[0]
     if np.linalg.cond(transform) > 1e7:
         raise NotEstimable("The matrix is singular: the components cannot be told apart.")

@@ -18,7 +18,7 @@ from instruments.psychometrics.estimable import (
 
 
 class Consistency(NamedTuple):
-    """An item's figure is None where the other items sum to a constant, or only one would be left."""
+    """A scale's consistency. An item's figure is None where the others sum to a constant, or only one would be left."""
 
     n: int
     alpha: float

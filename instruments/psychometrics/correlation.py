@@ -20,7 +20,7 @@ def pearson(first: Numbers, second: Numbers) -> Correlation:
 
 
 def spearman(first: Numbers, second: Numbers) -> Correlation:
-    """The interval is Bonett and Wright's (2000), and p is from the t distribution."""
+    """Spearman's correlation, with Bonett and Wright's (2000) interval, and p from the t distribution."""
     first, second = (stats.rankdata(tied(values)) for values in paired(first, second))
     return _correlate(first, second, ranks=True)
 

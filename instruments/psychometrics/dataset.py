@@ -23,7 +23,7 @@ class Variable:
 
 
 class Column:
-    """Each row holds the place of its value among the distinct `values`, or a negative code for having none."""
+    """A column in which each row holds its value's place among the distinct `values`, or a negative code for none."""
 
     def __init__(self) -> None:
         self.codes = array("i")
@@ -38,9 +38,10 @@ class Column:
 
 
 class Dataset:
-    """`timepoints` gives each key its title, and `expected` the questionnaires that were due at it.
+    """One instrument's responses, held by column.
 
-    `source` is printed with the report: the study or file, and the versions of the definition and wording.
+    `timepoints` gives each key its title, and `expected` the questionnaires that were due at it. `source` is printed
+    with the report: the study or file, and the versions of the definition and wording.
     """
 
     def __init__(
@@ -80,10 +81,11 @@ class Dataset:
         seconds: float | None = None,
         values: Mapping[str, float | str | None] | None = None,
     ) -> None:
-        """`answers` are as `Flow.answers`: None is unanswered, and a question left out was skipped by the logic.
+        """Adds one response.
 
-        For a follow-up that is scored with its baseline, pass the answers and the parts of both.
-        `values` are by variable: a number, or a category's level.
+        `answers` are as `Flow.answers`: None is unanswered, and a question left out was skipped by the logic. For a
+        follow-up that is scored with its baseline, pass the answers and the parts of both. `values` are by variable: a
+        number, or a category's level.
         """
         self.participant.add(participant)
         self.timepoint.add(timepoint)

@@ -10,7 +10,7 @@ from instruments.psychometrics.sample import Sample
 
 
 class Design(NamedTuple):
-    """`names` are for the first variable's columns, which come first."""
+    """A regression's predictors. `names` are for the first variable's columns, which come first."""
 
     names: list[str]
     predictors: Numbers
@@ -19,7 +19,7 @@ class Design(NamedTuple):
 def design(
     sample: Sample, outcome: Numbers, key: str, covariates: Iterable[str] = (), *, grouped: bool = False
 ) -> Design:
-    """A category has a column for each level but the first, among the rows that have every value."""
+    """A regression's columns. A category has one for each level but the first, among the rows with every value."""
     keys = list(dict.fromkeys([key, *covariates]))
     columns, levels = {}, {}
     for name in keys:

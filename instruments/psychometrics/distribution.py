@@ -10,7 +10,10 @@ _MOST_BARS = 30
 
 
 class Description(NamedTuple):
-    """None where there are too few values. The skew is the adjusted G1; quartiles are interpolated (R's type 7)."""
+    """A variable's summary, whose figures are None where there are too few values.
+
+    The skew is the adjusted G1; quartiles are interpolated (R's type 7).
+    """
 
     n: int
     mean: float | None = None
@@ -36,7 +39,7 @@ def describe(values: Numbers) -> Description:
 
 
 def percent_at(values: Numbers, end: float | None) -> float | None:
-    """The floor or the ceiling. None for no values, or no such end."""
+    """The percentage of values at the floor or the ceiling. It is None for no values, or no such end."""
     values = present(values)
     if end is None or not len(values):
         return None

@@ -35,7 +35,7 @@ def need_rows(count: int, least: int, what: str = "complete rows") -> None:
 
 
 def varies(values: Numbers) -> bool:
-    """Differences as small as the error of floating-point arithmetic do not count."""
+    """Whether the values vary by more than the error of floating-point arithmetic."""
     return bool(len(values) and np.ptp(values) > 1e-10 * max(1.0, float(np.abs(values).max())))
 
 
@@ -59,5 +59,5 @@ def name_of(names: Sequence[str], place: int) -> str:
 
 
 def tied(values: Numbers) -> Numbers:
-    """For ranking: values that differ only by the error of floating-point arithmetic become equal."""
+    """The values rounded for ranking, so that those which differ only by floating-point error become equal."""
     return np.round(values, 9)

@@ -15,7 +15,7 @@ _BLOCK = 2048  # patterns at a time, to stay in the processor's cache
 
 
 class GradedItem(NamedTuple):
-    """The chance of answering above category k is logistic(slope × trait + intercepts[k])."""
+    """A fitted item. The chance of answering above category k is logistic(slope × trait + intercepts[k])."""
 
     slope: float
     intercepts: Numbers
@@ -44,7 +44,10 @@ class Graded(NamedTuple):
 
 
 def graded(answers: Numbers, categories: Sequence[Sequence[float]], names: Sequence[str] = ()) -> Graded:
-    """`categories` are each item's possible values, in order. A row counts for the items that it answered."""
+    """Fits the model.
+
+    `categories` are each item's possible values, in order. A row counts for the items that it answered.
+    """
     if answers.shape[1] < 3:
         raise NotEstimable("The model needs at least three items.")
     answers = answers[~np.isnan(answers).all(axis=1)]
@@ -87,9 +90,10 @@ def _need_every_category(answers: Numbers, categories: Sequence[Sequence[float]]
 
 
 class _Model:
-    """An item's parameters are its slope, its first intercept, and the log of each gap to the next.
+    """The likelihood of the graded response model.
 
-    So the intercepts stay in order. It has as many parameters as categories, and one index serves both.
+    An item's parameters are its slope, its first intercept, and the log of each gap to the next. So the intercepts stay
+    in order. It has as many parameters as categories, and one index serves both.
     """
 
     def __init__(self, answers: Numbers, categories: Sequence[Sequence[float]]) -> None:
@@ -133,7 +137,7 @@ class _Model:
 
 
 def _log_curves(item: GradedItem) -> Numbers:
-    """The difference of two logistics as a product, which stays accurate far out in the tails."""
+    """Each category's log chance: a difference of two logistics, taken as a product to stay accurate in the tails."""
     edges = np.r_[np.inf, item.intercepts, -np.inf][:, None]
     logits = item.slope * _NODES + edges
     gaps = np.log(-np.expm1(np.diff(edges, axis=0)))
@@ -141,7 +145,7 @@ def _log_curves(item: GradedItem) -> Numbers:
 
 
 def _gradient(item: GradedItem, expected: Numbers) -> Numbers:
-    """`expected` is the share of patients in each category at each node."""
+    """The gradient for one item's parameters. `expected` is the share of patients in each category at each node."""
     above, gaps = item.above(_NODES)[1:-1], -np.diff(item.intercepts)
     by_logit = expected[1:] * (1 - above) - expected[:-1] * above
     from_here = by_logit.sum(axis=1)[::-1].cumsum()[::-1]

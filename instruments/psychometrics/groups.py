@@ -31,7 +31,7 @@ class Anova(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """The second minus the first."""
+    """The difference between two groups' means: the second minus the first."""
 
     difference: float
     interval: Interval
@@ -56,7 +56,7 @@ def anova(groups: Sequence[Summary]) -> Anova:
 
 
 def t_test(first: Summary, second: Summary) -> Difference:
-    """Student's, with the pooled variance."""
+    """Student's t test, with the pooled variance."""
     pooled = anova([first, second])
     difference, error = second.mean - first.mean, (pooled.mean_square * (1 / first.n + 1 / second.n)) ** 0.5
     margin = float(stats.t.ppf(0.975, pooled.within)) * error
@@ -64,7 +64,7 @@ def t_test(first: Summary, second: Summary) -> Difference:
 
 
 def tukey(groups: Sequence[Summary], *, only_significant: bool = False) -> dict[tuple[int, int], Difference]:
-    """Every pair by the Tukey–Kramer method: the intervals and p values allow for their number."""
+    """Every pair's difference by the Tukey–Kramer method: the intervals and p values allow for their number."""
     pooled, found = anova(groups), {}
     with warnings.catch_warnings(action="ignore"):  # the integral warns of rounding when p is all but 0 or 1
         spread = stats.studentized_range(len(groups), pooled.within)
@@ -80,7 +80,7 @@ def tukey(groups: Sequence[Summary], *, only_significant: bool = False) -> dict[
 
 
 def mann_whitney(first: Numbers, second: Numbers) -> Outcome:
-    """U of the first group. Exact for small groups without ties; otherwise corrected for ties and continuity."""
+    """The first group's U and its p: exact for small groups without ties, else corrected for ties and continuity."""
     first, second = _ranked_groups([first, second])
     exact = max(len(first), len(second)) < 50 and len({*first, *second}) == len(first) + len(second)
     found = stats.mannwhitneyu(first, second, method="exact" if exact else "asymptotic")

@@ -16,7 +16,7 @@ _ROWS_PER_PARAMETER = 5
 
 
 class Ordinal(NamedTuple):
-    """A positive coefficient is a log odds ratio in favour of a higher category. Intervals are Wald's."""
+    """An ordinal fit, with Wald's intervals. A positive coefficient is a log odds ratio favouring a higher category."""
 
     n: int
     coefficients: list[Coefficient]
@@ -24,7 +24,7 @@ class Ordinal(NamedTuple):
 
 
 def ordinal(outcome: Numbers, predictors: Numbers) -> Ordinal:
-    """The categories are the values that `outcome` takes, in order."""
+    """Fits an ordinal regression. The categories are the values that `outcome` takes, in order."""
     rows = complete(np.column_stack([outcome, predictors]))
     _, category, counts = np.unique(rows[:, 0], return_inverse=True, return_counts=True)
     cuts = len(counts) - 1
@@ -51,7 +51,7 @@ def ordinal(outcome: Numbers, predictors: Numbers) -> Ordinal:
 
 
 class _Model:
-    """A row's probability is the logistic function at its category's upper edge, minus that at its lower edge."""
+    """The likelihood: a row's chance is the logistic function at its category's upper edge, minus that at its lower."""
 
     def __init__(self, category: Places, cuts: int, predictors: Numbers) -> None:
         self.upper, self.lower = (

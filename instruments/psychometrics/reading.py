@@ -19,7 +19,10 @@ _BLANKS = {"", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "#NULL!"}
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Columns:
-    """By name. Unless listed in `numbers` or `categories`, a variable with text or two values is a category."""
+    """The columns to read, by name.
+
+    Unless listed in `numbers` or `categories`, a variable with text or two values is a category.
+    """
 
     participant: str | None = None
     timepoint: str | None = None
@@ -122,6 +125,6 @@ def _variables(table: Table, columns: Columns) -> list[Variable]:
 
 @lru_cache(maxsize=4096)
 def _level(text: str, decimal_mark: str) -> str:
-    """1 and 1.0 are one category."""
+    """A cell as a category's level, so that 1 and 1.0 are one category."""
     readings = number_readings(text, decimal_mark)
     return written(readings[0]) if len(readings) == 1 and decimal_mark in text else text

@@ -23,7 +23,7 @@ class Coefficient(NamedTuple):
 
 
 class Linear(NamedTuple):
-    """`coefficients` and `standardised` are the predictors', in order. The intercept is not among them."""
+    """A linear fit. `coefficients` and `standardised` are the predictors', in order, without the intercept."""
 
     n: int
     coefficients: list[Coefficient]

@@ -43,9 +43,10 @@ class Cell:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Table:
-    """Every row has a cell for each heading. With a `reason`, the whole table is not estimable and has no rows.
+    """A table of the report.
 
-    `missing` says how missing and skipped answers were treated. A paper's figures have headings that start "Paper".
+    Every row has a cell for each heading. With a `reason`, the whole table is not estimable and has no rows. `missing`
+    says how missing and skipped answers were treated. A paper's figures have headings that start "Paper".
     """
 
     id: str
@@ -77,7 +78,7 @@ class Series:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Figure:
-    """Each series has a value for each `x`. A distribution's bars are centred on `x`, and are `bar_width` wide."""
+    """A chart. Each series has a value for each `x`. A distribution's bars are centred on `x`, and `bar_width` wide."""
 
     id: str
     title: str
@@ -93,7 +94,7 @@ class Figure:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Section:
-    """With no tables, `note` says what the section would need."""
+    """A section of the report. With no tables, `note` says what it would need."""
 
     id: str
     title: str
@@ -104,7 +105,10 @@ class Section:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Provenance:
-    """`digest` is a SHA-256 of the data, whatever the order of their rows. `choices` are in words, by label."""
+    """What a report was made from.
+
+    `digest` is a SHA-256 of the data, whatever the order of their rows. `choices` are in words, by label.
+    """
 
     digest: str
     rows: int
@@ -115,7 +119,7 @@ class Provenance:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
-    """`summary` holds the main figures by id, for programs: `scores`, `items` and `eigenvalues`."""
+    """A finished report. `summary` holds the main figures by id, for programs: `scores`, `items` and `eigenvalues`."""
 
     title: str
     instrument: str
@@ -127,7 +131,7 @@ class Report:
     summary: dict[str, Any] = field(default_factory=dict)
 
     def as_data(self) -> dict[str, Any]:
-        """What JSON can hold, with the summary's keys at the top."""
+        """The report as data that JSON can hold, with the summary's keys at the top."""
         data: dict[str, Any] = TypeAdapter(Report).dump_python(self, mode="json")
         summary: dict[str, Any] = data.pop("summary")
         return summary | data

@@ -18,7 +18,7 @@ MOST_GROUPS = 50
 
 
 class Grouping(NamedTuple):
-    """`codes` holds each row's place among the `levels`, or -1. Every level has at least one row."""
+    """Rows in groups. `codes` holds each row's place among the `levels`, or -1. Every level has at least one row."""
 
     label: str
     levels: list[str]
@@ -75,7 +75,7 @@ class Sample:
         return np.column_stack([*map(self.term, terms)])
 
     def scale(self, score: Score) -> Numbers:
-        """A column for each term. A row whose score was fixed has no values."""
+        """A scale's values, with a column for each term. A row whose score was fixed has none."""
         matrix = self.matrix(score.terms.values())
         if score.fixed:
             matrix[np.asarray(self.dataset.fixed[score.id])[self.rows] == 1] = np.nan
@@ -93,7 +93,7 @@ class Sample:
         return np.array([score.bands.index(band) if band else -1 for band in bands], dtype=np.intp)[places]
 
     def unanswered_share(self) -> Numbers:
-        """Of the questions that each row was shown."""
+        """The share that each row left unanswered of the questions that it was shown."""
         shown, unanswered = np.zeros(len(self)), np.zeros(len(self))
         for codes in map(self.codes, self.dataset.answers.values()):
             shown += codes >= MISSING
@@ -147,7 +147,7 @@ class Sample:
 
 
 def grouped(label: str, levels: list[str], places: Numbers) -> Grouping:
-    """From each row's place among the levels, or NaN. Levels that nobody has are left out."""
+    """A grouping made from each row's place among the levels, or NaN. Levels that nobody has are left out."""
     used = np.unique(present(places))
     if len(used) > MOST_GROUPS:
         raise NotEstimable(f"{label} has {len(used):,} different values; at most {MOST_GROUPS} can be groups.")

@@ -27,7 +27,7 @@ def all_scales(instrument: Instrument) -> dict[str, Score]:
 
 
 def scales(instrument: Instrument) -> list[Score]:
-    """A scale that counts just the terms of another, such as a sum beside a mean, is left out."""
+    """The scales, without any that counts just the terms of another, such as a sum beside a mean."""
     kept: list[Score] = []
     for score in sorted(all_scales(instrument).values(), key=lambda score: score.supplementary):
         if not any(score.terms == other.terms for other in kept):
@@ -36,7 +36,7 @@ def scales(instrument: Instrument) -> list[Score]:
 
 
 def main_scores(instrument: Instrument) -> list[Score]:
-    """Those that the longer tables cover."""
+    """The scores that the longer tables cover."""
     return [score for score in instrument.scores.values() if not score.supplementary] or [*instrument.scores.values()]
 
 
@@ -51,7 +51,7 @@ def scores_for(instrument: Instrument, rows_each: int) -> list[Score]:
 
 
 def scored_items(instrument: Instrument) -> dict[str, Term]:
-    """Each item as the first scale to count it does, in the instrument's order."""
+    """Each scored item as the first scale to count it does, in the instrument's order."""
     found = _first_terms([*scales(instrument), *instrument.scores.values()])
     return {name: found[name] for name in instrument.questions if name in found}
 
@@ -79,7 +79,7 @@ def names_in(node: Node) -> list[str]:
 
 
 def evaluator(instrument: Instrument, node: Node) -> Evaluator:
-    """For a piece of a formula."""
+    """An evaluator for a piece of a formula."""
     items = [instrument.items[name] for name in names_in(node) if name in instrument.items]
     values = {item.id: {option.code: option.value for option in item.options} for item in items if item.options}
     return compile_tree(node, values)
@@ -94,7 +94,7 @@ def _first_terms(scores: Iterable[Score]) -> dict[str, Term]:
 
 
 def _addends(instrument: Instrument, node: Node) -> list[Term]:
-    """The terms of a formula such as `(q1 + (6 - q2) + q3) * 5`. None for any other kind of formula."""
+    """The terms of a formula such as `(q1 + (6 - q2) + q3) * 5`. Any other kind of formula has none."""
     match node:
         case Operation("*", (Constant(), inner)) | Operation("*" | "/" | "round", (inner, Constant())):
             return _addends(instrument, inner)

@@ -17,9 +17,10 @@ class Weight(NamedTuple):
 
 
 def derive_weights(attributes: Sequence[tuple[Numbers, Numbers]]) -> list[Weight]:
-    """Each attribute is an outcome and its predictors, with the same patients row for row. The shares sum to 1.
+    """A formula's weights, derived from the data.
 
-    The intervals are by the delta method, from a sandwich variance that allows for one patient's many answers.
+    Each attribute is an outcome and its predictors, with the same patients row for row. The shares sum to 1. The
+    intervals are by the delta method, from a sandwich variance that allows for one patient's many answers.
     """
     slopes = np.array([[each.value for each in linear(*pair).coefficients] for pair in attributes])
     influence = np.mean([_influence(*pair, own) for pair, own in zip(attributes, slopes, strict=True)], axis=0)

@@ -29,12 +29,12 @@ class AnswerRow(NamedTuple):
 
 
 class AnswerTable:
-    """Open `table` with the instrument's questions among the expected columns.
+    """A table of answers to one instrument.
 
-    A REDCap export's columns are turned into the items' as the table is opened.
-    Iterating gives the rows that can be read, and then raises `TableError` if any cell could not be.
-    A code in `missing` means no answer, even to an item that has such a code.
-    An item with no column is warned of if it is among the `needed`, which by default are all.
+    Open `table` with the instrument's questions among the expected columns. A REDCap export's columns are turned into
+    the items' as the table is opened. Iterating gives the rows that can be read, and then raises `TableError` if any
+    cell could not be. A code in `missing` means no answer, even to an item that has such a code. An item with no column
+    is warned of if it is among the `needed`, which by default are all.
     """
 
     def __init__(
@@ -85,7 +85,7 @@ class AnswerTable:
         self.warn_of_strays()
 
     def warn_of_strays(self) -> None:
-        """Call it once every row has been read."""
+        """Warns of answers outside the usual limits. Call it once every row has been read."""
         if strayed := [name for name, cells in self._cells.items() if cells.strayed]:
             self.table.warnings.append(
                 f"Some answers are outside the usual limits, and are kept: {name_some(strayed)}."

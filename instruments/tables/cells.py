@@ -11,7 +11,7 @@ _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how some programs keep leading zeros
 
 
 def tidy(cell: str) -> str:
-    """Without padding, control characters or the guard that `inert` adds, and with accents in one form."""
+    """The cell without padding, control characters or the guard that `inert` adds, and with accents in one form."""
     if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\r\n", "\n").replace("\r", "\n")
     cell = cell.strip()
@@ -30,10 +30,10 @@ def tidy_row(cells: list[str]) -> list[str]:
 
 
 def inert(text: str) -> str:
-    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    """The text, with an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
 def fold(text: str) -> str:
-    """For matching what was typed to a label, whatever its case, spacing and apostrophes."""
+    """The text with case, spacing and apostrophes evened out, for matching what was typed to a label."""
     return " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())

@@ -34,7 +34,7 @@ class DateReader:
 
     @classmethod
     def settled_by(cls, cells: Iterable[tuple[int, str, str]]) -> Self:
-        """From the (row, column, text) of every cell: one 25/04/2027 says how to read all the rest."""
+        """A reader in the order that the cells (row, column, text) settle: one 25/04/2027 says how to read the rest."""
         evidence: dict[DateOrder, Problem] = {}
         doubt = None
         for row, column, text in cells:
@@ -52,7 +52,7 @@ class DateReader:
         return cls(next(iter(evidence), None))
 
     def read(self, text: str) -> date:
-        """Any time of day is dropped. Raises `CellError`."""
+        """The date in a cell, without any time of day. Raises `CellError`."""
         readings = _readings(text)
         if _SERIAL.fullmatch(text):
             raise CellError("This looks like a spreadsheet's day number. Format the column as dates and save again.")

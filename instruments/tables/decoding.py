@@ -67,7 +67,10 @@ def _looks_western(file: IO[bytes]) -> bool:
 
 
 def _first_bad_line(file: IO[bytes], encoding: str) -> int | None:
-    """Also refuses too many lines or too long a line, since this pass is a hundred times quicker than reading rows."""
+    """The first line that cannot be decoded, if any.
+
+    It also refuses too many lines or too long a line, since this pass is a hundred times quicker than reading rows.
+    """
     "".encode(encoding)  # LookupError for codecs, such as hex, that are not text encodings
     decoder = codecs.getincrementaldecoder(encoding)()
     lines = unbroken = 0

@@ -21,7 +21,7 @@ class Header:
 
     @property
     def fit(self) -> tuple[int, int]:
-        """Higher for a likelier header."""
+        """How well the row fits as a header: higher for a likelier one."""
         return self.recognised, sum(map(bool, self.names))
 
 

@@ -23,7 +23,7 @@ class Memo(Generic[_Outcome]):
         self._outcomes: list[dict[object, _Outcome]] = [{} for _ in self._keys]
 
     def recall(self, cells: Sequence[str]) -> list[_Outcome] | None:
-        """All of them, or none."""
+        """All of a row's remembered outcomes, or None if any is missing."""
         try:
             return list(map(getitem, self._outcomes, map(call, self._keys, repeat(cells))))
         except KeyError:

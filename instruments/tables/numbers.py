@@ -31,7 +31,7 @@ def number_readings(text: str, decimal_mark: str = ".") -> list[int | float]:
 
 
 def read_number(text: str, decimal_mark: str = ".") -> int | float:
-    """Pass the table's `decimal_mark`."""
+    """The one number in a cell, or else `CellError`. Pass the table's `decimal_mark`."""
     readings = number_readings(text, decimal_mark)
     if not readings:
         raise CellError("This is not a number.")

@@ -55,7 +55,7 @@ class Occasions:
             return None
 
     def parts(self, row: Row, given: Mapping[str, Any]) -> Parts | None:
-        """None for all of them."""
+        """The parts that a row was given, or None for all of them."""
         if self._not_asked is not None:
             return self._asked(row, row.cells[self._not_asked], given)
         if self._answers.parts or not self._two_visits:
@@ -114,7 +114,10 @@ class Occasions:
 
 
 def _earliest(found: list[_Baseline]) -> dict[str, Any] | None:
-    """A study scores with the first baseline. None if they differ and their dates do not say which that is."""
+    """The first baseline's answers, which a study scores with.
+
+    It is None if they differ and their dates do not say which is first.
+    """
     if all(re.fullmatch(r"\d{4}-\d\d-\d\d", each.completed_on) for each in found):
         first = min(each.completed_on for each in found)
         found = [each for each in found if each.completed_on == first]

@@ -7,7 +7,10 @@ from textwrap import shorten
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """`row` is the number that a spreadsheet shows. A problem of a whole row, column or file leaves the rest empty."""
+    """A fault in a table.
+
+    `row` is the number that a spreadsheet shows. A problem of a whole row, column or file leaves the rest empty.
+    """
 
     row: int | None
     column: str
@@ -40,15 +43,15 @@ class AmbiguousDateOrder(TableError):
 
 
 class UnknownEncoding(TableError):
-    """It can be read again with the encoding named."""
+    """The file's encoding is not known. It can be read again with the encoding named."""
 
 
 class AmbiguousSheet(TableError):
-    """It can be read again with the sheet named."""
+    """Several sheets could be meant. The file can be read again with the sheet named."""
 
 
 class UnmatchedColumns(TableError):
-    """It can be read again with columns renamed."""
+    """The table lacks columns that were expected. It can be read again with columns renamed."""
 
 
 class CellError(ValueError):

@@ -32,7 +32,7 @@ class _Grid(Protocol):
 
 
 class Table:
-    """Iterate for the rows, as often as needed. After the last, `TableError` is raised if anything was reported."""
+    """A table, to iterate as often as needed. After the last row, `TableError` is raised if anything was reported."""
 
     def __init__(self, grid: _Grid, expected: Set[str], renames: Mapping[str, str]) -> None:
         if grid.header is None:
@@ -68,7 +68,7 @@ class Table:
         return self._positions.get(column_key(name))
 
     def cell(self, row: Row, name: str) -> str:
-        """Empty if the table has no such column."""
+        """A row's cell in the named column. It is empty if the table has no such column."""
         position = self.position(name)
         return "" if position is None else row.cells[position]
 
@@ -101,7 +101,7 @@ class Table:
         return DateReader.settled_by((row.number, self._header[at], row.cells[at]) for row in rows for at in positions)
 
     def readable_rows(self) -> Iterator[Row]:
-        """For a look ahead. Rows of the wrong width are passed over, and not reported."""
+        """The rows, for a look ahead. Those of the wrong width are passed over, and not reported."""
         return (row for row in self.filled_rows() if len(row.cells) == len(self.columns))
 
     def report(self, row: int | None, column: str, value: str, message: str) -> None:
@@ -155,9 +155,10 @@ def open_table(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Iterator[Table]:
-    """`expected` are the column names that the caller knows: they find the header, and may each appear only once.
+    """Opens a table from a path or a file.
 
-    The format comes from the content, never the name. A file object is read from its start and left open.
+    `expected` are the column names that the caller knows: they find the header, and may each appear only once. The
+    format comes from the content, never the name. A file object is read from its start and left open.
     """
     renames = renames or {}
     keys = {column_key(name) for name in (*expected, *renames, *renames.values())}

@@ -20,7 +20,7 @@ def box_suffix(code: object) -> str:
 
 
 def adapt(table: Table, instrument: Instrument) -> None:
-    """Leaves any other table as it is, and one that has been adapted already."""
+    """Makes a REDCap export read like any table of answers. Other tables, and those already adapted, are left alone."""
     _drop_prefix(table, instrument)
     boxes = match_labels(table, instrument)
     labelled = _holds_labels(table, by_default=boxes is not None)
@@ -44,7 +44,7 @@ def find(table: Table, *names: str) -> int | None:
 
 
 def _drop_prefix(table: Table, instrument: Instrument) -> None:
-    """A project of several instruments has `tsqm_q1` for `q1`."""
+    """Drops the instrument's prefix from column names: a project of several instruments has `tsqm_q1` for `q1`."""
     if find(table, *instrument.questions) is None:
         for name in (*instrument.questions, *instrument.scores, *instrument.attributes):
             if (position := table.position(f"{instrument.key}_{name}")) is not None and table.position(name) is None:
@@ -83,7 +83,10 @@ def _gather_boxes(table: Table, item: Item, columns: Mapping[int, str], row: Row
 
 
 def _holds_labels(table: Table, *, by_default: bool) -> bool:
-    """It matters where a label is a number, and another option's code. A form's status shows which was exported."""
+    """Whether an export holds labels, which a form's status shows.
+
+    It matters where a label is a number, and another option's code.
+    """
     if table.holds_codes:
         return False
     statuses = [position for position, name in enumerate(table.columns) if is_status(name)]

@@ -39,7 +39,7 @@ def match_labels(table: Table, instrument: Instrument) -> dict[str, dict[int, st
 
 
 def _words(text: str) -> str:
-    """REDCap changes a label's quotes, spaces and line breaks, and strips its HTML, on the way out."""
+    """A label's bare words, as REDCap changes its quotes, spaces and line breaks, and strips its HTML, on export."""
     text = re.sub(r"</?[A-Za-z][^<>]*>|\[[\w:()-]+\]|\{\w+\}|\((https?|mailto):[^)]*\)", "", text)
     return "".join(re.findall(r"[^\W_]|[<>≤≥+-]", text.casefold()))
 
@@ -61,7 +61,7 @@ def _wanted(instrument: Instrument) -> dict[_Header, list[tuple[str, str | None]
 
 
 def _forms(table: Table) -> Iterator[dict[_Header, list[int]]]:
-    """Each form's columns end with one headed "Complete?"."""
+    """Each form's columns by header. A form's columns end with one headed "Complete?"."""
     form: dict[_Header, list[int]] = defaultdict(list)
     for position, name in enumerate(table.columns):
         if name.lower() == "complete?":

@@ -70,5 +70,5 @@ def _keep_event(table: Table, visit: list[str]) -> None:
 
 
 def _bare(event: str) -> str:
-    """`week_4_arm_1` and `Week 4 (Arm 1: Drug)` are both `week4`."""
+    """An event's bare name: `week_4_arm_1` and `Week 4 (Arm 1: Drug)` are both `week4`."""
     return re.sub(r"_arm_\d+[a-z]?$|\(arm \d+:.*\)$|[\W_]", "", event.casefold())

@@ -46,7 +46,7 @@ def scored_rows(answers: AnswerTable) -> Iterator[list[str]]:
 
 
 class _Scorer:
-    """Only a row with a new combination of answers has to be read and scored."""
+    """Scores rows. Only a row with a new combination of answers has to be read and scored."""
 
     def __init__(self, answers: AnswerTable) -> None:
         self._answers = answers

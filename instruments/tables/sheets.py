@@ -90,7 +90,7 @@ def _text(value: object) -> str:
 
 
 def _hand_over(file: IO[bytes], wanted: str | None) -> None:
-    """Lines of JSON: a sheet's name, then each of its rows as a list. An object is a refusal, and comes last."""
+    """Writes lines of JSON: a sheet's name, then each of its rows as a list. An object is a refusal, and comes last."""
     room = limits.FILE_BYTES
     try:
         for name, rows in sheets(file, wanted):

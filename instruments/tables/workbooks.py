@@ -15,7 +15,7 @@ from instruments.tables.problems import AmbiguousSheet, TableError, name_some
 
 
 class Sheet:
-    """Its rows are the lines of `scratch` from `start` on. Each pass keeps its own place there."""
+    """A sheet, whose rows are the lines of `scratch` from `start` on. Each pass keeps its own place there."""
 
     def __init__(self, name: str, scratch: IO[bytes], start: int, expected: Set[str]) -> None:
         self.name, self._scratch, self._start = name, scratch, start
@@ -72,7 +72,7 @@ def _convert(file: IO[bytes], scratch: IO[bytes], wanted: str | None) -> None:
 
 
 def _lines(file: IO[bytes], position: int) -> Iterator[tuple[bytes, int]]:
-    """Each with the position of its end."""
+    """The file's lines from `position` on, each with the position of its end."""
     while True:
         file.seek(position)
         if not (batch := file.readlines(1 << 16)):

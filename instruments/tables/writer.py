@@ -10,7 +10,7 @@ _SIGNS = frozenset("=+-@' \t\r\n")
 
 
 class CsvWriter:
-    """Open `file` with `newline=""`. `None` is an empty cell; numbers and codes are written as they are."""
+    """Writes CSV to a `file` opened with `newline=""`. `None` is an empty cell; numbers and codes go as they are."""
 
     def __init__(self, file: IO[str], *, line_end: str = "\r\n") -> None:
         self._writer = csv.writer(file, lineterminator=line_end)

@@ -14,7 +14,7 @@ _DIGIT_MASK = re.compile(r"0[0 -]*0")
 
 @dataclass
 class SheetDetails:
-    """Rows and columns count from 1."""
+    """A sheet's extent, and the cells that show other than calamine reads them. Rows and columns count from 1."""
 
     rows: int = 0
     columns: int = 0

@@ -29,7 +29,7 @@ _WELL_KNOWN = {
 
 
 class Choice(NamedTuple):
-    """`code` is ours; `answer` is the choice as a QuestionnaireResponse holds it, such as {"valueCoding": ...}."""
+    """A choice. `code` is ours; `answer` is as a QuestionnaireResponse holds it, such as {"valueCoding": ...}."""
 
     code: str
     label: str
@@ -50,7 +50,7 @@ def list_address(item: Json) -> str:
 
 
 def choices_of(item: Json, resources: Sequence[Json]) -> list[Choice]:
-    """`resources` are those contained in the Questionnaire, and then its neighbours in the file."""
+    """An item's choices. `resources` are those contained in the Questionnaire, and then its neighbours in the file."""
     options = listed_options(item) or [{"valueCoding": each} for each in _members(list_address(item), resources)]
     choices, taken = [], set[Exact | str]()
     for choice in filter(None, map(_choice, options)):
@@ -70,7 +70,7 @@ def code_in(value: Any) -> str:
 
 
 def option_values(choices: Sequence[Choice]) -> dict[str, Exact | None]:
-    """What each counts for: its weight, or its code in a list that has no weights."""
+    """What each choice counts for: its weight, or its code in a list that has no weights."""
     weighted = any(each.weight is not None or each.does_not_apply for each in choices)
     return {each.code: each.weight if weighted else exact(each.code) for each in choices}
 
@@ -86,7 +86,7 @@ def as_options(choices: Sequence[Choice]) -> Keys:
 
 
 def _meaning(code: str) -> Exact | str:
-    """A rule could not tell 1.1 from 1.10."""
+    """A code as a rule reads it, as a number where it is one: a rule could not tell 1.1 from 1.10."""
     return code if (number := exact(code)) is None else number
 
 
@@ -113,7 +113,7 @@ def _find(kind: str, address: str, resources: Iterable[Json]) -> Json:
 
 
 def _members(address: str, resources: Sequence[Json]) -> list[Json]:
-    """Nothing, unless the whole list is in the file."""
+    """The concepts of a value set, or none unless the whole list is in the file."""
     if not (value_set := _find("ValueSet", address, resources)):
         known = _WELL_KNOWN.get(address.partition("|")[0], {})
         return [{"code": code, "display": label} for code, label in known.items()]

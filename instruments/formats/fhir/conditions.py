@@ -62,7 +62,7 @@ def _test_choices(asked: Field, operator: str, answer: Any) -> Node:
 
 
 def _matching(asked: Field, answer: Any) -> list[Choice]:
-    """By code. The system only settles which of several is meant, as forms often misspell or omit it."""
+    """The choices with an answer's code. The system only settles ties, as forms often misspell or omit it."""
     found = [each for each in asked.choices if code_in(value_of(each.answer)).lower() == code_in(answer).lower()]
     found = [each for each in found if code_in(value_of(each.answer)) == code_in(answer)] or found
     system = first(answer).get("system")

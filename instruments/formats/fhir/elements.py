@@ -45,7 +45,7 @@ def flag(value: object) -> bool:
 
 
 def number(value: object) -> Exact | None:
-    """Also from a text, but not from `true`."""
+    """The number in a value, which may be a text but not `true`."""
     return None if isinstance(value, bool) else exact(string(value))
 
 
@@ -55,7 +55,7 @@ def value_of(element: Json, prefix: str = "value") -> Any:
 
 
 def name_of(extension: Json) -> str:
-    """Its name without the guide's prefix, as extensions have moved from guide to guide between releases."""
+    """An extension's name without its guide's prefix, as extensions have moved between guides across releases."""
     url = string(extension.get("url"))
     if url.startswith(OUR_EXTENSIONS):
         return f"epro-{url.removeprefix(OUR_EXTENSIONS)}"
@@ -95,7 +95,7 @@ def weight_of(*elements: Json) -> Exact | None:
 
 
 def words(element: Json, key: str) -> str:
-    """A text. Where it also comes formatted, that is what the form's own users see."""
+    """An element's text. Where it also comes formatted, that is taken, as it is what the form's own users see."""
     rendering = first(element.get(f"_{key}"))
     formatted, _ = plain_text(string(extension(rendering, "rendering-xhtml")))
     return formatted or string(element.get(key)) or string(extension(rendering, "rendering-markdown"))

@@ -14,12 +14,12 @@ def coding(instrument: Instrument, option: Option) -> Json:
 
 
 def is_integer(number: object) -> bool:
-    """Whether it fits FHIR's integer, which has 32 bits."""
+    """Whether a number fits FHIR's integer, which has 32 bits."""
     return isinstance(number, int) and abs(number) < 2**31
 
 
 def as_enable_when(rule: Node, instrument: Instrument) -> Json:
-    """Empty if it needs an expression."""
+    """A skip rule as `enableWhen`, or nothing if it needs an expression."""
     tests, behaviour = [rule], None
     if isinstance(rule, Operation) and rule.operator in {"and", "or"}:
         tests, behaviour = list(rule.operands), "all" if rule.operator == "and" else "any"

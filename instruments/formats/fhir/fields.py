@@ -13,7 +13,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\
 
 @dataclass(eq=False)
 class Field:
-    """The Questionnaire itself is the field with no parent."""
+    """An item of a Questionnaire. The Questionnaire itself is the field with no parent."""
 
     id: str
     source: Json
@@ -48,7 +48,7 @@ class Field:
         )
 
     def lineage(self) -> Iterator["Field"]:
-        """Itself, and then what it is within."""
+        """The field itself, and then those that it is within."""
         yield self
         if self.parent:
             yield from self.parent.lineage()

@@ -20,7 +20,7 @@ _TOO_DEEP = "Its elements are nested too deeply to be a questionnaire."
 
 
 def recognises(content: bytes) -> bool:
-    """Any JSON, and FHIR's XML, so that what is not a Questionnaire is told why."""
+    """Whether the content is FHIR's XML, or any JSON but REDCap's, so that what is not a Questionnaire is told why."""
     start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if start.startswith(b"[") and b'"field_name"' in start:  # a dictionary from REDCap's API
         return False

@@ -24,7 +24,7 @@ _CANNOT_ASK = {"attachment": "it asks for a file", "reference": "it points to a 
 
 
 def answer_keys(field: Field, draft: Draft) -> Keys:
-    """Its type, and what that needs. Raises Unsupported for what cannot be asked at all."""
+    """A field's type, and the keys that the type needs. Raises Unsupported for what cannot be asked at all."""
     item, kind = field.source, field.type
     if kind == "display":
         return {"type": "display"}
@@ -64,7 +64,7 @@ def limits(item: Json) -> tuple[Exact | None, Exact | None]:
 
 
 def captions(field: Field, *controls: str) -> str:
-    """The words of the display items within it that have one of these controls."""
+    """The words of the display items within a field that have one of these controls."""
     return " ".join(words(each.source, "text") for each in field.children if control_of(each.source) in controls)
 
 

@@ -198,7 +198,7 @@ def _loinc(field: Field) -> str:
 
 
 def _is_caption(field: Field) -> bool:
-    """A display item within a question that only adds to the question's words."""
+    """Whether a field is a display item within a question that only adds to the question's words."""
     if field.type != "display" or field.children:
         return False
     if control_of(field.source) in (*_HELP, *_ENDS, "unit"):

@@ -11,9 +11,10 @@ from instruments.numbers import plain
 
 
 def response_items(items: list[Json], instrument: Instrument, values: Mapping[str, Any]) -> list[Json]:
-    """`items` are those of the instrument's Questionnaire, whose groups a response follows.
+    """The items of a QuestionnaireResponse.
 
-    `values` has answers and scores by id. What has no value is left out, as FHIR has no empty answer.
+    `items` are those of the instrument's Questionnaire, whose groups a response follows. `values` has answers and
+    scores by id. What has no value is left out, as FHIR has no empty answer.
     """
     found = []
     for item in items:

@@ -24,7 +24,7 @@ def as_questionnaire(instrument: Instrument) -> tuple[Json, list[Finding]]:
 
 
 def compact(element: Json) -> Json:
-    """FHIR allows no empty element."""
+    """The element without its empty values, which FHIR does not allow."""
     return {key: value for key, value in element.items() if value is not None and value not in ("", [], {})}
 
 
@@ -172,7 +172,7 @@ class _Writer:
             return {}
 
     def _score(self, score: Score) -> Json:
-        """One whose formula cannot be written keeps its place, so that a response can still hold its value."""
+        """A score's item, kept even if its formula cannot be written, so that a response can still hold its value."""
         extensions = [{"url": f"{CORE}questionnaire-hidden", "valueBoolean": True}, *_own(score, "score")]
         try:
             extensions.append(_expression("calculated", self.fhirpath.score(score)))

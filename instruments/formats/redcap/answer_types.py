@@ -25,7 +25,7 @@ class NoItem(Exception):
 
 
 def answer_keys(field: Field, say: Say, words: Words) -> Keys:
-    """`say` reports a change, and `words` makes a label plain."""
+    """A field's type of answer, as an item's keys. `say` reports a change, and `words` makes a label plain."""
     match field.type:
         case "radio" | "dropdown" | "checkbox" | "yesno" | "truefalse":
             return _choice(field, say, words)
@@ -59,7 +59,7 @@ def _choice(field: Field, say: Say, words: Words) -> Keys:
 
 
 def _rating(options: dict[str, str]) -> Keys | None:
-    """One of our own ratings coming back, unless its choices were edited into something else."""
+    """The keys of one of our own ratings coming back, or None if its choices were edited into something else."""
     codes, labels = list(options), list(options.values())
     least = exact(codes[0])
     if not isinstance(least, int) or codes != [str(least + step) for step in range(len(codes))]:

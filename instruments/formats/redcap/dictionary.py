@@ -57,7 +57,7 @@ def read_dictionary(content: bytes, encoding: str | None) -> Project:
 
 
 def read_json(content: bytes) -> Project:
-    """The API's other way to export a dictionary: an object for each field."""
+    """Reads a dictionary in the API's other form: JSON, with an object for each field."""
     table = io.StringIO()
     try:
         fields = json.loads(content)
@@ -137,7 +137,7 @@ def _field(table: Table, row: Row, columns: dict[str, int], findings: list[Findi
 
 
 def _without_na(fields: Sequence[Field]) -> list[Field]:
-    """R writes NA for an empty cell. It shows in columns where NA could mean nothing else."""
+    """The fields without the NA that R writes for an empty cell, seen in columns where it could mean nothing else."""
     if not any("NA" in (field.branching, field.identifier, field.min) for field in fields):
         return list(fields)
     return [

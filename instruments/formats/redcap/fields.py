@@ -17,7 +17,7 @@ _TAG = re.compile(r"""(?<![\w.])@([A-Z][A-Z0-9_-]+)(?:\s*=\s*("[^"]*"|'[^']*'|\S
 
 
 class Field(NamedTuple):
-    """In the order of the dictionary's columns."""
+    """A row of a data dictionary, in the order of its columns."""
 
     name: str = ""
     form: str = ""
@@ -51,7 +51,7 @@ class Field(NamedTuple):
 
 @dataclass
 class Project:
-    """Only the project XML gives forms their `titles`, and says which field is the `record_id`."""
+    """A project's fields. Only the project XML gives forms their `titles`, and says which is the `record_id`."""
 
     fields: list[Field]
     findings: list[Finding] = field(default_factory=list)

@@ -20,7 +20,7 @@ from instruments.texts import fill, placeholders
 
 
 class Form:
-    """`name_field` turns an id into a field name that is valid, and new to the project."""
+    """An instrument as a form. `name_field` turns an id into a field name that is valid, and new to the project."""
 
     def __init__(self, instrument: Instrument, name: str, name_field: Callable[[str], str]) -> None:
         self.instrument, self.name, self._name_field = instrument, name, name_field

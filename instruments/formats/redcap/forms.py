@@ -17,7 +17,7 @@ _USED_TAGS = ("EPRO-", "CALCTEXT", "FORCE-MINMAX")
 
 
 class FormReader:
-    """`project` holds every form's fields, by name in lower case."""
+    """Reads one form into a draft. `project` holds every form's fields, by name in lower case."""
 
     def __init__(self, name: str, title: str, fields: Sequence[Field], project: Mapping[str, Field]) -> None:
         self.draft = Draft(name, {"title": title})
@@ -128,7 +128,7 @@ def _printed(tree: Node) -> str:
 
 
 def _decimals(formula: Node) -> int | None:
-    """As many as the formula rounds to, if it does."""
+    """The number of decimals that a formula rounds to, if it rounds."""
     match formula:
         case Operation("round" | "rounddown" | "roundup", (_, Constant(int(decimals)))):
             return max(0, min(10, decimals))

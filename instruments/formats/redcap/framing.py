@@ -16,7 +16,7 @@ _FLAGS = {"EPRO-BASELINE": "baseline", "EPRO-TOGETHER": "together"}
 
 
 def opening_fields(instrument: Instrument) -> Iterator[Field]:
-    """Like `part_fields`, with the names and labels still as the definition would have them."""
+    """A form's opening fields. As in `part_fields`, names and labels are still as the definition would have them."""
     for name, attribute in instrument.attributes.items():
         yield Field(
             name=name,
@@ -44,7 +44,7 @@ def _text_fields(start: str, owner: Instrument | Part) -> Iterator[Field]:
 
 
 def read_frame(field: Field, draft: Draft, words: Words, text: Words) -> bool:
-    """Puts such a field back in its place. False for any other field."""
+    """Puts one of our framing fields back in its place in the draft, or returns False for any other field."""
     tags = field.tags
     if "EPRO-ATTRIBUTE" in tags:
         attribute = {"label": words(field.label) or field.name, "identifying": is_set(field.identifier)}

@@ -50,14 +50,14 @@ def formula_of(field: Field) -> str | None:
 
 
 class LogicReader:
-    """`fields` are the whole project's, by name in lower case, with this form's winning."""
+    """Reads one form's logic. `fields` are the whole project's, by name in lower case, with this form's winning."""
 
     def __init__(self, form: str, fields: Mapping[str, Field]) -> None:
         self._form, self._fields = form, fields
         self._calculated: dict[str, Node | None] = {}
 
     def read(self, source: str) -> Node:
-        """Raises ExpressionError, with a clause that says why."""
+        """The tree of some REDCap logic. Raises ExpressionError, with a clause that says why."""
         try:
             tree = self._node(parse_logic(source))
         except RecursionError:
@@ -115,7 +115,7 @@ class LogicReader:
         return self._calculated_text(field) or Name(field.name)
 
     def _calculated_text(self, field: Field) -> Node | None:
-        """A score is a number, so a calculated text has none; rules that read it get its formula instead."""
+        """A calculated text's formula, for the rules that read it: a score is a number, so such a text has none."""
         if field.type == "text" and field.name not in self._calculated and (source := formula_of(field)):
             self._calculated[field.name] = None
             try:
@@ -151,7 +151,7 @@ def _simplified(node: Operation) -> Node:
 
 
 def _datediff(operands: tuple[Node, ...]) -> tuple[Node, ...]:
-    """REDCap may take a date format before the sign. It applies only to dates that are written in the formula."""
+    """`datediff`'s operands without the date format that may precede the sign. It applies only to written dates."""
     formats = [each for each in operands[3:] if each in {Constant("ymd"), Constant("mdy"), Constant("dmy"), BLANK}]
     signed = [each for each in operands[3:] if each not in formats]
     signed = [Constant(each == Constant("true")) if _is_text(each) else each for each in signed]

@@ -30,10 +30,11 @@ _ONE, _ZERO = Constant(1), Constant(0)
 
 
 class LogicWriter(Printer):
-    """REDCap has no `not`, and does not mix tests with numbers, so the tree is first rewritten without either.
+    """Writes an expression in REDCap's logic.
 
-    `names` gives each id's field name, and `codes` each item's codes as REDCap has them.
-    Both methods raise ExpressionError for what REDCap cannot say.
+    REDCap has no `not`, and does not mix tests with numbers, so the tree is first rewritten without either. `names`
+    gives each id's field name, and `codes` each item's codes as REDCap has them. Both methods raise ExpressionError for
+    what REDCap cannot say.
     """
 
     def __init__(

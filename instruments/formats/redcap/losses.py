@@ -7,7 +7,7 @@ from instruments.numbers import exact
 
 
 def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
-    """Each as the id concerned, or none for the whole instrument, and a sentence."""
+    """What REDCap has no place for, each as the id concerned (none for the whole instrument) and a sentence."""
     whole = {
         "Its stand-in wording is not the validated wording.": instrument.wording == "stand-in",
         "Its parts are all on one form, so REDCap asks them at one visit.": len(instrument.parts) > 1,

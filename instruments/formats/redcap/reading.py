@@ -17,7 +17,10 @@ _NAMES_A_RECORD = re.compile(r"id\b|\bid|record|subj|particip|patient|study|code
 
 
 def recognises(content: bytes) -> bool:
-    """A dictionary can be any kind of table, so only PDF and others' JSON are ruled out; reading says what is wrong."""
+    """Whether the content may be a dictionary, as any table may, but not PDF or others' JSON.
+
+    Reading says what is wrong.
+    """
     if _first_character(content) in {b"{", b"["}:
         return _first_character(content) == b"[" and b'"field_name"' in content
     return not content.startswith(b"%PDF")
@@ -44,7 +47,7 @@ def read(content: bytes, _name: str, encoding: str | None = None) -> Conversion:
 
 
 def _record_id(project: Project) -> Field | None:
-    """A project's first field always is; but a single form, cut from its project, may start with a question."""
+    """The record id's field. A project's first always is, but a form cut from its project may start with a question."""
     first = project.fields[0]
     if first.name.lower() in {project.record_id, "record_id"}:
         return first

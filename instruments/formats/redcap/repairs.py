@@ -11,7 +11,7 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def one_encoding(content: bytes, findings: list[Finding]) -> bytes:
-    """Older servers write UTF-8, but leave text that was pasted in from Word as Windows-1252."""
+    """The content all in UTF-8. Older servers write that, but leave text pasted in from Word as Windows-1252."""
     if content.isascii() or content.startswith((b"PK", b"\xd0\xcf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in content:
         return content
     text = content.decode("utf-8", "surrogateescape")
@@ -24,7 +24,7 @@ def one_encoding(content: bytes, findings: list[Finding]) -> bytes:
 
 
 def doubled_quotes(content: bytes, encoding: str | None, findings: list[Finding]) -> bytes | None:
-    """HTML pasted into a quoted cell leaves its attributes' quotes single. None if the file has no such cell."""
+    """The content with the quotes doubled that HTML pasted into a quoted cell left single, or None if it has none."""
     text = content.decode(find_encoding(io.BytesIO(content), encoding))
     separator = max(",;\t", key=text.partition("\n")[0].count)
     cells = re.compile(rf'(?<![^{separator}\r\n])"((?:[^"]++|""|"(?![{separator}\r\n]|\Z))*+)"')

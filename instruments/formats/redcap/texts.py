@@ -17,7 +17,7 @@ _SPECIAL = re.compile(
 
 
 def read_text(label: str, say: Say, fields: Mapping[str, Field], earlier: Collection[str] | None = None) -> str:
-    """With `earlier`, the ids that can be shown, the result is a text with placeholders; without, it is only words."""
+    """A label as plain words or, given `earlier`, the ids that can be shown, as a text with placeholders."""
     text, losses = plain_text(label)
     if "\ufffd" in text:
         losses.append("Its text has characters that were already damaged (\ufffd).")

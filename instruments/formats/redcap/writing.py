@@ -18,9 +18,10 @@ _LONGEST_FORM, _LONGEST_FIELD = 60, 94  # REDCap's limits, less room for a numbe
 
 
 class Dictionary:
-    """A form for each instrument, in `forms` in the same order. With several, field names start with the form's.
+    """A data dictionary with a form for each instrument, in `forms` in the same order.
 
-    `leading` are the project's own fields, such as a participant's site. They follow the record id, on their own form.
+    With several, field names start with the form's. `leading` are the project's own fields, such as a participant's
+    site. They follow the record id, on their own form.
     """
 
     def __init__(self, instruments: Sequence[Instrument], leading: Sequence[Field] = ()) -> None:
@@ -62,11 +63,11 @@ def write(definition: Definition) -> Written:
 
 
 def _valid(name: str, longest: int) -> str:
-    """Small letters, digits and single underscores, starting with a letter, and not among REDCap's own names."""
+    """The name in small letters, digits and single underscores, starting with a letter, and not one of REDCap's own."""
     name = slug(name).lower()
     return (name if re.match(r"(?!redcap_)[a-z]", name) else f"x_{name}")[:longest].rstrip("_")
 
 
 def _guarded(field: Field) -> Iterable[str]:
-    """A space stops a spreadsheet from running a cell. REDCap trims it, where it would keep an apostrophe."""
+    """A field's cells, with a space before any that a spreadsheet would run. REDCap trims it, unlike an apostrophe."""
     return (cell if inert(cell) == cell else f" {cell}" for cell in field)

@@ -92,7 +92,10 @@ def table(
     method: str = "",
     notes: Iterable[str] = (),
 ) -> Table:
-    """Pass `rows` as a generator, so that what it raises is caught here. Columns that are all blank are left out."""
+    """A table of these rows.
+
+    Pass `rows` as a generator, so that what it raises is caught here. Columns that are all blank are left out.
+    """
     empty = Table(id=name, title=title, headings=tuple(headings), rows=(), n=int(n), missing=missing)
     try:
         made = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]

@@ -153,7 +153,7 @@ def _ticks(answer: object) -> tuple[object, ...]:
 
 
 def score_shape(sample: Sample, score: Score) -> Row:
-    """n, mean, SD, skew, floor and ceiling."""
+    """A score's n, mean, SD, skew, floor and ceiling."""
     values, decimals = sample.score(score.id), max(score.decimals, 1)
     found = describe(values)
     criterion = "No more than 15% of patients should have the lowest or the highest possible score."

@@ -13,7 +13,7 @@ _MOST_ITEMS, _ACROSS = 30, 12
 
 
 def blocks(analysis: Analysis) -> cells.Blocks:
-    """At each timepoint, for the measures taken then. One that was never taken is shown as not estimable."""
+    """The correlations at each timepoint with the measures taken then. One never taken is shown as not estimable."""
     choices, main, later = analysis.choices, analysis.main, analysis.later
     when = f" ({analysis.timepoint(choices.main)})" if analysis.has_follow_up else ""
     yield from _tables(main, [key for key in choices.measures if main.has(key) or not later.has(key)], "", when)

@@ -50,7 +50,7 @@ def blocks(analysis: Analysis) -> cells.Blocks:
 
 
 def _by_part(sample: Sample, found: list[Score]) -> cells.Blocks:
-    """Parts whose items feed formulas make no scale of their own, but each can be consistent."""
+    """Each part's alpha. Parts whose items feed formulas make no scale of their own, but each can be consistent."""
     terms = scored_items(sample.instrument)
     parts = {part.title: [item.id for item in part.items if item.id in terms] for part in sample.instrument.parts}
     parts = {title: names for title, names in parts.items() if len(names) > 1}

@@ -120,7 +120,7 @@ def _multitrait(sample: Sample, found: list[Score]) -> cells.Blocks:
 
 
 def _against_scales(sample: Sample, own: Score, found: list[Score]) -> Numbers:
-    """A row for each of the scale's items, and a column for each scale."""
+    """Correlations, with a row for each of the scale's items and a column for each scale."""
     items = sample.scale(own)
     items[np.isnan(items).any(axis=1)] = np.nan
     matrix = np.full((len(own.terms), len(found)), np.nan)

@@ -36,7 +36,7 @@ class Option(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A value that is an expression is also absent when it is blank. `text` marks a typed text or date."""
+    """An entry of a collection. An expression is also absent when it is blank. `text` marks a typed text or date."""
 
     value: Node | Json
     when: Node = TRUE
@@ -75,7 +75,7 @@ def possible(entries: Collection) -> list[Entry]:
 
 
 def boolean(true: Node, false: Node | None = None) -> Collection:
-    """FHIRPath's logic has three values: it is empty where neither test holds."""
+    """A boolean as a collection. FHIRPath's logic has three values: it is empty where neither test holds."""
     return possible([Entry(TRUE, true), Entry(FALSE, negation(true) if false is None else false)])
 
 
@@ -84,7 +84,7 @@ def is_boolean(entry: Entry) -> bool:
 
 
 def is_true(entries: Collection) -> Node:
-    """Anything that is there and is not `false` counts as true."""
+    """The test that a collection is true. Anything that is there and is not `false` counts as true."""
     return exists([each for each in entries if each.value != FALSE or not is_boolean(each)])
 
 
@@ -104,7 +104,7 @@ def exists(entries: Collection) -> Node:
 
 
 def runs(entries: Collection) -> list[list[Entry]]:
-    """Split so that at most one entry of each run is there: the options of a single choice stay together."""
+    """The entries in runs, each with at most one that is there: the options of a single choice stay together."""
     found: list[list[Entry]] = []
     for question, run in groupby(
         entries, lambda each: each.option and not each.option.multiple and each.option.question

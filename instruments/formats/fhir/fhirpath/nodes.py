@@ -11,7 +11,7 @@ _MOST_NODES = 20_000
 
 
 class Unsupported(Exception):
-    """The message is a clause that says why something cannot be carried over."""
+    """Something cannot be carried over. The message is a clause that says why."""
 
 
 def call(operator: str, *operands: Node) -> Node:

@@ -182,7 +182,7 @@ def _numeral(number: Exact | None) -> str:
 
 
 def _combined(values: Iterable[str]) -> str:
-    """Not `|`, which would drop equal answers."""
+    """The values as one collection, by `combine` and not `|`, which would drop equal answers."""
     first, *others = values
     return (first if first[0] in "%(i" else f"({first})") + "".join(f".combine({each})" for each in others)
 

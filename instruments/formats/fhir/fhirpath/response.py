@@ -51,7 +51,7 @@ def _answers(field: Field) -> list[Entry]:
 
 
 def _weighted(choice: Choice) -> Json:
-    """Form fillers copy an option's weight into the answer, some onto its coding."""
+    """A choice's answer with its weight, which form fillers copy into the answer, and some onto its coding."""
     if choice.weight is None:
         return choice.answer
     found = {"extension": [{"url": f"{CORE}ordinalValue", "valueDecimal": Constant(choice.weight)}]}

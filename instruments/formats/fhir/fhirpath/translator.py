@@ -145,7 +145,7 @@ class Translator:
         return functions.apply(name, entries, [self._value(each, focus) for each in arguments])
 
     def _on(self, entry: Entry, tree: Syntax, focus: Focus) -> Collection:
-        """Within this, the entry is known to be there."""
+        """An expression's value with one entry as `$this`. Within it, the entry is known to be there."""
         return self._value(tree, focus._replace(entries=[entry._replace(when=TRUE)]))
 
     def _where(self, entries: Collection, test: Syntax, focus: Focus) -> Collection:
@@ -207,7 +207,7 @@ def _name(variable: Json) -> str:
 
 
 def _reading_answers(node: Node) -> Node:
-    """A path that matches nothing would otherwise pass for a rule or a formula."""
+    """Refuses an expression that finds nothing, as a path with no match would otherwise pass for a rule or formula."""
     if node == BLANK or (isinstance(node, Constant) and node.value is False):
         raise Unsupported("its expression finds nothing, whatever the answers are")
     return node
