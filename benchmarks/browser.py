@@ -30,7 +30,7 @@ class Browser:
         return self._ask("GET", path, None, {})
 
     def post(self, path: str, form: list[tuple[str, str]]) -> bytes:
-        """As the patient's script posts."""
+        """Posts a form as the patient's script does."""
         headers = {"Content-Type": "application/x-www-form-urlencoded", "X-Enhanced": "1"}
         return self._ask("POST", path, urlencode(form).encode(), headers)
 
@@ -50,7 +50,7 @@ class Browser:
 
 
 def session_cookie(email: str) -> str:
-    """For `Stack.call`: signs this member of staff in."""
+    """Signs this member of staff in and returns their session's cookie. Run it through `Stack.call`."""
     client = Client()
     client.force_login(get_user_model().objects.get(email=email))
     return f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"

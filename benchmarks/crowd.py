@@ -50,7 +50,7 @@ def _figures(*, embedded: bool) -> Iterator[Figure]:
 
 
 class Seat:
-    """One patient at a time. When they have finished, a newcomer opens their link."""
+    """A place in the crowd, for one patient at a time. When they have finished, a newcomer opens their link."""
 
     def __init__(self, port: int, place: tuple[str, str], newcomers: list[str]) -> None:
         self.browser, self.chance, self.errors = Browser(port), Random(place[0]), 0
@@ -76,7 +76,7 @@ class Seat:
 
 
 def _round(seats: list[Seat], pace: float = PACE, seconds: float = SECONDS) -> list[float]:
-    """The time of every request."""
+    """Has every seat answer at once for `seconds`, and returns the time of every request."""
     end = time.monotonic() + seconds
     with ThreadPoolExecutor(len(seats)) as patients:
         return [each for times in patients.map(lambda seat: seat.sit(pace, end), seats) for each in times]

@@ -21,16 +21,16 @@ LONGEST_SECONDS = 60
 
 
 class Legs(NamedTuple):
-    """In milliseconds."""
+    """The time that each leg of a trip through the queue took, in milliseconds."""
 
     request: float
     queue: float
-    """From the request's reply until the job's work can be read."""
+    """The time from the request's reply until the job's work can be read."""
     page: float = 0
 
 
 def to_score(port: int, cookie: str) -> Legs:
-    """A patient sends a TSQM, and their clinician's page is loaded as soon as it has been scored."""
+    """Times a patient sending a TSQM, its scoring, and the loading of their clinician's page straight after."""
     participant = cast.make_participant(Study.objects.get(key="tsqm"))
     response = save_answers(actor=participant.actor, response=cast.start(participant, "tsqm"), answers=cast.TSQM_MIXED)
     review = f"{link_path(participant)}{response.pk}/review/"
@@ -44,14 +44,14 @@ def to_score(port: int, cookie: str) -> Legs:
 
 
 def to_nothing(port: int) -> Legs:
-    """A bare view queues a job that does nothing."""
+    """Times a bare view that queues a job that does nothing, and the wait for that job."""
     with contextlib.closing(Browser(port)) as browser:
         job_id = int(browser.get("/nothing/"))
         return Legs(browser.milliseconds[-1], _until("SELECT 1 FROM jobs_job WHERE id = %s AND state = 'done'", job_id))
 
 
 def to_alert(port: int) -> Legs:
-    """A patient gives PHQ-9's ninth answer. The request itself raises the alert and queues its email."""
+    """Times a patient's ninth answer to PHQ-9. The request itself raises the alert and queues its email."""
     participant = cast.make_participant(Study.objects.get(key="phq9"))
     earlier = {f"q{number}": 0 for number in range(1, 9)}
     response = save_answers(actor=participant.actor, response=cast.start(participant, "phq9"), answers=earlier)
@@ -63,7 +63,7 @@ def to_alert(port: int) -> Legs:
 
 
 def longest_for_email() -> float:
-    """Waits for the outbox to empty. The most seconds that any email has taken to reach the mail server."""
+    """Waits for the outbox to empty, and returns the most seconds that an email took to reach the mail server."""
     _until("SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM jobs_mail WHERE state <> %s)", "sent")
     return max((mail.finished_at - mail.created_at).total_seconds() for mail in Mail.objects.all() if mail.finished_at)
 

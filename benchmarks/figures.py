@@ -83,5 +83,5 @@ def milliseconds(action: Callable[[], object]) -> float:
 
 
 def p95(values: Sequence[float]) -> float:
-    """By nearest rank."""
+    """The 95th percentile, by nearest rank."""
     return sorted(values)[math.ceil(0.95 * len(values)) - 1]

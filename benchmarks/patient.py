@@ -27,7 +27,7 @@ Form = list[tuple[str, str]]
 
 
 def make_study() -> None:
-    """It gives TSQM and then PTSS."""
+    """Makes a study that gives TSQM and then PTSS."""
     gives = [{"instrument": "tsqm"}, {"instrument": "ptss"}]
     plan = designs()["tsqm"].model_dump()
     cast.make_study(plan | {"diaries": [], "timepoints": [plan["timepoints"][0] | {"gives": gives}]})
@@ -41,7 +41,10 @@ def enrol(count: int) -> list[str]:
 
 
 def enrol_part_way(count: int) -> list[tuple[str, str]]:
-    """Each one's link and next question. They are spread through the questionnaires, as a steady crowd would be."""
+    """Enrols patients and returns each one's link and next question.
+
+    They are spread through the questionnaires, as a steady crowd would be.
+    """
     study, chance, places = Study.objects.get(), Random(count), []
     for _ in range(count):
         participant = cast.make_participant(study)
@@ -69,7 +72,7 @@ def answer_all(browser: Browser, link: str, chance: Random) -> None:
 
 
 def answering(browser: Browser, link: str, address: str, chance: Random) -> Iterator[None]:
-    """On to the last thanks, pausing before each answer. It is saved as it is given, and then Next is pressed."""
+    """Answers up to the last thanks, pausing before each answer. Each is saved as given, and then Next is pressed."""
     for _ in range(MOST_PAGES):
         page = browser.get(address).decode()
         if "data-patient" not in page:
@@ -91,7 +94,7 @@ def answering(browser: Browser, link: str, address: str, chance: Random) -> Iter
 
 
 def inputs_of(page: str) -> tuple[dict[str, str], dict[str, list[str]]]:
-    """The hidden values, and what each question could be given."""
+    """A page's hidden values, and the answers that each of its questions could be given."""
     hidden: dict[str, str] = {}
     questions: dict[str, list[str]] = {}
     for kind, name, value in _inputs(page):

@@ -45,7 +45,7 @@ def measure() -> Iterator[Figure]:
 
 
 def _answer() -> str:
-    """The address of the PDF."""
+    """Makes a participant who has completed TSQM, and returns the address of their PDF."""
     study = cast.make_study("tsqm")
     cast.make_user("clinician", study, Role.CLINICIAN)
     participant = cast.make_participant(study)

@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 class Stack:
-    """It has a migrated database. Servers and workers that it starts stop with it."""
+    """An installation with a migrated database. Servers and workers that it starts stop with it."""
 
     def __init__(self, folder: Path, settings: Mapping[str, str], running: contextlib.ExitStack) -> None:
         self.folder, self.settings, self._running = folder, {"EPRO_DATA": str(folder), **settings}, running
@@ -36,7 +36,7 @@ class Stack:
         return self._inside.submit(function, *arguments, **options).result(timeout=600)
 
     def installation(self, **settings: str) -> Installation:
-        """Its `run` runs an `epro` command."""
+        """The stack as an `Installation`, whose `run` runs an `epro` command."""
         return Installation(self.folder, **(self.settings | settings))
 
     def serve(self, workers: int = 1, **settings: str) -> Service:
@@ -53,7 +53,7 @@ class Stack:
 
 @contextlib.contextmanager
 def stack(*, embedded: bool = False, **settings: str) -> Iterator[Stack]:
-    """Production's settings, on Redis and a PostgreSQL that waits for the disk; or else SQLite and no more."""
+    """A stack with production's settings, Redis and a PostgreSQL that waits for the disk; or else with SQLite alone."""
     with contextlib.ExitStack() as running:
         folder = Path(running.enter_context(tempfile.TemporaryDirectory(prefix="epro-bench-")))
         # Each service prints its log as it stops, which is a line for every request.
@@ -67,7 +67,7 @@ def stack(*, embedded: bool = False, **settings: str) -> Iterator[Stack]:
 
 
 def set_up_django(settings: Mapping[str, str]) -> None:
-    """With these settings alone, so that a benchmark can never reach the database or mail server of the shell."""
+    """Sets Django up with these settings alone, so a benchmark can never reach the shell's database or mail server."""
     environment = Installation(settings["EPRO_DATA"], **settings).environment
     os.environ.clear()
     os.environ.update({"DJANGO_SETTINGS_MODULE": "epro.settings"} | environment)

@@ -56,7 +56,10 @@ def measure() -> Iterator[Figure]:
 
 
 def write_answers(path: Path, rows: int) -> Path:
-    """Every answer is drawn evenly and on its own, some left empty, so rows repeat far less than real ones do."""
+    """Writes a CSV file of TSQM answers.
+
+    Every answer is drawn evenly and on its own, some left empty, so rows repeat far less than real ones do.
+    """
     chance, items = Random(rows), library.load("tsqm").questions
     columns = []
     for item in items.values():

@@ -84,7 +84,7 @@ def succeeds(*command: str | Path) -> bool:
 
 
 def install_system_packages(needs: list[Need]) -> None:
-    """A package that cannot be installed is only reported: most of epro works without it."""
+    """Installs the missing system packages. One that cannot be is only reported: most of epro works without it."""
     missing = [need for need in needs if not need.present()]
     if not missing:
         return

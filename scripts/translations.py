@@ -36,7 +36,7 @@ def source_messages() -> Catalog:
 
 
 def paths() -> dict[str, Path]:
-    """Of each language's catalogue."""
+    """The path of each language's catalogue."""
     return {path.parts[-3]: path for path in sorted(ROOT.glob("epro/locale/*/LC_MESSAGES/django.po"))}
 
 

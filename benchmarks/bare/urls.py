@@ -24,7 +24,7 @@ class Counter(models.Model):
 
 
 def make_counters(count: int) -> list[str]:
-    """Their addresses. Each client has its own, so that none waits for another's lock."""
+    """Makes counters and returns their addresses. Each client has its own, so none waits for another's lock."""
     with connection.schema_editor() as editor:
         editor.create_model(Counter)
     return [f"/count/{Counter.objects.create().pk}/" for _ in range(count)]

@@ -73,7 +73,7 @@ def make_cohort() -> Study:
 
 
 def _invite(study: Study) -> None:
-    """No mail goes and no time passes, so say that all were invited, two in vain, and that six are to be rung."""
+    """Records that all were invited, two in vain, and that six are to be rung, as no mail goes and no time passes."""
     visits = study.visits.filter(due_on__lte=timezone.localdate()).exclude(participant__contact__email="")
     for visit in with_context(visits):
         queue_message(SYSTEM, Timetable(visit, timezone.now()))
@@ -85,7 +85,7 @@ def _invite(study: Study) -> None:
 
 
 def _stages(study: Study) -> list[Stage]:
-    """The demo's, drawn until there are enough of each."""
+    """The cohort's stages, drawn from the demo's until there are enough of each."""
     taken: Counter[tuple[str, str]] = Counter()
     chosen: list[Stage] = []
     seeds = count()

@@ -33,7 +33,7 @@ GIVEN = ["".join(each).title() + "lia" for each in product(SYLLABLES[:8], repeat
 
 
 def name_of(number: int) -> str:
-    """Made up. Many share a given or a family name, but no two of the first 110,000 share both."""
+    """A made-up name. Many share a given or a family name, but no two of the first 110,000 share both."""
     lap, family = divmod(number, len(FAMILY))
     return f"{GIVEN[(lap + family) % len(GIVEN)]} {FAMILY[family]}"
 

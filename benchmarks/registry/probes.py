@@ -20,7 +20,7 @@ TOTALS = {"Results": (f"{STUDY}results/", "Effectiveness"), "Progress": (f"{STUD
 
 
 def pages() -> dict[str, tuple[str, str]]:
-    """By title: the address, and words that the right page has. The people are among the first 10,000."""
+    """Each page's address and words that the right page has, by title. The people are among the first 10,000."""
     people = Participant.objects.filter(pk__gt=25 * SIZE).order_by("pk")
     finished = people.filter(visits__timepoint__key="month6", visits__state=Visit.State.COMPLETE)[0]
     waiting = next(each for each in people if any(visit.is_open(each.today()) for visit in each.visits.all()))
@@ -51,7 +51,7 @@ def queries_for(path: str) -> int:
 
 
 def scheduler_pass() -> None:
-    """The sweep and every piece of recurring work, even the hourly ones."""
+    """Runs the sweep and every piece of recurring work, even the hourly ones."""
     sweep()
     for work in PERIODIC.values():
         work.handler()
