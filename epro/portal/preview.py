@@ -49,7 +49,7 @@ class PreviewQuestionnaire(OpenQuestionnaire):
 
 
 class PreviewForm(forms.Form):
-    """Asks only what makes a difference to this instrument."""
+    """The preview's options. It asks only what makes a difference to this instrument."""
 
     def __init__(self, instrument: Instrument, data: Any = None) -> None:
         super().__init__(data)

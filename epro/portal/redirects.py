@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 
 
 def redirect_to(request: HttpRequest, url: str) -> HttpResponse:
-    """The page's script posts for itself, to outlast a dropped connection, so it is told where to go in JSON."""
+    """A redirect, given in JSON to the page's script, which posts for itself to outlast a dropped connection."""
     if request.method == "POST" and "X-Enhanced" in request.headers:
         return JsonResponse({"location": url})
     return redirect(url)

@@ -59,7 +59,7 @@ def hand_back(request: HttpRequest, token: str) -> HttpResponse:
 
 @patient_view
 def thanks(request: HttpRequest, token: str) -> HttpResponse:
-    """The next patient may see this, so everyone gets the site's help, whatever they answered."""
+    """The tablet's thanks. The next patient may see it, so everyone gets the site's help, whatever they answered."""
     handover = handover_for(token)
     if not handover or handover.ending != Handover.Ending.SUBMITTED or timezone.now() - handover.used_at > IDLE_LIMIT:
         return render(request, "portal/tablet_ended.html", status=410)

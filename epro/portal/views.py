@@ -27,7 +27,7 @@ View = Callable[..., HttpResponse]
 
 
 def patient_view(view: View) -> View:
-    """For a view that the token in its address authorises."""
+    """Decorates a view that the token in its address authorises."""
 
     @login_not_required
     @csrf_exempt

@@ -16,7 +16,7 @@ DATE_CORRECTED = "response.redated"
 
 
 def events_of(responses: Collection[Response]) -> QuerySet[Event]:
-    """Oldest first."""
+    """The trail's events about these responses, oldest first."""
     events = Event.objects.filter(chain__in=_chains(responses), subject__in=[subject_of(each) for each in responses])
     return events.select_related("detail").order_by("chain", "sequence")
 

@@ -28,7 +28,10 @@ def is_large(study: Study) -> bool:
 
 
 def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | None = None) -> None:
-    """Part of the transaction that changes the schedule. `removing` is a timepoint to discard once its visits go."""
+    """Replans a study's visits, as part of the transaction that changes the schedule.
+
+    `removing` is a timepoint to discard once its visits go.
+    """
     if is_large(study):
         enqueue(replan_in_turns, study_id=study.pk, reason=reason, removing=removing)
     else:
@@ -38,7 +41,7 @@ def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | Non
 
 @job("studies.replan", queue=HEAVY)
 def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None:
-    """Each turn reads the schedule afresh, so it can be repeated, and cannot undo a later change."""
+    """Replans a study in turns. Each rereads the schedule, so it can be repeated and cannot undo a later change."""
     study = Study.objects.get(pk=study_id)
     total, done, last = study.participants.count(), 0, 0
     while True:
@@ -81,13 +84,13 @@ def _unfinished(study_id: int, site_id: int | None) -> VisitQuerySet:
 
 
 def _give_way(began: float) -> None:
-    """On SQLite, another process's writers look again every tenth of a second, and must find the lock free."""
+    """Pauses on SQLite, where another process's writers look every tenth of a second and must find the lock free."""
     if connection.vendor == "sqlite":
         time.sleep(min(time.monotonic() - began, 0.15))
 
 
 def _discard_if_unused(actor: Actor, study: Study, timepoint_id: int | None) -> None:
-    """It stays if, meanwhile, one of its visits was begun or it was given something to ask."""
+    """Discards a timepoint unless, meanwhile, one of its visits was begun or it was given something to ask."""
     unused = study.timepoints.filter(visits=None, assignments=None)
     if timepoint_id is not None and (timepoint := unused.filter(pk=timepoint_id).first()):
         discard(actor, study, timepoint)

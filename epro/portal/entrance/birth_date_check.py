@@ -18,7 +18,7 @@ TRIES = Limit("birth-dates", 5, timedelta(days=1))
 
 
 def is_asked(participant: Participant) -> bool:
-    """Someone with no recorded date of birth could never give it, so their link alone lets them in."""
+    """Whether to ask for the date of birth. Someone with none recorded could never give it, so their link is enough."""
     return participant.study.asks_birth_date and participant.contact.birth_date is not None
 
 
@@ -63,5 +63,5 @@ def _signer(participant: Participant) -> TimestampSigner:
 
 
 def _subject(participant: Participant) -> str:
-    """A new link or a corrected date ends both the tokens and the count."""
+    """What tokens and the count of tries are tied to, so that a new link or a corrected date ends both."""
     return f"{participant.link_id}:{participant.link_generation}:{participant.contact.birth_date}"

@@ -13,7 +13,7 @@ from epro.portal.entrance.patient_access import PatientAccess
 COOKIE = "epro_checked"
 IDLE = timedelta(minutes=30)
 GRACE = timedelta(hours=12)
-"""For this long, a question that was left open can still be answered. The next page then asks."""
+"""How long a question that was left open can still be answered. The next page then asks for the date of birth."""
 PARTS = (".birth_day", ".birth_month", ".birth_year")
 CARRYING = ".birth_carrying"
 
@@ -58,7 +58,7 @@ def _problem(data: QueryDict, access: PatientAccess) -> str:
 
 
 def _ask(request: HttpRequest, access: PatientAccess, problem: str) -> HttpResponse:
-    """Whatever was being posted rides along in the form. The page shows nothing about the patient."""
+    """Asks for the date of birth, showing nothing about the patient. Whatever was posted rides along in the form."""
     data, participant = request.POST, access.participant
     context = {
         "organisation": participant.study.organisation,

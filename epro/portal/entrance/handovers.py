@@ -19,7 +19,7 @@ from epro.studies.staff.access import Permission, require
 
 @transaction.atomic
 def hand_over(*, actor: Actor, visit: Visit) -> str:
-    """Returns the token, which cannot be had again. A participant has one tablet at a time."""
+    """Lends the tablet and returns its token, which cannot be had again. A participant has one tablet at a time."""
     participant = visit.participant.locked()
     require(actor, Permission.COORDINATE, participant)
     if not any(each.visit == visit for each in answerable(participant)):

@@ -11,7 +11,7 @@ from epro.studies.models import Participant, Text
 
 
 def reading(participant: Participant) -> str:
-    """The built-in words promise nothing, as only a site knows when its staff look."""
+    """Who reads the answers, and when. The built-in words promise nothing, as only a site knows when its staff look."""
     texts = dict(_reading_texts(participant.study_id, participant.language))
     if text := texts.get(participant.site_id) or texts.get(None):
         return text

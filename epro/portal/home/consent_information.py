@@ -19,9 +19,9 @@ _MARK = re.compile(r"(?:(?P<heading>#{1,6})|(?P<bullets>[-*•])|(?P<numbers>[0-
 @dataclass(frozen=True)
 class Block:
     kind: str
-    """`paragraph`, `heading`, `bullets` or `numbers`."""
+    """The kind of block: `paragraph`, `heading`, `bullets` or `numbers`."""
     lines: list[str]
-    """Plain text, still to be escaped. A numbered line keeps its own number, as others may refer to it."""
+    """The lines as plain text, still to be escaped. A numbered one keeps its own number, as others may refer to it."""
 
 
 def blocks(body: str) -> list[Block]:
@@ -42,7 +42,7 @@ def blocks(body: str) -> list[Block]:
 
 
 def copy_download(*, actor: Actor, consent: Consent) -> HttpResponse:
-    """What was agreed to, in the language that it was agreed in, with when and how."""
+    """A PDF of what was agreed to, in the language that it was agreed in, with when and how."""
     participant, version = consent.participant, consent.version
     if actor != participant.actor:
         require(actor, Permission.IDENTIFY, participant)

@@ -20,7 +20,7 @@ class Offer:
     title: str
     language: str
     visit: str
-    """Named only when more than one visit is open, as they may share a questionnaire."""
+    """The visit's name, given only when more than one visit is open, as they may share a questionnaire."""
     introduction: str
     minutes: int
     started: bool
@@ -33,7 +33,7 @@ def key_of(questionnaire: Questionnaire) -> str:
 
 
 def offers_context(access: PatientAccess, first: str = "") -> dict[str, Any]:
-    """`first` is the key of the one to put at the top."""
+    """The template's context for what is offered. `first` is the key of the questionnaire to put at the top."""
     participant = access.participant
     due = sorted(access.due(), key=lambda questionnaire: key_of(questionnaire) != first)
     several = len({questionnaire.visit for questionnaire in due}) > 1

@@ -45,7 +45,7 @@ class PageNavigator:
         return self.questionnaire.page_url(page, then=self.then, notice=notice)
 
     def _place_of(self, page: Page) -> int:
-        """The place is looked up again, as the page may have been found before its answers were saved."""
+        """The page's place, looked up again, as the page may have been found before its answers were saved."""
         now = self.flow.page_of(page.id, self.questionnaire.by_section)
         assert now is not None
         return now.place

@@ -38,11 +38,11 @@ class OpenQuestionnaire(ABC):
 
     @abstractmethod
     def submit(self) -> str:
-        """Returns the address to go on to."""
+        """Submits the answers, and returns the address to go on to."""
 
     @abstractmethod
     def frame_context(self) -> dict[str, Any]:
-        """The context holds `frame`, the template that its pages extend, and what that template needs."""
+        """The context of its pages: `frame`, the template that they extend, and what that template needs."""
 
     def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
         answers = {**self.answers, **(changes or {})}

@@ -41,6 +41,6 @@ class PagePost:
         return any(value is None and name not in self._already_prompted for name, value in self._posted.items())
 
     def _is_blank_on_purpose(self, name: str) -> bool:
-        """A blank is stored when it takes back an answer, or when the patient was prompted and went on."""
+        """Whether a blank is to be stored: it takes back an answer, or the patient was prompted and went on."""
         went_on = self.button == Button.NEXT and not self.form.errors
         return name in self._stored or (went_on and name in self._already_prompted)

@@ -18,7 +18,7 @@ from instruments.numbers import written
 class Answer:
     question: str
     words: str
-    """Empty if it was left unanswered."""
+    """The answer in words, which is empty if the question was left unanswered."""
     is_label: bool
     """Whether `words` are the questionnaire's, and so in its language."""
     change_url: str

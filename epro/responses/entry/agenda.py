@@ -71,7 +71,7 @@ class Questionnaire(_Asked):
         return self.response is not None and self.response.is_submitted
 
     def is_answerable(self, today: date) -> bool:
-        """By the patient. A draft can be finished after its window has closed."""
+        """Whether the patient can answer it. A draft can be finished after its window has closed."""
         if self.response is not None:
             return not self.response.is_submitted and self.visit.state != Visit.State.MISSED
         return self.visit.is_open(today) and not self.held_back
@@ -115,7 +115,7 @@ def answerable(participant: Participant) -> list[Questionnaire]:
 
 
 def next_entries(participant: Participant) -> list[DiaryEntry]:
-    """One for each of the study's diaries."""
+    """The participant's next entry in each of the study's diaries."""
     entries = []
     for diary in _diaries(participant.study_id):
         made = participant.responses.filter(instrument=diary.instrument, visit=None)
@@ -140,7 +140,7 @@ def answerable_entries(participant: Participant) -> list[DiaryEntry]:
 
 
 def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
-    """A paused study lets a patient finish, but not start."""
+    """Whether the study takes these answers now. A paused study lets a patient finish, but not start."""
     if study.locked_at:
         return False
     return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
@@ -163,7 +163,7 @@ def questionnaires_at(
 
 
 def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
-    """What the responses make of the visit."""
+    """The state that these responses put the visit in."""
     here = [response for response in responses if response.visit_id == visit.pk]
     if not here:
         return Visit.State(visit.state)

@@ -15,7 +15,7 @@ from instruments.errors import AnswerError
 def new_response(
     actor: Actor, questionnaire: Questionnaire | DiaryEntry, mode: Response.Mode, at: datetime
 ) -> Response:
-    """Unsaved, and pinned to what the patient is about to see."""
+    """A new, unsaved response, pinned to what the patient is about to see."""
     instrument = questionnaire.instrument
     if isinstance(questionnaire, DiaryEntry):
         participant, visit, occurrence = questionnaire.participant, None, questionnaire.occurrence
@@ -73,7 +73,7 @@ def start_entry(response: Response) -> Entry:
 
 
 def answer_entries(response: Response, before: Mapping[str, Any], action: str, reason: str = "") -> Iterator[Entry]:
-    """From `before` to the response's answers. An id that is in `old` and not in `new` was removed."""
+    """The trail's entries for a change from `before` to the response's answers. An id in `old` alone was removed."""
     after, items = response.answers, response.definition.items
     changed = [key for key in {**before, **after} if before.get(key, ...) != after.get(key, ...)]
     for identifying in (False, True):

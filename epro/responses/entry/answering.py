@@ -44,7 +44,7 @@ def fingerprint(answers: Mapping[str, Any], item_ids: Iterable[str]) -> str:
 def start_response(
     *, actor: Actor, visit: Visit, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
-    """Returns the response that is there already, if any, so that starting twice is harmless."""
+    """Starts a response, or returns the one that is there already, so that starting twice is harmless."""
     participant = _admit(actor, visit.participant.locked())
     visit = visit_of(participant, visit.pk)
     offered = questionnaires_at(visit, responses_of(participant))
@@ -69,7 +69,7 @@ def start_response(
 def start_diary_entry(
     *, actor: Actor, participant: Participant, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
-    """Returns the diary's draft, if it has one, so that starting twice is harmless."""
+    """Starts a diary entry, or returns the diary's draft if it has one, so that starting twice is harmless."""
     participant = _admit(actor, participant.locked())
     entry = next((each for each in next_entries(participant) if each.instrument.key == instrument), None)
     if entry is None:
@@ -120,7 +120,7 @@ def save_answers(
 
 @transaction.atomic
 def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = None) -> Response:
-    """Raises `AlreadySubmitted` the second time, having changed nothing."""
+    """Submits a draft. The second time it raises `AlreadySubmitted`, having changed nothing."""
     response = _draft(actor, response, mode)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
@@ -152,7 +152,7 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
 
 
 def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> None:
-    """A draft that is continued another way carries the latest."""
+    """Records a change of mode or of who enters the answers: a draft that is continued another way has the latest."""
     old = {"mode": response.mode, "entered_by": response.entered_by_id}
     new = {"mode": mode, "entered_by": actor.user_id}
     if mode and old != new:
@@ -162,7 +162,7 @@ def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> 
 
 
 def _admit(actor: Actor, participant: Participant) -> Participant:
-    """The actor must be the participant, who is locked, or one of their coordinators."""
+    """Refuses unless the actor is the participant, who is locked, or their coordinator, and may answer now."""
     if not actor.is_patient:
         require(actor, Permission.COORDINATE, participant)
     elif actor.participant_id != participant.pk:
@@ -175,7 +175,7 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
 
 
 def _require_asking(actor: Actor, participant: Participant, visit: Visit | None, mode: Response.Mode | None) -> None:
-    """Nobody is asked at a missed visit, or once they have left. Staff can still type in what was given on paper."""
+    """Refuses to ask anyone at a missed visit, or once they have left. Staff can still type in answers from paper."""
     if not (actor.is_patient or mode in (Response.Mode.TELEPHONE, Response.Mode.PROXY)):
         return
     if visit is not None and visit.state == Visit.State.MISSED:

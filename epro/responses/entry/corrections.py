@@ -34,7 +34,7 @@ def correct_response(
     completed_on: date | None = None,
     revision: int | None = None,
 ) -> Response:
-    """Questions that are not in `answers` keep theirs. An answer that the correction hides is dropped."""
+    """Corrects a submitted response. Questions not in `answers` keep theirs, and an answer that it hides is dropped."""
     response = _begin(actor, response, revision, reason)
     if not response.is_submitted:
         raise Refused("These answers are still a draft. Finalise it, or replace it from paper.")
@@ -133,7 +133,7 @@ def _set_answers(response: Response, kept: dict[str, Any], given: dict[str, Any]
 
 
 def _rescore(response: Response) -> None:
-    """Follow-ups that use it as their baseline too, so that no page shows a stale score meanwhile."""
+    """Queues rescoring of the response and follow-ups that use it as baseline, so no page shows a stale score."""
     responses = response.participant.responses
     series = list(responses.filter(instrument=response.instrument).submitted().with_definition())
     stale = [each.pk for each in series if each == response or response in baselines_of(each, series).values()]

@@ -11,7 +11,7 @@ _PARTICIPANT = ("participant__study", "participant__site", "participant__contact
 
 
 def response_of(participant: Participant, pk: int) -> Response | None:
-    """With its definition and visit. None if it is not theirs."""
+    """The participant's response, with its definition and visit. It is None if the response is not theirs."""
     for response in _theirs(participant.pk, pk) if pk <= BigIntegerField.MAX_BIGINT else ():
         response.participant = participant
         return response
@@ -19,20 +19,20 @@ def response_of(participant: Participant, pk: int) -> Response | None:
 
 
 def response_by_link(token: str, pk: int) -> Response | None:
-    """With its participant as well, in one query. None unless the token is that participant's."""
+    """A response with its participant, in one query. It is None unless the token is that participant's."""
     found = _with_participant(pk) if pk <= BigIntegerField.MAX_BIGINT else ()
     return next((response for response in found if is_token_of(response.participant, token)), None)
 
 
 def locked_response(pk: int) -> Response:
-    """A fresh copy, with its participant locked as by `Participant.locked`."""
+    """A fresh copy of the response, with its participant locked as by `Participant.locked`."""
     for response in _locked(pk):
         return response
     raise Response.DoesNotExist
 
 
 def responses_of(participant: Participant) -> list[Response]:
-    """With their definitions."""
+    """The participant's responses, with their definitions."""
     responses = _all_theirs(participant.pk)
     for response in responses:
         response.participant = participant

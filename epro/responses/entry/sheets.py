@@ -31,7 +31,7 @@ from epro.studies.staff.access import Access, Permission, require
 
 @dataclass(frozen=True, kw_only=True)
 class _Finished:
-    """A question with no answer here was left unanswered."""
+    """What every finished sheet holds. A question with no answer here was left unanswered."""
 
     instrument: str
     answers: Mapping[str, Any]
@@ -56,7 +56,7 @@ class DiarySheet(_Finished):
 
 
 def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
-    """All or none, and never over an existing response. Also returns the job that will score them.
+    """Stores sheets, all or none and never over an existing response, and returns them with their scoring job.
 
     Call it outside a transaction, and the slow part of a large batch holds no lock.
     """
@@ -71,7 +71,7 @@ def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason:
 def enter_diary_sheets(
     *, actor: Actor, study: Study, sheets: Sequence[DiarySheet], reason: str
 ) -> tuple[list[Response], Job]:
-    """All or none. Each becomes a new entry, beside any draft that the patient has."""
+    """Stores diary sheets, all or none. Each becomes a new entry, beside any draft that the patient has."""
     ids = {sheet.participant_id for sheet in sheets}
     rows = admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
     participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
@@ -95,7 +95,7 @@ def enter_diary_sheets(
 
 
 def admit(actor: Actor, study: Study) -> Access:
-    """Whether this actor can enter answers in the study now."""
+    """The actor's access, or a refusal if they cannot enter answers in the study now."""
     access = require(actor, Permission.COORDINATE, study)
     if study.state in (Study.State.DRAFT, Study.State.CLOSED):
         raise Refused("The study is not taking answers.")

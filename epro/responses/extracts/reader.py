@@ -43,7 +43,7 @@ def reading(scope: Scope) -> Iterator["Reader"]:
 
 
 class Reader:
-    """`using` is the database alias that a writer's own queries must go through."""
+    """Reads a study's exportable data. `using` is the database alias that a writer's own queries must go through."""
 
     def __init__(self, scope: Scope, using: str = DEFAULT_DB_ALIAS) -> None:
         self.scope, self.using = scope, using
@@ -66,7 +66,7 @@ class Reader:
 
     @cached_property
     def forms(self) -> dict[str, Form]:
-        """By key: those that the study gives, and any that it used to give."""
+        """The instruments by key: those that the study gives, and any that it used to give."""
         used: dict[str, list[Version]] = {key: [] for key in sorted(each.key for each in instruments_of(self.study))}
         for version in self._versions.values():
             used.setdefault(version.key, []).append(version)
@@ -78,12 +78,12 @@ class Reader:
         return {each.key: each for each in self._attributes if self.scope.identifiers or not each.identifying}
 
     def people(self, progress: Progress = report_progress) -> Iterator[Person]:
-        """In order of code."""
+        """The participants with their data, in order of code."""
         for batch in self.batches(progress):
             yield from batch
 
     def batches(self, progress: Progress = report_progress) -> Iterator[list[Person]]:
-        """Within a job, this reports its progress."""
+        """The participants with their data, in batches. Within a job, this reports its progress."""
         self.wordings.clear()
         everyone = self.scope.participants().using(self.using).order_by("code").values_list("pk", "code")
         done, total, rest = 0, everyone.count(), everyone
@@ -96,7 +96,7 @@ class Reader:
         progress(done, total)
 
     def read(self, participant_ids: Collection[int]) -> list[Person]:
-        """Those of a few participants who are in scope, in order of code."""
+        """The data of whichever of these few participants are in scope, in order of code."""
         return self._read(self.scope.participants().filter(pk__in=participant_ids))
 
     def _form(self, key: str, versions: list[Version]) -> Form:
@@ -110,7 +110,7 @@ class Reader:
         return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying))
 
     def _runs(self, ids: list[int]) -> Iterator[list[int]]:
-        """One participant may have years of diary entries, so a batch is cut by its responses too."""
+        """The ids in runs that are cut by their responses too, as one participant may have years of diary entries."""
         counts = dict(self._responses(ids).values_list("participant").annotate(Count("pk")))
         run: list[int] = []
         size = 0

@@ -17,7 +17,7 @@ class Form:
 
     key: str
     versions: Mapping[int, Instrument]
-    """By number, oldest first."""
+    """The definitions by version number, oldest first."""
     withheld: frozenset[str]
     """The ids of the identifying items and attributes that are left out."""
 
@@ -27,7 +27,7 @@ class Form:
 
     @cached_property
     def questions(self) -> dict[str, dict[int, Item]]:
-        """By id, then by version. Those that a later version added come last."""
+        """The questions by id, then by version. Those that a later version added come last."""
         found: dict[str, dict[int, Item]] = {}
         for number, definition in self.versions.items():
             for name, item in definition.questions.items():

@@ -11,7 +11,7 @@ from epro.studies.staff.access import Access, Permission
 
 @dataclass(frozen=True)
 class Scope:
-    """Build it with `scope_of`, which checks the permissions."""
+    """What an export may hold. Build it with `scope_of`, which checks the permissions."""
 
     access: Access
     identifiers: bool
@@ -27,7 +27,7 @@ class Scope:
 def scope_of(
     access: Access, *, identifiers: bool = False, arms: bool = True, permission: Permission = Permission.EXPORT
 ) -> Scope:
-    """Identifiers have to be asked for. Arms come unless they are declined, or hidden from this role."""
+    """An export's scope. Identifiers must be asked for. Arms come unless declined, or hidden from this role."""
     access.require(permission)
     if identifiers:
         access.require(Permission.IDENTIFY)

@@ -12,7 +12,7 @@ register = template.Library()
 
 @register.simple_tag
 def safety_alerts_by_study(user: Any) -> list[Any]:
-    """Each study's key and name, how many are open, and the id of the first."""
+    """Each study's key and name, how many of its safety alerts are open, and the id of the first."""
     return _by_study(user.pk) if getattr(user, "is_authenticated", False) else []
 
 

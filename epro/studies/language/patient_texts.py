@@ -14,7 +14,7 @@ def text_for(study: Study, kind: Text.Kind, language: str, site: Site | None = N
 
 
 def urgent_help(site: Site, language: str) -> Text | None:
-    """In another language if need be: a telephone number in English is better than none."""
+    """The site's urgent help, in another language if need be: a telephone number in English is better than none."""
     texts = site.texts.filter(kind=Text.Kind.URGENT_HELP)
     return min(texts, key=lambda text: (text.language != language, text.language != "en"), default=None)
 
@@ -31,7 +31,7 @@ def set_text(
     site: Site | None = None,
     revision: int | None = None,
 ) -> None:
-    """An empty body removes the text."""
+    """Sets one of a study's texts to patients. An empty body removes it."""
     study = begin_edit(actor, study, revision)
     if site and site.study_id != study.pk:
         raise Refused("The site belongs to another study.")

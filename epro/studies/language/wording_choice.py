@@ -12,13 +12,13 @@ from instruments.definition import Instrument
 @dataclass(frozen=True)
 class Wording:
     pack: Pack | None = None
-    """None is the definition's own words."""
+    """The pack to ask in, or None for the definition's own words."""
     lack: str = ""
     """Why the instrument is held back, if it is."""
 
 
 def wording_for(version: Version, participant: Participant) -> Wording:
-    """Their second language serves only where their first has nothing that may be used."""
+    """The wording to ask a participant in. Their second language serves only where the first has nothing usable."""
     first = _in_language(version, participant.language, participant)
     if first.lack and first.pack is None and participant.fallback_language:
         second = _in_language(version, participant.fallback_language, participant)
@@ -32,7 +32,10 @@ def has_safety_alert(instrument: Instrument) -> bool:
 
 
 def is_on_stand_in(instrument: Instrument) -> bool:
-    """In any language. One with a safety alert is held back in those instead, so counts only if it has no other."""
+    """Whether the instrument has stand-in wording in any language.
+
+    One with a safety alert is held back in those instead, so counts only if it has no other.
+    """
     version = current_version(instrument.key)
     stand_in = [not pack.validated for pack in version.packs.values() if pack.fits(version)]
     if instrument.language not in version.packs:
@@ -41,7 +44,7 @@ def is_on_stand_in(instrument: Instrument) -> bool:
 
 
 def _in_language(version: Version, language: str, participant: Participant) -> Wording:
-    """An outdated pack comes back with its lack: it is to be renewed, not passed over for other words."""
+    """The wording in one language. An outdated pack comes with its lack: it is to be renewed, not passed over."""
     instrument, pack, name = version.instrument, version.packs.get(language), language_name(language)
     title = instrument.short_title
     if pack is None and language != instrument.language:
@@ -58,5 +61,5 @@ def _in_language(version: Version, language: str, participant: Participant) -> W
 
 
 def _accepts_stand_in(study: Study) -> bool:
-    """A draft study will be asked as it goes live."""
+    """Whether the study may use stand-in wording. A draft study will be asked as it goes live."""
     return study.stand_in_accepted or study.synthetic or study.state == Study.State.DRAFT

@@ -25,7 +25,7 @@ from instruments.wording import faults, texts_of
 def upload_pack(
     *, actor: Actor, version: Version, language: str, name: str, validated: bool, words: Mapping[str, str]
 ) -> Pack:
-    """A draft, which no patient sees."""
+    """Stores a pack as a draft, which no patient sees."""
     require_administrator(actor)
     if language not in dict(settings.LANGUAGES):
         raise Refused(f"'{language}' is not one of this installation's languages.")
@@ -44,7 +44,7 @@ def upload_pack(
 
 @transaction.atomic
 def publish_pack(*, actor: Actor, pack: Pack) -> Pack:
-    """New responses in its language use it from now on. Those already begun keep their words."""
+    """Publishes a pack for new responses in its language. Those already begun keep their words."""
     pack = _draft(actor, pack)
     version = current_version(pack.key)
     if not pack.fits(version):

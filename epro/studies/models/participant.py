@@ -62,7 +62,7 @@ class Participant(models.Model):
 
     @property
     def all_attributes(self) -> dict[str, str]:
-        """With the identifying ones, which are kept beside the contact details."""
+        """The participant's attributes, including the identifying ones, which are kept beside the contact details."""
         return {**self.attributes, **self.contact.attributes}
 
     def today(self) -> date:

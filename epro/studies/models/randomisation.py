@@ -4,7 +4,7 @@ from epro.studies.models.study import Study
 
 
 class Randomisation(models.Model):
-    """A study that has one allocates its own arms, in equal numbers, by permuted blocks."""
+    """The scheme by which a study allocates its own arms, in equal numbers, by permuted blocks."""
 
     study = models.OneToOneField(Study, models.PROTECT, primary_key=True, related_name="randomisation")
     block_sizes = models.JSONField(help_text="Each block's size is drawn from these multiples of the number of arms.")

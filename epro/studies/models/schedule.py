@@ -28,7 +28,7 @@ class Timepoint(models.Model):
         return self.name
 
     def due_on(self, start: date, occurrence: int = 1) -> date:
-        """Always counted from the start date: month by month, 31 January would drift to the 28th."""
+        """An occurrence's due date, counted from the start date: month by month, 31 January would drift to the 28th."""
         count = self.offset + (occurrence - 1) * self.interval
         if self.unit == self.Unit.MONTHS:
             return start + relativedelta(months=count)

@@ -53,7 +53,7 @@ class Study(models.Model):
 
     @property
     def default_window_days(self) -> int:
-        """A fortnight, or until a week after the last reminder or call."""
+        """The usual length of a window: a fortnight, or until a week after the last reminder or call."""
         last_contact: int = max([0, *self.reminder_days, self.call_day or 0])
         return max(14, last_contact + 7)
 

@@ -70,7 +70,7 @@ class Visit(models.Model):
 
     @property
     def key(self) -> str:
-        """As files and commands name it: `baseline`, `monthly.3`, or `baseline.u1` for an unscheduled visit."""
+        """The visit's name in files and commands: `baseline`, `monthly.3`, or `baseline.u1` for an unscheduled one."""
         if self.unscheduled:
             return f"{self.timepoint.key}.u{self.occurrence}"
         return f"{self.timepoint.key}.{self.occurrence}" if self.timepoint.occurrences > 1 else self.timepoint.key
@@ -83,7 +83,7 @@ class Visit(models.Model):
 
     @property
     def is_follow_up(self) -> bool:
-        """Some instruments word their time frame differently after the start."""
+        """Whether the visit comes after the start, when some instruments word their time frame differently."""
         return self.unscheduled or self.occurrence > 1 or self.timepoint.offset > 0
 
     def is_open(self, today: date) -> bool:

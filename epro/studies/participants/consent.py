@@ -25,7 +25,10 @@ class ConsentNeeded(Refused):
 
 
 def lacking_consent(study: Study, participant: str = "pk") -> Q:
-    """Filters participants; or, given the path to the participant, other rows: `lacking_consent(s, "participant")`."""
+    """A filter for participants who lack consent.
+
+    Given the path to the participant, it filters other rows: `lacking_consent(s, "participant")`.
+    """
     if not study.requires_consent:
         return Q(pk__in=[])
     oldest_valid = study.consent_versions.filter(ask_again=True).aggregate(number=Max("number"))["number"] or 0
@@ -41,7 +44,7 @@ def needs_consent(participant: Participant) -> bool:
 
 
 def has_consent(participant: Participant) -> bool:
-    """To any version, however old."""
+    """Whether the participant has agreed to any version, however old."""
     return bool(_agreed(participant.pk))
 
 
@@ -61,7 +64,10 @@ def require_consent(participant: Participant) -> None:
 
 
 def without_consent(study: Study, answered: Iterable[tuple[Participant, date]]) -> list[Participant]:
-    """Of those who answered on these days. A version that was published after the day is not held against them."""
+    """The participants who lack consent for the days on which they answered.
+
+    A version that was published after the day is not held against them.
+    """
     if not study.requires_consent:
         return []
     pairs = list(answered)
@@ -87,7 +93,7 @@ def _needed(codes: list[str]) -> ConsentNeeded:
 
 
 def text_to_show(participant: Participant) -> ConsentText | None:
-    """The newest version, and only in a language that they read: agreeing to anything else would not be informed."""
+    """The newest consent text, but only in a language they read: agreeing to anything else would not be informed."""
     version = participant.study.consent_versions.last()
     texts = {text.language: text for text in version.texts.all()} if version else {}
     return texts.get(participant.language) or texts.get(participant.fallback_language)
@@ -97,7 +103,7 @@ def text_to_show(participant: Participant) -> ConsentText | None:
 def publish_version(
     *, actor: Actor, study: Study, texts: Mapping[str, str], ask_again: bool = False, revision: int | None = None
 ) -> ConsentVersion:
-    """`texts` is by language. An empty one is left out."""
+    """Publishes a version of the consent information. `texts` is by language, and an empty one is left out."""
     study = begin_edit(actor, study, revision)
     if study.state == Study.State.CLOSED:
         raise Refused("The study is closed.")
@@ -121,7 +127,7 @@ def publish_version(
 
 @transaction.atomic
 def agree(*, actor: Actor, participant: Participant, text: ConsentText) -> Consent:
-    """The patient's own act, to the text that they were shown. Agreeing twice is harmless."""
+    """Records the patient's own agreement to the text that they were shown. Agreeing twice is harmless."""
     participant = _deciding(actor, participant, text)
     given = participant.consents.filter(version=text.version).first()
     return given or _store(actor, participant, text, Consent.Method.ONLINE, participant.today())
@@ -129,7 +135,7 @@ def agree(*, actor: Actor, participant: Participant, text: ConsentText) -> Conse
 
 @transaction.atomic
 def decline(*, actor: Actor, participant: Participant, text: ConsentText) -> None:
-    """Kept in the trail alone: they may still change their mind, and only staff withdraw a participant."""
+    """Records a refusal in the trail alone: they may still change their mind, and only staff withdraw a participant."""
     participant = _deciding(actor, participant, text)
     if not needs_consent(participant):
         raise Refused("Consent has already been given.")
@@ -152,7 +158,7 @@ def record_paper_consent(
 
 @transaction.atomic
 def remove_paper_consent(*, actor: Actor, consent: Consent, reason: str) -> None:
-    """For one that was recorded by mistake. The trail keeps it."""
+    """Removes a paper consent that was recorded by mistake. The trail keeps it."""
     participant = begin_participant_edit(actor, consent.participant)
     _check_study(participant)
     if not reason.strip():

@@ -58,14 +58,14 @@ class OptionField(forms.Field):
 
 
 class LineField(forms.CharField):
-    """A spreadsheet's cell can hold line breaks and odd spaces, which have no place in a name or a number."""
+    """One line of text. A cell can hold line breaks and odd spaces, which have no place in a name or a number."""
 
     def to_python(self, value: Any) -> str:
         return " ".join((super().to_python(value) or "").split())
 
 
 def detail_fields(access: Access) -> dict[str, forms.Field]:
-    """In the order that forms show them. There is no `arm` where the study has none, or draws them itself."""
+    """A field for each detail, in the forms' order. There is no `arm` where the study has none, or draws them."""
     study = access.study
     sites = [Option(site.key, site.name, site) for site in access.sites()]
     arms = [Option(arm.key, arm.name, arm) for arm in study.arms.all()]

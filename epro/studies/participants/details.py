@@ -21,7 +21,7 @@ Facts = dict[str, dict[str, Any]]
 
 
 def details_of(participant: Participant) -> dict[str, Any]:
-    """By the names that forms and files use, with the attributes among the rest."""
+    """A participant's details by the names that forms and files use, with the attributes among the rest."""
     own = {name: getattr(participant, name) for name in ("code", "start_date", *OWN_FIELDS)}
     return participant.all_attributes | own | {name: getattr(participant.contact, name) for name in CONTACT_FIELDS}
 
@@ -30,7 +30,7 @@ def details_of(participant: Participant) -> dict[str, Any]:
 def change_details(
     *, actor: Actor, participant: Participant, details: Mapping[str, Any], reason: str = "", revision: int | None = None
 ) -> Participant:
-    """Whatever `details` does not name is kept. Someone who was waiting for a stratum is randomised now."""
+    """Changes the named details and keeps the rest. Someone who was waiting for a stratum is randomised now."""
     study = held(participant.study)  # before the participant, as a change of schedule does
     participant = begin_participant_edit(actor, participant, revision)
     before, arm, allocator = _facts(participant), participant.arm, Allocator.of(study)
@@ -68,7 +68,7 @@ def _assign(participant: Participant, details: Mapping[str, Any]) -> None:
 
 
 def _facts(participant: Participant) -> Facts:
-    """By the event that records their change."""
+    """A participant's details, grouped by the event that records their change."""
     own = {name: getattr(participant, name) for name in ("time_zone", "language", "fallback_language", "attributes")}
     return {
         "participant.changed": own | {"site": participant.site.key},

@@ -39,7 +39,7 @@ class Enrolment:
 
 
 def enrol(*, actor: Actor, study: Study, people: Sequence[Enrolment]) -> list[Participant]:
-    """Call it outside a transaction, and the slow part of a large intake holds no lock."""
+    """Enrols people. Call it outside a transaction, and the slow part of a large intake holds no lock."""
     intake = _Intake(actor, Study.objects.get(pk=study.pk), people)
     with transaction.atomic():
         study = held(study)
@@ -50,7 +50,7 @@ def enrol(*, actor: Actor, study: Study, people: Sequence[Enrolment]) -> list[Pa
 
 
 def held(study: Study) -> Study:
-    """A fresh copy. Until the transaction ends, nobody else can change its set-up or draw an arm."""
+    """A fresh copy of the study. Until the transaction ends, nobody else can change its set-up or draw an arm."""
     return Study.objects.select_for_update(no_key=True).get(pk=study.pk)
 
 
@@ -66,14 +66,14 @@ def check_placing(access: Access, site: Site, arm: Arm | None) -> None:
 
 
 def split_attributes(values: Mapping[str, str], identifying: Mapping[str, bool]) -> tuple[dict[str, str], ...]:
-    """Those kept with the participant, and those kept with the contact details. Empty ones are not kept."""
+    """The attributes kept with the participant, and those kept with the contact details. Empty ones are not kept."""
     if unknown := values.keys() - identifying.keys():
         raise Refused(f"The study has no attribute '{min(unknown)}'.")
     return tuple({key: text for key, text in values.items() if text and identifying[key] == kind} for kind in (0, 1))
 
 
 def allocation_entry(participant: Participant, arm: Arm, *, randomised: bool) -> Entry:
-    """An event of its own, so that the trail can be read without learning the arm."""
+    """An allocation's own entry, so that the rest of the trail can be read without learning the arm."""
     new = {"arm": arm.key, "randomised": True} if randomised else {"arm": arm.key}
     return Entry("arm.allocated", participant, participant, new=new)
 

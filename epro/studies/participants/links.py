@@ -30,14 +30,14 @@ def link_path(participant: Participant) -> str:
 
 
 def link_url(participant: Participant, request: HttpRequest | None = None) -> str:
-    """On `EPRO_BASE_URL`, or without it on the address that the request came to."""
+    """The participant's link, on `EPRO_BASE_URL` or, without that, on the address that the request came to."""
     if request is not None and not settings.EPRO_BASE_URL:
         return request.build_absolute_uri(link_path(participant))
     return f"{settings.EPRO_BASE_URL}{link_path(participant)}"
 
 
 def participant_for(token: str) -> Participant | None:
-    """None for a wrong link and a revoked one alike."""
+    """The participant whose link has this token. It is None for a wrong link and a revoked one alike."""
     match = TOKEN.fullmatch(token)
     return next((each for each in _with_link(match[1]) if is_token_of(each, token)), None) if match else None
 

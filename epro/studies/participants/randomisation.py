@@ -17,7 +17,7 @@ def is_randomised(study: Study) -> bool:
 
 
 class Allocator:
-    """Draws count for nothing until `save`, which needs the study's lock, and `is_current` to hold under it."""
+    """Draws arms. They count for nothing until `save`, which needs the study's lock and `is_current` under it."""
 
     def __init__(self, scheme: Randomisation) -> None:
         self._scheme = scheme
@@ -31,7 +31,7 @@ class Allocator:
         return cls(scheme) if scheme else None
 
     def draw(self, participant: Participant) -> Arm | None:
-        """None while one of the participant's strata is not known."""
+        """Draws the participant's arm, or returns None while one of their strata is not known."""
         facts = {**participant.attributes, "site": participant.site.key}
         levels = [facts.get(key) for key in self._scheme.strata]
         if not all(levels):

@@ -13,7 +13,7 @@ FEW = 1000
 
 
 class Search:
-    """Everyone who has all the words; or, for a whole code, that participant alone. Names need IDENTIFY."""
+    """A search for everyone with all the words or, for a whole code, that participant alone. Names need IDENTIFY."""
 
     def __init__(self, access: Access, text: str) -> None:
         exact = list(access.participants().filter(code=text).values_list("pk", flat=True))
@@ -26,17 +26,17 @@ class Search:
         return self._ids is None
 
     def q(self, via: str = "") -> Q:
-        """For rows of the study that reach a participant by the prefix `via`, such as `visit__participant__`."""
+        """A filter for the study's rows that reach a participant by the prefix `via`, like `visit__participant__`."""
         return self._having(self._words, f"{via}pk") if self._ids is None else Q(**{f"{via}pk__in": self._ids})
 
     def visits(self) -> VisitQuerySet:
-        """Those to look among. Told the study as well, SQLite would go through all of the study's."""
+        """The visits to look among. Told the study as well, SQLite would go through all of the study's."""
         if self._ids is None:
             return self._access.visits()
         return Visit.objects.filter(participant__in=self._access.participants().filter(pk__in=self._ids))
 
     def _few(self, study: Study) -> list[int] | None:
-        """Read from the index, starting at the rarest word. None if there are too many."""
+        """The ids of those who match, read from the index starting at the rarest word, or None if they are too many."""
         rows = {word: self._starting(word).filter(study=study).values_list("participant") for word in self._words}
         rarest, *others = sorted(rows, key=lambda word: rows[word][: 5 * FEW].count()) if len(rows) > 1 else rows
         found = rows[rarest].filter(self._having(others, "participant")).order_by("word")[: FEW + 1]
@@ -59,6 +59,6 @@ def keywords_of(participant: Participant) -> list[Keyword]:
 
 
 def reindex(participant: Participant) -> None:
-    """Call it in the transaction that saves their contact details."""
+    """Makes a participant's keywords afresh. Call it in the transaction that saves their contact details."""
     participant.keywords.all().delete()
     Keyword.objects.bulk_create(keywords_of(participant))

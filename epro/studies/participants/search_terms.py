@@ -18,7 +18,10 @@ def words_in(text: str) -> list[str]:
 
 
 def keywords(code: str, name: str, email: str, phone: str) -> list[tuple[bytes, bool]]:
-    """Each with whether it says who someone is. `P-0012` is also found as `p0012` or `12`, and O'Neil as `oneil`."""
+    """The words that find a participant, each with whether it identifies them.
+
+    `P-0012` is also found as `p0012` or `12`, and O'Neil as `oneil`.
+    """
     numbers = re.findall("[0-9]+", code)
     coded = {*_apart_and_joined(code), *numbers, *(number.lstrip("0") for number in numbers)}
     names = name.replace("-", " ").split()

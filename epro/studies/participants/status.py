@@ -25,7 +25,10 @@ def change_status(
     remove_data: bool = False,
     revision: int | None = None,
 ) -> Participant:
-    """`on` is today unless given. It works in a closed study too, because a participant may withdraw at any time."""
+    """Changes a participant's status.
+
+    `on` is today unless given. It works in a closed study too, because a participant may withdraw at any time.
+    """
     participant = begin_participant_edit(actor, participant, revision)
     on = on or participant.today()
     if not reason.strip():

@@ -19,21 +19,21 @@ from epro.studies.schedule.windows import Window, windows_for
 
 UNTOUCHED = Q(state=Visit.State.PENDING, moved=False)
 Windows = dict[tuple[int, int], Window]
-"""By timepoint's id and occurrence."""
+"""A participant's windows, by timepoint's id and occurrence."""
 
 
 @dataclass(frozen=True)
 class Forecast:
     counts: Counter[Effect]
     first: dict[Effect, list[Change]]
-    """In order of code."""
+    """The first few changes of each effect, in order of code."""
     already_closed: int
-    """Visits whose new window would be over: a patient could not answer them."""
+    """The number of visits whose new window would be over, so that a patient could not answer them."""
     due_at_once: int
 
 
 def forecast(study: Study, timepoints: Sequence[Timepoint], *, listed: int) -> Forecast:
-    """Of these timepoints, which may be unsaved. Changes nothing."""
+    """What these timepoints, which may be unsaved, would do to the study's visits. It changes nothing."""
     people = _people(study, timepoints)
     affected: dict[Effect, list[int]] = {effect: [] for effect in Effect}
     closed = due = 0
@@ -52,7 +52,7 @@ def forecast(study: Study, timepoints: Sequence[Timepoint], *, listed: int) -> F
 
 
 def _people(study: Study, timepoints: Sequence[Timepoint]) -> dict[int, tuple[Windows, date]]:
-    """By id and in order of code: the windows that each would have, and their own date."""
+    """The windows that each participant would have, and their own date, by id and in order of code."""
 
     @cache
     def windows(start_date: date, arm_id: int | None) -> Windows:
@@ -67,7 +67,7 @@ def _people(study: Study, timepoints: Sequence[Timepoint]) -> dict[int, tuple[Wi
 def _changes(
     study: Study, people: dict[int, tuple[Windows, date]]
 ) -> Iterator[tuple[Effect, int, tuple[date, date] | None, Window | None]]:
-    """Each with its participant's id, and the old and new windows."""
+    """The effect on each visit, with its participant's id, and the old and new windows."""
     surplus: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for person, rows in _visits_of(study, people):
         wanted = people[person][0].copy()
@@ -86,7 +86,7 @@ def _changes(
 
 
 def _visits_of(study: Study, people: Iterable[int]) -> Iterator[tuple[int, Iterator[tuple[Any, ...]]]]:
-    """For each of these people once, even if they have none. Whoever was enrolled since they were read is left out."""
+    """Each of these people once, with their visits if any. Whoever was enrolled since they were read is left out."""
     visits = Visit.objects.filter(participant__in=study.participants.all(), unscheduled=False)
     columns = ("participant", "pk", "timepoint", "occurrence", "due_on", "closes_on", "untouched")
     rows = visits.annotate(untouched=UNTOUCHED).order_by("participant").values_list(*columns)

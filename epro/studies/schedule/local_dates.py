@@ -13,7 +13,7 @@ from django.utils import timezone
 
 
 def local_today() -> Case:
-    """For a query on visits. SQLite knows no time zones, so the query is told which zones are on which date."""
+    """The participant's date, in a query on visits. SQLite knows no time zones, so it is told each zone's date."""
     zone = Coalesce(NullIf("participant__time_zone", Value("")), "participant__site__time_zone")
     *others, (commonest, _) = _zones_by_date().items()
     # Given a plain list, Django would make an expression of each of some hundreds of zones.
@@ -35,7 +35,7 @@ def _zones_by_date() -> dict[date, list[str]]:
 
 @lru_cache(maxsize=1)
 def _zones_at(moment: datetime) -> dict[date, list[str]]:
-    """The date with the most zones comes last."""
+    """The time zones by their date at this moment. The date with the most zones comes last."""
     found = defaultdict(list)
     for zone in _all_zones():
         found[moment.astimezone(zone).date()].append(zone.key)

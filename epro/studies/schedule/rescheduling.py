@@ -26,7 +26,7 @@ class Effect(StrEnum):
     ADDED = auto()
     REMOVED = auto()
     KEPT = auto()
-    """Out of line with the schedule, and left as it is."""
+    """The visit is out of line with the schedule, and is left as it is."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Change:
     visit: Visit
     old: Window | None
     new: Window | None
-    """What the schedule asks for."""
+    """The window that the schedule asks for."""
 
 
 def plan(participants: Iterable[Participant], timepoints: Sequence[Timepoint]) -> Iterator[Change]:

@@ -12,7 +12,7 @@ from epro.studies.models import Assignment, Participant, Visit
 
 
 def visits_of(participant: Participant) -> list[Visit]:
-    """In order of date, each with its timepoint and what that gives."""
+    """The participant's visits in order of date, each with its timepoint and what that gives."""
     return _with_assignments(_visits(participant.pk), participant)
 
 
@@ -46,7 +46,7 @@ def _assignments(study_id: int) -> QuerySet[Assignment]:
 
 
 def assigned_parts(visit: Visit) -> dict[str, set[str]]:
-    """By instrument; an empty set is all of it. Parts assigned separately make one questionnaire."""
+    """The visit's parts by instrument; an empty set is all. Parts assigned separately make one questionnaire."""
     parts: dict[str, set[str]] = {}
     for assignment in visit.timepoint.assignments.all():
         if assignment.arm_id in (None, visit.participant.arm_id):
@@ -58,7 +58,10 @@ def assigned_parts(visit: Visit) -> dict[str, set[str]]:
 
 
 def is_fulfilled(visit: Visit, submitted: Mapping[str, bool]) -> bool:
-    """`submitted` has each instrument that was begun. A visit that waits for an arm to decide one is not fulfilled."""
+    """Whether all that the visit asks for has been submitted.
+
+    `submitted` has each instrument that was begun. A visit that waits for an arm to decide one is not fulfilled.
+    """
     awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in visit.timepoint.assignments.all())
     return (
         bool(submitted) and not awaits_arm and all(submitted.get(key) for key in {*submitted, *assigned_parts(visit)})
@@ -66,7 +69,7 @@ def is_fulfilled(visit: Visit, submitted: Mapping[str, bool]) -> bool:
 
 
 def complete_fulfilled(actor: Actor, participants: Collection[Participant], reason: str) -> None:
-    """For started visits that no submission will complete, as nothing is left to ask. The caller holds the locks."""
+    """Completes started visits with nothing left to ask, as no submission will. The caller holds the locks."""
     started = Visit.objects.filter(participant__in=participants, state=Visit.State.STARTED)
     submitted: dict[int, dict[str, bool]] = defaultdict(dict)
     for pk, instrument, at in started.values_list("pk", "responses__instrument", "responses__submitted_at"):

@@ -29,7 +29,7 @@ def revision_of(visits: Iterable[Visit]) -> int:
 
 @transaction.atomic
 def mark_missed(*, actor: Actor, visits: Sequence[Visit], reason: str, revision: int | None = None) -> None:
-    """All or none. Answers already given are kept."""
+    """Marks visits as missed, all or none. Answers already given are kept."""
     if len(reason) > LONGEST_MISSED_REASON:
         raise Refused(f"The reason can have at most {LONGEST_MISSED_REASON} characters.")
     for visit in _begin(actor, visits, reason, revision):
@@ -53,7 +53,7 @@ def reschedule(
 
 @transaction.atomic
 def reopen(*, actor: Actor, visits: Sequence[Visit], until: date, reason: str, revision: int | None = None) -> None:
-    """Reopens missed visits and closed windows, and extends open ones. All or none."""
+    """Reopens missed visits and closed windows, and extends open ones, all or none."""
     for visit in _begin(actor, visits, reason, revision):
         _require_active(visit.participant)
         _require_state(visit, Visit.State.PENDING, Visit.State.STARTED, Visit.State.MISSED)
@@ -90,7 +90,7 @@ def add_unscheduled(
     reason: str,
     revision: int | None = None,
 ) -> Visit:
-    """An extra visit, with the instruments of a timepoint."""
+    """Adds an extra visit, with the instruments of a timepoint."""
     participant = _begin_for(actor, participant, reason, revision)
     _require_active(participant)
     _check_window(due_on, closes_on)
@@ -105,7 +105,7 @@ def add_unscheduled(
 
 
 def timepoints_for(participant: Participant) -> list[Timepoint]:
-    """Those that give the participant something to answer."""
+    """The timepoints that give the participant something to answer."""
     visits = planned_visits(participant, timepoints_of(participant.study))
     return list(dict.fromkeys(visit.timepoint for visit in visits))
 

@@ -27,7 +27,7 @@ def window_days(timepoint: Timepoint) -> int:
 def windows_for(
     start_date: date, arm_id: int | None, timepoints: Sequence[Timepoint]
 ) -> Iterator[tuple[Timepoint, int, Window]]:
-    """Each with its occurrence. A timepoint that gives this arm nothing has none."""
+    """Each window with its timepoint and occurrence. A timepoint that gives this arm nothing has none."""
     for timepoint in timepoints:
         arms = {assignment.arm_id for assignment in timepoint.assignments.all()}
         if not arms or (arm_id is not None and arms.isdisjoint({None, arm_id})):
@@ -38,7 +38,7 @@ def windows_for(
 
 
 def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) -> Iterator[Visit]:
-    """Unsaved."""
+    """The visits that the timepoints give the participant, unsaved."""
     for timepoint, occurrence, window in windows_for(participant.start_date, participant.arm_id, timepoints):
         yield Visit(
             study_id=participant.study_id,

@@ -16,7 +16,10 @@ def anyone_allocated(study: Study) -> bool:
 
 
 def possible_strata(study: Study) -> dict[str, str]:
-    """Labels by key. Free text would give each spelling its own stratum, and a stratum is stored without erasure."""
+    """The labels of what can be a stratum, by key.
+
+    Free text would give each spelling its own stratum, and a stratum is stored without erasure.
+    """
     attributes = study.attributes.filter(identifying=False)
     return {"site": "Site"} | {attribute.key: attribute.label for attribute in attributes if attribute.choices}
 
@@ -46,7 +49,7 @@ def remove_arm(*, actor: Actor, study: Study, key: str, revision: int | None = N
 def set_randomisation(
     *, actor: Actor, study: Study, block_sizes: Sequence[int], strata: Sequence[str] = (), revision: int | None = None
 ) -> None:
-    """With no block sizes, the study is not randomised."""
+    """Sets the study's randomisation. With no block sizes, the study is not randomised."""
     with editing(actor, study, revision) as study:
         scheme = _open_scheme(study)
         if not block_sizes:
@@ -72,7 +75,7 @@ def _check_blocks(sizes: Sequence[int], arms: int) -> None:
 
 
 def _open_scheme(study: Study) -> Randomisation | None:
-    """Locked, so that nobody is allocated while it changes."""
+    """The study's randomisation, if it can still change. It is locked, so that nobody is allocated meanwhile."""
     scheme = Randomisation.objects.select_for_update().filter(study=study).first()
     if scheme and anyone_allocated(study):
         raise Refused("Participants have been randomised, so the arms and the randomisation can no longer change.")
@@ -80,7 +83,7 @@ def _open_scheme(study: Study) -> Randomisation | None:
 
 
 def _resize_blocks(actor: Actor, study: Study, scheme: Randomisation | None, arms_before: int) -> None:
-    """Each block keeps its number of places per arm."""
+    """Resizes the blocks for a new number of arms, so that each keeps its number of places per arm."""
     if scheme:
         arms = study.arms.count()
         store(actor, study, scheme, {"block_sizes": [size // arms_before * arms for size in scheme.block_sizes]})

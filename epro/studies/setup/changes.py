@@ -53,7 +53,7 @@ def check_key(key: str) -> None:
 
 
 def find_or_new(rows: models.QuerySet[Row], study: Study, key: str, *, new: bool) -> Row:
-    """Keys never change, because files and commands name things by them."""
+    """The row with this key, or a new one. Keys never change, because files and commands name things by them."""
     if not new:
         return find(rows, key)
     check_key(key)
@@ -93,5 +93,5 @@ def discard(actor: Actor, study: Study, row: models.Model) -> None:
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The trail names a member of staff by email address."""
+    """The values as the trail keeps them, which names a member of staff by email address."""
     return {name: getattr(value, "email", value) for name, value in values.items()}

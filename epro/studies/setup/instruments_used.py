@@ -8,7 +8,7 @@ from instruments.definition import Instrument
 
 
 def instruments_of(study: Study) -> list[Instrument]:
-    """Those given at a timepoint, and the diaries."""
+    """The study's instruments: those given at a timepoint, and the diaries."""
     given = Assignment.objects.filter(timepoint__study=study).values_list("instrument", flat=True)
     keys = dict.fromkeys([*given, *study.diaries.values_list("instrument", flat=True)])
     return [current_version(key).instrument for key in keys]
@@ -19,7 +19,7 @@ def titles(instruments: Iterable[Instrument]) -> str:
 
 
 def add_shown_attributes(study: Study) -> list[Attribute]:
-    """An instrument is held back until the attributes that it shows have values, which need somewhere to go."""
+    """Adds the attributes that the study's instruments show, since each is held back until those have values."""
     known = set(study.attributes.values_list("key", flat=True))
     shown = {key: each for instrument in instruments_of(study) for key, each in instrument.attributes.items()}
     return [
@@ -30,7 +30,7 @@ def add_shown_attributes(study: Study) -> list[Attribute]:
 
 
 def arms_differ(study: Study) -> bool:
-    """In what they are asked, or when."""
+    """Whether the arms differ in what they are asked, or when."""
     asked: dict[int, set[tuple[int, str, str]]] = {arm.pk: set() for arm in study.arms.all()}
     instruments = {instrument.key: instrument for instrument in instruments_of(study)}
     for each in Assignment.objects.filter(timepoint__study=study):

@@ -22,7 +22,7 @@ class Gap:
     """The part of set-up that mends it: `sites`, `schedule`, `consent`, `team`…"""
     text: str
     blocks: bool = True
-    """Otherwise it is advice."""
+    """Whether the gap stops the study from going live. Otherwise it is advice."""
 
 
 def _sites(study: Study) -> Iterator[Gap]:
@@ -90,7 +90,7 @@ def _safety_wording(study: Study) -> Iterator[Gap]:
 
 
 def _alert_rules(study: Study) -> Iterator[Gap]:
-    """A new version of an instrument may have dropped what a rule reads."""
+    """The alert rules that no longer work, as a new version of an instrument may have dropped what one reads."""
     instruments = {instrument.key: instrument for instrument in instruments_of(study)}
     for rule in study.alert_rules.filter(instrument__in=instruments):
         try:
@@ -131,7 +131,7 @@ def stand_ins(study: Study) -> list[Instrument]:
 
 
 def acknowledge_stand_ins(actor: Actor, study: Study, instruments: list[Instrument], *, accepted: bool) -> None:
-    """Part of an action that is about to put these instruments before patients."""
+    """Records that stand-in wording is accepted, or refuses, within an action that will put it before patients."""
     if not instruments:
         return
     if not accepted:

@@ -33,7 +33,7 @@ def save_site(
     texts: Mapping[tuple[Text.Kind, str], str] | None = None,
     revision: int | None = None,
 ) -> None:
-    """`texts` are by kind and language. An empty one is removed, and one that is left out stays as it is."""
+    """Saves a site and its `texts`, by kind and language. An empty text is removed, and one left out stays as it is."""
     with editing(actor, study, revision) as study:
         site = find_or_new(study.sites.all(), study, key, new=new)
         if time_zone not in time_zones():

@@ -21,7 +21,7 @@ IN_A_YEAR = {"days": 365, "weeks": 52, "months": 12}
 
 
 class Unconfirmed(Refused):
-    """Carries the schedule as it would have been, so that its effect can be worked out with no lock held."""
+    """An unconfirmed change. It carries the new schedule, so that its effect can be worked out with no lock held."""
 
     def __init__(self, timepoints: list[Timepoint]) -> None:
         super().__init__("The study has participants, so a change to its schedule must be confirmed.")
@@ -32,7 +32,7 @@ class Unconfirmed(Refused):
 def changing_schedule(
     actor: Actor, study: Study, revision: int | None, *, confirmed: bool, removing: str = ""
 ) -> Iterator[Study]:
-    """Use inside a transaction, so that a change that has not been confirmed is undone."""
+    """Wraps a change of schedule, then replans. Use it inside a transaction, so an unconfirmed change is undone."""
     with editing(actor, study, revision) as study:
         _require_open(study)
         yield study

@@ -15,19 +15,19 @@ from epro.studies.models.visit import VisitQuerySet
 
 class Permission(StrEnum):
     READ = auto()
-    """Participants by code, with their answers and scores."""
+    """Permission to read participants by code, with their answers and scores."""
     IDENTIFY = auto()
-    """Names, contact details and identifying answers."""
+    """Permission to see names, contact details and identifying answers."""
     COORDINATE = auto()
-    """Enrol, schedule, see links, enter and correct answers."""
+    """Permission to enrol, schedule, see links, enter and correct answers."""
     SET_UP = auto()
     ACKNOWLEDGE = auto()
-    """Close an alert."""
+    """Permission to close an alert."""
     EXPORT = auto()
-    """Take the study's data away as files. Names in them need IDENTIFY too."""
+    """Permission to take the study's data away as files. Names in them need IDENTIFY too."""
     ANALYSE = auto()
     AUDIT = auto()
-    """Read the trail. Not for analysts: its reasons are free text, which may say who someone is."""
+    """Permission to read the trail. Analysts lack it: reasons are free text, which may say who someone is."""
 
 
 GRANTS = {
@@ -52,11 +52,11 @@ class Access:
     role: Role | None
     permissions: frozenset[Permission]
     site_ids: frozenset[int] | None
-    """None is every site."""
+    """The ids of the sites within reach, or None for every site."""
 
     @property
     def may(self) -> dict[str, bool]:
-        """For templates: `{% if access.may.coordinate %}`."""
+        """Whether each permission is held, for templates: `{% if access.may.coordinate %}`."""
         return {permission.value: permission in self.permissions for permission in Permission}
 
     @property
@@ -65,7 +65,7 @@ class Access:
 
     @property
     def sees_withdrawn_data(self) -> bool:
-        """Those who look after a participant still do."""
+        """Whether withdrawn data may be shown, as it still is to those who look after the participant."""
         return self.role != Role.ANALYST
 
     def can(self, permission: Permission) -> bool:
@@ -86,7 +86,7 @@ class Access:
         return participants if self.site_ids is None else participants.filter(site__in=self.site_ids)
 
     def readable_participants(self) -> QuerySet[Participant]:
-        """Those whose answers and scores may be shown."""
+        """The participants whose answers and scores may be shown."""
         return self.participants() if self.sees_withdrawn_data else self.participants().filter(data_withdrawn=False)
 
     def participant(self, pk: int) -> Participant:
@@ -102,20 +102,20 @@ class Access:
 
 
 def access_to(actor: Actor, study: Study) -> Access:
-    """An outsider gets 404, which does not even say that the study exists."""
+    """The actor's access to a study. An outsider gets 404, which does not even say that the study exists."""
     if actor.is_trusted:
         return Access(actor, study, None, frozenset(Permission), None)
     return _access(actor, study, _membership_of(actor, _by_id, study.pk))
 
 
 def access_by_key(actor: Actor, key: str) -> Access:
-    """As `access_to`, for a member of staff, finding the study in the same query."""
+    """A member of staff's access, as from `access_to`, with the study found in the same query."""
     membership = _membership_of(actor, _by_key, key)
     return _access(actor, membership.study, membership)
 
 
 def accesses_of(actor: Actor) -> list[Access]:
-    """One for each study that a member of staff works on."""
+    """An access for each study that a member of staff works on."""
     if actor.user_id is None:
         return []
     memberships = _memberships(actor.user_id).select_related("study").prefetch_related("sites").order_by("study__name")

@@ -7,13 +7,13 @@ from epro.studies.staff.access import Permission, require
 
 
 def check_revision(current: int, seen: int | None) -> None:
-    """`seen` is the revision that the user's form was made from. None is a caller with no form."""
+    """Refuses a stale form. `seen` is the revision that it was made from, or None for a caller with no form."""
     if seen is not None and seen != current:
         raise Conflict("Someone else changed this after you opened it, so nothing was saved. Reload and try again.")
 
 
 def begin_edit(actor: Actor, study: Study, revision: int | None = None) -> Study:
-    """Returns a fresh copy of the study, held until the transaction ends."""
+    """Begins an edit of a study, and returns a fresh copy that is held until the transaction ends."""
     study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
     require(actor, Permission.SET_UP, study)
     check_revision(study.revision, revision)
@@ -23,7 +23,7 @@ def begin_edit(actor: Actor, study: Study, revision: int | None = None) -> Study
 
 
 def begin_participant_edit(actor: Actor, participant: Participant, revision: int | None = None) -> Participant:
-    """The same for a participant, their contact details and their visits."""
+    """Begins an edit of a participant, their contact details or their visits, as `begin_edit` does for a study."""
     participant = participant.locked()
     require(actor, Permission.COORDINATE, participant)
     check_revision(participant.revision, revision)

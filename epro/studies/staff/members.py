@@ -14,14 +14,14 @@ from epro.studies.models import Membership, Role, Site, Study
 
 
 def clinicians_at(study: Study, site: Site | None) -> QuerySet[User]:
-    """With no site, those who cover every site."""
+    """The clinicians who cover a site or, with no site, those who cover every site."""
     covers = Q(all_sites=True) | Q(sites=site) if site else Q(all_sites=True)
     return User.objects.filter(is_active=True, memberships__in=study.memberships.filter(covers, role=Role.CLINICIAN))
 
 
 @transaction.atomic
 def set_membership(*, actor: Actor, study: Study, user: User, role: Role, sites: Sequence[Site] = ()) -> Membership:
-    """With no sites named, the membership covers them all."""
+    """Sets a user's role and sites in a study. With no sites named, the membership covers them all."""
     _begin(actor, study)
     if any(site.study_id != study.pk for site in sites):
         raise Refused("A site belongs to another study.")
@@ -46,7 +46,7 @@ def remove_membership(*, actor: Actor, study: Study, user: User) -> None:
 
 
 def _begin(actor: Actor, study: Study) -> None:
-    """Waits for any edit of the set-up, which may be choosing who is sent alerts."""
+    """Requires an administrator, and waits for any edit of the set-up, which may be choosing who is sent alerts."""
     require_administrator(actor)
     Study.objects.select_for_update(no_key=True).get(pk=study.pk)
 

@@ -12,7 +12,7 @@ ABOUT_SOMEONE = re.compile(r"(participants|visits|responses)/(\d+)/")
 
 
 def note_viewing(request: HttpRequest, access: Access, reply: HttpResponseBase) -> None:
-    """The query is left out, because it may hold a name that was searched for."""
+    """Records a view or a download. The query is left out, because it may hold a name that was searched for."""
     page = request.path_info.removeprefix(f"/studies/{access.study.key}/")
     if reply.status_code != 200 or page.startswith("setup/"):  # set-up shows no participant
         return
