@@ -25,7 +25,7 @@ PREVIEW_ROWS = 20
 
 @job("exchange.upload", queue=HEAVY, max_attempts=3)
 def process_upload(*, upload_id: str, state: str) -> None:
-    """Checks or imports it. An import reads the table afresh, so doing it twice stores nothing twice."""
+    """Checks or imports an upload. An import reads the table afresh, so doing it twice stores nothing twice."""
     waiting = Upload.objects.filter(pk=upload_id, state=state)
     if upload := waiting.first():
         outcome, report = _outcome(upload)

@@ -8,7 +8,7 @@ from instruments.numbers import written
 
 
 def examples(instrument: Instrument) -> Iterator[tuple[str, str]]:
-    """Each is a condition, and what it means."""
+    """Example conditions for the instrument, each with what it means."""
     if item := next((each for each in instrument.questions.values() if each.type == "choice"), None):
         option = item.options[-1]
         code = f'"{option.code}"' if isinstance(option.code, str) else option.code

@@ -81,7 +81,7 @@ def assisted_view(view: View) -> View:
 
 
 def consent_first(request: HttpRequest, access: PatientAccess) -> HttpResponse:
-    """Staff cannot agree for a patient."""
+    """Sends staff back to the record to get consent first, as they cannot agree for a patient."""
     person = access.participant
     messages.warning(request, f"{person.code} must consent first: by their link, on the tablet or on paper.")
     return redirect(record_url(person))

@@ -10,7 +10,7 @@ LANGUAGES = dict(settings.LANGUAGES)
 
 
 class VersionForm(RevisionForm):
-    """Starts from the last version's texts."""
+    """The form for a new version of the consent information, which starts from the last version's texts."""
 
     def __init__(self, study: Study, data: QueryDict | None) -> None:
         last = study.consent_versions.last()

@@ -30,7 +30,7 @@ def versions(request: HttpRequest, access: Access) -> HttpResponse:
 
 @study_view(Permission.SET_UP)
 def publish(request: HttpRequest, access: Access) -> HttpResponse:
-    """A text cannot be changed once published, so the button to publish comes only with its preview."""
+    """The page that publishes consent texts. They cannot then change, so its button comes only with their preview."""
     study, form = access.study, VersionForm(access.study, posted(request))
     context = {"access": access, "form": form}
     if form.is_valid() and "edit" not in request.POST:
@@ -52,7 +52,7 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _unserved(study: Study, languages: Collection[str]) -> list[str]:
-    """The languages of active participants who could read none of these."""
+    """The languages of active participants who could read none of the given languages."""
     active = study.participants.filter(status=Participant.Status.ACTIVE)
     others = active.exclude(language__in=list(languages)).exclude(fallback_language__in=list(languages))
     return sorted(LANGUAGES.get(code, code) for code in others.values_list("language", flat=True).distinct())

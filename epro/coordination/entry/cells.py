@@ -33,7 +33,7 @@ def as_typed(value: object) -> str:
 
 
 def read_cells(response: Response, typed: Mapping[str, str], completed_on: date | None) -> dict[str, Cell]:
-    """By question id. A submitted response's own answer may be hidden by a correction; nothing else may."""
+    """The typed cells, read, by question id. A correction may hide a submitted response's own answer, but no other."""
     items, values, errors = response.definition.items, {}, {}
     for key, text in typed.items():
         try:

@@ -14,12 +14,12 @@ from instruments.definition import Instrument
 
 
 def cell_name(item_id: str) -> str:
-    """Prefixed, because a questionnaire may have an item called `reason`."""
+    """The name of an item's field, which has a prefix because a questionnaire may have an item called `reason`."""
     return f"item-{item_id}"
 
 
 class SheetForm(RevisionForm, ReasonForm):
-    """A whole questionnaire. `response` is unsaved for a new one, a draft to replace, or one to correct."""
+    """The form for a whole questionnaire. `response` is a new, unsaved one, a draft to replace, or one to correct."""
 
     completed_on = DateField(label="Date on the paper")
 
@@ -48,7 +48,7 @@ class SheetForm(RevisionForm, ReasonForm):
 
     @property
     def date_in_words(self) -> str:
-        """A browser's date box may put the month first, and a slip in the year is easily missed."""
+        """The typed date in words: a browser's date box may put the month first, and a wrong year is easily missed."""
         day, visit = self._typed_date(), self.response.visit
         if day is None:
             return ""
@@ -91,7 +91,7 @@ class PaperSizeForm(forms.Form):
 
 
 class BlankForm(PaperSizeForm):
-    """What to print of an instrument."""
+    """The form that asks what to print of an instrument."""
 
     def __init__(self, instrument: Instrument, languages: list[str], data: QueryDict | None) -> None:
         super().__init__(data)

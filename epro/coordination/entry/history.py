@@ -41,7 +41,7 @@ class Step:
 
 
 def view_history(*, actor: Actor, response: Response) -> list[Step]:
-    """Newest first. The trail records who looked."""
+    """A response's history, newest first. The trail records who looked."""
     participant = response.participant
     identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
     steps = [

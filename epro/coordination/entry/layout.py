@@ -34,7 +34,7 @@ class Layout:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """By question id. Texts to read have none."""
+        """Each question's number, by its id. Texts to read have none."""
         return {item.id: n for n, item in enumerate((each for each in self.items if each.type != "display"), 1)}
 
     @cached_property
@@ -44,7 +44,7 @@ class Layout:
         return {key: words % {"number": number} for key, number in self.numbers.items()}
 
     def fill(self, text: str) -> str:
-        """An attribute that is not known leaves a gap to write it in."""
+        """The text with its placeholders filled. An attribute that is not known leaves a gap to write it in."""
         return fill(text, self._stand_ins)
 
     @cached_property

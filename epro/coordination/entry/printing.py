@@ -38,7 +38,7 @@ class Printed:
 
 
 def print_blank(layout: Layout, paper: Paper, pack: Pack | None = None) -> bytes:
-    """For nobody in particular, with gaps for the code and the attributes."""
+    """A blank form's PDF, for nobody in particular, with gaps for the code and the attributes."""
     title = layout.instrument.short_title
     with translation.override(layout.instrument.language):
         context = _context(layout) | {"pack": pack}
@@ -46,7 +46,7 @@ def print_blank(layout: Layout, paper: Paper, pack: Pack | None = None) -> bytes
 
 
 def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper) -> bytes:
-    """Call it outside a transaction, as printing is slow."""
+    """The PDF of the form for one participant's visit. Call it outside a transaction, as printing is slow."""
     visit, instrument = questionnaire.visit, questionnaire.instrument
     participant, study = visit.participant, visit.participant.study
     require(actor, Permission.COORDINATE, participant)

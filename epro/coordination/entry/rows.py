@@ -16,12 +16,12 @@ class Row:
     heading: str
     text: str
     codes: str
-    """What may be typed."""
+    """The answers that may be typed."""
     repeats_codes: bool
     typed: str
     cell: Cell
     decides: bool
-    """Whether a later question's skip rule reads it."""
+    """Whether a later question's skip rule reads this answer."""
 
 
 def rows_of(form: SheetForm) -> list[Row]:

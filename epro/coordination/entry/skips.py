@@ -19,14 +19,14 @@ _LOGIC = frozenset({"=", "!=", "<", "<=", ">", ">=", "and", "or", "not"})
 
 
 class Instructions(NamedTuple):
-    """By item id: what is printed above it, and what below."""
+    """The skip instructions printed above each item and below it, by item id."""
 
     before: dict[str, str]
     after: dict[str, str]
 
 
 def instructions(layout: Layout) -> Instructions:
-    """One for each run of items that share a rule."""
+    """The form's skip instructions, one for each run of items that share a rule."""
     found, passed = Instructions({}, {}), 0
     for rule, group in groupby(layout.items, lambda item: item.show_if):
         run = list(group)
@@ -93,7 +93,7 @@ def _condition(layout: Layout, node: Node) -> str:
 
 
 def _any_of(layout: Layout, conditions: list[Node]) -> str:
-    """For several questions that meet their conditions with the same answers. Otherwise empty."""
+    """One phrase for several questions that meet their conditions with the same answers. It is empty if they do not."""
     decided = [_decided_by(layout, each) for each in conditions]
     numbers = sorted({layout.numbers[item.id] for item, _showing in decided if item})
     answers = {_quoted(layout, showing) for _item, showing in decided}
@@ -110,7 +110,7 @@ def _is_compound(node: Node) -> bool:
 
 
 def _spelt_out(layout: Layout, node: Node) -> str:
-    """Any other condition, with ids put into words. Quoted answers are left as they are."""
+    """A condition that has no simpler phrase, with its ids put into words. Quoted answers are left as they are."""
     instrument = layout.instrument
     labels = {key: attribute.label for key, attribute in instrument.attributes.items()}
     labels |= {key: item.label for key, item in instrument.items.items()}

@@ -10,7 +10,7 @@ REMOVED = "withdrawn_with_data"
 
 
 class StatusForm(RevisionForm, ReasonForm):
-    """The two kinds of withdrawal are choices of their own, so that no combination of fields can be wrong."""
+    """The form for a participant's status. Each of the two withdrawals is a choice, so fields cannot disagree."""
 
     status = forms.ChoiceField(
         widget=forms.RadioSelect,

@@ -64,7 +64,7 @@ class ParticipantTable(tables.Table):  # type: ignore[misc]
         return format_html('<a href="{}">{}</a>', reverse(page, args=[self.access.study.key, record.pk]), record.code)
 
     def render_visits(self, record: Participant) -> str:
-        """The visit that is in hand, or else the last."""
+        """The name and status of the visit that is in hand, or else of the last."""
         visits = list(record.visits.all())
         waiting = (visit for visit in visits if visit.state in (Visit.State.PENDING, Visit.State.STARTED))
         visit = next(waiting, visits[-1] if visits else None)

@@ -49,7 +49,7 @@ class Needs:
         return bool(self.randomised or self.by_arm or self.shown)
 
     def of(self, participant: Participant, visits: Iterable[Visit]) -> list[str]:
-        """The labels of what is missing: for randomising, and for whichever of these visits are unfinished."""
+        """The labels of what a participant lacks for randomising, and for whichever of these visits are unfinished."""
         waiting = {visit.timepoint_id for visit in visits if visit.state in (Visit.State.PENDING, Visit.State.STARTED)}
         arm_id = participant.arm_id
         strata = [key for key in self.strata if arm_id is None and not participant.all_attributes.get(key)]

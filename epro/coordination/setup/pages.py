@@ -20,7 +20,7 @@ from epro.web.forms import RevisionForm, posted
 
 
 class SetupForm(RevisionForm):
-    """Its fields are named for the arguments of its action."""
+    """A set-up form, whose fields are named for the arguments of its action."""
 
     def __init__(self, request: HttpRequest, study: Study, row: Any = None) -> None:
         super().__init__(posted(request))
@@ -46,7 +46,7 @@ def key_from(name: str) -> str:
 
 
 class KeyedForm(SetupForm):
-    """Adds a row, or changes one. Only a new row's key is asked for."""
+    """A form that adds a row, or changes one. Only a new row's key is asked for."""
 
     named_by = "name"
 

@@ -91,7 +91,10 @@ class Row:
 
 
 class AssignmentsForm(SetupForm):
-    """A tick box is named `instrument:part:arm`. An empty part is the whole instrument, and an empty arm everyone."""
+    """The form for what a timepoint gives.
+
+    A tick box is named `instrument:part:arm`. An empty part is the whole instrument, and an empty arm everyone.
+    """
 
     def prepare(self) -> None:
         self.instruments = _library(self.study)

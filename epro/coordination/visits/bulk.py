@@ -50,7 +50,7 @@ class Selection:
 
     @property
     def confirmation(self) -> QueryDict | None:
-        """The worklist posts its ticks with no revision, which only opens the form."""
+        """The posted form, or None for the worklist's ticks, which come with no revision and only open the form."""
         return self.request.POST if "revision" in self.request.POST else None
 
     def done(self, message: str) -> HttpResponse:

@@ -24,7 +24,7 @@ MOST_PROBLEMS_SHOWN = 1000
 
 @require_safe
 def sheet(request: HttpRequest, key: str, pk: int | None = None) -> HttpResponse:
-    """Empty, or filled in with what still serves of a pack."""
+    """Downloads the wording spreadsheet, empty or filled in with what still serves of a pack."""
     version = version_or_404(key)
     start = None if pk is None else get_object_or_404(Pack, key=key, pk=pk)
     content = write_sheet(version.instrument, start.words_for(version) if start else None)

@@ -17,7 +17,7 @@ PER_PAGE = 50
 
 @dataclass(frozen=True)
 class Page(Generic[M]):
-    """Unlike Django's, it never counts the whole list."""
+    """One page of a list. Unlike Django's, it never counts the whole list."""
 
     rows: list[M]
     number: int
@@ -41,7 +41,7 @@ class SiteFilter(forms.Form):
             self.fields["site"] = forms.ChoiceField(choices=[("", "All sites"), *sites], required=False)
 
     def chosen(self, name: str) -> Any:
-        """Nothing if the value is bad: the form shows its error above the unfiltered list."""
+        """A filter's value, or None if it is bad: the form then shows its error above the unfiltered list."""
         self.is_valid()
         return self.cleaned_data.get(name)
 
@@ -54,7 +54,7 @@ class SiteFilter(forms.Form):
         return Search(self.access, text) if (text := self.chosen("q")) else None
 
     def narrow(self, rows: QuerySet[M], to_participant: str) -> QuerySet[M]:
-        """`to_participant` is the lookups' prefix, such as `visit__participant__`."""
+        """The rows, filtered and sorted. `to_participant` is the lookups' prefix, such as `visit__participant__`."""
         if site := self.chosen("site"):
             rows = rows.filter(**{f"{to_participant}site__key": site})
         if self.search:

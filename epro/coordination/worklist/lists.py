@@ -27,9 +27,9 @@ class List:
     advice: str
     rows: QuerySet[Any]
     actions: Sequence[str] = ()
-    """The bulk actions that make sense for it."""
+    """The bulk actions that make sense for this list."""
     partial: bool = False
-    """Not everyone was examined."""
+    """Whether the list was made without examining everyone."""
 
     def count(self) -> str:
         # Left in order, or the database may pick the index on due dates and walk through all the overdue.
@@ -40,7 +40,7 @@ class List:
 
 
 def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
-    """Those that wait on the coordinator come first, and then those that wait on the patient."""
+    """The worklist's lists: first those that wait on the coordinator, then those that wait on the patient."""
     visits = filters.search.visits() if filters.search else access.visits()
     visits = visits.filter(participant__status=Participant.Status.ACTIVE, participant__erased_at=None)
     visits = visits.select_related(*WITH_PARTICIPANT)
@@ -112,7 +112,7 @@ def _due(visits: VisitQuerySet) -> VisitQuerySet:
 
 
 def _overdue(visits: VisitQuerySet) -> VisitQuerySet:
-    """The latest first, as the likeliest to be recovered."""
+    """The overdue visits, with the latest first, as the likeliest to be recovered."""
     near = visits.filter(state=Visit.State.PENDING, closes_on__lt=dates_now()[1])
     return near.filter(closes_on__lt=local_today()).order_by("-closes_on", "-due_on", "-pk")
 

@@ -21,14 +21,14 @@ class Day:
 
 
 def calendar_visits(access: Access, filters: CalendarFilter) -> QuerySet[Visit]:
-    """All but those that will never happen, because the participant has left."""
+    """The calendar's visits: all but those that will never happen, because the participant has left."""
     # Naming every state lets the database read the month from its index on study, state and date.
     visits = access.visits().filter(FINISHED | Q(participant__status=Participant.Status.ACTIVE), state__in=Visit.State)
     return filters.narrow(visits, "participant__")
 
 
 def weeks(visits: QuerySet[Visit], within: date) -> list[list[Day | None]]:
-    """From Monday. The days of other months are None."""
+    """The month's weeks, from Monday, with each day's counts of visits. The days of other months are None."""
     grid = Calendar().monthdatescalendar(within.year, within.month)
     shown = visits.filter(due_on__range=(grid[0][0], grid[-1][-1])).order_by()
     counts = shown.values_list("due_on").annotate(visits=Count("pk"), waiting=Count("pk", filter=~FINISHED))

@@ -32,12 +32,12 @@ class Tally:
 
     @property
     def percent(self) -> int | None:
-        """Rounded down, so that 100 means every one."""
+        """The percentage of expected visits that are complete, rounded down so that 100 means every one."""
         return 100 * self.counts["complete"] // self.expected if self.expected else None
 
 
 def completion(access: Access) -> dict[str, list[Tally]]:
-    """By timepoint, site and arm. Those who withdrew their data are left out."""
+    """Tallies of the scheduled visits by timepoint, site and arm, without participants who withdrew their data."""
     tallies: dict[tuple[str, object], Counter[str]] = defaultdict(Counter)
     # By way of the participants, SQLite reads both tables in the order that they are stored in.
     people = access.participants().filter(data_withdrawn=False)
@@ -62,7 +62,7 @@ def completion(access: Access) -> dict[str, list[Tally]]:
 
 
 def flow_charts(access: Access) -> list[tuple[str, str]]:
-    """Everyone's, and then each arm's."""
+    """The flow chart of all the participants, and then that of each arm."""
     last = Visit.objects.filter(participant=OuterRef("pk"), unscheduled=False).order_by("-due_on", "-pk")
     people = access.participants().values_list("arm", "status", Subquery(last.values("state")[:1]))
     counts: dict[int | None, Counter[str]] = defaultdict(Counter)

@@ -36,7 +36,7 @@ class Row:
 
     @property
     def dial(self) -> str:
-        """Nothing if the field holds more than one plain number, which a `tel:` link would misdial."""
+        """The number for a `tel:` link, or nothing if the field holds more than a plain number, which would misdial."""
         phone = self.participant.contact.phone
         return re.sub(r"[ ().-]", "", phone.replace("(0)", "")) if re.fullmatch(r"\+?[0-9 ().-]{5,20}", phone) else ""
 

@@ -20,7 +20,7 @@ FIRST_FEW = 10
 
 @study_view(Permission.COORDINATE)
 def worklist(request: HttpRequest, access: Access) -> HttpResponse:
-    """The start of every list, or with `?list=` the whole of one."""
+    """Shows the start of every list, or with `?list=` the whole of one."""
     filters, needs = WorklistFilter(access, request.GET), Needs(access.study)
     every = lists(access, filters, needs)
     chosen = next((each for each in every if each.key == request.GET.get("list")), None)

@@ -90,7 +90,7 @@ def _checked(access: Access, given: dict[str, Any], places: dict[str, str]) -> d
 
 
 def _differences(access: Access, person: Participant, details: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """As with a file, what is not sent is not compared: it may have been filled in since."""
+    """What differs from the stored details. As with a file, unsent ones are ignored: they may have been added since."""
     if not access.participants().filter(pk=person.pk).exists():
         yield "code", "This code is in use at a site that is not one of yours."
         return

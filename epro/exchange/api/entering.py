@@ -35,7 +35,7 @@ _OUT_OF_PLACE = {
 
 
 def _one_error(value: object, check: ValidatorFunctionWrapHandler) -> Any:
-    """In place of one for each type that it is not."""
+    """Gives one error for a bad answer, in place of one for each type that it is not."""
     try:
         return check(value)
     except ValidationError:

@@ -82,7 +82,7 @@ def reply_to(request: HttpRequest, error: object) -> JsonResponse:
 
 
 def _problems(error: ValidationError) -> dict[str, str]:
-    """A place begins with where it was sent and the view's name for that, which mean nothing to the caller."""
+    """The errors by field, without where each was sent and the view's name for that, which mean nothing to a caller."""
     problems: dict[str, str] = {}
     for each in error.errors:
         source, *place = each["loc"]

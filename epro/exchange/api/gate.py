@@ -25,7 +25,7 @@ View = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Caller:
-    """`access` is the owner's as it is now, less whatever none of the token's scopes needs."""
+    """A token's holder. `access` is the owner's as it is now, less whatever none of the token's scopes needs."""
 
     access: Access
     scopes: frozenset[Scope]
@@ -57,7 +57,7 @@ class Bearer(HttpBearer):
         self.scope = scope
 
     def authenticate(self, request: HttpRequest, secret: str) -> Caller | None:
-        """Only a guess that has failed is counted, so a right token always works."""
+        """The token's caller, or None. Only a guess that has failed is counted, so a right token always works."""
         if not SECRET.fullmatch(secret):
             return None
         token = token_for(secret)

@@ -21,7 +21,7 @@ MOST_ROWS = 500
 
 
 def _written_as(pattern: str, advice: str) -> BeforeValidator:
-    """Left to itself, pydantic would take a number for a time since 1970."""
+    """A check that a value is text in this pattern, as pydantic would take a number for a time since 1970."""
 
     def check(value: object) -> object:
         if not (isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)):
@@ -49,7 +49,7 @@ PathId = PathEx[int, P(ge=1, description="Its `id`.", examples=[1])]
 
 
 def spelt_out(choices: type[Enum]) -> WithJsonSchema:
-    """The description names a type by its class, and several are called State or Status."""
+    """The choices as an inline schema, as the description names a type by its class and several are State or Status."""
     return WithJsonSchema({"type": "string", "enum": [each.value for each in choices]})
 
 
@@ -63,7 +63,7 @@ class Paging(BaseModel):
 
     @model_validator(mode="after")
     def _nothing_else(self, info: ValidationInfo) -> "Paging":
-        """A mistyped filter would otherwise quietly return everything."""
+        """Refuses unknown and repeated parameters, as a mistyped filter would otherwise quietly return everything."""
         known, problems = type(self).model_fields, {}
         for name, values in (info.context or {})["request"].GET.lists():
             if name not in known:
@@ -74,7 +74,10 @@ class Paging(BaseModel):
         return self
 
     def page(self, rows: QuerySet[Row], **filters: object) -> tuple[list[Row], str | None]:
-        """In order of id, so that rows added meanwhile never shift a page. A filter of None is not applied."""
+        """A page of rows and the next cursor.
+
+        Rows are in order of id, so those added meanwhile never shift a page. A filter of None is not applied.
+        """
         wanted = {lookup: value for lookup, value in filters.items() if value is not None}
         found = list(rows.filter(pk__gt=int(self.cursor or 0), **wanted).order_by("pk")[: self.limit + 1])
         return found[: self.limit], str(found[-2].pk) if len(found) > self.limit else None
@@ -93,7 +96,7 @@ class StrictJson(Parser):
 
 
 def _number(text: str) -> float:
-    """In JSON 5.0 is a whole number, and R and pandas often write one so."""
+    """A JSON number, as an integer if it is whole: in JSON 5.0 is, and R and pandas often write one so."""
     number = float(text)
     return int(number) if number.is_integer() else number
 

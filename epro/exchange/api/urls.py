@@ -15,7 +15,7 @@ View = Callable[..., HttpResponseBase]
 
 
 def _sessionless(view: View) -> View:
-    """A token is the only way in. No cookie is read, so there is no request to forge."""
+    """Exempts a view from sign-in and CSRF: a token is the only way in, and with no cookie nothing can be forged."""
 
     @login_not_required
     @csrf_exempt

@@ -26,7 +26,7 @@ from instruments import library
 from instruments.errors import DefinitionError
 
 READ_AT_ONCE = 50_000
-"""A larger file, or a ZIP, which may hold much more than its size, is read by a job."""
+"""The most bytes read at once. A larger file, or a ZIP, which may hold far more than its size, is read by a job."""
 
 
 class Unconfirmed(Refused):
@@ -66,7 +66,9 @@ def digest_of(notices: Sequence[Sequence[str]]) -> str:
 def publish_definitions(
     *, actor: Actor, upload: DefinitionUpload, keys: Mapping[int, str], confirmed: str = ""
 ) -> list[Version]:
-    """All or none. `keys` has the key for each form to publish, by its place in the file.
+    """Publishes the chosen forms, all or none.
+
+    `keys` has the key for each form to publish, by its place in the file.
 
     `confirmed` is the digest of the notices that the actor has read, so nothing is confirmed that was not shown.
     """
@@ -87,7 +89,7 @@ def publish_definitions(
 
 
 def _check_keys(keys: list[str]) -> None:
-    """Keys name files, and some systems cannot tell PHQ9.csv from phq9.csv."""
+    """Refuses keys that clash, even by case: keys name files, and some systems cannot tell PHQ9.csv from phq9.csv."""
     if not keys:
         raise Refused("Choose at least one form to publish.")
     built_in, existing = {key.lower() for key in library.keys()}, {key.lower(): key for key in instrument_keys()}  # noqa: SIM118
@@ -129,7 +131,7 @@ def _notices(proposed: Version) -> list[str]:
 
 
 def _publish(actor: Actor, proposed: Version) -> Version:
-    """A live study must stay as ready as it was: a new safety alert, for one, needs someone to receive it."""
+    """Publishes a version if live studies stay as ready as before: a new safety alert, for one, needs a recipient."""
     live = [study for study in effects.studies_giving(proposed.key) if study.state == Study.State.LIVE]
     before = {study: gaps(study) for study in live}
     version = store_version(actor, proposed.key, proposed.source)

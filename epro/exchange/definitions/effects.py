@@ -17,7 +17,7 @@ def studies_giving(key: str) -> list[Study]:
 
 
 def breakages(study: Study, new: Instrument) -> Iterator[str]:
-    """What would stop working. Each is a reason to refuse."""
+    """What the new version would stop working in the study. Each is a reason to refuse."""
     given = Assignment.objects.filter(timepoint__study=study, instrument=new.key).values_list("parts", flat=True)
     for part in sorted({part for parts in given for part in parts} - {part.id for part in new.parts}):
         yield f"{study} gives the part ‘{part}’, which this version lacks."

@@ -16,7 +16,7 @@ class FileForm(UploadForm):
 
 
 class PublishForm(forms.Form):
-    """For each form of a file, whether to publish it and under which key."""
+    """The form that asks, for each form of a file, whether to publish it and under which key."""
 
     def __init__(self, found: list[dict[str, Any]], data: QueryDict | None) -> None:
         super().__init__(data)
@@ -38,6 +38,6 @@ class PublishForm(forms.Form):
             yield each | {"number": number, "tick": self[f"publish_{number}"], "key_field": self[f"key_{number}"]}
 
     def keys(self) -> dict[int, str]:
-        """Of the forms that are ticked."""
+        """The key of each ticked form, by its place in the file."""
         data = self.cleaned_data
         return {n: data[f"key_{n}"] for n in range(len(self.found)) if data.get(f"publish_{n}")}

@@ -44,11 +44,11 @@ def listed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
 
 
 def _listed(reasons: Iterable[tuple[str, list[str]]]) -> list[dict[str, Any]]:
-    """Losses of a whole field or rule come first."""
+    """The reasons with their fields, ready to store. Losses of a whole field or rule come first."""
     ordered = sorted(reasons, key=lambda each: not each[0].startswith(("Left out", "Always", "Never")))
     return [{"reason": _storable(reason), "fields": list(map(_storable, fields))} for reason, fields in ordered]
 
 
 def _storable(text: str) -> str:
-    """PostgreSQL's JSON takes neither a null character nor half a surrogate pair."""
+    """The text without null characters or halves of surrogate pairs, neither of which PostgreSQL's JSON takes."""
     return text.replace("\0", "").encode(errors="replace").decode()

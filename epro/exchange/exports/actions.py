@@ -18,7 +18,7 @@ from epro.responses.extracts.scope import Scope, scope_of
 
 
 def export_to(*, scope: Scope, format_name: str, path: Path) -> Path:
-    """Returns what was written. A folder is zipped if the path ends in .zip."""
+    """Exports to a path, and returns the path written. A folder is zipped if the path ends in .zip."""
     suffix = _format(format_name).suffix
     if suffix and path.is_dir():
         path /= f"{scope.access.study.key}{suffix}"
@@ -82,7 +82,7 @@ def _format(name: str) -> Format:
 
 
 def _make(scope: Scope, format_name: str, folder: Path) -> Path:
-    """The trail has it before anyone can open it."""
+    """Writes the export in the folder, and records it in the trail before anyone can open it."""
     chosen, study = _format(format_name), scope.access.study
     made = folder / f"export{chosen.suffix}"
     if not chosen.suffix:

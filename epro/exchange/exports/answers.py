@@ -15,7 +15,7 @@ TICKED = {0: "Not ticked", 1: "Ticked"}
 
 
 def item_columns(name: str, versions: Mapping[int, Item], *, boxes: bool) -> Iterator[Column]:
-    """With `boxes`, a question that takes several answers is followed by a column of 0 and 1 for each."""
+    """An item's column. With `boxes`, one that takes several answers is followed by a column of 0 and 1 for each."""
     kind, latest = kind_of(versions.values()), versions[max(versions)]
     labels = _merged({n: {each.code: each.label for each in item.options} for n, item in versions.items()})
 
@@ -75,7 +75,7 @@ def _merged(labels: Mapping[int, Mapping[Any, str]]) -> dict[Any, str]:
 
 
 def _by_version(texts: Mapping[int, str]) -> str:
-    """Where versions disagree, a label says so: the same code may not mean the same thing."""
+    """One label for all versions. Where they disagree it says so: the same code may not mean the same thing."""
     if len(set(texts.values())) == 1:
         return texts[max(texts)]
     return " / ".join(f"v{number}: {text}" for number, text in texts.items())

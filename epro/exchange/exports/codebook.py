@@ -49,7 +49,7 @@ def write_codebook(reader: Reader, folder: Path, tables: Sequence[Table], names:
 
 
 def notes(reader: Reader) -> Iterator[str]:
-    """Call it after reading the participants, when it is known which wordings they saw."""
+    """The export's notes. Call it after reading the participants, when it is known which wordings they saw."""
     study, scope = reader.study, reader.scope
     yield f"{study.name} ({study.key}), exported from epro." + " The data are synthetic." * study.synthetic
     yield "Only submitted responses are included. Participants who withdrew their data are left out."

@@ -13,7 +13,7 @@ from instruments.tables.header import column_key
 
 Kind = Literal["text", "integer", "number", "date", "time"]
 Cell = str | int | float | date | State | None
-"""A `State` stands for an absent answer, and says why. It is a string too, so test for it first."""
+"""An exported value. A `State` says why an answer is absent; it is a string too, so test for it first."""
 
 ABSENCES = {
     State.SKIPPED: "Skipped by logic",
@@ -26,7 +26,7 @@ YES_NO = {0: "No", 1: "Yes"}
 
 @dataclass(frozen=True)
 class Column:
-    """`read` takes the participant and the row's subject. `source` is the id of its item or score."""
+    """An exported column. `read` takes the participant and the row's subject. `source` is its item's or score's id."""
 
     name: str
     label: str
@@ -46,7 +46,7 @@ class Column:
 
 
 def kind_of(items: Iterable[Item]) -> Kind:
-    """One that holds the answers to every version of a question."""
+    """The kind of column that holds the answers to every version of a question."""
     kinds = set(map(_kind, items))
     if len(kinds) == 1:
         return kinds.pop()
@@ -62,7 +62,7 @@ def _kind(item: Item) -> Kind:
 
 
 def as_text(cell: Cell) -> str:
-    """Numbers in full, and dates and times as ISO 8601."""
+    """A cell as text, with numbers in full, and dates and times as ISO 8601."""
     if cell is None or isinstance(cell, State):
         return ""
     if isinstance(cell, str):
@@ -79,14 +79,14 @@ def clipped(text: str, size: int) -> str:
 
 
 def aside(name: str, taken: Collection[str]) -> str:
-    """A name of ours gives way to a study's own. `taken` holds names as `column_key` gives them."""
+    """Our name, prefixed if it must give way to a study's own. `taken` holds names as `column_key` gives them."""
     while column_key(name) in taken:
         name = f"epro_{name}"
     return name
 
 
 def legal_names(names: Iterable[str], *, longest: int, reserved: str = "") -> list[str]:
-    """Letters, digits and underscores, unique whatever their case. A name that is already legal is kept."""
+    """The names in letters, digits and underscores, unique whatever their case. One that is already legal is kept."""
 
     def legal(name: str) -> str:
         name = re.sub(r"[^A-Za-z0-9_]", "_", name)

@@ -57,7 +57,7 @@ class _Bundle:
                     yield self._measure(visit, key, patient)
 
     def _id(self, *names: object) -> str:
-        """The same in every export, so that a server can tell an update from something new."""
+        """A resource's id, which is the same in every export so that a server can tell an update from something new."""
         return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (self.home, *names)))))
 
     def _patient(self, person: Person) -> Json:

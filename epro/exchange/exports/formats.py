@@ -8,7 +8,7 @@ from epro.responses.extracts.reader import Reader
 
 
 class Format(NamedTuple):
-    """`writer` is a module of this package with `write(reader, path)`. With no `suffix`, the path is a folder."""
+    """An export format. `writer` is a module here with `write(reader, path)`. With no `suffix`, `path` is a folder."""
 
     title: str
     description: str

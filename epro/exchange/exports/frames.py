@@ -27,7 +27,7 @@ TableWriter = Callable[[Table, list[str], list[list[Cell]], Path], None]
 def write_all(
     reader: Reader, folder: Path, write_table: TableWriter, *, suffix: str, longest: int, reserved: str, guide: str
 ) -> None:
-    """A file for each table, and the codebook. `longest` and `reserved` are the program's rules for names."""
+    """Writes a file for each table, and the codebook. `longest` and `reserved` are the program's rules for names."""
     tables = tables_of(reader, boxes=True)
     names = {
         table.name: legal_names((column.name for column in table.columns), longest=longest, reserved=reserved)

@@ -55,7 +55,7 @@ def write_zip(folder: Path, stream: IO[bytes]) -> None:
 
 
 def place(made: Path, target: Path) -> None:
-    """In a folder that exists, only the untouched files of the same earlier export are replaced."""
+    """Moves an export into place. In an existing folder, it replaces only the same earlier export's untouched files."""
     for path in made.iterdir() if made.is_dir() else [made]:
         with path.open("rb") as file:
             os.fsync(file.fileno())

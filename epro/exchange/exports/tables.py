@@ -24,7 +24,10 @@ WORDINGS = {
 
 @dataclass(frozen=True)
 class Table:
-    """`subjects` gives what each of a participant's rows is about: a response, a visit, or the participant."""
+    """An exported table.
+
+    `subjects` gives what each of a participant's rows is about: a response, a visit, or the participant.
+    """
 
     name: str
     title: str
@@ -46,7 +49,7 @@ def tables_of(reader: Reader, *, boxes: bool = False) -> list[Table]:
 
 
 def own_name(reader: Reader, name: str) -> str:
-    """For a table of ours, should an instrument have its name."""
+    """The name for a table of ours, which gives way should an instrument have it."""
     return aside(name, set(map(column_key, reader.forms)))
 
 
@@ -157,7 +160,7 @@ def _reasons(_: Person, record: Record) -> Cell:
 
 
 def _apart(columns: list[Column]) -> list[Column]:
-    """Items, scores and attributes keep their ids, so that the table can be scored again. Our columns give way."""
+    """The columns, named apart. Ours give way: items, scores and attributes keep their ids, to be scored again."""
     named: dict[int, Column] = {}
     taken: set[str] = set()
     exact: set[str] = set()

@@ -64,7 +64,7 @@ class _Sheet:
         self._row += 1
 
     def _put(self, place: int, cell: Cell) -> object:
-        """The library reports what does not fit by a code, and would otherwise drop it."""
+        """Writes a cell and returns the library's code, its only report that it dropped what does not fit."""
         sheet, row = self._sheet, self._row
         if isinstance(cell, datetime):
             return sheet.write_datetime(row, place, cell, self._time)

@@ -24,7 +24,7 @@ class UploadForm(forms.Form):
         return file
 
     def options(self) -> dict[str, Any]:
-        """For the reader of this kind of table."""
+        """The options for the reader of this kind of table."""
         return {}
 
 

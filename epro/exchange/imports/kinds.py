@@ -10,7 +10,7 @@ from epro.exchange.imports.plans import Plan
 @dataclass(frozen=True)
 class Kind:
     read: Callable[..., Plan]
-    """Takes an `Access`, the file, and the upload's options as keywords, `date_order` among them."""
+    """The reader. It takes an `Access`, the file, and the upload's options as keywords, `date_order` among them."""
     title: str
     noun: str
     verb: str

@@ -30,7 +30,7 @@ def read(
     date_order: DateOrder | None = None,
     **reading: Any,
 ) -> plans.Plan:
-    """`timepoint` serves the rows that name none."""
+    """Reads a table of external measures into a plan. `timepoint` serves the rows that name none."""
     access.require(Permission.COORDINATE)
     if not reason.strip():
         raise Refused("Give a reason, which is kept in the audit trail.")
@@ -84,7 +84,7 @@ class _Sheet:
         self._stored = {(visit, key): value for visit, key, value in found}
 
     def _columns(self, access: Access) -> dict[str, int]:
-        """Those with a number in them. A participant's details, such as a phone number, are never a measure."""
+        """The measures' columns: those with a number, but never a participant's details, such as a phone number."""
         table, others = self._table, {"", "code", "timepoint", *detail_fields(access)}
         numeric = {at for row in table.readable_rows() for at, cell in enumerate(row.cells) if self._is_number(cell)}
         columns: dict[str, int] = {}

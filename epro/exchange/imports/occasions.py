@@ -20,7 +20,7 @@ class Occasion:
 
     @property
     def visit(self) -> Visit:
-        """Nobody's, and unsaved: it knows its key and its name."""
+        """An unsaved visit that belongs to nobody, but knows its key and its name."""
         return Visit(timepoint=self.timepoint, occurrence=self.occurrence, unscheduled=self.unscheduled)
 
     @property
@@ -35,7 +35,7 @@ class Occasion:
 
 
 def occasions(study: Study) -> Iterator[Occasion]:
-    """Every scheduled one."""
+    """Every scheduled occasion of the study."""
     for timepoint in timepoints_of(study):
         instruments = [current_version(key).instrument for key in _given_at(timepoint)]
         for occurrence in range(1, timepoint.occurrences + 1):
@@ -43,7 +43,7 @@ def occasions(study: Study) -> Iterator[Occasion]:
 
 
 def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
-    """`visit` is a timepoint's key, `KEY.N` for the Nth of its visits, or `KEY.uN` for an unscheduled one."""
+    """The named occasion. `visit` is a timepoint's key, `KEY.N` for its Nth visit, or `KEY.uN` if unscheduled."""
     timepoints = {timepoint.key.lower(): timepoint for timepoint in timepoints_of(study)}
     match = re.fullmatch(r"([^.]+)(?:\.(u?)([0-9]{1,4}))?", visit.lower())
     if match is None or match[1] not in timepoints:

@@ -49,7 +49,7 @@ class Roll:
         )
 
     def _find_columns(self) -> dict[str, int]:
-        """By a detail's key, or else by its label on the form."""
+        """The position of each detail's column, found by its key or else by its label on the form."""
         table, study = self._table, self.access.study
         if is_randomised(study) and table.position("arm") is not None:
             table.report(None, "arm", "", f"{NO_CHOSEN_ARM} Remove this column.")
@@ -78,7 +78,7 @@ class Roll:
                 self.new.append(details)
 
     def _details(self, row: Row, *, is_known: bool) -> Iterator[tuple[str, Any]]:
-        """An empty cell says nothing about someone who is enrolled: what it lacks may have been filled in since."""
+        """A row's details. An empty cell says nothing of someone enrolled: the detail may have been added since."""
         for name, field in self._fields.items():
             text = row.cells[self._columns[name]] if name in self._columns else ""
             if is_known and not text:

@@ -23,7 +23,7 @@ class Plan:
 
     new: int
     known: int
-    """Rows that are stored already, and will be skipped."""
+    """The number of rows that are stored already, and will be skipped."""
     warnings: Sequence[str]
     headings: Sequence[str]
     rows: Iterable[Sequence[object]]

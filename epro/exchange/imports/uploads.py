@@ -19,7 +19,7 @@ from instruments.tables import DateOrder
 
 
 def uploads_of(actor: Actor, study: Study) -> QuerySet[Upload]:
-    """Nobody else's, not even a colleague's."""
+    """The actor's own uploads in the study: nobody else's, not even a colleague's."""
     require(actor, Permission.COORDINATE, study)
     return Upload.objects.filter(study=study, user__in=[actor.user_id]).defer("content")
 
@@ -49,7 +49,7 @@ def choose_date_order(*, actor: Actor, upload: Upload, order: DateOrder) -> None
 
 @transaction.atomic
 def confirm_upload(*, actor: Actor, upload: Upload) -> None:
-    """Confirming twice imports once."""
+    """Starts the import of a checked upload. Confirming twice imports once."""
     if waiting := _waiting(actor, upload, Upload.State.READY):
         # The reason is recorded with each participant's answers, where an erasure reaches it.
         options = {name: value for name, value in waiting.options.items() if name != "reason"}

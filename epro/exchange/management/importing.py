@@ -35,7 +35,7 @@ class ImportCommand(BaseCommand):
         self.run(access_to(CONSOLE, study_by_key(options["study"])), source, reading, options)
 
     def carry_out(self, plan: Plan, verb: str, *, dry_run: bool) -> str:
-        """Returns a line that says what was done."""
+        """Carries out the plan unless it is a dry run, and returns a line that says what was done."""
         for warning in plan.warnings:
             self.stderr.write(f"epro: warning: {warning}", str)
         if not dry_run:

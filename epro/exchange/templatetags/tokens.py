@@ -11,7 +11,7 @@ register = template.Library()
 
 @register.inclusion_tag("exchange/api/tokens.html")
 def api_tokens(owner: User, reader: User) -> dict[str, Any]:
-    """Dead tokens stay until they are revoked, so that their owner can see why a program has stopped."""
+    """An owner's tokens. Dead ones stay until they are revoked, so the owner can see why a program has stopped."""
     return {
         "tokens": revocable_by(reader.actor).filter(membership__user=owner).order_by("-pk"),
         "live": set(Token.objects.live().filter(membership__user=owner).values_list("pk", flat=True)),

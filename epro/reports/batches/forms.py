@@ -24,7 +24,7 @@ class DayForm(forms.Form):
         self.fields["site"].queryset = access.sites()  # type: ignore[attr-defined]
 
     def clean_codes(self) -> list[str]:
-        """A code may have a space in it, so only commas and semicolons part them."""
+        """The codes that were typed. A code may have a space in it, so only commas and semicolons part them."""
         codes = [code for each in re.split("[,;]", self.cleaned_data["codes"]) if (code := each.strip())]
         if len(codes) > MOST:
             raise forms.ValidationError(f"Give at most {MOST} codes.")

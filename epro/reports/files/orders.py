@@ -25,7 +25,10 @@ NARROWED = "Your access to this study has changed since you asked for this file.
 def order_file(
     handler: Handler[...], /, *, access: Access, title: str, name: str, content_type: str, **payload: Any
 ) -> JobFile:
-    """The caller checks the permission. The job gets `file_id` with the payload, and its kind is the purpose."""
+    """Orders a file, and queues the job that makes it.
+
+    The caller checks the permission. The job gets `file_id` with the payload, and its kind is the purpose.
+    """
     if access.actor.user_id is None:
         raise ValueError("A file needs a member of staff to own it.")
     if files_of(access).filter(job__in=Job.objects.unfinished()).count() >= AT_ONCE:
@@ -48,7 +51,7 @@ def order_file(
 
 
 def ordered(file_id: int) -> tuple[JobFile, Access]:
-    """For the job: its file, and the access to make it with."""
+    """The file that a job is to make, and the access to make it with."""
     file = JobFile.objects.kept().filter(pk=file_id).first()
     if file is None:
         raise Refused(GONE)
@@ -62,7 +65,7 @@ def ordered(file_id: int) -> tuple[JobFile, Access]:
 
 
 def files_of(access: Access) -> JobFileQuerySet:
-    """The newest first."""
+    """The actor's own files in the study, newest first."""
     files = JobFile.objects.kept().filter(owner_id=access.actor.user_id or 0, study_id=access.study.pk)
     return files.select_related("job").order_by("-pk")
 

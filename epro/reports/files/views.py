@@ -29,7 +29,7 @@ def file_page(request: HttpRequest, access: Access, pk: int, download: bool = Fa
 
 
 def download_of(access: Access, file: JobFile) -> StreamingHttpResponse:
-    """The caller checks that the file is complete, and that this access covers it."""
+    """Records and streams a download. The caller checks that the file is complete, and that this access covers it."""
     record(access.actor, Entry("file.downloaded", access.study, file, new={"purpose": file.purpose}))
     return streamed_attachment(content_of(file), file.name, file.content_type, size=file.size)
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 class Average(NamedTuple):
     value: float
     interval: tuple[float, float] | None = None
-    """None for a single score, which has no spread."""
+    """The interval around the average. It is None for a single score, which has no spread."""
 
 
 def mean_of(values: Sequence[float]) -> Average:
-    """With its 95% confidence interval, from Student's t."""
+    """The mean, with its 95% confidence interval from Student's t."""
     mean, n = statistics.fmean(values), len(values)
     if n == 1:
         return Average(mean)
@@ -26,7 +26,7 @@ def mean_of(values: Sequence[float]) -> Average:
 
 
 def median_of(values: Sequence[float]) -> Average:
-    """With the lower and upper quartiles, interpolated as R and Excel do by default."""
+    """The median, with the lower and upper quartiles, interpolated as R and Excel do by default."""
     if len(values) == 1:
         return Average(values[0])
     lower, median, upper = statistics.quantiles(values, n=4, method="inclusive")

@@ -35,7 +35,7 @@ class Figure:
 def figure_of(
     title: str, score: Score, samples: Samples, occasions: Mapping[Occasion, str], arms: Mapping[int | None, str]
 ) -> Figure:
-    """From the first occasion with a score to the last. One between them that has none is a gap."""
+    """A score's chart and table, from the first occasion with a score to the last. One between with none is a gap."""
     answered = {occasion for occasion, _ in samples}
     places = [at for at, occasion in enumerate(occasions) if occasion in answered]
     shown = list(occasions.items())[places[0] : places[-1] + 1]
@@ -71,7 +71,7 @@ def _row(score: Score, bands: tuple[Band, ...], arm: str, sample: Sample) -> Row
 
 
 def _scale_around(score: Score, series: list[Series]) -> Scale:
-    """For a formula that states no range."""
+    """A scale that holds the points, for a formula that states no range."""
     points = [point for each in series for point in each.points if point]
     values = [0, *(end for point in points for end in point.interval or (point.value,))]
     return Scale(min(values), max(*values, min(values) + 1), score.better)

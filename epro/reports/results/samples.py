@@ -29,7 +29,7 @@ Samples = dict[tuple[Occasion, int | None], Sample]
 
 
 def samples_of(instrument: Instrument, responses: ResponseQuerySet, *, by_arm: bool) -> dict[str, Samples]:
-    """By score. It leaves out unscheduled visits, and versions whose scale differs from the present one."""
+    """Each score's samples, without unscheduled visits or versions whose scale differs from the present one."""
     versions = Version.objects.filter(key=instrument.key).defer("source")
     poolable = {
         (version.pk, key)
@@ -40,7 +40,7 @@ def samples_of(instrument: Instrument, responses: ResponseQuerySet, *, by_arm: b
     arm = "participant__arm" if by_arm else Value(None, IntegerField())
 
     def counted(rows: ResponseQuerySet, *by: str) -> Iterator[tuple[Any, ...]]:
-        """Scores take few different values, so the database counts each and sends it once."""
+        """Each score's values and counts. Scores take few values, so the database counts each and sends it once."""
         scores = rows.filter(scores__value__isnull=False)
         columns = scores.values_list("version", "scores__key", "scores__value", arm, *by).annotate(Count("pk"))
         return (row[1:] for row in columns.iterator() if row[:2] in poolable)

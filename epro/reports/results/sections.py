@@ -76,7 +76,7 @@ def _section(
 
 
 def _occasions(timepoints: Sequence[Timepoint], answered: set[Occasion]) -> dict[Occasion, str]:
-    """In the order that they fall due, with any repeat that was answered before the schedule was shortened."""
+    """The occasions' names in order of falling due, with any repeat answered before the schedule was shortened."""
     by_id = {each.pk: each for each in timepoints}
     places = {(each.pk, repeat) for each in timepoints for repeat in range(1, each.occurrences + 1)}
     places |= {(pk, repeat) for pk, repeat in answered if pk and repeat}

@@ -24,7 +24,7 @@ NARROWED = "The access of the person who asked for it has changed since. Run it 
 
 
 def reports_of(access: Access) -> QuerySet[ValidationReport]:
-    """The newest first. Someone who works at some sites gets those that draw on no other."""
+    """The study's reports, newest first. Someone who works at some sites gets those that draw on no other."""
     reports = access.study.validation_reports.select_related("job", "asked_by").defer("content", "pdf", "workbook")
     if access.site_ids is not None:
         scopes = access.study.validation_reports.values_list("pk", "site_ids")

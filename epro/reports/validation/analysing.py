@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 
 
 def analyse(access: Access, plan: AnalysisPlan, source: Mapping[str, str]) -> Report:
-    """`source` opens the list of what the report was made from."""
+    """The validation report for a plan. `source` opens the list of what the report was made from."""
     from instruments.psychometrics.build import build_report  # loads the scientific libraries
 
     options = Options(access, plan.instrument)
@@ -69,7 +69,7 @@ def _gather(reader: Reader, options: Options, plan: AnalysisPlan) -> list[Gather
 
 
 def _numeric_attributes(reader: Reader, variables: list[Variable]) -> set[str]:
-    """Those of free text, such as an age, in which everyone has a number or nothing."""
+    """The keys of the free-text attributes, such as an age, in which everyone has a number or nothing."""
     free = [each for each in variables if each.kind == Kind.ATTRIBUTE and not each.levels]
     if free:
         for given in reader.scope.participants().using(reader.using).values_list("attributes", flat=True).iterator():

@@ -21,7 +21,7 @@ SUFFIXES = (".pdf", ".xlsx")
 def pdf_of(
     report: Report, *, identification: str, made_at: datetime, paper: Paper = Paper.A4, synthetic: bool = False
 ) -> bytes:
-    """Printed in this process, so not for a web request."""
+    """The report as a PDF. It is printed in this process, so do not call this in a web request."""
     context = {"report": report, "sections": sections_of(report, printed=True), "facts": facts_of(report)}
     html = render_document(
         "reports/validation/pdf.html",
@@ -42,7 +42,7 @@ def check_path(path: Path) -> None:
 
 
 def write_report(report: Report, path: Path) -> None:
-    """A PDF or a workbook, as the path ends. A file that is there is replaced only by a whole one."""
+    """Writes a PDF or a workbook, as the path ends. A file that is there is replaced only by a whole one."""
     check_path(path)
     if path.suffix.lower() == ".xlsx":
         content = workbook_of(report)
@@ -58,7 +58,7 @@ def write_report(report: Report, path: Path) -> None:
 
 
 def _find_templates() -> None:
-    """The installation's own settings would make a data folder."""
+    """Sets Django up with templates alone, as the installation's own settings would make a data folder."""
     if not settings.configured:
         package = Path(epro.__file__).parent
         folders = [package / "templates", package.parent / "templates"]  # installed, and in a checkout

@@ -116,7 +116,7 @@ class PlanForm(forms.Form):
         return [self[name] for name in FIRST if name in self.fields]
 
     def parts(self) -> list[dict[str, object]]:
-        """Each says what is chosen in it, so that it need not be opened."""
+        """The form's parts. Each says what is chosen in it, so that it need not be opened."""
         parts = ((title, [self[name] for name in names if name in self.fields]) for title, names in PARTS.items())
         return [
             {

@@ -23,7 +23,7 @@ TIMED = (Response.Mode.LINK, Response.Mode.TABLET)
 
 
 class Gatherer:
-    """Of one instrument. Versions are pooled only where their questions' codes and their scoring are the same."""
+    """Gathers one instrument's dataset. Versions are pooled only where their questions' codes and scoring agree."""
 
     def __init__(
         self, form: Form, options: Options, plan: AnalysisPlan, variables: list[Variable], numeric: set[str]
@@ -50,7 +50,7 @@ class Gatherer:
         self.versions: Counter[int] = Counter()
         self.left_out: Counter[int] = Counter()
         self.wordings: Counter[tuple[str, str, str]] = Counter()
-        """By kind of wording, language and pack."""
+        """The count of responses by kind of wording, language and pack."""
 
     def add(self, person: Person, today: date) -> None:
         own = [each for each in person.records if each.instrument == self.key]
@@ -91,7 +91,7 @@ def _column(variable: Variable, numeric: bool) -> dataset.Variable:
 
 
 def _with_baseline(record: Record, own: list[Record]) -> tuple[dict[str, Any], list[str]]:
-    """A follow-up that is scored with its baseline is analysed with it."""
+    """A record's answers and parts, with its baseline's: a follow-up that is scored with that is analysed with it."""
     answers, parts = _shown(record), list(record.parts)
     wanted = [part for part in record.definition.parts if part.baseline]
     if parts and wanted and not {part.id for part in wanted}.issuperset(parts):
@@ -109,7 +109,7 @@ def _shown(record: Record) -> dict[str, Any]:
 
 
 def _without(instrument: Instrument, withheld: frozenset[str]) -> Instrument:
-    """The answers that identify are not read, and must not be counted as missing."""
+    """The instrument without its withheld items: identifying answers are not read, and must not count as missing."""
     gone = withheld.difference(*(score.items for score in instrument.scores.values()))
     if not gone:
         return instrument
@@ -120,7 +120,7 @@ def _without(instrument: Instrument, withheld: frozenset[str]) -> Instrument:
 
 
 def _measuring(instrument: Instrument) -> tuple[Mapping[str, object], ...]:
-    """All that gives its answers and scores their meaning, its words aside."""
+    """All that gives an instrument's answers and scores their meaning, its words aside."""
     items = {
         name: (item.type, item.part, item.min, item.max, [(each.code, each.value) for each in item.options])
         for name, item in instrument.questions.items()

@@ -30,11 +30,11 @@ class Grid(NamedTuple):
     headings: Sequence[ShownCell]
     rows: Sequence[Sequence[ShownCell]]
     roomy: bool
-    """The rows' names fit on one line of a printed page."""
+    """Whether the rows' names fit on one line of a printed page."""
 
     @property
     def blocks(self) -> list[list[Sequence[ShownCell]]]:
-        """A row with no name belongs with the one above, and is kept on its page."""
+        """The rows in blocks that each stay on one page. A row with no name belongs with the one above."""
         if all(row[0].text for row in self.rows):
             return [list(self.rows)]
         blocks: list[list[Sequence[ShownCell]]] = []
@@ -65,7 +65,7 @@ class ShownTable:
 
     @property
     def printed(self) -> list[Grid]:
-        """Cut into parts that fit across the page, each with the columns that name the rows."""
+        """The table, cut into parts that fit across the page, each with the columns that name the rows."""
         if not self.table.rows or self.too_long_to_print:
             return []
         widths = [self._width(place, WORDS_WIDTH) for place in range(len(self.table.headings))]
@@ -82,7 +82,7 @@ class ShownTable:
 
     @cached_property
     def _numeric(self) -> list[bool]:
-        """By column. Figures may come as text: "12 (40.0%)"."""
+        """Whether each column holds figures, which may come as text: "12 (40.0%)"."""
         words = (
             any(isinstance(cell.value, str) and not _FIGURES.fullmatch(cell.value) for cell in column)
             for column in zip(*self.table.rows, strict=True)
@@ -131,7 +131,7 @@ def sections_of(report: Report, *, printed: bool = False) -> list[ShownSection]:
 
 
 def facts_of(report: Report) -> dict[str, str]:
-    """What it was made from, by label."""
+    """What the report was made from, by label."""
     made_from = report.provenance
     return {
         **made_from.source,

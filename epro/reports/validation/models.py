@@ -10,7 +10,7 @@ READ, ANALYSED, STEPS = 40, 70, 100
 
 
 class ValidationReport(models.Model):
-    """It exists from when it is asked for. Its content and both files are stored in one step, and never change."""
+    """A report, which exists once asked for. Its content and both files are stored in one step, and never change."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="validation_reports")
     number = models.PositiveIntegerField(help_text="Counted within the study.")
@@ -43,7 +43,7 @@ class ValidationReport(models.Model):
 
     @property
     def problem(self) -> str:
-        """Why it will never be made, if so."""
+        """Why the report will never be made, or nothing."""
         if self.made_at or (self.job and not self.job.finished):
             return ""
         return (self.job and self.job.error) or "It stopped before it was finished."

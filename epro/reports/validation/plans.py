@@ -18,7 +18,7 @@ _OF_PARTICIPANTS = (Kind.ARM, Kind.SITE, Kind.ATTRIBUTE)
 
 
 class Options:
-    """Each `offered` entry is a plan's field, with the labels of the values that it may take."""
+    """What a plan may choose. Each `offered` entry is a plan's field, with the labels of the values it may take."""
 
     def __init__(self, access: Access, key: str) -> None:
         self.access = access
@@ -30,7 +30,7 @@ class Options:
 
     @cached_property
     def timepoints(self) -> dict[str, tuple[str, Timepoint]]:
-        """By visit key, in order, each with its name. A diary has none."""
+        """The timepoints that give the instrument, by visit key and in order, each with its name. A diary has none."""
         giving = self.access.study.timepoints.filter(assignments__instrument=self.instrument.key).distinct()
         found: dict[str, tuple[str, Timepoint]] = {}
         for each in sorted(giving.prefetch_related("assignments"), key=lambda each: each.order):
@@ -65,7 +65,7 @@ class Options:
 
     @cached_property
     def versions(self) -> list[int]:
-        """The numbers of those that were answered."""
+        """The numbers of the versions that were answered."""
         answered = Response.objects.filter(participant__in=self.access.participants(), instrument=self.instrument.key)
         used = Version.objects.filter(key=self.instrument.key, pk__in=answered.values("version"))
         return list(used.order_by("number").values_list("number", flat=True))
@@ -96,7 +96,7 @@ class Options:
         return self.fitted(plan)
 
     def fitted(self, plan: AnalysisPlan) -> AnalysisPlan:
-        """Without what is not on offer."""
+        """The plan without what is not on offer."""
         externals = [key for key, each in self.variables.items() if each.kind == Kind.EXTERNAL]
         kept: dict[str, object] = {}
         for name, offered in self.offered.items():
@@ -110,7 +110,7 @@ class Options:
         return plan.model_copy(update=kept)
 
     def check(self, plan: AnalysisPlan) -> None:
-        """The study may have changed since the plan was made."""
+        """Refuses a plan that names what is not on offer, as the study may have changed since it was made."""
         if self.fitted(plan) != plan:
             raise Refused("The study no longer has everything that these choices name. Change the choices.")
 

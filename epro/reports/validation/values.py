@@ -8,7 +8,7 @@ from epro.responses.extracts.records import Person, Record
 
 
 def value_of(variable: Variable, person: Person, record: Record) -> float | str | None:
-    """A number, or a level's label."""
+    """A variable's value beside one of the person's questionnaires: a number, or a level's label."""
     if variable.kind == Kind.DIARY:
         day = record.visit.due_on if record.visit else record.completed_on
         entries = (each for each in _records(variable, person) if each.completed_on < day)
@@ -25,7 +25,7 @@ def value_of(variable: Variable, person: Person, record: Record) -> float | str 
 
 
 def level_of(variable: Variable, person: Person) -> str:
-    """Of the arm, the site or an attribute, as it is stored."""
+    """The person's arm, site or attribute, as it is stored."""
     if variable.kind == Kind.ATTRIBUTE:
         return person.attributes.get(variable.name, "")
     return person.arm if variable.kind == Kind.ARM else person.site

@@ -38,7 +38,7 @@ class Variable:
 
     @property
     def key(self) -> str:
-        """`arm`, `attribute.sex`, `band.phq9.total`, `item.ptss.q2`."""
+        """The variable's key, such as `arm`, `attribute.sex`, `band.phq9.total` or `item.ptss.q2`."""
         return ".".join(filter(None, (self.kind, self.instrument, self.name)))
 
     @property
@@ -47,7 +47,7 @@ class Variable:
 
 
 def variables_of(access: Access, analysed: str) -> dict[str, Variable]:
-    """By key. Nothing that identifies is among them, nor what the analysed instrument's own scores are made of."""
+    """The variables by key, without any that identify, or what the analysed instrument's own scores are made of."""
     found = list(_of_participants(access))
     diaries = set(access.study.diaries.values_list("instrument", flat=True))
     for instrument in instruments_of(access.study):

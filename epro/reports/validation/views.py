@@ -58,7 +58,7 @@ def reports(request: HttpRequest, access: Access) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 @study_view(Permission.ANALYSE)
 def report(request: HttpRequest, access: Access, number: int) -> HttpResponse:
-    """A post runs it again, as a new report."""
+    """Shows a report. A post runs it again, as a new report."""
     order = _report(access, number)
     context: dict[str, object] = {"access": access, "order": order}
     if request.method == "POST":

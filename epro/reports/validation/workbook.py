@@ -32,7 +32,7 @@ def workbook_of(report: Report) -> bytes:
 
 
 def _table(sheet: "_Sheet", shown: ShownTable) -> None:
-    """An interval's ends get columns of their own, and a row's flags and reasons a last one."""
+    """Writes a table. An interval's ends get columns of their own, and a row's flags and reasons a last one."""
     table = shown.table
     sheet.title(f"Table {shown.number}. {table.title}")
     if table.reason:

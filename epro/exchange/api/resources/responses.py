@@ -110,7 +110,7 @@ def read_response(request: Call, key: StudyKey, response_id: PathId) -> Response
 
 
 def readable(access: Access) -> ResponseQuerySet:
-    """Just those that an export would hold. The gate has checked the permission."""
+    """The responses that the API shows: just those that an export would hold. The gate has checked the permission."""
     return Holdings(access, identifiers=False, arms=False).responses()
 
 

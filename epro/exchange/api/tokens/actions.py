@@ -26,7 +26,7 @@ LAST_USE_WITHIN = timedelta(minutes=1)
 
 @transaction.atomic
 def create_token(*, actor: Actor, study: Study, name: str, scopes: Collection[str], days: int) -> tuple[Token, str]:
-    """For the actor's own use. Also returns the secret, which cannot be had again."""
+    """Makes a token for the actor's own use, and returns it with its secret, which cannot be had again."""
     access = access_to(actor, study)
     membership = study.memberships.filter(user_id=actor.user_id or 0).first()
     if membership is None:
@@ -68,7 +68,7 @@ def revoke_token(*, actor: Actor, token: Token) -> None:
 
 
 def token_for(secret: str) -> Token | None:
-    """None for a wrong secret and a dead token alike. Notes the use."""
+    """The secret's token, whose use is noted. It is None for a wrong secret and a dead token alike."""
     tokens = Token.objects.live().select_related("membership__user", "membership__study")
     token, now = tokens.filter(digest=_digest(secret)).first(), timezone.now()
     if token and (token.last_used_at is None or now - token.last_used_at > LAST_USE_WITHIN):
@@ -77,5 +77,5 @@ def token_for(secret: str) -> Token | None:
 
 
 def _digest(secret: str) -> str:
-    """A secret is 256 random bits, so it needs neither a salt nor a slow hash."""
+    """The secret's SHA-256. A secret is 256 random bits, so it needs neither a salt nor a slow hash."""
     return hashlib.sha256(secret.encode()).hexdigest()

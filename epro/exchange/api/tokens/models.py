@@ -37,6 +37,6 @@ class Token(models.Model):
 
     @property
     def actor(self) -> Actor:
-        """Its owner, but never as an administrator. The address is cut so that the trail has room for the number."""
+        """The token's owner, never as an administrator. The address is cut to leave the trail room for the number."""
         user = self.membership.user
         return Actor(f"{user.email[:225]} (token {self.pk})", user_id=user.pk)

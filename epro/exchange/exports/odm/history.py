@@ -35,7 +35,7 @@ class Change(NamedTuple):
 
 
 class History:
-    """A reason is free text, which may name someone or their arm, so it needs an export that shows both."""
+    """The changes to exported values. A reason may name someone or their arm, so it needs an export that shows both."""
 
     def __init__(self, reader: Reader) -> None:
         scope, self._using = reader.scope, reader.using
@@ -47,11 +47,11 @@ class History:
 
     @property
     def users(self) -> list[tuple[str, str]]:
-        """Each one's identifier and name."""
+        """Each user's identifier and name."""
         return [(f"U.{each}", self._name(actor, each)) for actor, each in self._users.items()]
 
     def read(self, people: Sequence[Person]) -> None:
-        """Forgets the batch before."""
+        """Reads these people's changes from the trail, and forgets the batch before."""
         chains = [Place(participant_id=person.id).chain for person in people]
         events = Event.objects.using(self._using).filter(chain__in=chains, action__in=_KINDS)
         fields = ("pk", "subject", "action", "actor", "at", "detail__values", "detail__reason")
@@ -66,7 +66,7 @@ class History:
                 self._changes[subject, _KINDS[action], name].append(change._replace(old=old.get(name)))
 
     def of(self, subject: str, kind: str, name: str = "") -> list[Change]:
-        """Oldest first. With no name, `kind` is an action."""
+        """The changes to one value, oldest first. With no name, `kind` is an action."""
         return self._changes.get((subject, kind, name), [])
 
     def user_oid(self, change: Change) -> str:

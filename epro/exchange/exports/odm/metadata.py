@@ -72,7 +72,7 @@ def admin_element(reader: Reader, users: Iterable[tuple[str, str]], since: str) 
 
 
 def _is_coded(table: Table, column: Column) -> bool:
-    """Ticked boxes such as 1|3 are in no code list; each box has an item of its own."""
+    """Whether a column has a code list. Ticked boxes such as 1|3 are in none; each box has an item of its own."""
     versions = table.form.questions[column.source].values() if table.form and column.role == "item" else ()
     return bool(column.values) and all(item.options and item.type != "multiple" for item in versions)
 

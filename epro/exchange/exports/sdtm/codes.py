@@ -61,6 +61,6 @@ def _tests(table: Table, stem: str) -> Iterator[Test]:
 
 
 def _digits(number: int, width: int) -> str:
-    """Past the last that fits, the first digit becomes a letter: 999, A00."""
+    """The number in `width` characters. Past the last that fits, the first digit becomes a letter: 999, A00."""
     first, rest = divmod(number, 10 ** (width - 1))
     return "0123456789ACDEFGHIJKLNOPQRTUVWXYZ"[first] + str(rest).zfill(width - 1)

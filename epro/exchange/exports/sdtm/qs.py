@@ -120,7 +120,7 @@ class Findings:
         qualify(self._supplement, about, "QSBAND", "Band of the Score", scored.band, origin="Derived")
 
     def _put(self, test: Test, row: Row) -> dict[str, str]:
-        """Returns what a qualifier of this record refers to it by."""
+        """Adds a record, and returns what a qualifier refers to it by."""
         number = next(self._sequence)
         names = {"QSTESTCD": test.code, "QSTEST": test.name, "QSCAT": test.category}
         self._rows.add({**row, **names, "DOMAIN": "QS", "QSSEQ": number, "QSSPID": clipped(test.column.name, LONGEST)})
@@ -133,5 +133,5 @@ def _result(original: str, stored: Any) -> Row:
 
 
 def _day(start: date, day: date) -> int:
-    """The start is day 1, and there is no day 0."""
+    """The study day of a date. The start is day 1, and there is no day 0."""
     return (day - start).days + (day >= start)

@@ -30,14 +30,14 @@ def qualify(
     origin: str = "Assigned",
     skip: int = 0,
 ) -> None:
-    """A long text goes on in NAME1, NAME2 and so on. `skip` is how many of its pieces the domain itself holds."""
+    """Adds a qualifier. A long text goes on in NAME1, NAME2 and so on; the domain itself holds `skip` of its pieces."""
     for number, piece in list(enumerate(pieces(text)))[skip:]:
         ending = str(number or "")
         rows.add({**about, "QNAM": name[: 8 - len(ending)] + ending, "QLABEL": label, "QVAL": piece, "QORIG": origin})
 
 
 def pieces(text: str) -> Iterator[str]:
-    """Split between words. The space starts the next piece, as a transport file drops trailing ones."""
+    """The text in pieces, split between words. A space starts the next, as a transport file drops trailing ones."""
     while text:
         piece = text.encode()[:LONGEST].decode(errors="ignore")
         if len(piece) < len(text):

@@ -30,7 +30,7 @@ class Variable(NamedTuple):
 
 
 class Dataset:
-    """Rows wait in a temporary file, because the header gives each text variable's width."""
+    """One transport file. Its rows wait in a temporary file, because the header gives each text variable's width."""
 
     def __init__(self, variables: Sequence[Variable], spool: IO[bytes]) -> None:
         self._variables, self._spool = variables, spool
@@ -99,7 +99,7 @@ def _header(kind: str, figures: str = "0" * 30) -> str:
 
 
 def _number(value: float) -> bytes:
-    """IBM floating point: a sign, a power of 16, and a 56-bit fraction, which holds a double's 53 exactly."""
+    """A number in IBM floating point: a sign, a power of 16, and a 56-bit fraction, which holds a double's 53."""
     if value == 0:
         return bytes(8)
     fraction, power = math.frexp(abs(value))
