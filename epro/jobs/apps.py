@@ -23,7 +23,7 @@ class JobsConfig(AppConfig):
 
 
 def check_redis_url(**_: Any) -> list[checks.Error]:
-    """Celery would take anything else for another kind of broker, and wait for it for ever."""
+    """Checks that REDIS_URL names Redis. Celery would take anything else for another broker, and wait for ever."""
     if settings.REDIS_URL and not settings.REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://")):
         return [checks.Error("REDIS_URL must look like redis://HOST:6379/0, or be left unset.", id="jobs.E001")]
     return []

@@ -28,7 +28,7 @@ def sweep() -> None:
 
 
 def schedule(work: Periodic) -> None:
-    """One job for each period, however often the scheduler restarts, and no backlog while the workers are away."""
+    """Queues one job for each period, however often the scheduler restarts, and no backlog while workers are away."""
     if not Job.objects.unfinished().filter(kind=work.handler.kind).exists():
         enqueue(work.handler, key=str(int(time.time() // work.seconds)))
 

@@ -45,7 +45,7 @@ def work(queue: str) -> None:
 
 @setup_logging.connect
 def keep_our_logging(**_: Any) -> None:
-    """Celery leaves logging alone if anything listens to this signal."""
+    """Keeps our logging, which Celery leaves alone if anything listens to this signal."""
 
 
 def run_worker(*, queues: Sequence[str], concurrency: int) -> None:

@@ -17,7 +17,7 @@ TRIES = 5
 
 
 def lock_study(*, actor: Actor, study: Study, reason: str = "") -> Study:
-    """Pending scores are finished first. Call it outside a transaction, and patients do not wait for that."""
+    """Locks the study once pending scores are done. Call it outside a transaction, so patients do not wait for them."""
     require(actor, Permission.SET_UP, study)
     unscored = Response.objects.submitted().filter(participant__study=study, scored_at=None)
     for _ in range(TRIES):

@@ -96,7 +96,7 @@ def greeting(address: str, port: int) -> str:
 
 
 def _load_application() -> Callable[..., Any]:
-    """Runs in each of granian's worker processes."""
+    """Loads the application and starts its background threads, in each of granian's worker processes."""
     from epro.wsgi import application
 
     gc.freeze()  # or the garbage collector would now and then walk all that is loaded

@@ -45,7 +45,7 @@ class Application:
         return self._reply(environ, start_response)
 
     def _reply(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        """Granian sends a list in one step. Anything else it streams, which wakes another thread for every piece."""
+        """Django's reply as a list if possible: granian sends that at once, but wakes a thread per streamed piece."""
         reply = self._django(environ, start_response)
         if not isinstance(reply, HttpResponse):
             return cast(Iterable[bytes], reply)

@@ -11,7 +11,7 @@ from epro.studies.models import Participant
 
 
 def base_url(fallback: str = "") -> str:
-    """`fallback` is the address of the request in hand, if there is one."""
+    """The installation's public address, or else `fallback`: that of the request in hand, if there is one."""
     return (settings.EPRO_BASE_URL or fallback).rstrip("/")
 
 
@@ -41,7 +41,7 @@ def participant_opting_out(token: str) -> Participant | None:
 
 
 def _opt_out_token(participant: Participant) -> str:
-    """Not the personal link: mail providers call this address themselves, and it opens no questionnaire."""
+    """The token for opting out. It opens no questionnaire, unlike the link, as mail providers call it themselves."""
     value = f"{participant.link_id}:{participant.link_generation}"
     mac = salted_hmac("opt-out", value, secret=settings.EPRO_LINK_KEY, algorithm="sha256")
     return f"{participant.link_id}-{mac.hexdigest()[:24]}"

@@ -47,7 +47,7 @@ def email_for(visit: Visit, kind: str, base: str) -> Email:
 
 @composer("outreach.message")
 def visit_message(*, visit_id: int, mail_key: str) -> Email:
-    """Whatever was true when the message was queued is asked again here."""
+    """Composes a visit's invitation or reminder. Whatever was true when it was queued is asked again here."""
     message = Message.objects.get(mail__key=mail_key)
     timetable = Timetable(with_context(Visit.objects.all()).get(pk=visit_id), timezone.now())
     if reason := why_unwanted(message, timetable):
@@ -73,7 +73,7 @@ def why_unwanted(message: Message, timetable: Timetable) -> str:
 
 
 def _one_a_day(message: Message, timetable: Timetable) -> None:
-    """One link opens everything that is due, so two open visits need only one message on any day."""
+    """Keeps a participant to one message a day, even with two visits open: one link opens everything that is due."""
     unfinished = timetable.visit.participant.visits.unfinished().exclude(pk=message.visit_id)
     others = [each.mail for each in Message.objects.filter(visit__in=unfinished).select_related("mail")]
     sent_at = [mail.finished_at for mail in others if mail.state == Mail.State.SENT and mail.finished_at]

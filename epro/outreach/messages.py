@@ -34,7 +34,7 @@ class Tally:
 
 
 def queue_message(actor: Actor, timetable: Timetable, *, by_staff: bool = False) -> None:
-    """Part of a transaction. It replaces the visit's unsent messages, and invites until an invitation has gone."""
+    """Queues a message within a transaction, in place of the visit's unsent ones: an invitation, until one has gone."""
     visit = timetable.visit
     earlier = list(Message.objects.filter(visit=visit).select_related("mail"))
     invited = any(each.round == timetable.round and each.mail.state == Mail.State.SENT for each in earlier)
@@ -56,7 +56,7 @@ def queue_message(actor: Actor, timetable: Timetable, *, by_staff: bool = False)
 
 
 def send_now(*, actor: Actor, visits: Iterable[Visit]) -> Tally:
-    """Each in a transaction of its own, so that a long list keeps no patient waiting."""
+    """Queues each visit's message in a transaction of its own, so that a long list keeps no patient waiting."""
     if problem := address_problem():
         raise Refused(problem)
     tally = Tally()
@@ -97,7 +97,7 @@ def retry_message(*, actor: Actor, message: Message) -> None:
 
 
 def read_message(*, actor: Actor, message: Message, fallback_url: str = "") -> Email:
-    """As it would be written today. It shows the personal link, so the reading is recorded."""
+    """The message as it would be written today. It shows the personal link, so the reading is recorded."""
     participant = message.visit.participant
     require(actor, Permission.COORDINATE, participant)
     record(actor, Entry("message.viewed", participant, message))

@@ -19,7 +19,7 @@ class Plan:
     letter: bool = False
     call: bool = False
     over: bool = False
-    """The visit is finished or its window has closed, so whatever is outstanding lapses."""
+    """Whether the visit is finished or its window has closed, so that whatever is outstanding lapses."""
 
 
 def plan_for(timetable: Timetable, versions: Callable[[str], Version]) -> Plan:
@@ -66,7 +66,7 @@ def _chase(timetable: Timetable) -> Plan:
 
 
 def _call_day(timetable: Timetable, contacted: list[date]) -> date | None:
-    """Someone who was written to late has as long to answer as anyone else before they are rung."""
+    """The day to ring, if any. Someone who was written to late has as long to answer first as anyone else."""
     wait = timetable.study.call_days
     if wait is None or any(call.round == timetable.round for call in timetable.visit.calls.all()):
         return None

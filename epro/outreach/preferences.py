@@ -42,7 +42,7 @@ class Timing:
             raise Refused(f"The call must be 0 to {LATEST_DAY} days after the last reminder.")
 
     def applied_to(self, study: Study) -> Study:
-        """An unsaved copy."""
+        """An unsaved copy of the study, with this timing."""
         changed = copy(study)
         changed.send_hour, changed.call_days = self.send_hour, self.call_days
         changed.reminder_days = sorted(set(self.reminder_days))
@@ -50,7 +50,10 @@ class Timing:
 
 
 def visits_moved_by(study: Study, timing: Timing) -> tuple[int, list[Change]]:
-    """How many, and the first few. A window with no length of its own lasts until a week after the last contact."""
+    """How many visits the timing would move, and the first few.
+
+    A window with no length of its own lasts until a week after the last contact.
+    """
     changed = timing.applied_to(study)
     if not _moves_windows(study, changed):
         return 0, []
@@ -78,7 +81,7 @@ def _moves_windows(study: Study, changed: Study) -> bool:
 
 
 def set_wording(*, actor: Actor, study: Study, kind: Text.Kind, wording: Wording, revision: int | None = None) -> None:
-    """The built-in words are not copied, so that a study which goes back to them gets their later corrections."""
+    """Sets a study's wording. Built-in words are not copied, so going back to them brings their later corrections."""
     require(actor, Permission.SET_UP, study)
     if wording == built_in(kind, wording.language):
         wording = Wording("", "", wording.language)
@@ -89,7 +92,7 @@ def set_wording(*, actor: Actor, study: Study, kind: Text.Kind, wording: Wording
 
 @transaction.atomic
 def set_opt_out(*, actor: Actor, participant: Participant, opted_out: bool, reason: str = "") -> None:
-    """By the participant, or by a coordinator for them."""
+    """Stops or restarts contact, at the word of the participant or of a coordinator for them."""
     participant = participant.locked()
     if not actor.is_patient:
         require(actor, Permission.COORDINATE, participant)

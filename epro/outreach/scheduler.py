@@ -70,12 +70,12 @@ def _carry_out(plan: Plan, timetable: Timetable) -> None:
 
 
 def _claim(visit: Visit, next_review: datetime | None) -> bool:
-    """A plan is made without a lock. It stands only if nobody has reviewed or changed the visit since."""
+    """Claims the visit for a plan made without a lock, which stands only if nobody has reviewed or changed it since."""
     return bool(Visit.objects.filter(pk=visit.pk, review_at=visit.review_at).update(review_at=next_review))
 
 
 def _drop_lapsed(timetable: Timetable, *, over: bool) -> None:
-    """Whatever was still to do about dates that have passed or changed. What was done stays."""
+    """Drops whatever was still to do about dates that have passed or changed. What was done stays."""
     visit, current = timetable.visit, None if over else timetable.round
     lapsed = [each for each in visit.messages.all() if each.round != current and each.mail.state != Mail.State.SENT]
     if lapsed:

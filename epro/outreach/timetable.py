@@ -48,7 +48,7 @@ class Timetable:
 
     @property
     def next_civil_time(self) -> datetime:
-        """Now, if that is between the study's hour and the evening; otherwise when that hour next comes."""
+        """The next time to write: now, if between the study's hour and the evening, or else when that hour comes."""
         hour = self.study.send_hour
         if self.now >= self.at(self.today, min(max(EVENING_HOUR, hour + 2), 24)):
             return self.at(self.today + timedelta(1), hour)
@@ -63,7 +63,7 @@ class Timetable:
 
 
 def with_context(visits: VisitQuerySet) -> VisitQuerySet:
-    """With all that `Timetable` and `obstacle` read."""
+    """The visits, loaded with all that `Timetable` and `obstacle` read."""
     related = visits.select_related("timepoint", "participant__study", "participant__site", "participant__contact")
     return related.prefetch_related("timepoint__assignments")
 

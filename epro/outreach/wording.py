@@ -28,7 +28,7 @@ _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 @dataclass(frozen=True)
 class Words:
-    """Filled in for one reader: the paragraphs before their link, and after it."""
+    """A message's words, filled in for one reader: the subject, and the paragraphs before and after their link."""
 
     subject: str
     before: list[str]

@@ -21,7 +21,7 @@ def calls_to_make(access: Access) -> QuerySet[Call]:
 
 
 def failed_messages(access: Access) -> QuerySet[Message]:
-    """In the order that they failed in, which is that of the mail's index. `mail.cause` says why each did."""
+    """The failed messages in the order they failed, which is that of the mail's index. `mail.cause` says why."""
     # Told the messages' study, SQLite would go through all that it has ever sent.
     failed = Message.objects.filter(mail__state=Mail.State.FAILED).order_by("mail__send_after")
     return _still_wanted(access, failed.select_related("mail"))
@@ -33,14 +33,14 @@ def letters_to_print(access: Access) -> QuerySet[Letter]:
 
 
 def about(visits: QuerySet[Visit], rows: QuerySet[A]) -> QuerySet[A]:
-    """One of those lists, for a few visits. It starts from them: given a filter, SQLite would read the whole list."""
+    """A list's rows for a few visits. It starts from the visits: given a filter, SQLite would read the whole list."""
     found = rows.model._default_manager.filter(Exists(rows.filter(pk=OuterRef("pk"))), visit__in=visits)
     mail = ["mail"] if rows.model is Message else []
     return found.select_related(*WITH_VISIT, *mail).order_by(*rows.query.order_by)
 
 
 def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
-    """Those at the actor's sites."""
+    """The rows of the actor's study and sites."""
     rows = rows.filter(study=access.study)
     if access.site_ids is not None:
         rows = rows.filter(visit__participant__site__in=access.site_ids)
@@ -48,7 +48,7 @@ def within(access: Access, rows: QuerySet[A]) -> QuerySet[A]:
 
 
 def _still_wanted(access: Access, rows: QuerySet[A], **conditions: str) -> QuerySet[A]:
-    """Of the actor's study and sites. The scheduler removes those whose window has closed or moved."""
+    """The rows still to do in the actor's study and sites. The scheduler removes those of closed or moved windows."""
     if access.study.state != Study.State.LIVE or access.study.locked_at:
         return rows.none()
     visits = access.visits().unfinished()

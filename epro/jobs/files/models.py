@@ -12,7 +12,7 @@ class JobFileQuerySet(models.QuerySet["JobFile"]):
 
 
 class JobFile(models.Model):
-    """It exists from when it is asked for, and has content only once all of that is written."""
+    """A file made by a job. It exists from when it is asked for, and has content only once all of it is written."""
 
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     owner_id = models.BigIntegerField(help_text="The user who asked for it.")

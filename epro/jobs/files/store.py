@@ -20,7 +20,10 @@ GONE = "This file has expired or been removed. Ask for it again."
 
 @contextlib.contextmanager
 def writing(file: JobFile) -> Iterator[IO[bytes]]:
-    """A stream that cannot seek. Use it outside a transaction. If a job runs twice, the first to finish counts."""
+    """A stream that writes the file, and cannot seek.
+
+    Use it outside a transaction. If a job runs twice, the first to finish counts.
+    """
     chunks = _Chunks(file)
     stream = io.BufferedWriter(chunks, CHUNK)
     try:
@@ -51,7 +54,7 @@ class _Chunks(io.RawIOBase):
 
 
 def content_of(file: JobFile) -> Iterator[bytes]:
-    """Raises rather than end early, should the file be removed meanwhile."""
+    """The file's content in chunks. It raises rather than end early, should the file be removed meanwhile."""
     if file.writing is None or file.size is None:
         raise Refused("This file is not finished.")
     start = 0
@@ -64,7 +67,7 @@ def content_of(file: JobFile) -> Iterator[bytes]:
 
 
 def remove_files(*, study_id: int) -> None:
-    """Those still being made as well: their jobs then fail."""
+    """Removes a study's files, including those still being made, whose jobs then fail."""
     JobFile.objects.filter(study_id=study_id).update(expires_at=timezone.now())
     remove_expired()
 

@@ -16,11 +16,11 @@ class Email:
 
 
 class Unwanted(Exception):
-    """From a composer: the mail is no longer needed. The message tells staff why."""
+    """A composer raises this when the mail is no longer needed. The message tells staff why."""
 
 
 class Postponed(Exception):
-    """From a composer: ask again later. It does not count as an attempt."""
+    """A composer raises this to be asked again later. It does not count as an attempt."""
 
     def __init__(self, cause: str, until: datetime) -> None:
         super().__init__(cause)

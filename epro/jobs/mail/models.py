@@ -13,7 +13,7 @@ class MailQuerySet(models.QuerySet["Mail"]):
         return self.filter(state__in=[Mail.State.WAITING, Mail.State.SENDING], send_after__lte=timezone.now())
 
     def cancel(self, cause: str) -> int:
-        """Give up those that are unsent. One that had failed still says why."""
+        """Gives up the mail that is unsent. One that had failed still says why."""
         unsent = self.filter(state__in=[Mail.State.WAITING, Mail.State.FAILED])
         failure = Concat(Value(f"{cause} It had failed: "), "cause", output_field=models.TextField())
         causes = Case(
@@ -65,7 +65,7 @@ class Mail(models.Model):
 
 
 class Hold(models.Model):
-    """While there is one, all mail waits."""
+    """A hold on the outbox. While there is one, all mail waits."""
 
     reason = models.CharField(max_length=200)
     placed_at = models.DateTimeField(default=timezone.now)

@@ -36,7 +36,7 @@ def stoppage() -> str:
 
 
 def deliver(mail: Mail) -> bool:
-    """Try to send it now, from this process and outside any transaction. False if it is not this caller's to send."""
+    """Tries to send the mail now, in this process and outside any transaction. False means it is not ours to send."""
     if stoppage():
         return False
     lease = timezone.now() + LEASE

@@ -89,7 +89,7 @@ def _message(email: Email, message_id: UUID) -> EmailMultiAlternatives:
 
 
 def _explained(error: OSError) -> Undelivered:
-    """By the reply's code alone: its words often quote the address."""
+    """The failure in plain words, going by the reply's code alone: its words often quote the address."""
     match error:
         case smtplib.SMTPRecipientsRefused():
             code = max(code for code, _ in error.recipients.values())

@@ -4,5 +4,5 @@ from epro.jobs.registry import periodic
 
 @periodic("mail.deliver", seconds=2, direct=True)
 def deliver_mail() -> None:
-    """In short turns, because stopping the scheduler waits for the turn in hand."""
+    """Sends due mail in short turns, because stopping the scheduler waits for the turn in hand."""
     deliver_due(seconds=5)

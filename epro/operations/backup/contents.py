@@ -22,7 +22,7 @@ class Backup:
         self._heading: dict[str, Any] | None = next(self._lines, None)
 
     def tables(self) -> Iterator[tuple[dict[str, Any], Iterator[list[Any]]]]:
-        """Each heading with its rows, which must be used up before the next."""
+        """Each table's heading with its rows, which must be used up before the next."""
         while heading := self._heading:
             self._heading = None
             yield heading, self._rows()

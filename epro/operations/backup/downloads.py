@@ -50,7 +50,7 @@ def order_backup(*, actor: Actor) -> JobFile:
 
 @transaction.atomic
 def download_backup(*, actor: Actor) -> tuple[JobFile, Iterator[bytes]]:
-    """It counts as a backup only now: until then it lies in the database that it is meant to outlive."""
+    """The latest backup and its content. It counts only now: until then it lies in the database it must outlive."""
     require_administrator(actor)
     file = latest_backup(actor)
     if file is None or not file.is_complete:

@@ -95,7 +95,7 @@ class Reader:
         self._stream, self._seal = stream, _Seal(header, passphrase)
 
     def lines(self) -> Iterator[bytes]:
-        """Only when it has run out is the file known to be whole."""
+        """The backup's lines. Only when they have run out is the file known to be whole."""
         rest = b""
         for chunk in self._chunks():
             *whole, rest = (rest + chunk).split(b"\n")

@@ -26,7 +26,10 @@ STILL_RUNNING = timedelta(seconds=25)
 
 
 def restore(*, actor: Actor, backup: Backup) -> int:
-    """Returns the number of rows. Backups name their migrations, so a released migration is never removed."""
+    """Restores a backup and returns its number of rows.
+
+    Backups name their migrations, so a released migration is never removed.
+    """
     require_administrator(actor)
     known = MigrationLoader(None)
     if backup.migrations - known.graph.nodes.keys():
@@ -52,7 +55,7 @@ def restore(*, actor: Actor, backup: Backup) -> int:
 
 
 def _connect_whatever_the_keys() -> None:
-    """An unused database may have been set up with other keys than the backup's."""
+    """Connects without checking the keys, as an unused database may have been set up with others than the backup's."""
     connection_created.disconnect(fingerprints.on_connecting)
     try:
         connection.ensure_connection()
@@ -61,7 +64,7 @@ def _connect_whatever_the_keys() -> None:
 
 
 def _drop_unused_tables() -> None:
-    """Refuses if anyone has used them. Jobs do not count, since the scheduler makes its own."""
+    """Drops the tables, or refuses if anyone has used them. Jobs do not count, since the scheduler makes its own."""
     loader = MigrationLoader(connection)
     if loader.applied_migrations.keys() - loader.graph.nodes.keys():
         raise Refused("This database was set up by a newer release, or another program. Restore into an empty one.")
@@ -83,7 +86,7 @@ def _drop_unused_tables() -> None:
 
 def _migrate(wanted: Collection[tables.Migration]) -> None:
     def settle(action: str, *_: Any) -> None:
-        """PostgreSQL will not alter a table whose checks are still waiting for the commit."""
+        """Runs the checks that are waiting for the commit, as PostgreSQL will not alter a table that has any."""
         if action == "apply_success" and connection.vendor == "postgresql":
             connection.check_constraints()
 

@@ -39,7 +39,7 @@ def passphrase_problem() -> str:
 
 
 def back_up(*, actor: Actor, path: Path) -> None:
-    """The file appears whole or not at all, and replaces nothing but an earlier backup."""
+    """Saves a backup. The file appears whole or not at all, and replaces nothing but an earlier backup."""
     require_administrator(actor)
     if not path.parent.is_dir():
         raise Refused(f"There is no folder {path.parent}.")
@@ -70,7 +70,7 @@ def _is_replaceable(path: Path) -> bool:
 
 
 def write_backup(stream: IO[bytes]) -> datetime:
-    """Returns the moment that it shows."""
+    """Writes a backup to the stream, and returns the moment that it shows."""
     if problem := passphrase_problem():
         raise Refused(problem)
     loader = MigrationLoader(connection)

@@ -64,7 +64,7 @@ def _as_text(value: object) -> str:
 
 
 def read_rows(table: Table, source: BaseDatabaseWrapper) -> Iterator[Sequence[Any]]:
-    """JSON columns come as their text, which keeps JSON's null apart from SQL's."""
+    """A table's rows. JSON columns come as their text, which keeps JSON's null apart from SQL's."""
     columns = [
         Cast(name, models.TextField()) if isinstance(field, models.JSONField) else name
         for name, field in fields_of(table).items()
@@ -77,7 +77,7 @@ def read_rows(table: Table, source: BaseDatabaseWrapper) -> Iterator[Sequence[An
 
 
 def insert_rows(table: Table, names: Sequence[str], rows: Iterator[Sequence[Any]]) -> int:
-    """Plain SQL, so that no default or automatic time replaces a value."""
+    """Replaces a table's rows by plain SQL, so that no default or automatic time replaces a value."""
     target, count = connections[DEFAULT_DB_ALIAS], 0
     fields, quote = [fields_of(table)[name] for name in names], target.ops.quote_name
     converters = [_converter(field, target) for field in fields]
@@ -99,7 +99,7 @@ def _converter(field: Any, target: BaseDatabaseWrapper) -> Callable[[Any], Any]:
 
 
 def last_id(table: Table, source: BaseDatabaseWrapper) -> int:
-    """The highest ever given out. The trail names deleted rows by id, so those ids must not come round again."""
+    """The highest id ever given out. The trail names deleted rows by id, so those ids must not come round again."""
     if not (field := table._meta.auto_field):
         return 0
     with source.cursor() as cursor:

@@ -33,7 +33,7 @@ NOTE = "Erased."
 
 @transaction.atomic
 def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_text: bool = True) -> None:
-    """With `free_text`, every answer in words goes too, whether or not its question is marked as identifying."""
+    """Erases who a participant is. With `free_text`, every answer in words goes too, marked as identifying or not."""
     participant = begin_participant_edit(actor, participant)
     require(actor, Permission.SET_UP, participant)
     _check_reason(participant.contact, reason)
@@ -77,7 +77,7 @@ def _stop_contact(actor: Actor, participant: Participant) -> None:
 
 
 def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, set[str]]:
-    """Returns the questions concerned, by the trail's name for each response and alert."""
+    """Erases the answers, and returns the questions concerned, by the trail's name for each response and alert."""
     private = set(participant.study.attributes.filter(identifying=True).values_list("key", flat=True))
     questions = {}
     for response in participant.responses.with_definition().prefetch_related("alerts"):
@@ -108,7 +108,7 @@ def _redacted(questions: Mapping[str, set[str]], event: Event, values: Values) -
 
 
 def _without(answers: Mapping[str, Any], keys: set[str]) -> dict[str, Any]:
-    """The question stays, as unanswered: with no key, it would count as never reached."""
+    """The answers with these left unanswered. Their keys stay, or the questions would count as never reached."""
     return {key: None if key in keys else value for key, value in answers.items()}
 
 

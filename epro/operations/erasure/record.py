@@ -19,7 +19,7 @@ OWN = ("code", "start_date", "language", "status", "status_on", "data_withdrawn"
 
 
 def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
-    """A study that hides its arms keeps them from the participant too."""
+    """All that is held about a participant. A study that hides its arms keeps them from the participant too."""
     study, arms = access.study, not access.study.hide_arms
     theirs = {"visit__participant": participant}
     messages = Message.objects.filter(**theirs).select_related("visit__timepoint", "mail").order_by("pk")

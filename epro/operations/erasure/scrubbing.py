@@ -10,7 +10,10 @@ LARGEST_REWRITTEN = 256 * 1024 * 1024
 
 @job("erasure.scrub", queue=HEAVY, max_attempts=20)
 def scrub() -> None:
-    """`secure_delete` zeroes deleted rows, but not the copies left when a page was split, nor the write-ahead log."""
+    """Clears erased data out of SQLite's files.
+
+    `secure_delete` zeroes deleted rows, but not the copies left when a page was split, nor the write-ahead log.
+    """
     if connection.vendor != "sqlite":
         return
     with connection.cursor() as cursor:

@@ -14,6 +14,6 @@ class RedisCommand(BaseCommand):
         return super().execute(*args, **options)
 
     def require_database(self) -> None:
-        """Wrong keys or a wrong address stop the process now, with a plain message, and not each job later."""
+        """Connects once, so wrong keys or a wrong address stop the process now, plainly, and not each job later."""
         connection.ensure_connection()
         connection.close()

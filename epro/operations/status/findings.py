@@ -25,7 +25,7 @@ Verdict = tuple[bool | None, str]
 class Finding(NamedTuple):
     part: str
     well: bool | None
-    """None where the part is not in use, and need not be."""
+    """Whether the part is working. It is None where the part is not in use, and need not be."""
     text: str
 
 

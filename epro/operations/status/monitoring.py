@@ -26,7 +26,7 @@ def live(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @require_safe
 def ready(request: HttpRequest) -> HttpResponse:
-    """Only the database counts: patients can answer without Redis, workers or mail."""
+    """Says whether the database can be used. Only that counts: patients can answer without Redis, workers or mail."""
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")

@@ -14,7 +14,7 @@ from epro.responses.models import Response
 
 
 def failed_jobs() -> JobQuerySet:
-    """One that an administrator has dismissed has a result that says so."""
+    """The failed jobs that no administrator has dismissed. A dismissed one has a result that says so."""
     return Job.objects.filter(state=Job.State.FAILED, result__isnull=True)
 
 
@@ -23,7 +23,7 @@ class Readings:
         self.now = timezone.now()
 
     def age(self, moment: datetime | None) -> float:
-        """In seconds, and 0 for what has not happened."""
+        """The seconds since a moment, or 0 for what has not happened."""
         return max(0.0, (self.now - moment).total_seconds()) if moment else 0.0
 
     @cached_property

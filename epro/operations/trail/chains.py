@@ -9,7 +9,7 @@ from epro.audit.erasures import Account, Values
 from epro.audit.models import Event
 
 Report = Callable[[str, str], None]
-"""Takes a chain, and what is wrong in it."""
+"""A function that takes a chain, and what is wrong in it."""
 
 
 def checked(chain: str, events: Iterable[Event], report: Report) -> Iterator[tuple[Event, Values]]:

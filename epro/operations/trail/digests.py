@@ -49,7 +49,7 @@ def tidied(digest: str) -> str:
 
 
 def take_census(digest: str) -> tuple[Census, list[str]]:
-    """With what has gone since the digest was given, and since the last sound run."""
+    """A census of the trail, with what has gone since the digest was given and since the last sound run."""
     runs = Event.objects.filter(chain=Place().chain, action=VERIFIED, detail__isnull=False).select_related("detail")
     earlier, problems = list(runs.order_by("-sequence")[:1]), []
     if digest:

@@ -38,7 +38,7 @@ class Line:
 
 
 def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Line]:
-    """Without `arms`, the caller leaves out the events that are about arms alone."""
+    """The events as lines for a reader. Without `arms`, the caller leaves out the events that are about arms alone."""
     people = Participant.objects.filter(pk__in={event.participant_id for event in events})
     codes: dict[int | None, str] = dict(people.values_list("pk", "code"))
     subjects = _subjects(events)
@@ -98,7 +98,7 @@ def _about(event: Event) -> str:
 
 
 def _shown(event: Event, detail: Detail) -> Values:
-    """What is kept only for verifying is summed up."""
+    """The values to show for an event. What is kept only for verifying is summed up."""
     if event.action == ERASED:
         return {"new": {f"{name} erased": len(detail.new[name]) for name in ("values", "reasons")}}
     if event.action == VERIFIED:

@@ -24,7 +24,7 @@ class Told:
 
 
 def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
-    """By subject."""
+    """Each response as the events tell it, by subject."""
     told: dict[str, Told] = defaultdict(Told)
     for event, values in events:
         if not event.subject.startswith("response:"):
@@ -41,7 +41,7 @@ def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
 
 
 def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
-    """`told` is by participant id, and is used up."""
+    """Reports where stored responses differ from the trail's. `told` is by participant id, and is used up."""
     scores: dict[int, dict[str, float | None]] = defaultdict(dict)
     rows = Score.objects.filter(response__participant__in=list(told)).values_list("response", "key", "value")
     for pk, key, value in rows:
@@ -57,7 +57,7 @@ def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
 
 
 def _differences(response: Response, scores: dict[str, Any], told: Told | None) -> Iterator[str]:
-    """They name ids and never values, so that an administrator may read them."""
+    """How a response differs from the trail, by ids and never values, so that an administrator may read it."""
     if told is None:
         yield "is stored, but is not in the trail"
         return
@@ -76,5 +76,5 @@ def _differences(response: Response, scores: dict[str, Any], told: Told | None) 
 
 
 def _numbered(key: str | None) -> str | None:
-    """A visit's key gains its number if the timepoint is later made to repeat."""
+    """A visit's key with its number, which it gains if the timepoint is later made to repeat."""
     return f"{key}.1" if key and "." not in key else key

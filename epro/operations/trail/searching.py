@@ -39,7 +39,7 @@ STUDY_KINDS = {
 
 
 def events_for(access: Access | None, participant: Participant | None = None) -> QuerySet[Event]:
-    """With no access, the installation's own."""
+    """The events that this access may see, or with no access the installation's own."""
     events = Event.objects.select_related("detail")
     if access is None:
         return events.filter(study_id=None)

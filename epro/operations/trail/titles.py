@@ -59,6 +59,6 @@ TITLES = {
 
 
 def title_of(action: str) -> str:
-    """Most need no entry, because `visit.reopened` already says it."""
+    """An action's title. Most need no entry in `TITLES`, because `visit.reopened` already says it."""
     words = action.replace("user.", "account.").replace("pack.", "wording.").replace("two_factor", "two-factor")
     return TITLES.get(action) or words.replace(".", " ").replace("_", " ").capitalize()

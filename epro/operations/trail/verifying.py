@@ -29,9 +29,9 @@ class Verdict:
     events: int = 0
     found: int = 0
     problems: list[str] = field(default_factory=list)
-    """The first thousand."""
+    """The first thousand problems."""
     digest: str = ""
-    """Only a sound trail has one."""
+    """The run's digest, which only a sound trail has."""
 
     def report(self, chain: str, problem: str) -> None:
         self.found += 1
@@ -40,7 +40,7 @@ class Verdict:
 
 
 def verify(*, actor: Actor = CONSOLE, digest: str = "") -> Verdict:
-    """`digest` is one that an earlier run gave. The run is itself recorded."""
+    """Verifies the whole trail. `digest` is one that an earlier run gave. The run is itself recorded."""
     require_administrator(actor)
     digest = digest and digests.tidied(digest)
     verdict = Verdict()

@@ -64,7 +64,7 @@ def _export(request: HttpRequest, search: Search, sight: dict[str, bool]) -> Str
 
 
 def _csv(search: Search, sight: dict[str, bool]) -> Iterator[str]:
-    """A row for each value that an event changed."""
+    """The trail as CSV, with a row for each value that an event changed."""
     yield f"\ufeff{','.join(COLUMNS)}\r\n"
     for batch in in_batches(search.events()):
         writer = CsvWriter(text := StringIO())
