@@ -9,7 +9,7 @@ BATCH = 500
 
 
 def batched(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
-    """As `itertools.batched`, which Python 3.11 lacks."""
+    """The things in lists of up to `size`, like `itertools.batched`, which Python 3.11 lacks."""
     rest = iter(things)
     while batch := list(islice(rest, size)):
         yield batch

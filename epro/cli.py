@@ -38,5 +38,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _drop_output() -> None:
-    """Or Python would try to write it again on exit, and complain."""
+    """Discards unwritten output, which Python would otherwise try to write again on exit, and complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -38,7 +38,7 @@ def require_fit_for_production(keys: Mapping[str, str], base_url: str) -> None:
 
 
 def keep_private(folder: Path, database: Path | None) -> None:
-    """SQLite's own side files take their mode from the database's."""
+    """Closes the data folder and database to other users. SQLite's side files take their mode from the database's."""
     if folder.stat().st_mode & 0o077 and not folder.stat().st_mode & 0o1000:  # a shared one, like /tmp, is not ours
         with contextlib.suppress(PermissionError):  # a mounted volume may belong to another user
             folder.chmod(0o700)

@@ -2,7 +2,7 @@
 
 
 class Refused(Exception):
-    """Nothing was changed. The message says why, in words fit to show to the user."""
+    """An action was refused and nothing was changed. The message says why, in words fit to show to the user."""
 
 
 class Locked(Refused):

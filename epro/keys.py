@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 LASTING = ("EPRO_LINK_KEY", "EPRO_AUDIT_KEY", "EPRO_FIELD_KEY")
-"""These belong to the database for life. The web secret may change at any time."""
+"""The keys that belong to the database for life. The web secret may change at any time."""
 NAMES = ("EPRO_SECRET_KEY", *LASTING)
 SHORTEST = 50
 

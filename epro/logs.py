@@ -37,7 +37,7 @@ class DiscreetFormatter(logging.Formatter):
 
 
 class JsonFormatter(DiscreetFormatter):
-    """One object on each line."""
+    """A formatter that writes one JSON object on each line."""
 
     def format(self, record: logging.LogRecord) -> str:
         request = _request_fields(record)
@@ -56,7 +56,7 @@ class JsonFormatter(DiscreetFormatter):
 
 
 def _has_fault(record: logging.LogRecord) -> bool:
-    """A request that was rightly refused comes with a traceback too, which would tell the reader nothing."""
+    """Whether a record has a fault's traceback. That of a request rightly refused would tell the reader nothing."""
     is_refusal = record.name.startswith("django.security") or getattr(record, "status_code", 500) < 500
     return bool(record.exc_info) and not is_refusal
 
@@ -77,7 +77,7 @@ def _message(record: logging.LogRecord, request: dict[str, Any]) -> str:
 
 
 def _request_fields(record: logging.LogRecord) -> dict[str, Any]:
-    """The route, not the path: even a mistyped path can hold most of a link."""
+    """A request's status, method and route. The path is left out: even a mistyped one can hold most of a link."""
     if not (request := getattr(record, "request", None)):
         return {}
     match, method = getattr(request, "resolver_match", None), getattr(request, "method", "")

@@ -12,7 +12,7 @@ _BEGIN_SQLITE = "BEGIN DEFERRED"  # `atomic` would take the one writer's place
 
 @contextmanager
 def snapshot() -> Iterator[str]:
-    """Gives an alias for `using()`. It is a second connection, so the first can still write."""
+    """Takes a snapshot, and gives its alias for `using()`. It is a second connection, so the first can still write."""
     if connection.in_atomic_block:  # another connection would not see the caller's own changes
         yield DEFAULT_DB_ALIAS
         return
@@ -31,7 +31,7 @@ def snapshot() -> Iterator[str]:
 
 @contextmanager
 def snapshot_in_place() -> Iterator[None]:
-    """On the usual connection, for code that takes no alias. It must write nothing meanwhile."""
+    """Takes a snapshot on the usual connection, for code that takes no alias. That must write nothing meanwhile."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":

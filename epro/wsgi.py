@@ -11,7 +11,7 @@ logger = logging.getLogger("epro.requests")
 
 
 class LoggedHandler(WSGIHandler):
-    """A line for each request, but for health checks that pass. `epro.logs` puts its route in place of its path."""
+    """Logs each request, except health checks that pass. `epro.logs` puts its route in place of its path."""
 
     def get_response(self, request: HttpRequest) -> HttpResponseBase:
         start = time.perf_counter()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True, slots=True)
 class Actor:
     name: str
-    """As the trail shows it: a staff member's email address, `patient`, `console` or `system`."""
+    """The actor's name in the trail: a staff member's email address, `patient`, `console` or `system`."""
     user_id: int | None = None
     participant_id: int | None = None
     is_administrator: bool = False
@@ -21,7 +21,10 @@ class Actor:
 
     @property
     def is_trusted(self) -> bool:
-        """Whoever runs commands on the server holds the database anyway, so memberships do not bind them."""
+        """Whether this is the console or the system, which memberships do not bind.
+
+        Whoever runs commands on the server holds the database anyway.
+        """
         return self in (CONSOLE, SYSTEM)
 
 

@@ -23,7 +23,7 @@ class Account:
 
     @classmethod
     def of(cls, chain: str) -> "Account":
-        """Of all the chain's erasures."""
+        """The combined account of all the chain's erasures."""
         account = cls()
         for detail in Detail.objects.filter(event__chain=chain, event__action=ERASED):
             if not detail.values_erased and is_intact(detail):

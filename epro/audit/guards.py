@@ -38,7 +38,7 @@ TRIGGERS = {
 
 
 def install(connection: BaseDatabaseWrapper) -> None:
-    """Run after every migration, because SQLite drops a table's triggers when it alters the table."""
+    """Creates the triggers. Run it after every migration, as SQLite drops a table's triggers when it alters it."""
     if not {"audit_event", "audit_detail"} <= set(connection.introspection.table_names()):
         return
     with connection.cursor() as cursor:
@@ -57,7 +57,7 @@ def install(connection: BaseDatabaseWrapper) -> None:
 
 
 def missing(connection: BaseDatabaseWrapper) -> list[str]:
-    """The names of those that have been dropped or switched off."""
+    """The names of the triggers that have been dropped or switched off."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')")

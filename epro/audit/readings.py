@@ -13,7 +13,7 @@ LOOK_BACK = 200
 
 
 def record_reading(actor: Actor, entry: Entry) -> None:
-    """Unless the trail already says just this of the last quarter of an hour."""
+    """Records a reading, unless the trail already has the same one from the last quarter of an hour."""
     event, detail = draft(actor, entry)
     latest = Event.objects.filter(chain=event.chain).order_by("-sequence").values("pk")[:LOOK_BACK]
     same = Event.objects.filter(

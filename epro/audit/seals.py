@@ -21,7 +21,7 @@ def digest(salt: str, text: str) -> str:
 
 
 def seal(event: Event, previous: str) -> str:
-    """Covers the event and the seal before it in its chain, which is empty for the first."""
+    """The keyed hash of the event and the seal before it in its chain, which is empty for the first."""
     message = canonical(
         [
             previous,

@@ -22,7 +22,7 @@ class Staging:
         self._kinds: dict[tuple[int | None, str], Event] = {}
 
     def add(self, rows: Sequence[Model]) -> None:
-        """Rows of one model, as they are now. They get their ids, so that later rows can refer to them."""
+        """Stages rows of one model, as they are now. They get their ids, so that later rows can refer to them."""
         if not rows:
             return
         model = type(rows[0])
@@ -36,7 +36,7 @@ class Staging:
             row._state.adding, row._state.db = False, connection.alias
 
     def record(self, actor: Actor, entries: Iterable[trail.Entry]) -> None:
-        """Give all of a chain's entries in one call. If the chain grows in the meantime, `publish` fails."""
+        """Stages audit events. Give all of a chain's in one call. If the chain grows meanwhile, `publish` fails."""
         drafts = [trail.draft(actor, entry) for entry in entries]
         events = [event for event, _ in drafts]
         trail.link(events, trail.heads_of({event.chain for event in events}))
@@ -59,7 +59,7 @@ class Staging:
 
     @transaction.atomic
     def _reserve_ids(self, table: str, count: int) -> Sequence[int]:
-        """Taken from the table's own counter, so nobody else is given them. Unused ones only leave a gap."""
+        """Takes ids from the table's own counter, so that nobody else is given them. Unused ones only leave a gap."""
         with self._connection.cursor() as cursor:
             if self._connection.vendor == "postgresql":
                 sequence = "(SELECT pg_get_serial_sequence(%s, 'id'))"

@@ -42,7 +42,7 @@ class Placed(Protocol):
 @dataclass(frozen=True, slots=True)
 class Entry:
     action: str
-    """`noun.verb`, in the past tense: `participant.enrolled`."""
+    """What was done, as `noun.verb` in the past tense: `participant.enrolled`."""
     within: Placed | None = None
     """The participant or study concerned."""
     subject: models.Model | None = None
@@ -50,7 +50,7 @@ class Entry:
     new: Mapping[str, Any] = field(default_factory=dict)
     reason: str = ""
     identifying: bool = False
-    """The values say who the participant is, so they are hidden from analysts and go in an erasure."""
+    """Whether the values say who the participant is, and so are hidden from analysts and go in an erasure."""
 
 
 def subject_of(instance: models.Model) -> str:
@@ -105,7 +105,9 @@ def link(events: Sequence[Event], heads: dict[str, tuple[int, str]]) -> None:
 
 
 def _append(drafts: Sequence[tuple[Event, Detail]]) -> bool:
-    """False if another writer took a place first. On PostgreSQL the unique constraint decides, so no lock is needed.
+    """Appends the events to their chains, or returns False if another writer took a place first.
+
+    On PostgreSQL the unique constraint decides, so no lock is needed.
 
     On SQLite a trigger refuses a place that is taken, so the heads must be read within the write transaction.
     """

@@ -47,7 +47,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def open_answers(options: argparse.Namespace) -> Iterator[AnswerTable]:
-    """Prints the table's warnings once it has been read without error."""
+    """Opens the table of answers, and prints its warnings once it has been read without error."""
     instrument = _instrument(options.instrument)
     known = ["code", *instrument.questions, *instrument.attributes]
     check_renames(options.map, known, instrument)

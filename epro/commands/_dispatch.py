@@ -114,7 +114,7 @@ def _run_with_django(name: str, arguments: list[str]) -> None:
 
 
 def _join_negative_lists(arguments: list[str]) -> list[str]:
-    """argparse would take the value in `--missing -9,-8` for another option."""
+    """Joins `--missing -9,-8` into one argument, as argparse would take the value for another option."""
     joined: list[str] = []
     for argument in arguments:
         if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]+,", argument):

@@ -19,7 +19,7 @@ _FLAGS: dict[type[Exception], str] = {
 
 
 def explain(error: Exception) -> str:
-    """One line, except for a table or a definition with several problems, which get a line each."""
+    """The error in plain words: one line, or a line for each of a table's or a definition's several problems."""
     if advice := _FLAGS.get(type(error)):
         return f"{error} {advice}"
     if isinstance(error, TableError) and len(error.problems) > 1:

@@ -19,7 +19,7 @@ _NORMAL = NormalDist()
 
 
 def answers_of(person: Person, instrument: Instrument, visit: int) -> dict[str, Any]:
-    """For every question, shown or not: the skip logic then decides which of them are kept."""
+    """The person's answers to every question, shown or not: the skip logic then decides which are kept."""
     chance = person.chance(instrument.key, "answers", visit)
     omissions = CARELESS_OMISSIONS if chance.random() < CARELESS_SHARE else USUAL_OMISSIONS
     return {
@@ -55,13 +55,13 @@ def _ease(instrument: str, item: str) -> float:
 
 
 def _ticks(percentages: Mapping[Any, float], chance: Random) -> list[Any]:
-    """At least one. The caller's stream is the same at every visit, so these do not change."""
+    """The boxes ticked, at least one. The caller's stream is the same at every visit, so they do not change."""
     ticked = [code for code, percentage in percentages.items() if chance.uniform(0, 100) < percentage]
     return ticked or chance.choices(list(percentages), list(percentages.values()))
 
 
 def _near(points: Sequence[float], index: int, chance: Random) -> float:
-    """A whole number, up to half way to the points on either side."""
+    """A whole number near one of the points, up to half way to those on either side."""
     here, before, after = points[index], points[max(index - 1, 0)], points[min(index + 1, len(points) - 1)]
     low, high = sorted(((here + before) / 2, (here + after) / 2))
     return min(max(round(chance.uniform(low, high)), min(points)), max(points))
@@ -69,7 +69,10 @@ def _near(points: Sequence[float], index: int, chance: Random) -> float:
 
 @cache
 def _usual_shares(instrument: Instrument, item_id: str) -> dict[Any, float]:
-    """Leaning to the better end, as patients do. Dates, texts and unbounded numbers are left unanswered."""
+    """How common each of an item's answers is, leaning to the better end as patients do.
+
+    Dates, texts and unbounded numbers are left unanswered.
+    """
     item = instrument.items[item_id]
     points: list[Any] = [option.code for option in item.options if not option.does_not_apply]
     if item.type == "multiple":

@@ -49,7 +49,7 @@ def acknowledge_older_alerts(study: Study) -> None:
 
 
 def record_dropouts(study: Study) -> None:
-    """Some of those who are overdue. At least one stays on the worklist at each timepoint."""
+    """Records some overdue participants as missed or gone. At least one stays on the worklist at each timepoint."""
     for timepoint in study.timepoints.all():
         pending = timepoint.visits.filter(state=Visit.State.PENDING).select_related("participant__site")
         visits = [each for each in pending if each.status(each.participant.today()) == Visit.Status.OVERDUE]

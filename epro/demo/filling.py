@@ -38,7 +38,7 @@ SHARE_WITH_EMAIL = 0.88
 
 @transaction.atomic
 def demo_study(recipe: Recipe) -> Study:
-    """Made if it is not there. It is one transaction, so an interruption leaves all of it or none."""
+    """The recipe's study, made if need be in one transaction, so that an interruption leaves all of it or none."""
     if study := Study.objects.filter(key=recipe.key).first():
         return study
     design = designs()[recipe.key]
@@ -68,7 +68,7 @@ def code_of(person: Person) -> str:
 
 
 def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Participant]:
-    """Into the study as it is now: someone trying the demo may have changed its sites, arms or attributes."""
+    """Enrols people in the study as it is now: someone trying the demo may have changed sites, arms or attributes."""
     sites, arms = list(study.sites.order_by("pk")), {arm.key: arm for arm in study.arms.all()}
     recorded = set(study.attributes.values_list("key", flat=True))
     enrolments = []

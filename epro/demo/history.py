@@ -44,7 +44,7 @@ def sheets_of(person: Person, index: int, questionnaires: Sequence[Questionnaire
 
 
 def diary_of(person: Person, participant: Participant, instrument: Instrument) -> Iterator[DiarySheet]:
-    """Entries from the first three months, up to yesterday."""
+    """The person's diary entries from the first three months, up to yesterday."""
     chance = person.chance("diary", instrument.key)
     offsets = sorted(chance.sample(range(1, DIARY_DAYS), chance.randint(0, MOST_ENTRIES)))
     for index, offset in enumerate(offsets, 1):
@@ -62,7 +62,7 @@ def diary_of(person: Person, participant: Participant, instrument: Instrument) -
 
 
 def leave_draft(person: Person, index: int, questionnaire: Questionnaire) -> None:
-    """The participant answers the first few pages, and stops."""
+    """Leaves a draft in which the participant has answered the first few pages."""
     actor, instrument = questionnaire.visit.participant.actor, questionnaire.instrument
     response = start_response(actor=actor, visit=questionnaire.visit, instrument=instrument.key)
     flow = response.flow(answers_of(person, instrument, index))

@@ -13,7 +13,7 @@ NAME = "Model-translated stand-in"
 
 
 def publish_translations(instrument: str) -> None:
-    """Those that the demo has for it, in languages that have no pack yet."""
+    """Publishes the demo's translations of the instrument, in the languages that have no pack yet."""
     translated = yaml.safe_load((files("epro.demo") / "translations.yaml").read_bytes()).get(instrument, {})
     version = current_version(instrument)
     for language in sorted({code for each in translated.values() for code in each} - version.packs.keys()):

@@ -10,7 +10,7 @@ from epro.demo.recipes import GENERAL, Group, Recipe, Trait
 
 @dataclass
 class Person:
-    """The same recipe and number always give the same person."""
+    """A made-up participant. The same recipe and number always give the same person."""
 
     recipe: Recipe
     number: int
@@ -19,7 +19,7 @@ class Person:
     _levels: dict[tuple[str, int], float] = field(default_factory=dict, init=False, repr=False)
 
     def chance(self, *topic: object) -> Random:
-        """A stream for each topic, so that adding an instrument or a trait leaves the other answers as they were."""
+        """A random stream for each topic, so that adding an instrument or a trait leaves other answers as they were."""
         return Random(repr((self.recipe.key, self.number, *topic)))
 
     @cached_property
@@ -33,7 +33,7 @@ class Person:
 
     @cached_property
     def arm(self) -> str | None:
-        """Shuffled in blocks, which keeps the arms the same size."""
+        """The person's arm. Arms are shuffled in blocks, which keeps them the same size."""
         arms = list(self.recipe.arms)
         if not arms:
             return None
@@ -41,7 +41,7 @@ class Person:
         return Random(repr((self.recipe.key, block))).sample(arms, len(arms))[place]
 
     def level(self, name: str, visit: int) -> float:
-        """Of a trait, at the visit with this index. A shift in one trait carries into those that follow it."""
+        """A trait's level at the visit with this index. A shift in one trait carries into those that follow it."""
         if (name, visit) not in self._levels:
             self._levels[name, visit] = self._draw(name, visit)
         return self._levels[name, visit]
@@ -58,5 +58,5 @@ class Person:
 
 
 def blend(signal: float, noise: float, correlation: float) -> float:
-    """From two independent standard normal values, a third with this correlation to the first."""
+    """A standard normal value with this correlation to `signal`, made from it and the independent `noise`."""
     return correlation * signal + math.sqrt(1 - correlation**2) * noise

@@ -28,7 +28,7 @@ def create_staff() -> None:
 
 
 def add_staff_to(study: Study) -> None:
-    """The administrator coordinates too, so that the first account anyone tries can open the studies."""
+    """Adds the demo's staff. The administrator coordinates too, so the first account tried can open the studies."""
     for role, email in (*ACCOUNTS.items(), (Role.CLINICIAN, DEPUTY)):
         member = Role.COORDINATOR if role == ADMINISTRATOR else Role(role)
         set_membership(actor=CONSOLE, study=study, user=User.objects.get(email=email), role=member)

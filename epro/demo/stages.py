@@ -17,7 +17,7 @@ AT_LAST = {Status.UPCOMING: 12, Status.DUE: 5, Status.STARTED: 2, Status.OVERDUE
 
 @dataclass(frozen=True)
 class Stage:
-    """Every visit before this timepoint's is complete."""
+    """Where a participant stands in the schedule. Every visit before this timepoint's is complete."""
 
     timepoint: Timepoint
     status: Status
@@ -25,7 +25,7 @@ class Stage:
 
 
 def stages(timepoints: Sequence[Timepoint], today: date, chance: Random) -> list[Stage]:
-    """One for each participant, in order of start date."""
+    """A stage for each participant, in order of start date."""
     first, last = timepoints[0], timepoints[-1]
     wanted = [(first, status) for status, count in AT_FIRST.items() for _ in range(count)]
     for status, count in AT_LAST.items():
@@ -35,7 +35,7 @@ def stages(timepoints: Sequence[Timepoint], today: date, chance: Random) -> list
 
 
 def _start_date(timepoint: Timepoint, status: Status, today: date, chance: Random) -> date:
-    """Clear of a window's ends, since a site's date can be a day either side of today."""
+    """A start date that gives the status, clear of a window's ends, as a site's date can be a day off today's."""
     window, wait = window_days(timepoint), (timepoint.due_on(today) - today).days
     days_since_due = {
         Status.UPCOMING: (-(wait - 5 if wait > 7 else 21), -2),

@@ -15,7 +15,7 @@ ADVICE = (
 
 
 def printing_problem() -> str:
-    """Empty if there is none. It prints a sample, which takes a second or two."""
+    """What is wrong with printing, or nothing. It prints a sample, which takes a second or two."""
     try:
         missing = printer.print(f'<p style="font-family: Noto Sans, sans-serif">{" ".join(SAMPLES.values())}').missing
     except PrintingUnavailable as error:

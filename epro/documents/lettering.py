@@ -22,7 +22,7 @@ SHARE_BEFORE_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
 
 def with_labels(chart: str) -> str:
-    """For what `charts.svg.text` writes: one line, at one place, in a plain colour."""
+    """The chart with its texts as labels. It suits what `charts.svg.text` writes: one line, place and plain colour."""
     return NOT_IN_XML.sub(" ", chart).replace("<text ", "<label ").replace("</text>", "</label>")
 
 
@@ -40,7 +40,7 @@ def _draw_label(svg: Any, node: Any, font_size: float) -> None:
 
 @lru_cache(maxsize=256)
 def _shaped(words: str, family: str, bold: bool, size: float, fonts: Any) -> tuple[Any, float]:
-    """The line and its width. Most labels, such as an axis's, are the same on every chart."""
+    """A label's shaped line and its width, cached as most labels, such as an axis's, are the same on every chart."""
     style = Style(INITIAL_VALUES, font_family=family.split(","), font_weight=700 if bold else 400, font_size=size)
     style.font_config = fonts
     layout, _, _, width, _, baseline = split_first_line(words, style, None, inf, 0)

@@ -20,7 +20,7 @@ class Paper(StrEnum):
 
 
 def render_pdf(template: str, context: Mapping[str, Any], **frame: Any) -> bytes:
-    """Takes what `render_document` takes. Safe to call in a web request."""
+    """A template as a PDF. It takes what `render_document` takes, and is safe to call in a web request."""
     return printer.print(render_document(template, context, **frame)).pdf
 
 

@@ -36,7 +36,7 @@ def print_documents(documents: Iterable[str]) -> Printed:
     missing: dict[str, None] = {}
 
     def keep_out_of_the_log(record: logging.LogRecord) -> bool:
-        """The characters may spell a name."""
+        """Keeps the characters that no font has out of the log, as they may spell a name."""
         if str(record.msg).startswith(".notdef") and isinstance(record.args, tuple):
             missing[str(record.args[0])] = None
             return False

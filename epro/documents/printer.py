@@ -18,7 +18,7 @@ LONGEST_SECONDS = 300
 
 
 class Printer:
-    """Its process starts with the first PDF and is kept, since loading WeasyPrint takes longer than printing."""
+    """The printing process. It starts with the first PDF and is kept, as WeasyPrint is slower to load than to print."""
 
     def __init__(self) -> None:
         self._places = threading.Semaphore(WAITING)

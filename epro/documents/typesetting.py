@@ -32,7 +32,7 @@ class _Page(weasyprint.HTML):  # type: ignore[misc]
 
 
 def lay_out(html: str) -> Any:
-    """Each chart becomes an `<img class="drawing">`, so that its shapes are not parsed and styled as HTML."""
+    """Lays out a document. Each chart becomes an `<img class="drawing">`, so it is not parsed and styled as HTML."""
     charts: list[str] = []
 
     def set_aside(chart: re.Match[str]) -> str:

@@ -8,5 +8,5 @@ def shown_date(day: date) -> str:
 
 
 def shown_time(moment: datetime) -> str:
-    """In the moment's own time zone, which is named."""
+    """A date and time in the moment's own time zone, which is named."""
     return f"{shown_date(moment)}, {moment:%H:%M %Z}"

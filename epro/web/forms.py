@@ -16,7 +16,7 @@ EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
 
 
 class DateField(forms.DateField):
-    """ISO only, from the browser's own picker: 03/04 means two things."""
+    """A date field that takes only ISO dates, from the browser's own picker: 03/04 means two things."""
 
     input_formats = ["%Y-%m-%d"]
     default_validators = [MinValueValidator(EARLIEST), MaxValueValidator(LATEST)]

@@ -40,7 +40,7 @@ def _without_port(address: str) -> str:
 
 
 def private_replies(get_response: Handler) -> Handler:
-    """Static files are served before this. Anything else may be personal, so no browser or proxy keeps it."""
+    """Stops browsers and proxies keeping replies, as any may be personal. Static files are served before this."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)

@@ -9,7 +9,7 @@ LOOK_AHEAD = 1000
 
 
 class NearPaginator(Paginator[Any]):
-    """For django-tables2. It counts only so far beyond the page asked for, so a long table is as quick as a short."""
+    """A django-tables2 paginator that counts only a little past the page, so a long table is as quick as a short."""
 
     def __init__(self, rows: Any, per_page: int, *, slow_to_count: bool = False) -> None:
         super().__init__(rows, per_page)

@@ -9,7 +9,7 @@ from epro.studies.designs import AttributeDesign, Part, SiteDesign
 
 GENERAL = "general"
 Shifts = dict[str, float]
-"""By trait, in standard deviations."""
+"""Shifts by trait, in standard deviations."""
 
 
 class Trait(Part):
@@ -76,7 +76,7 @@ class Recipe(Part):
     speakers: list[tuple[str, str]] = Field([], description="Extra participants, by first and second language.")
 
     def rule_for(self, instrument: str, item: str) -> ItemRule:
-        """An item that no rule names follows the general trait, in the direction of its score."""
+        """The rule for an item. One that no rule names follows the general trait, in the direction of its score."""
         return next((rule for rule in self.instruments.get(instrument, ()) if item in rule.items), _DEFAULT_RULE)
 
 
@@ -84,6 +84,6 @@ _DEFAULT_RULE = ItemRule()
 
 
 def recipes() -> list[Recipe]:
-    """In the order of their files' names."""
+    """Every recipe, in the order of their files' names."""
     paths = sorted((path for path in files(__name__).iterdir() if path.name.endswith(".yaml")), key=str)
     return [Recipe.model_validate(yaml.safe_load(path.read_bytes())) for path in paths]

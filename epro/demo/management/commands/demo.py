@@ -39,7 +39,7 @@ class Command(BaseCommand):
             serve(HOST, port)
 
     def _fill(self) -> dict[str, str]:
-        """By study, the path of a patient's link."""
+        """Fills the demo, and returns the path of a patient's link for each study."""
         gc.disable()  # nearly all that is built stays in use, so looking for garbage only delays the start
         try:
             claim_folder()
