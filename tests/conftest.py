@@ -4,7 +4,7 @@ import pytest
 from django.db.backends.base.operations import BaseDatabaseOperations
 from django.test import Client
 
-from tests import cast
+from tests import both_ways, cast
 from tests.audit.tampering import unguarded
 
 
@@ -25,6 +25,12 @@ def _flushable_trail():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(BaseDatabaseOperations, "execute_sql_flush", flush_unguarded)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _prepared_queries_run_both_ways():
+    with both_ways.comparing():
         yield
 
 

@@ -3,18 +3,20 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cache
 from typing import Any, Generic, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model, QuerySet
 from django.db.models.base import ModelState
-from django.db.models.expressions import RawSQL
+from django.db.models.query import ModelIterable, ValuesListIterable
+from django.utils.functional import cached_property
 
+from epro.queries.stand_ins import CannotPrepare, Place, build_with_stand_ins
 from epro.queries.statements import execute
 
 Row = TypeVar("Row")
 Value = int | str
+_PLAIN = (int, str)
 
 
 class Prepared(Generic[Row]):
@@ -23,22 +25,41 @@ class Prepared(Generic[Row]):
     The function is given stand-ins for its arguments, which are ids or texts, so it can only filter by them. A
     collection serves for `__in`; unless it holds just one value, the query is made the usual way. The function may use
     `select_related`, `defer`, `annotate`, `select_for_update` and `values_list` of columns; for prefetching, `attach`.
+
+    A call raises `CannotPrepare` if the function does anything else with an argument, reads the clock or the database,
+    or asks for rows other than models or plain tuples.
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
         self._build = build
-        self._compiled = cache(lambda: _Compiled(build))
+        self._name = getattr(build, "__qualname__", repr(build))
 
     def __call__(self, *arguments: Value | Collection[Value]) -> list[Row]:
-        values: list[Value] = []
-        for argument in arguments:
-            if isinstance(argument, Value):
-                values.append(argument)
-            elif len(argument) == 1:
-                values.extend(argument)
-            else:
-                return list(self._build(*arguments))
-        return self._compiled().run(values)
+        compiled = self._compiled  # first, so that a fault is refused whichever way this call goes
+        if len(arguments) != compiled.arity:
+            raise CannotPrepare(f"{self._name} takes {compiled.arity} arguments, and was given {len(arguments)}.")
+        values = [each if type(each) in _PLAIN else self._only_value(each) for each in arguments]
+        return list(self.queryset(*arguments)) if None in values else compiled.run(values)
+
+    def queryset(self, *arguments: Value | Collection[Value]) -> QuerySet[Any, Row]:
+        """The same query, made the usual way."""
+        return self._build(*arguments)
+
+    @cached_property
+    def _compiled(self) -> "_Compiled":
+        try:
+            return _Compiled(self._build)
+        except CannotPrepare as fault:
+            raise CannotPrepare(f"{self._name} cannot be prepared: {fault}") from fault
+
+    def _only_value(self, argument: object) -> Value | None:
+        """The one plain value in a collection, or None if the query must be made the usual way."""
+        if isinstance(argument, Value):  # a boolean or an enum, which a helper could tell apart with `is`
+            return None
+        if not isinstance(argument, Collection):
+            raise CannotPrepare(f"{self._name} takes ids, texts or collections, not {type(argument).__name__}.")
+        value = next(iter(argument)) if len(argument) == 1 else None
+        return value if type(value) in _PLAIN else None
 
 
 def attach(parents: Iterable[Model], name: str, children: Iterable[Model]) -> None:
@@ -57,35 +78,49 @@ def attach(parents: Iterable[Model], name: str, children: Iterable[Model]) -> No
         vars(parent).setdefault("_prefetched_objects_cache", {})[name] = rows
 
 
-class _Argument(int):
-    """Marks where in a query's parameters the argument at this position goes."""
-
-
 class _Compiled:
     """The steps of Django's `ModelIterable`, parted into what is the same each time and what is not."""
 
     def __init__(self, build: Callable[..., QuerySet[Any, Any]]) -> None:
-        places = range(len(inspect.signature(build).parameters))
-        query = build(*(RawSQL("%s", [_Argument(place)]) for place in places)).query
-        self.compiler: Any = query.get_compiler(DEFAULT_DB_ALIAS)
+        queryset = build_with_stand_ins(build)
+        gives_models = _gives_models(queryset)
+        self.compiler: Any = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
         self.sql, self.parameters = self.compiler.as_sql()
-        self.locks = query.select_for_update
+        names = inspect.signature(build).parameters
+        used = {each for each in self.parameters if type(each) is Place}
+        if unused := [name for place, name in enumerate(names) if place not in used]:
+            raise CannotPrepare(f"it does not filter by its argument '{unused[0]}'.")
+        self.arity = len(names)
+        self.locks = queryset.query.select_for_update
         self.converters = self.compiler.get_converters([column for column, _, _ in self.compiler.select])
-        self.models = None if query.values_select else _Builder(self.compiler.klass_info, self.compiler.select)
+        self.models = _Builder(self.compiler.klass_info, self.compiler.select) if gives_models else None
 
-    def run(self, arguments: Sequence[Value]) -> list[Any]:
+    def run(self, arguments: Sequence[Any]) -> list[Any]:
         if self.locks and not connections[DEFAULT_DB_ALIAS].in_atomic_block:
             raise transaction.TransactionManagementError("A row can be locked only in a transaction.")
-        parameters = [arguments[each] if isinstance(each, _Argument) else each for each in self.parameters]
+        parameters = [arguments[each] if type(each) is Place else each for each in self.parameters]
         rows = self.compiler.apply_converters(execute(self.sql, parameters), self.converters)
         if self.models is None:
-            return [tuple(row) for row in rows]
+            return [tuple(row[: self.compiler.col_count]) for row in rows]  # DISTINCT also selects what it orders by
         found = []
         for row in rows:
             found.append(model := self.models.build(row))
             for name, place in self.compiler.annotation_col_map.items():
                 setattr(model, name, row[place])
         return found
+
+
+def _gives_models(queryset: Any) -> bool:
+    """Whether the rows are models, and not tuples. Any other kind is refused."""
+    if queryset._iterable_class not in (ModelIterable, ValuesListIterable):
+        raise CannotPrepare("it uses values(), flat=True or named=True. Its rows must be models or plain tuples.")
+    if queryset._prefetch_related_lookups:
+        raise CannotPrepare("it uses prefetch_related(). Load those rows with a second query, and attach() them.")
+    if queryset.query.extra_select:
+        raise CannotPrepare("it uses extra(select=...). Use annotate().")
+    if queryset.db != DEFAULT_DB_ALIAS:
+        raise CannotPrepare(f"it reads the database '{queryset.db}'. Only the default one is prepared.")
+    return queryset._iterable_class is ModelIterable
 
 
 class _Builder:

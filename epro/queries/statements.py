@@ -13,7 +13,7 @@ Rows = list[tuple[Any, ...]]
 
 
 def execute(sql: str, parameters: Sequence[Any]) -> Rows:
-    """The rows that it returns, if any. Each text is remembered, so values belong in `parameters`."""
+    """Runs a statement, and returns any rows. Each text is remembered, so values belong in `parameters`."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     if connection.queries_logged or connection.execute_wrappers:  # these watch Django's own cursor
         with connection.cursor() as cursor:
@@ -69,6 +69,6 @@ def _on_postgresql(connection: Any, sql: str, parameters: Sequence[Any]) -> Rows
 
 @cache
 def _numbered(sql: str, sign: str) -> str:
-    """With the database's own marks for parameters, in place of Django's."""
+    """The statement with the database's own marks for parameters, in place of Django's."""
     numbers = itertools.count(1)
     return re.sub("%[%s]", lambda mark: "%" if mark[0] == "%%" else f"{sign}{next(numbers)}", sql)

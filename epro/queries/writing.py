@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections, transaction
 from django.db.models import Model
 
 from epro.queries.statements import Rows, execute
@@ -19,7 +19,7 @@ def insert(row: Model, *, unless_taken: tuple[str, ...] = ()) -> bool:
 
 
 def insert_pair(row: Model, twin: Model, *, unless_taken: tuple[str, ...]) -> bool:
-    """As `insert`, with a second row that takes the first one's id as its own. Its other columns hold text."""
+    """Stores a row as `insert` does, and a twin that takes the same id. The twin's other columns hold text."""
     if connections[DEFAULT_DB_ALIAS].vendor != "postgresql":
         if not insert(row, unless_taken=unless_taken):
             return False
@@ -39,19 +39,24 @@ def insert_all(rows: Sequence[Model]) -> None:
 
 
 def update(row: Model, *names: str) -> None:
-    """As `row.save(update_fields=names)`; or with no names, as `row.save()`."""
+    """Stores the named fields of a row, or with no names all of them. Raises `DatabaseError` if the row is gone."""
     sql, fields = _change(type(row), names)
-    execute(sql, [*_values([row], fields), row.pk])
+    if not execute(sql, [*_values([row], fields), row.pk]):
+        raise DatabaseError(f"{row._meta.label} {row.pk} was not updated, as it is not in the database.")
 
 
 def update_all(rows: Sequence[Model], **values: Any) -> None:
-    """Gives rows of one model the same values."""
+    """Gives rows of one model the same values. Raises `DatabaseError`, and stores nothing, if any row is gone."""
     for row in rows:
-        vars(row).update(values)
+        for name, value in values.items():
+            setattr(row, name, value)
     if len(rows) == 1:
         update(rows[0], *values)
     elif rows:
-        type(rows[0])._default_manager.filter(pk__in=[row.pk for row in rows]).update(**values)
+        model, ids = type(rows[0]), {row.pk for row in rows}
+        with transaction.atomic(savepoint=False):
+            if values and (gone := len(ids) - model._base_manager.filter(pk__in=ids).update(**values)):
+                raise DatabaseError(f"{gone} of {len(ids)} rows of {model._meta.label} are not in the database.")
 
 
 @cache
@@ -82,7 +87,7 @@ def _change(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Any]]
     fields: list[Any] = [meta.get_field(name) for name in names]
     fields = fields or [field for field in meta.concrete_fields if not field.primary_key]
     settings = ", ".join(f'"{field.column}" = %s' for field in fields)
-    return f'UPDATE "{meta.db_table}" SET {settings} WHERE {meta.pk.column} = %s', fields
+    return f'UPDATE "{meta.db_table}" SET {settings} WHERE {meta.pk.column} = %s RETURNING 1', fields
 
 
 def _stored(returned: Rows, *rows: Model) -> bool:
