@@ -92,6 +92,7 @@ NAMES = {
     "epro.audit.trail": {"VETOES": "epro.moved:_VETOES"},
     "epro.catalogue.presenters": {"Standing": "PackStatus", "standing_of": "status_of"},
     "epro.portal.entrance.patient_access": {"Way": "PatientAccess"},
+    "epro.portal.middleware": {"straight_to_link_views": "hide_staff_cookies"},
     "epro.portal.pages": {"questionnaire": "response_page"},
     "epro.portal.preview": {"PreviewSitting": "PreviewQuestionnaire"},
     "epro.portal.questions.forms": {"PageForm.sitting": "questionnaire"},

@@ -96,7 +96,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "epro.accounts.middleware.limit_wrong_links",
-    "epro.portal.middleware.straight_to_link_views",
+    "epro.portal.middleware.hide_staff_cookies",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -161,19 +161,18 @@ EMAIL_TIMEOUT = 20
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["epro.accounts.backends.Backend"]
-SESSION_ENGINE = "epro.accounts.backends"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-# allauth serves none of its own pages: it keeps and checks the second factor.
+# allauth serves none of its own pages: its table keeps the second factor.
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*"]
 MFA_ADAPTER = "epro.accounts.two_factor.Adapter"
 MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute out
-MFA_RECOVERY_CODE_DIGITS = 12
+MFA_RECOVERY_CODE_DIGITS = 12  # so that allauth reads a stored seed as epro does
 LOGIN_URL = "/accounts/login/"
 
 LANGUAGE_CODE = "en-gb"

@@ -1,25 +1,23 @@
-"""A short way through for patients' requests, which are most of all that epro serves."""
+"""Keeping a patient's pages apart from a member of staff who is signed in on the same browser."""
 
+from django.conf import settings
+from django.contrib.messages.storage.cookie import CookieStorage
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import Resolver404, resolve
 
 from epro.web.middleware import Handler
 
 
-def straight_to_link_views(get_response: Handler) -> Handler:
-    """The middleware after this one is for sessions and their cookies, of which a patient's link needs none."""
+def hide_staff_cookies(get_response: Handler) -> Handler:
+    """Hides staff's cookies from a patient's link, so that it reads no session, renews no cookie and shows no message.
+
+    The tablet's pages do see them, in order to sign staff out.
+    """
+    names = (settings.SESSION_COOKIE_NAME, settings.CSRF_COOKIE_NAME, CookieStorage.cookie_name)
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        if not request.path_info.startswith("/p/"):
-            return get_response(request)
-        try:
-            match = resolve(request.path_info)
-        except Resolver404:
-            return get_response(request)
-        if not getattr(match.func, "needs_no_session", False):
-            return get_response(request)
-        request.resolver_match = match
-        reply: HttpResponseBase = match.func(request, **match.kwargs)
-        return reply
+        if request.path_info.startswith("/p/") and not request.path_info.startswith("/p/tablet/"):
+            for name in names:
+                request.COOKIES.pop(name, None)
+        return get_response(request)
 
     return middleware

@@ -56,7 +56,6 @@ def link_view(view: View) -> View:
             access, is_question = PatientAccess.by_link(participant, opened), arguments.get("step") == "question"
             return guarded(request, access, lambda: view(request, access, **arguments), is_question=is_question)
 
-    gate.needs_no_session = True  # type: ignore[attr-defined]
     return gate
 
 
