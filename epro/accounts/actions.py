@@ -31,14 +31,14 @@ def create_user(*, actor: Actor, email: str, name: str, password: str | None, is
 
 @transaction.atomic
 def invite(*, actor: Actor, email: str, name: str, is_administrator: bool = False) -> tuple[User, bool]:
-    """The new account, and whether its link goes by email."""
+    """Makes an account, and returns it with whether its password link goes by email."""
     user = create_user(actor=actor, email=email, name=name, password=None, is_administrator=is_administrator)
     return user, issue_password_link(actor=actor, user=user)
 
 
 @transaction.atomic
 def issue_password_link(*, actor: Actor, user: User, by_hand: bool = False) -> bool:
-    """Ends earlier links and sessions. False if it does not go by email, and so the actor must pass it on."""
+    """Ends earlier links and sessions. Returns False if the new link is not emailed, and the actor must pass it on."""
     _begin(actor, user)
     if not user.is_active:
         raise Refused("Reactivate the account first.")

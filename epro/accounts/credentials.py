@@ -20,7 +20,7 @@ RESETS_BY_NETWORK = Limit("resets-by-network", 60, timedelta(hours=1))
 
 
 def ask_for_reset(*, email: str, network: str) -> None:
-    """Ends the same way whether or not the address has an account."""
+    """Emails a password link. The caller cannot tell whether the address has an account."""
     RESETS_BY_NETWORK.spend(network)
     email = email.strip().lower()
     try:

@@ -15,7 +15,7 @@ _agreed: set[str] = set()
 
 
 def require_same_keys() -> None:
-    """The first process to ask sets them."""
+    """Refuses keys other than the database's own, which are those of the first process to ask."""
     ours = {name: hashlib.sha256(f"{name}:{getattr(settings, name)}".encode()).hexdigest() for name in LASTING}
     if KeyFingerprint.objects.count() < len(ours):
         rows = [KeyFingerprint(name=name, digest=digest) for name, digest in ours.items()]
@@ -29,7 +29,7 @@ def require_same_keys() -> None:
 
 
 def on_connecting(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """Here, so that no command, worker or page can go round it. Once it has passed, a process does not ask again."""
+    """Checks the keys on a process's first connection, so that no command, worker or page can go round the check."""
     name = str(connection.settings_dict["NAME"])
     if connection.alias != "default" or name in _agreed:
         return

@@ -37,7 +37,7 @@ class CodeForm(forms.Form):
     )
 
     def clean_code(self) -> str:
-        """Only its digits, so that no other spelling of a used code passes for a new one."""
+        """The code's digits alone, so that no other spelling of a used code passes for a new one."""
         return "".join(str(unicodedata.decimal(each)) for each in self.cleaned_data["code"] if each.isdecimal())
 
 

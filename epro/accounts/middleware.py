@@ -42,7 +42,7 @@ class StaffOnly(LoginRequiredMiddleware):
 
 
 def _has_been_idle(request: HttpRequest, user: User) -> bool:
-    """Also notes this request as activity, though not so often that every page writes."""
+    """Whether the session has been idle too long. Notes this request as activity, though not on every page."""
     now, limit = time.time(), settings.EPRO_IDLE_MINUTES * 60
     idle = now - request.session.get("active_at", user.last_login.timestamp() if user.last_login else 0)
     if limit / 30 < idle <= limit and "X-Polling" not in request.headers:

@@ -17,7 +17,7 @@ def lifetime(user: User) -> timedelta:
 
 
 def password_link(user: User, request: HttpRequest | None = None) -> str:
-    """Pass only an administrator's own request: a stranger's could name another host."""
+    """The link for choosing a password. Pass only an administrator's request: a stranger's could name another host."""
     path = reverse("accounts:choose_password", args=[_signer(user).sign(str(user.pk))])
     return request.build_absolute_uri(path) if request and not settings.EPRO_BASE_URL else settings.EPRO_BASE_URL + path
 

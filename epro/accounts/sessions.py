@@ -24,7 +24,7 @@ CODES = Limit("codes", 5, PERIOD)
 
 
 def check_password(request: HttpRequest, email: str, password: str) -> User | None:
-    """May raise `Throttled`. An address with no account is treated just the same."""
+    """The user, if the password is theirs. Raises `Throttled` alike for addresses with and without an account."""
     email, network = email.strip().lower(), network_of(request)
     known = User.objects.filter(email=email).first()
     account = f"{email}:{known.generation if known else 0}"  # choosing a new password starts the count again
@@ -44,7 +44,7 @@ def check_password(request: HttpRequest, email: str, password: str) -> User | No
 
 
 def check_code(request: HttpRequest, user: User, code: str) -> str:
-    """Says which kind of code it was."""
+    """Uses up a second factor's code, and returns its kind. Refuses a wrong one."""
     app = two_factor.apps().filter(user=user).values_list("pk", flat=True).first()
     CODES.spend(app)
     if kind := two_factor.accepts(user, code):

@@ -10,7 +10,7 @@ from epro.errors import Refused
 
 
 def setup_code() -> str | None:
-    """None once there is an administrator."""
+    """The code that makes the first administrator, or None once there is one."""
     if User.objects.filter(is_administrator=True).exists():
         return None
     code = salted_hmac("epro.setup", "first administrator", algorithm="sha256").hexdigest()

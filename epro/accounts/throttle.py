@@ -29,7 +29,7 @@ class Limit:
     period: timedelta
 
     def spend(self, subject: object) -> None:
-        """Raises `Throttled`, and then writes nothing. Call it outside any transaction that a refusal would undo."""
+        """Counts a try, or raises `Throttled`. Call it outside any transaction that a refusal would undo."""
         if until := self.blocked_until(subject):
             raise Throttled(until)
         now, tally = timezone.now(), self._tally(subject)
@@ -39,7 +39,7 @@ class Limit:
             raise Throttled(now + self.period)
 
     def refund(self, subject: object) -> None:
-        """The try was right, and only wrong ones count."""
+        """Takes back a try that was right, since only wrong ones count."""
         self._tally(subject).filter(count__gt=0).update(count=F("count") - 1)
 
     def clear(self, subject: object) -> None:
@@ -57,7 +57,7 @@ class Limit:
 
 
 def network_of(request: HttpRequest) -> str:
-    """One IPv6 subscriber has a whole /64 to choose from."""
+    """The client's address, or for IPv6 its /64, since one subscriber has all of that to choose from."""
     given = str(request.META.get("REMOTE_ADDR", ""))
     try:
         address = ip_address(given)

@@ -88,7 +88,7 @@ def forgotten(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def choose_password(request: HttpRequest, token: str) -> HttpResponse:
-    """It signs nobody in, so a mailbox alone never gets past a second factor."""
+    """The page behind a password link. It signs nobody in, so a mailbox alone never gets past a second factor."""
     person, form = user_for(token), NewPasswordForm(posted(request))
     if person is None:
         return render(request, "accounts/dead_link.html", status=404)
