@@ -201,7 +201,7 @@ def _add_old_names(module: ModuleType) -> None:
         home, _, new = names[old].rpartition(":")
         return getattr(import_module(home) if home else module, new)
 
-    module.__getattr__ = find  # type: ignore[method-assign, assignment]
+    module.__getattr__ = find  # type: ignore[method-assign]
     for old, new in names.items():
         if "." in old:
             owner, attribute = old.split(".")
