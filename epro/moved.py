@@ -103,12 +103,19 @@ NAMES = {
         "StoredSitting": "StoredQuestionnaire",
         "StoredQuestionnaire.way": "access",
     },
+    "epro.reports.summary.sentences": {"Move": "epro.reports.summary.moves:Move"},
     "epro.responses.models": {"Standing": "CaseloadEntry"},
     "epro.responses.models.caseload": {"Standing": "CaseloadEntry"},
     "epro.responses.results.caseload": {
-        "Course": "ScoreHistory",
-        "courses_of": "score_histories_of",
+        "Course": "epro.responses.results.score_history:ScoreHistory",
+        "Reading": "epro.responses.results.score_history:Reading",
+        "courses_of": "epro.responses.results.score_history:score_histories_of",
+        "same_scale": "epro.responses.timeline.change:same_scale",
         "update_standings": "update_caseload",
+    },
+    "epro.responses.results.presenters": {
+        "Change": "epro.responses.timeline.change:Change",
+        "change_in": "epro.responses.timeline.change:change_in",
     },
 }
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from instruments.alerts import AlertRule
+from instruments.attention import AttentionRule
 from instruments.highlights import Highlight
 from instruments.items import Item, Option
 from instruments.marks import Mark
@@ -78,6 +79,8 @@ class Instrument:
     loinc: str = ""
     patient_scores: Mapping[str, Score] = field(default_factory=dict)
     """The scores as a wording pack titles them for the patient. Staff read `scores`."""
+    attention: Mapping[str, AttentionRule] = field(default_factory=dict)
+    """The rules that the definition writes, by score or item. `instruments.measures` adds the defaults."""
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

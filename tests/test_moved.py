@@ -78,7 +78,8 @@ def test_only_other_programs_pass_the_lock_by_the_ending_of_an_action():
 
 def test_no_file_uses_an_old_path_or_name():
     paths = [re.escape(old).replace(r"\.", "(?:[./]| import )") for old in moved.MODULES]
-    names = [old for _, old, _ in RENAMED if old not in ("go", "questionnaire", "READING", "Route", "Way")]
+    common_words = ("go", "questionnaire", "READING", "Route", "Way")
+    names = [old for _, old, new in RENAMED if old not in common_words and not new.endswith(f":{old}")]
     old = re.compile(rf"\b({'|'.join([*paths, *names])}|(?:Route|Way)(?=[(.`]))\b")
     texts = sources("epro", "instruments", "benchmarks", "scripts", "templates", "tests", "docs")
 

@@ -26,6 +26,7 @@ ALLOWED = _READINGS | frozenset(
         "study.unlocked",
         "alert.raised",
         "alert.acknowledged",
+        "attention.reviewed",
         "participant.erased",
         "participant.opted_out",
         "membership.set",

@@ -13,6 +13,7 @@ from epro.catalogue.models import Version
 from epro.errors import Refused
 from epro.queries import Prepared
 from instruments import library
+from instruments.definition import Instrument
 from instruments.loader import load_text
 
 
@@ -34,6 +35,13 @@ def current_version(key: str) -> Version:
     if not found:
         raise Refused(f"There is no instrument '{key}'. There are: {', '.join(instrument_keys())}.")
     return found[0]
+
+
+def definitions_of(key: str) -> list[Instrument]:
+    """Every version's definition, newest first. A built-in one counts even before it is published."""
+    versions, built_in = _newest_first(key), library.keys()
+    is_new = key in built_in and _digest(library.source(key)) not in {version.digest for version in versions}
+    return [*([library.load(key)] if is_new else []), *(version.instrument for version in versions)]
 
 
 @Prepared

@@ -6,13 +6,14 @@ import time
 from datetime import datetime, timedelta
 from functools import cache
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Prefetch
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.catalogue.versions import current_version
 from epro.jobs.mail.models import Mail
+from epro.jobs.turns import give_way
 from epro.outreach.emails import REDATED
 from epro.outreach.messages import queue_message
 from epro.outreach.models import Call, Letter, Message
@@ -37,9 +38,8 @@ def review_due(seconds: float = math.inf) -> None:
             except Exception:
                 logger.exception("Visit %d could not be reviewed", visit.pk)
                 _claim(visit, timetable.now + AFTER_A_FAULT)
-            # On SQLite, another process's writers look again now and then, and must find the lock free.
-            if len(visits) == BATCH and connection.vendor == "sqlite":
-                time.sleep(min(time.monotonic() - began, 0.1))
+            if len(visits) == BATCH:
+                give_way(began)
 
 
 def _due() -> list[Visit]:

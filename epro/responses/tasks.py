@@ -1,6 +1,8 @@
-from epro.jobs.registry import URGENT, job, periodic
+from epro.jobs.registry import HEAVY, URGENT, job, periodic
 from epro.responses.alerts.notices import remind_due
+from epro.responses.results.caseload import follow_rules
 from epro.responses.results.scoring import score_responses
+from epro.studies.models import Study
 
 # Short transactions: a patient whose row is locked, or who shares SQLite's one writer, hardly waits.
 BATCH = 200
@@ -16,3 +18,10 @@ def score_submitted(*, response_ids: list[int]) -> None:
 @periodic("alerts.remind", seconds=30, direct=True)
 def remind_of_alerts() -> None:
     remind_due()
+
+
+@periodic("caseload.check", seconds=300, queue=HEAVY)
+def check_caseloads() -> None:
+    """After an upgrade or a new definition, this has caseloads in order before anyone opens them."""
+    for study in Study.objects.all():
+        follow_rules(study)

@@ -3,13 +3,14 @@
 import time
 from datetime import timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM, Actor
 from epro.batching import batched
 from epro.jobs.queue import enqueue, report_progress
 from epro.jobs.registry import HEAVY, job
+from epro.jobs.turns import give_way
 from epro.studies.models import Study, Visit
 from epro.studies.models.visit import VisitQuerySet
 from epro.studies.participants.enrolment import held
@@ -58,7 +59,7 @@ def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None
             replan(actor=SYSTEM, participants=batch, reason=reason)
         done, last = done + len(batch), batch[-1].pk
         report_progress(done, max(done, total))
-        _give_way(began)
+        give_way(began)
 
 
 def review_study(study: Study, site_id: int | None = None) -> None:
@@ -75,18 +76,12 @@ def review_in_turns(*, study_id: int, site_id: int | None) -> None:
     for batch in batched(sorted(_unfinished(study_id, site_id).values_list("pk", flat=True))):
         began = time.monotonic()
         Visit.objects.filter(pk__in=batch).review_soon()
-        _give_way(began)
+        give_way(began)
 
 
 def _unfinished(study_id: int, site_id: int | None) -> VisitQuerySet:
     visits = Visit.objects.unfinished().filter(study=study_id).order_by()
     return visits if site_id is None else visits.filter(participant__site=site_id)
-
-
-def _give_way(began: float) -> None:
-    """Pauses on SQLite, where another process's writers look every tenth of a second and must find the lock free."""
-    if connection.vendor == "sqlite":
-        time.sleep(min(time.monotonic() - began, 0.15))
 
 
 def _discard_if_unused(actor: Actor, study: Study, timepoint_id: int | None) -> None:

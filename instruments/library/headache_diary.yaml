@@ -54,3 +54,9 @@ scores:
     note: 1 is relief and 0 is none. An attack that began with mild pain or none has no score.
     marks:
       - paper: Relief is a fall from moderate or severe pain to mild pain or none.
+
+attention:
+  - {of: pain_4h, answers: [3], chart: true}
+  - {of: pain_onset, better: lower, chart: true}
+  # Attacks differ, so one is not compared with another.
+  - {of: [improvement, relief], is_change: true}

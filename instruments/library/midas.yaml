@@ -71,3 +71,7 @@ scores:
       severe: {label: Severe disability, at_least: 21}
     marks:
       - paper: The sum of q1 to q5, all of which are needed, and the four bands. qa and qb are not scored.
+
+attention:
+  - {of: total, band: severe, change: 5, into_worse_band: true}
+  - {of: [qa, qb], better: lower}

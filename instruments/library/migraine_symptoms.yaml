@@ -89,3 +89,7 @@ scores:
     note: A higher score means more symptoms, or more bother from them.
     marks:
       - paper: The sum of the fifteen items, all of which are needed.
+
+attention:
+  - {of: total, change: 20}
+  - {of: [q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11, q12, q13, q14, q15], answers: [7]}

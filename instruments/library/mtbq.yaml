@@ -86,3 +86,7 @@ scores:
       - paper: “Does not apply” scores 0 and counts as answered.
       - paper: The four bands.
       - paper: For groups, report the median, the interquartile range and the share in each band, and not the mean.
+
+attention:
+  - {of: global_score, band: high, change: 10}
+  - {of: [q1, q2, q4, q5, q6, q7, q8, q11, q12, q13], answers: [4]}

@@ -91,3 +91,7 @@ scores:
       - paper: “Does not apply” scores 0 and counts as answered.
       - ours: The bands are those of the ten-item score.
       - paper: For groups, report the median, the interquartile range and the share in each band, and not the mean.
+
+attention:
+  - {of: global_score, band: high, change: 10}
+  - {of: [q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11, q12, q13], answers: [4]}

@@ -377,3 +377,13 @@ highlights:
       One dose: {expected: exp_g, outcome: out_g, importance: imp_g}
       No return of pain: {expected: exp_h, outcome: out_h, importance: imp_h}
       Ease of use: {expected: exp_i, outcome: out_i, importance: imp_i}
+
+attention:
+  - {of: raw_satisfaction, under: 4}
+  - {of: sat_global, at_most: 3}
+  - {of: total, change: 20}
+  - {of: [out_a, out_b, out_c, out_d, out_e, out_f, out_g, out_h, out_i], better: higher}
+  # Low expectations raise these, so they have no rule of their own.
+  - of:
+      [attribute_a, attribute_b, attribute_c, attribute_d, attribute_e,
+       attribute_f, attribute_g, attribute_h, attribute_i]

@@ -50,3 +50,6 @@ scores:
       improved: {label: Improved, over: 0}
     marks:
       - paper: The size of the change, with the sign of its direction, and the three groups.
+
+attention:
+  - {of: change, at_most: -2, is_change: true}

@@ -107,3 +107,13 @@ alerts:
 
 marks:
   - ours: Any answer above 0 to q9 raises a safety alert, and a total of 20 or more an ordinary one.
+
+attention:
+  - of: total
+    at_least: 15
+    change: 5
+    marks:
+      - paper: A change of 5 is two standard errors (Löwe and others, Medical Care, 2004;42:1194).
+      - ours: The level.
+  - {of: q9, at_least: 1}
+  - {of: q10, better: lower}

@@ -151,3 +151,8 @@ scores:
     marks:
       - ours: Without q1h, q2a, q2b and q2e, which the paper recommends dropping from future versions.
       - ours: Every item is needed.
+
+attention:
+  - {of: total, at_most: 45, change: 15}
+  # These would only repeat the total.
+  - {of: [total_13, total_11]}

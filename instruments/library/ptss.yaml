@@ -461,3 +461,13 @@ highlights:
   - kind: worst
     title: Side effects that bother most
     score: side_effects
+
+attention:
+  - {of: [q2, q3, q4], at_least: 7, change: 3, chart: true}
+  - {of: [medication_characteristics, efficacy, satisfaction], under: 40}
+  - {of: [medical_care, impact, side_effects], under: 40, change: 20}
+  - {of: information, change: 20}
+  - {of: [q34, q35, q36, q37, q38, q39, q40, q41, q42, q43, q44, q45], at_least: 4}
+  - {of: q58, at_least: 4}
+  - {of: [q1, q25, q27, q31, q32, q55, q56, q59, q60, q61_compare], better: lower}
+  - {of: [q26, q28, q29, q30, q33, q57], better: higher}

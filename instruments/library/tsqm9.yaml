@@ -135,3 +135,6 @@ scores:
     threshold: reliable_change
     threshold_note: *reliable
     marks: *marks
+
+attention:
+  - {of: [effectiveness, convenience, global_satisfaction], under: 40}

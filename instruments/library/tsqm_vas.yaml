@@ -158,3 +158,7 @@ scores:
     threshold: reliable_change
     threshold_note: *reliable
     marks: *marks
+
+attention:
+  - {of: [effectiveness, side_effects, convenience, global_satisfaction], under: 40}
+  - {of: q5, at_most: 25}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
 from instruments.loader.alerts import build_alerts
+from instruments.loader.attention import build_attention
 from instruments.loader.document import Place
 from instruments.loader.highlights import build_highlights
 from instruments.loader.items import Entry, build_item, build_options, open_groups
@@ -65,7 +66,11 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         score_order=tuple(scores),
         **{key: getattr(spec, key) for key in _TEXTS},
     )
-    return replace(instrument, alerts=build_alerts(spec.alerts, top / "alerts", instrument))
+    return replace(
+        instrument,
+        alerts=build_alerts(spec.alerts, top / "alerts", instrument),
+        attention=build_attention(spec.attention, top / "attention", instrument),
+    )
 
 
 def _part_specs(spec: InstrumentSpec, top: Place) -> dict[str, tuple[PartSpec, Place]]:

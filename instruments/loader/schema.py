@@ -47,6 +47,10 @@ def _label_alone(value: Any) -> Any:
     return {"label": value} if isinstance(value, str) else value
 
 
+def _alone_or_listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 Number = Annotated[Exact, PlainValidator(_number)]
 Value = Annotated[Exact | None, PlainValidator(lambda text: None if text == "blank" else _number(text))]
 Text = Annotated[str, Field(min_length=1)]
@@ -162,6 +166,22 @@ class AlertSpec(Spec):
     safety: bool = False
 
 
+class AttentionSpec(Spec):
+    of: Annotated[list[Id], BeforeValidator(_alone_or_listed), Field(min_length=1)]
+    at_least: Number | None = None
+    over: Number | None = None
+    at_most: Number | None = None
+    under: Number | None = None
+    band: Key | None = None
+    answers: list[Id] = []
+    change: Number | None = None
+    into_worse_band: bool = False
+    is_change: bool = False
+    better: Literal["higher", "lower"] | None = None
+    chart: bool = False
+    marks: Marks = []
+
+
 class RightsSpec(Spec):
     owner: str = ""
     contact: str = ""
@@ -199,3 +219,4 @@ class InstrumentSpec(Spec):
     scores: dict[Id, ScoreSpec] = {}
     highlights: list[HighlightSpec] = []
     alerts: dict[Key, AlertSpec] = {}
+    attention: list[AttentionSpec] = []

@@ -4,10 +4,12 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
+from epro.responses.results.caseload import update_caseload
 from epro.studies.schedule.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.record_address import record_url
@@ -24,7 +26,9 @@ def rescheduling(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     form = WindowForm(posted(request), initial=initial)
     if form.is_valid():
         with refusals_on(form):
-            reschedule(actor=access.actor, visit=visit, **form.cleaned_data)
+            with transaction.atomic():
+                reschedule(actor=access.actor, visit=visit, **form.cleaned_data)
+                update_caseload([person])  # a visit with some answers in may have changed places with another
             messages.success(request, f"{visit.name} has its new dates.")
             return redirect(record_url(person))
     title = f"Reschedule {visit.name} of {person.code}"

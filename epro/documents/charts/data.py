@@ -10,13 +10,14 @@ class Point:
     text: str
     """The value as the caller rounds it, so that a chart never disagrees with its table."""
     interval: tuple[float, float] | None = None
+    is_concerning: bool = False
 
 
 @dataclass(frozen=True)
 class Series:
     name: str
     points: Sequence[Point | None]
-    """One for each place along the chart. None is a gap, which the line does not cross."""
+    """There is one for each place along the chart. None is a gap, which the line does not cross."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Reference:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """The edge past which a value is concerning."""
+
+    label: str
+    value: float
+
+
+@dataclass(frozen=True)
 class Scale:
     low: float
     high: float
@@ -41,3 +50,4 @@ class Scale:
     """`higher` or `lower`."""
     bands: Sequence[Band] = ()
     reference: Reference | None = None
+    limit: Limit | None = None

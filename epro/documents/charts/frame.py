@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from django.utils.text import Truncator
 
 from epro.documents.charts.data import Scale
-from epro.documents.charts.svg import CHARACTER, INK, MUTED, RULE, element, joined, number, path, text
+from epro.documents.charts.svg import CHARACTER, DANGER, INK, MUTED, RULE, element, joined, number, path, text
 
 WIDTH, TOP, BOTTOM, LINE = 320, 26, 136, 15
 BAND_LABEL, BAND_CHARACTER = 23, 5.7
@@ -23,10 +23,9 @@ class Frame:
 
     @cached_property
     def ticks(self) -> list[float]:
-        """Both ends, and round numbers that do not crowd them."""
+        """The ticks are both ends, and round numbers that do not crowd them."""
         low, high = self.scale.low, self.scale.high
-        magnitude = 10 ** math.floor(math.log10((high - low) / 5))
-        step = next(each * magnitude for each in (1, 2, 5, 10) if (high - low) / (each * magnitude) <= 5)
+        step = round_step(high - low)
         inner = (index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1))
         return [low, *(tick for tick in inner if min(tick - low, high - tick) > (high - low) / 8), high]
 
@@ -65,6 +64,8 @@ class Frame:
         yield from (text(number(tick), self.left - 5, self.y(tick), "end") for tick in self.ticks)
         if reference:
             yield self._rules(reference.mean, stroke=MUTED, stroke_dasharray="2 3")
+        if limit := self.scale.limit:
+            yield self._rules(limit.value, stroke=DANGER, stroke_width=1.2, stroke_dasharray="5 3")
         if better := self.scale.better:
             tip, base = (3, 12) if better == "higher" else (12, 3)
             yield path((self.left, base), (self.left + 5, tip), (self.left + 10, base), fill=INK)
@@ -107,6 +108,12 @@ class Frame:
     def _rules(self, *values: float, **attributes: str | float) -> str:
         lines = (f"M{number(self.left)} {number(self.y(value))}H{number(self.right)}" for value in values)
         return element("path", d="".join(lines), **attributes)
+
+
+def round_step(span: float) -> float:
+    """The smallest round number that cuts the span into at most five."""
+    magnitude = 10.0 ** math.floor(math.log10(span / 5))
+    return next(each * magnitude for each in (1, 2, 5, 10) if span / (each * magnitude) <= 5)
 
 
 def frame_of(scale: Scale, labels: Sequence[str]) -> Frame:

@@ -9,7 +9,7 @@ WIDTH, HEIGHT, MARGIN = 120, 18, 9
 
 
 def gap_chart(*, title: str, ring: float, dot: float, scale: Scale) -> SafeString:
-    """Where the two are equal, the dot sits within the ring."""
+    """A ring and a dot on one line. Where the two are equal, the dot sits within the ring."""
     y = HEIGHT / 2
 
     def x(value: float) -> float:

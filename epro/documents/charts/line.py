@@ -1,6 +1,7 @@
-"""Values over visits, on a scale's full range so that a small change looks small."""
+"""Values over visits or over time."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from itertools import pairwise
 
 from django.utils.safestring import SafeString
@@ -8,7 +9,7 @@ from django.utils.text import Truncator
 
 from epro.documents.charts.data import Point, Scale, Series
 from epro.documents.charts.frame import LINE, SHADE, TOP, WIDTH, Frame, frame_of
-from epro.documents.charts.svg import CHARACTER, INK, MUTED, PAPER, element, image, number, path, text
+from epro.documents.charts.svg import CHARACTER, DANGER, INK, MUTED, PAPER, element, image, number, path, text
 
 # Series differ in dash and marker as well as colour; the cycles' lengths keep the pairs from repeating early.
 COLOURS = ("#0b5c70", "#a34a00", "#5b3a8c", "#17663d")
@@ -34,13 +35,39 @@ def line_chart(*, title: str, labels: Sequence[str], series: Sequence[Series], s
         drawn += _series(frame, each, index, shift)
     if len(series) == 1:
         drawn += _values(frame, series[0])
-    legend = list(_legend(scale, series))
+    return _finished(frame, drawn, title, series, _description(labels, series, scale))
+
+
+def time_chart(*, title: str, days: Sequence[date], series: Sequence[Series], scale: Scale) -> SafeString:
+    """A dot for each value, placed by its day. The dots are not joined, as nothing is known of the days between."""
+    first, span = min(days), (max(days) - min(days)).days
+    marked = [first + timedelta(days=span * step // 3) for step in range(4)] if span > 2 else sorted({first, max(days)})
+    frame = frame_of(scale, [f"{day.day} {day:%b %Y}" for day in marked])
+    left, width = frame.x(0), frame.x(len(marked) - 1) - frame.x(0)
+    drawn = [frame.drawing]
+    for index, each in enumerate(series):
+        for day, point in zip(days, each.points, strict=True):
+            if point:
+                x, y = left + width * (day - first).days / (span or 1), frame.y(point.value)
+                y += 5 * (index - (len(series) - 1) / 2)  # so that equal values do not hide one another
+                drawn += [_marker(index, x, y), *[ring(x, y)] * point.is_concerning]
+    labels = [f"{day.day} {day:%b %Y}" for day in days]
+    return _finished(frame, drawn, title, series, _description(labels, series, scale))
+
+
+def ring(x: float, y: float) -> str:
+    """The mark around a concerning value."""
+    return element("circle", cx=x, cy=y, r=8, fill="none", stroke=DANGER, stroke_width=1.8)
+
+
+def _finished(frame: Frame, drawn: list[str], title: str, series: Sequence[Series], description: str) -> SafeString:
+    legend = list(_legend(frame.scale, series))
     for row, (sample, name) in enumerate(legend):
         caption = text(Truncator(name).chars(int((WIDTH - frame.left - 30) / CHARACTER)), 30, 0, font_size=12)
         place = f"translate({number(frame.left)} {number(frame.height + (LINE + 2) * (row + 0.5))})"
         drawn.append(element("g", *sample, caption, transform=place))
     height = frame.height + (LINE + 2) * len(legend)
-    return image(drawn, title=title, description=_description(labels, series, scale), width=WIDTH, height=height)
+    return image(drawn, title=title, description=description, width=WIDTH, height=height)
 
 
 def _series(frame: Frame, series: Series, index: int, shift: float) -> Iterator[str]:
@@ -53,6 +80,8 @@ def _series(frame: Frame, series: Series, index: int, shift: float) -> Iterator[
                 corners = (x - 3, low), (x + 3, low), (x, low), (x, high), (x - 3, high), (x + 3, high)
                 yield path(*corners, fill="none", stroke=COLOURS[index % len(COLOURS)], stroke_width=1.2)
             yield _marker(index, *place)
+            if point.is_concerning:
+                yield ring(*place)
 
 
 def _stroke(index: int, start: tuple[float, float], end: tuple[float, float]) -> str:
@@ -76,13 +105,16 @@ def _values(frame: Frame, series: Series) -> Iterator[str]:
         y, half = frame.y(point.value), len(point.text) * CHARACTER / 2 + 1
         beside = half + 3 if point.interval else 0  # clear of the interval's line
         x = min(max(frame.x(at) + beside, frame.left + half), frame.right - half)
-        yield text(point.text, x, y + 14 if y < TOP + 16 else y - 14, "middle", fill=INK, font_weight="bold")
+        yield text(point.text, x, y + 17 if y < TOP + 19 else y - 17, "middle", fill=INK, font_weight="bold")
 
 
 def _legend(scale: Scale, series: Sequence[Series]) -> Iterator[tuple[list[str], str]]:
     if len(series) > 1:
         for index, each in enumerate(series):
             yield [_stroke(index, (0, 0), (24, 0)), _marker(index, 12, 0)], each.name
+    if scale.limit:
+        edge = path((0, 0), (24, 0), stroke=DANGER, stroke_width=1.2, stroke_dasharray="5 3")
+        yield [edge, ring(12, 0)], scale.limit.label
     if scale.reference:
         shade = element("rect", y=-6, width=24, height=12, fill=SHADE)
         mean = path((0, 0), (24, 0), stroke=MUTED, stroke_dasharray="2 3")
@@ -96,6 +128,8 @@ def _description(labels: Sequence[str], series: Sequence[Series], scale: Scale) 
         values = "; ".join(f"{label}: {_spoken(point)}" for label, point in zip(labels, each.points, strict=True))
         sentences.append(f"{each.name}. {values}." if len(series) > 1 else f"{values}.")
     sentences += (f"{band.label}: {number(band.low)} to {number(band.high)}." for band in scale.bands)
+    if scale.limit:
+        sentences.append(f"{scale.limit.label}.")
     if reference := scale.reference:
         sentences.append(f"{reference.label}: mean {number(reference.mean)}, SD {number(reference.sd)}.")
     return " ".join(sentences)
@@ -104,4 +138,6 @@ def _description(labels: Sequence[str], series: Sequence[Series], scale: Scale) 
 def _spoken(point: Point | None) -> str:
     if point is None:
         return "no value"
+    if point.is_concerning:
+        return f"{point.text} (concerning)"
     return f"{point.text} ({' to '.join(map(number, point.interval))})" if point.interval else point.text

@@ -13,7 +13,7 @@ WIDTH, HEIGHT, MARGIN = 72, 28, 4
 
 
 def spark_line(title: str, points: Sequence[Point], low: float, high: float) -> SafeString:
-    """In a box that runs from `low` to `high`, evenly spaced, with a dot on the latest."""
+    """The line is in a box that runs from `low` to `high`, evenly spaced, with a dot on the latest."""
     if len(points) < 2:
         raise ValueError("A trend line needs at least two points.")
     step = (WIDTH - 2 * MARGIN) / (len(points) - 1)

@@ -6,13 +6,14 @@ from html import escape
 from django.utils.safestring import SafeString
 
 INK, MUTED, RULE, PAPER = "#17272e", "#4a5c64", "#c5d1d5", "#fff"
+DANGER = "#ad2218"
 FONT_SIZE = 13
 # Text cannot be measured without its font; this is a generous average.
 CHARACTER = 7
 
 
 def number(value: float) -> str:
-    """Never localised: a decimal comma would split a coordinate in two."""
+    """The number is never localised: a decimal comma would split a coordinate in two."""
     return f"{value:.2f}".rstrip("0").rstrip(".")
 
 
@@ -30,7 +31,7 @@ def joined(children: Iterable[str]) -> SafeString:
 
 
 def text(content: str, x: float, y: float, anchor: str = "start", **attributes: str | float) -> SafeString:
-    """Centred vertically on `y`."""
+    """A line of text, centred vertically on `y`."""
     return element("text", content, x=x, y=y + FONT_SIZE * 0.35, text_anchor=anchor, **attributes)
 
 

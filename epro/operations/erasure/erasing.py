@@ -47,6 +47,7 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     reindex(participant)
     participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
     participant.alerts.exclude(note="").update(note=NOTE)
+    participant.reviews.exclude(note="").update(note=NOTE)
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
     uploads.defer("content").delete()

@@ -53,6 +53,7 @@ def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
         "letters": [_approach(each, "printed_at") for each in letters],
         "calls": [_approach(each, "made_at", "outcome", "note") for each in calls],
         "alerts": [_some(each, "title", "raised_at", "acknowledged_at", "note") for each in participant.alerts.all()],
+        "reviews": [_some(each, "at", "note") for each in participant.reviews.all()],
         "trail": [asdict(line) for line in lines],
     }
 

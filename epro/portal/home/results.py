@@ -7,8 +7,10 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from epro.responses.models import Response
-from epro.responses.results.caseload import same_scale
-from epro.responses.results.presenters import change_in, shown_score
+from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.order import place_of
+from epro.responses.timeline.reasons import number_text
+from epro.responses.timeline.tracks import Comparison, Timeline, Track
 from epro.studies.models import Participant
 from instruments.definition import Score
 from instruments.numbers import written
@@ -25,44 +27,41 @@ class Results:
 
 
 def latest_results(participant: Participant) -> list[Results]:
-    responses = participant.responses.with_definition().submitted().exclude(visit=None).prefetch_related("scores")
-    histories: dict[str, list[Response]] = {}
-    for response in responses.order_by("-completed_on", "-submitted_at"):
-        histories.setdefault(response.instrument, []).append(response)
-    return [results for history in histories.values() if (results := _results(*history)).scores]
+    timelines = [each for each in timelines_of([participant])[participant.pk] if not each.is_diary]
+    timelines.sort(key=lambda timeline: place_of(timeline.latest), reverse=True)
+    return [results for timeline in timelines if (results := _results(timeline)).scores]
 
 
-def _results(latest: Response, *earlier: Response) -> Results:
+def _results(timeline: Timeline) -> Results:
+    latest = timeline.latest
     instrument = latest.definition
-    stored = {score.key for score in latest.scores.all()}
-    scales = [
-        scale
+    scores = [
+        (scale.title, _sentences(scale, track, latest))
         for scale in (instrument.patient_scores or instrument.scores).values()
-        if not scale.supplementary and (scale.id in stored if latest.scored_at else scale.headline)
+        if not scale.supplementary and (latest.scored_at or scale.headline)
+        if (track := timeline.track(scale.id)) and track.at(latest)
     ]
-    # Scores about another medication, or in other words, are not comparable.
-    alike = [each for each in earlier if (each.attributes, each.pack_id) == (latest.attributes, latest.pack_id)]
-    scores = [(scale.title, _sentences(scale, latest, alike)) for scale in scales]
     return Results(fill(instrument.patient_title, latest.attributes), latest.language, latest.completed_on, scores)
 
 
-def _sentences(scale: Score, latest: Response, earlier: list[Response]) -> list[str]:
+def _sentences(scale: Score, track: Track, latest: Response) -> list[str]:
     if latest.scored_at is None:
         return [_("This is still being worked out. Please look again in a minute.")]
-    now = shown_score(latest, scale.id)
+    now = track.readings[-1]
     if now.value is None:
         return [_("This could not be worked out from your answers.")]
-    sentences = [_standing(scale, now.text)]
+    sentences = [_standing(scale, number_text(track.measure, now.value))]
     if scale.better:
         sentences.append(_("Higher is better.") if scale.better == "higher" else _("Lower is better."))
-    band_id = next(score.band for score in latest.scores.all() if score.key == scale.id)
-    if label := next((band.label for band in scale.bands if band.id == band_id), ""):
+    if label := next((band.label for band in scale.bands if band.id == now.band), ""):
         sentences.append(_("It is in the range called “%(band)s”.") % {"band": label})
-    for response in earlier:
-        before, then = shown_score(response, scale.id), response.definition.scores.get(scale.id)
-        if before.value is not None and response.completed_on and then and same_scale(then, scale):
-            values = {"day": date_format(response.completed_on, _("j F Y")), "score": before.text}
-            return [*sentences, _("On %(day)s it was %(score)s.") % values, *_change(scale, before.value, now.value)]
+    # Staff are cautioned when a score is about another medication, or in other words. A patient is not shown it.
+    if track.comparisons and (since := track.comparisons[-1]).is_like_for_like:
+        before, day = number_text(track.measure, since.before.value), since.before.response.completed_on
+        # With the dates the wrong way round, "since then" would be untrue.
+        if day and not since.is_dated_backwards:
+            values = {"day": date_format(day, _("j F Y")), "score": before}
+            sentences += [_("On %(day)s it was %(score)s.") % values, *_change(since)]
     return sentences
 
 
@@ -73,8 +72,8 @@ def _standing(scale: Score, text: str) -> str:
     return _("Your score is %(score)s, on a scale from %(least)s to %(most)s.") % values
 
 
-def _change(scale: Score, before: float, after: float) -> list[str]:
-    change = change_in(scale, before, after)
+def _change(comparison: Comparison) -> list[str]:
+    change = comparison.change
     if change.beyond_error is None or not change.direction:
         return []
     if not change.beyond_error:

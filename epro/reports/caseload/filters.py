@@ -1,6 +1,6 @@
 """Narrowing the caseload."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from django import forms
@@ -12,6 +12,7 @@ from epro.studies.models import Participant
 from epro.studies.participants.search import Search
 from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.staff.access import Access
+from instruments.definition import Instrument
 
 Choices = list[tuple[str, str]]
 
@@ -25,7 +26,7 @@ class Scope:
     search: Search | None
 
     def q(self, via: str = "", *, everyone: bool = False) -> Q:
-        """For rows that reach a participant by the prefix `via`. A search also finds those who have left."""
+        """The filter for rows that reach a participant by the prefix `via`. A search also finds those who have left."""
         found = Q() if self.site_ids is None else Q(**{f"{via}site__in": self.site_ids})
         if self.search:
             return found & self.search.q(via)
@@ -42,13 +43,15 @@ class CaseloadFilter(forms.Form):
         sites = [(each.study.name, [(str(site.pk), site.name) for site in each.sites()]) for each in accesses]
         self._offer("study", "All studies", [(each.study.key, each.study.name) for each in accesses])
         self._offer("site", "All sites", sites[0][1] if len(sites) == 1 else sites)
-        self._offer("band", "Any band", list(dict(_bands(accesses)).items()))
+        self.instruments = {each.study: instruments_of(each.study) for each in accesses}
+        given = (instrument for instruments in self.instruments.values() for instrument in instruments)
+        self._offer("band", "Any band", list(dict(_bands(given)).items()))
 
     def _offer(self, name: str, anything: str, choices: Sequence[tuple[str, str | Choices]]) -> None:
         self.fields[name] = forms.ChoiceField(choices=[("", anything), *choices], required=False)
 
     def shown_fields(self) -> list[forms.BoundField]:
-        """Without those that offer no choice, unless the address has a wrong value for one."""
+        """The fields to show leave out any that offers no choice, unless the address has a wrong value for one."""
         options = {name: len(list(self[name].subwidgets)) - 1 for name in ("study", "site", "band")}
         return [self["q"], *(self[name] for name in self.fields if options.get(name, 0) > 1 or name in self.errors)]
 
@@ -60,8 +63,8 @@ class CaseloadFilter(forms.Form):
                 yield Scope(access.study.pk, frozenset({int(site)}) if site else access.site_ids, search)
 
 
-def _bands(accesses: Sequence[Access]) -> Iterator[tuple[str, Choices]]:
-    for instrument in (each for access in accesses for each in instruments_of(access.study)):
+def _bands(instruments: Iterable[Instrument]) -> Iterator[tuple[str, Choices]]:
+    for instrument in instruments:
         for score in headlines_among(instrument.scores.values()):
             if bands := [(band_key(instrument, score, band.id), band.label) for band in score.bands]:
                 yield f"{instrument.short_title}: {score.title}", bands

@@ -25,7 +25,7 @@ def ordered(scopes: Iterable[Scope], band: str, limit: int) -> list[int]:
 
 
 def _alerted(scope: Scope, band: str, limit: int) -> Iterator[Place]:
-    """Safety first, then the longest wait. An alert outlasts a withdrawal."""
+    """Safety alerts come first, then the longest wait. An alert outlasts a withdrawal."""
     alerts = Alert.objects.open().filter(scope.q("participant__", everyone=True), study=scope.study_id)
     if band:
         alerts = alerts.filter(Exists(CaseloadEntry.objects.filter(participant=OuterRef("participant"), band=band)))
@@ -37,17 +37,17 @@ def _alerted(scope: Scope, band: str, limit: int) -> Iterator[Place]:
 
 
 def _scored(scope: Scope, band: str, limit: int) -> Iterator[Place]:
-    """Worsening first, then the most recently answered."""
+    """Those who need most attention come first, and among equals the most recently answered."""
     rows = CaseloadEntry.objects.filter(
         scope.q("participant__"), ~_has_alert("participant"), study=scope.study_id, band=band
     )
-    rows = rows.order_by("-worsening", "-answered_on", "participant")
-    for worsening, day, pk in rows.values_list("worsening", "answered_on", "participant")[:limit]:
-        yield (not worsening, -day.toordinal()), pk
+    rows = rows.order_by("-need", "-answered_on", "participant")
+    for need, day, pk in rows.values_list("need", "answered_on", "participant")[:limit]:
+        yield (-need, -day.toordinal()), pk
 
 
 def _unscored(scope: Scope, band: str, limit: int) -> Iterator[Place]:
-    """In the order of their enrolment."""
+    """Those with no result come in the order of their enrolment."""
     if not band:
         scored = Exists(CaseloadEntry.objects.filter(participant=OuterRef("pk")))
         rows = Participant.objects.filter(scope.q(), ~scored, ~_has_alert("pk"), study=scope.study_id)

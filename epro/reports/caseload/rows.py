@@ -1,16 +1,19 @@
 """What each row of the caseload says."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
 
 from epro.documents.charts import Point
 from epro.documents.charts.spark import spark_line
-from epro.responses.models import Alert
-from epro.responses.results.caseload import Reading, ScoreHistory, score_histories_of
-from epro.responses.results.presenters import signed
-from epro.studies.models import Participant, Visit
+from epro.responses.models import Alert, Review
+from epro.responses.results.caseload import reviews_of
+from epro.responses.timeline.attention import Concern, concerns_of, unscorable
+from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.reasons import Reason, listed, number_text, occasion_of, reasons_for
+from epro.responses.timeline.reviews import covering, unreviewed
+from epro.responses.timeline.tracks import Timeline, Track
+from epro.studies.models import Participant
 
 TREND_POINTS = 12
 
@@ -22,6 +25,9 @@ class Latest:
     band: str
     trend: str
     is_worsening: bool
+    is_concerning: bool = False
+    """Whether it is at a concerning level, or has got worse."""
+    better: str | None = None
 
 
 @dataclass(frozen=True)
@@ -30,75 +36,89 @@ class Row:
     alerts: list[Alert]
     worsening: list[str]
     otherwise: str
-    """What to say when there is no alert and nothing is worsening."""
+    """What to say when nothing needs attention."""
     scores: list[tuple[str, list[Latest]]]
-    """By instrument."""
+    """The headline scores, by instrument."""
     answered_on: date | None
     on_stand_in: set[str]
     """The instruments that were answered in stand-in wording."""
+    reasons: list[Reason] = field(default_factory=list)
+    """The reasons for attention that nobody has yet reviewed."""
+    reviewed: list[Reason] = field(default_factory=list)
+    review: Review | None = None
+    gaps: list[str] = field(default_factory=list)
+    """What is not scorable, or is still being scored."""
+
+    @property
+    def shown_keys(self) -> str:
+        return " ".join(concern.key for reason in self.reasons for concern in reason.concerns)
 
 
 def rows_of(ids: Sequence[int]) -> list[Row]:
     participants = Participant.objects.select_related("study", "site", "contact").in_bulk(ids)
-    histories = score_histories_of(ids)
-    firsts = {history.first.visit_id for each in histories.values() for history in each if history.first.visit_id}
-    visits = {visit.pk: visit.name for visit in Visit.objects.filter(pk__in=firsts).select_related("timepoint")}
+    timelines, reviews = timelines_of(participants.values()), reviews_of(ids)
     alerts = list(Alert.objects.open().filter(participant__in=ids))
     return [
-        Row(
-            participants[pk],
-            [alert for alert in alerts if alert.participant_id == pk],
-            [_why(history, visits) for history in histories[pk] if history.is_worsening],
-            _otherwise(histories[pk]),
-            [
-                (title, [_latest(history) for history in group])
-                for title, group in groupby(histories[pk], lambda history: history.instrument.short_title)
-            ],
-            max((history.latest.day for history in histories[pk]), default=None),
-            {
-                each.instrument.short_title
-                for each in histories[pk]
-                if "stand-in" in (each.first.wording, each.latest.wording)
-            },
-        )
+        _row(participants[pk], timelines[pk], [each for each in alerts if each.participant_id == pk], reviews[pk])
         for pk in ids
     ]
 
 
-def _why(history: ScoreHistory, visits: dict[int, str]) -> str:
-    first, latest = history.first, history.latest
-    since = visits[first.visit_id] if first.visit_id else "the first entry"
-    grounds = []
-    if history.changed_band:
-        grounds.append(f"from {_band(history, first)} to {_band(history, latest)}")
-    if history.change and history.change.beyond_error:
-        grounds.append("beyond measurement error")
-    amount = history.change.text if history.change else ""
-    title = " ".join(dict.fromkeys([history.instrument.short_title, history.score.title]))
-    return f"{title}: {amount} since {since}, {', '.join(grounds)}"
+def _row(participant: Participant, timelines: Sequence[Timeline], alerts: list[Alert], reviews: list[Review]) -> Row:
+    concerns = concerns_of(timelines)
+    waiting = unreviewed(concerns, reviews)
+    responses = [response for timeline in timelines for response in timeline.responses]
+    return Row(
+        participant,
+        alerts,
+        worsening=[str(reason) for reason in reasons_for([each for each in concerns if each.worsening])],
+        otherwise=_otherwise(timelines),
+        scores=[
+            (timeline.instrument.short_title, shown)
+            for timeline in timelines
+            if (shown := [_latest(track, concerns) for track in timeline.headlines])
+        ],
+        answered_on=max((each.completed_on for each in responses if each.completed_on), default=None),
+        on_stand_in={each.definition.short_title for each in responses if each.wording == "stand-in"},
+        reasons=reasons_for(waiting),
+        reviewed=reasons_for([each for each in concerns if each not in waiting]),
+        review=next(reversed(covering(concerns, reviews)), None),
+        gaps=list(_gaps(timelines)),
+    )
 
 
-def _otherwise(histories: Sequence[ScoreHistory]) -> str:
-    """Never "stable": for many scores nobody knows how large a change must be to be real."""
-    changes = [history.change for history in histories if history.change]
-    worse = [change for change in changes if change.direction == "worse"]
-    if not changes:
-        return "One score so far" if histories else "No scores yet"
-    if any(change.beyond_error is None for change in worse):
-        return "A score is worse; its measurement error is not known"
-    return "Worse only within measurement error" if worse else "No score is worse"
+def _gaps(timelines: Sequence[Timeline]) -> Iterator[str]:
+    for timeline in timelines:
+        title = timeline.instrument.short_title
+        if any(each.scored_at is None for each in timeline.responses):
+            yield f"{title} is being scored"
+        elif readings := list(unscorable([timeline])):
+            some = f" {listed([each.measure.title for each in readings])}" * (len(readings) < len(timeline.headlines))
+            yield f"{title}{some}: not scorable at {occasion_of(readings[0].response)}"
 
 
-def _latest(history: ScoreHistory) -> Latest:
-    score = history.score
-    points = [Point(each.value, signed(each.value, score.decimals).removeprefix("+")) for each in history.readings]
-    points = points[-TREND_POINTS:]
-    low = min(point.value for point in points) if score.min is None else score.min
-    high = max(point.value for point in points) if score.max is None else score.max
-    title = f"{score.title} over time" + (f"; {score.better} is better" if score.better else "")
-    trend = spark_line(title, points, low, high) if len(points) > 1 else ""
-    return Latest(score.title, points[-1].text, _band(history, history.latest), trend, history.is_worsening)
+def _otherwise(timelines: Sequence[Timeline]) -> str:
+    """The words never say "stable" or "well": a rule that is not met shows neither."""
+    if not timelines:
+        return "No scores yet"
+    tracks = [track for timeline in timelines for track in timeline.ruled]
+    if not tracks:
+        awaited = any(part.baseline for each in timelines for part in each.instrument.parts)
+        return "Awaits the follow-up" if awaited else "Answered; no attention rule is set"
+    return "No attention rule is met" if all(each.readings[-1].response.scored_at for each in tracks) else ""
 
 
-def _band(history: ScoreHistory, reading: Reading) -> str:
-    return next((band.label for band in history.score.bands if band.id == reading.band), reading.band)
+def _latest(track: Track, concerns: Sequence[Concern]) -> Latest:
+    measure, last = track.measure, track.readings[-1]
+    concern = next((each for each in concerns if each.track is track), None)
+    points = [Point(each.value, number_text(measure, each.value)) for each in track.known][-TREND_POINTS:]
+    trend = ""
+    if len(points) > 1:
+        spread = [*(measure.usual_ends or ()), *(point.value for point in points)]
+        title = f"{measure.title} over time" + (f"; {measure.better} is better" if measure.better else "")
+        trend = spark_line(title, points, min(spread), max(spread))
+    # An older score in this place would pass for the latest.
+    text = points[-1].text if last.value is not None else "Not scorable" if last.response.scored_at else "Being scored"
+    bands = measure.score.bands if measure.score else ()
+    band = next((each.label for each in bands if each.id == last.band), "")
+    return Latest(measure.title, text, band, trend, bool(concern and concern.worsening), bool(concern), measure.better)

@@ -10,6 +10,7 @@ from epro.reports.caseload.filters import CaseloadFilter
 from epro.reports.caseload.order import ordered
 from epro.reports.caseload.rows import rows_of
 from epro.reports.summary.notes import STAND_IN
+from epro.responses.results.caseload import follow_rules
 from epro.studies.staff.access import Permission, accesses_of
 
 PAGE = 25
@@ -23,6 +24,10 @@ def caseload(request: HttpRequest) -> HttpResponse:
     context: dict[str, object] = {"accesses": accesses, "filters": filters}
     if filters.is_valid():
         page = filters.cleaned_data["page"] or 1
+        context["reordering"] = [
+            study for study, given in filters.instruments.items() if not follow_rules(study, given)
+        ]
+        context["reviewing"] = {access.study.pk for access in accesses if access.can(Permission.ACKNOWLEDGE)}
         # One more than fits tells us whether there is a next page, so nobody is counted.
         ids = ordered(filters.scopes(), filters.cleaned_data.get("band", ""), page * PAGE + 1)[(page - 1) * PAGE :]
         rows = rows_of(ids[:PAGE])

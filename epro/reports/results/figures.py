@@ -7,7 +7,8 @@ from epro.documents.charts import Point, Scale, Series, line_chart
 from epro.reports.results.averages import mean_of, median_of
 from epro.reports.results.samples import Occasion, Sample, Samples
 from epro.reports.summary.charts import scale_of
-from epro.responses.results.presenters import shown_range, signed
+from epro.responses.results.presenters import shown_range
+from epro.responses.timeline.change import signed
 from instruments.definition import Band, Score
 from instruments.rounding import display
 

@@ -10,7 +10,7 @@ from django.db.models import Count, IntegerField, Value
 
 from epro.catalogue.models import Version
 from epro.responses.models.response import ResponseQuerySet
-from epro.responses.results.caseload import same_scale
+from epro.responses.timeline.change import same_scale
 from instruments.definition import Instrument
 
 # A timepoint's id and which of its repeats. A diary's entries have neither.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.paginator import Page, Paginator
+from django.db.models import F
 from django.http import Http404
 from django.utils import timezone
 from django.utils.text import Truncator
@@ -12,11 +13,13 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper, render_document
 from epro.documents.printer import printer
+from epro.reports.summary.brief import one_sheet, plain_text
 from epro.reports.summary.diaries import DiaryEntry, entries_of
 from epro.reports.summary.person import Summary, summarise
 from epro.responses.models import Response
 from epro.studies.models import Participant
 from epro.studies.staff.access import Access, Permission, require
+from epro.web.dates import shown_time
 from instruments.definition import Instrument, Score
 
 ENTRIES_A_PAGE = 50
@@ -39,7 +42,8 @@ def view_summary(*, actor: Actor, participant: Participant) -> Summary:
 
 def view_diary(*, actor: Actor, participant: Participant, instrument: str, page: str | None) -> DiaryPage:
     access = require(actor, Permission.READ, participant)
-    rows = participant.responses.filter(visit=None, instrument=instrument).with_definition().order_by("-occurrence")
+    rows = participant.responses.filter(visit=None, instrument=instrument).with_definition()
+    rows = rows.order_by(F("completed_on").desc(nulls_first=True), "-occurrence")
     shown = Paginator(rows.prefetch_related("scores"), ENTRIES_A_PAGE).get_page(page)
     if not (responses := list(shown)):
         raise Http404
@@ -51,19 +55,39 @@ def view_diary(*, actor: Actor, participant: Participant, instrument: str, page:
 
 
 def print_summary(*, actor: Actor, participant: Participant, paper: Paper = Paper.A4) -> bytes:
-    """Call it outside a transaction: on SQLite, one held while printing would keep patients waiting."""
+    """The whole summary. Call it outside a transaction: on SQLite, one held while printing keeps patients waiting."""
     access = require(actor, Permission.READ, participant)
     pdf = printer.print(summary_document(participant, access, paper)).pdf
     record(actor, reading("summary.printed", participant, access, paper=paper))
     return pdf
 
 
-def summary_document(participant: Participant, access: Access, paper: Paper, **context: Any) -> str:
+def print_one_page(*, actor: Actor, participant: Participant, paper: Paper = Paper.A4) -> bytes:
+    """The summary on one sheet, for the notes. Like `print_summary`, it is called outside a transaction."""
+    access = require(actor, Permission.READ, participant)
     summary = summarise(participant, access)
+    html = _document("reports/summary/one_page.html", participant, summary, paper, sheet=one_sheet(summary))
+    pdf = printer.print(html).pdf
+    record(actor, reading("summary.printed", participant, access, paper=paper, pages=1))
+    return pdf
+
+
+def view_text(*, actor: Actor, participant: Participant) -> str:
+    """The summary as plain text, for the notes."""
+    summary = view_summary(actor=actor, participant=participant)
+    text = plain_text(summary, shown_time(timezone.localtime(timezone=participant.zone)))
+    return f"SYNTHETIC DATA: not a real person\n{text}" if participant.study.synthetic else text
+
+
+def summary_document(participant: Participant, access: Access, paper: Paper, **context: Any) -> str:
+    return _document("reports/summary/pdf.html", participant, summarise(participant, access), paper, **context)
+
+
+def _document(template: str, participant: Participant, summary: Summary, paper: Paper, **context: Any) -> str:
     # Shortened so that the page's margin holds them; the first page has both in full.
     name, study = Truncator(summary.name).chars(50), Truncator(summary.study).chars(100)
     return render_document(
-        "reports/summary/pdf.html",
+        template,
         {"summary": summary, **context},
         identification=" · ".join(filter(None, [summary.code, name, study])),
         made_at=timezone.localtime(timezone=participant.zone),

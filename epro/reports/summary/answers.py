@@ -61,7 +61,7 @@ def answer_tables(history: History, *, identify: bool) -> Iterator[AnswerTable]:
         for start in range(0, len(columns), COLUMNS):
             shown = list(columns[start : start + COLUMNS])
             rows = [
-                Row(_heading(cells[0].item, titles), cells[0].item, cells[0].question, cells)
+                Row(heading_of(cells[0].item, titles), cells[0].item, cells[0].question, cells)
                 for cells in zip(*(column.answers for column in shown), strict=True)
             ]
             yield AnswerTable(shown, rows)
@@ -79,7 +79,7 @@ def with_originals(responses: Sequence[Response], *, identify: bool) -> dict[int
     }
 
 
-def _heading(item: Item, titles: dict[str, str]) -> str:
+def heading_of(item: Item, titles: dict[str, str]) -> str:
     return ": ".join(dict.fromkeys(filter(None, [titles[item.part], item.heading])))
 
 

@@ -1,23 +1,27 @@
 """A diary may have hundreds of entries, so it is summed up by month, with only the latest in full."""
 
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
 
-from epro.documents.charts import Point, Series, line_chart
+from epro.documents.charts import Point, Series
+from epro.documents.charts.line import time_chart
 from epro.reports.summary.answers import when_given, with_originals
-from epro.reports.summary.charts import Chart, scale_of
+from epro.reports.summary.charts import Chart, axis_for, charted_items, point_of
 from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import cautions_of, notes_on
 from epro.responses.models import Response
-from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_score, signed
+from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_range, shown_score
+from epro.responses.timeline.change import signed
+from epro.responses.timeline.reasons import level_text
 from epro.web.dates import shown_date
 from instruments.definition import Instrument, Score
+from instruments.rounding import display
 
-MONTHS, LATEST = 12, 10
+MONTHS, LATEST, CHARTED = 12, 10, 60
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Diary:
     charts: list[Chart]
     entries: list[DiaryEntry]
     count: int
+    figures: Sequence[tuple[str, str]] = ()
+    """Each score or rule over all the entries, such as the share of attacks that were relieved."""
 
 
 def diary_of(history: History, *, identify: bool) -> Diary:
@@ -61,11 +67,12 @@ def diary_of(history: History, *, identify: bool) -> Diary:
     return Diary(
         instrument=history.instrument,
         sentence=_sentence(finished, len(history.occasions) - len(finished)),
-        cautions=list(cautions_of(history)),
+        cautions=list(cautions_of(history, identify=identify)),
         scores=scores,
         notes=notes_on(scores),
         months=months,
-        charts=[chart for index, score in enumerate(scores) if (chart := _chart(score, index, months))],
+        charts=list(_charts(history)),
+        figures=list(_figures(history)),
         entries=entries_of(history.responses[::-1][:LATEST], scores, identify=identify),
         count=len(history.responses),
     )
@@ -94,7 +101,7 @@ def _sentence(finished: Sequence[Occasion], unfinished: int) -> str:
 
 
 def _months(history: History, finished: Sequence[Occasion], scores: Sequence[Score]) -> list[Month]:
-    """The last twelve up to the latest entry, with any that had none."""
+    """The last twelve months up to the latest entry, with any that had none."""
     by_month: dict[date, list[Occasion]] = {}
     for each in finished:
         by_month.setdefault(each.due_on.replace(day=1), []).append(each)
@@ -115,12 +122,42 @@ def _average(score: Score, values: Sequence[float]) -> Average | None:
     if not values:
         return None
     value = statistics.median(values) if score.average == "median" else statistics.fmean(values)
+    if _is_yes_or_no(score, values):
+        return Average(Point(statistics.fmean(values), _percent(sum(values), len(values))), len(values))
     return Average(Point(value, signed(value, max(score.decimals, 1)).removeprefix("+")), len(values))
 
 
-def _chart(score: Score, index: int, months: Sequence[Month]) -> Chart | None:
-    points = [average.point if (average := month.averages[index]) else None for month in months]
-    if not ((scale := scale_of(score)) and any(points)):
-        return None
-    title, labels = f"{score.title}: monthly {score.average}", [month.name for month in months]
-    return Chart(title, line_chart(title=title, labels=labels, series=[Series(score.title, points)], scale=scale))
+def _is_yes_or_no(score: Score, values: Sequence[float]) -> bool:
+    return (score.min, score.max, score.decimals) == (0, 1, 0) and set(values) <= {0, 1}
+
+
+def _percent(part: float, whole: int) -> str:
+    return f"{display(100 * part / whole, 0)}%"
+
+
+def _figures(history: History) -> Iterator[tuple[str, str]]:
+    timeline = history.timeline
+    for track in timeline.tracks(timeline.measures) if timeline else ():
+        measure, score, values = track.measure, track.measure.score, [each.value for each in track.known]
+        entries = f"{len(values)} {'entry' if len(values) == 1 else 'entries'}"
+        if score and not score.supplementary and (average := _average(score, values)):
+            if _is_yes_or_no(score, values):
+                yield score.title, f"{int(sum(values))} of {entries} with a score ({average.point.text})"
+            else:
+                scale = f" ({shown_range(score)})" if shown_range(score) else ""
+                yield score.title, f"{score.average} {average.point.text} over {entries}{scale}"
+        if values and level_text(measure):
+            count = sum(each.is_concerning for each in track.known)
+            yield f"{measure.title}, {level_text(measure)}", f"{count} of {entries} ({_percent(count, len(values))})"
+
+
+def _charts(history: History) -> Iterator[Chart]:
+    """A chart over time of the latest entries, for the charted items and for each headline score."""
+    if (timeline := history.timeline) is None:
+        return
+    entries = [(each, each.completed_on) for each in timeline.responses[-CHARTED:] if each.completed_on]
+    for tracks in [*charted_items(history), *([track] for track in timeline.headlines)]:
+        series = [Series(track.measure.title, [point_of(track.at(each)) for each, _ in entries]) for track in tracks]
+        if any(sum(map(bool, each.points)) > 1 for each in series) and (scale := axis_for(tracks)):
+            title = ", ".join(each.name for each in series)
+            yield Chart(title, time_chart(title=title, days=[day for _, day in entries], series=series, scale=scale))

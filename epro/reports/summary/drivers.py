@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from epro.responses.models import Response
 from epro.responses.results.presenters import ShownAnswer, shown_answers
+from epro.responses.timeline.tracks import asked_alike
 from instruments.definition import Score
 
 NAMED = 3
@@ -11,7 +12,7 @@ NAMED = 3
 
 def drivers_of(score: Score, before: Response, after: Response, amount: float, *, identify: bool) -> Iterator[str]:
     """Answers are compared by what they count for in the score, so a reversed item pushes the right way."""
-    if before.version_id != after.version_id or not amount:
+    if not asked_alike(before, after) or not amount:
         return
     old, new = before.flow().answers, after.flow().answers
     was, now = score.item_values(old), score.item_values(new)

@@ -12,6 +12,8 @@ from instruments.definition import Item
 from instruments.highlights import Compare, Pair, Worst
 
 NAMED = 3
+# An outcome in this share of its scale, from the worst end, is poor.
+POOR = 0.4
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Comparison:
     """Importance, expectation and outcome. None has not been asked."""
     verdict: str
     svg: str
+    is_poor: bool = False
+    """Whether the outcome is in the worse part of its scale, whatever was expected."""
 
 
 @dataclass(frozen=True)
@@ -72,11 +76,17 @@ def _compare(highlight: Compare, readings: Sequence[Reading]) -> ComparisonTable
         return None
     rows.sort(key=lambda row: (row.weight is None, -(row.weight or 0)))
     judged = [row for row in rows if row.verdict]
-    sentence = ""
+    sentences = []
+    # Meeting a low expectation is no good news, so a poor outcome is told first.
+    if poor := [row.label for row in rows if row.is_poor]:
+        sentences.append(f"The outcome was poor for {len(poor)} of {len(rows)}: {_first(poor)}.")
     if short := [row.label for row in judged if row.verdict == "Fell short"]:
-        sentence = f"The outcome fell short of expectation for {len(short)} of {len(judged)}: {_first(short)}."
-    elif judged:
-        sentence = f"The outcome met or exceeded expectation for all {len(judged)} that can be compared."
+        sentences.append(f"The outcome fell short of expectation for {len(short)} of {len(judged)}: {_first(short)}.")
+    if as_feared := [row for row in judged if row.is_poor and row.verdict != "Fell short"]:
+        sentences.append(f"For {len(as_feared)} of the poor outcomes, no better had been expected.")
+    if judged and not sentences:
+        sentences.append(f"The outcome met or exceeded expectation for all {len(judged)} that can be compared.")
+    sentence = " ".join(sentences)
     return ComparisonTable(highlight.title, sentence, rows)
 
 
@@ -87,14 +97,15 @@ def _comparison(pair: Pair, readings: Sequence[Reading]) -> Comparison:
     sources = {key: next((each for each in [*latest, *readings] if key in each.shown), None) for key in keys}
     cells = [source.shown[key] if (source := sources[key]) else None for key in keys]
     weight, expected, outcome = (source.number(key) if (source := sources[key]) else None for key in keys)
+    span = _ends(cells[2].item) if cells[2] else []
+    is_poor = outcome is not None and bool(span) and outcome - min(span) < POOR * (max(span) - min(span))
     if expected is None or outcome is None:
-        return Comparison(pair.label, weight, cells, "", "")
+        return Comparison(pair.label, weight, cells, "", "", is_poor)
     verdict = "Met" if outcome == expected else "Exceeded" if outcome > expected else "Fell short"
     ends = [expected, outcome, *(end for cell in cells[1:] if cell for end in _ends(cell.item))]
     scale = Scale(min(ends), max(*ends, min(ends) + 1))
-    return Comparison(
-        pair.label, weight, cells, verdict, gap_chart(title=pair.label, ring=expected, dot=outcome, scale=scale)
-    )
+    chart = gap_chart(title=pair.label, ring=expected, dot=outcome, scale=scale)
+    return Comparison(pair.label, weight, cells, verdict, chart, is_poor)
 
 
 def _ends(item: Item) -> list[float]:

@@ -8,7 +8,12 @@ from functools import cached_property
 
 from epro.reports.summary.records import Records
 from epro.responses.models import Response
+from epro.responses.results.caseload import headlines_among
 from epro.responses.results.presenters import ShownScore, shown_score
+from epro.responses.timeline.attention import Concern, concerns_of
+from epro.responses.timeline.order import place_of
+from epro.responses.timeline.rules import Rulebook
+from epro.responses.timeline.tracks import Reading, Timeline, Track
 from epro.studies.models import Participant
 from epro.studies.schedule.visit_completion import assigned_parts
 from instruments.definition import Instrument, Score
@@ -30,7 +35,7 @@ class Occasion:
 
     @property
     def awaits_follow_up(self) -> bool:
-        """It holds only answers that are scored with a later visit's."""
+        """Whether it holds only answers that are scored with a later visit's."""
         if self.response is None or not self.response.is_submitted:
             return False
         return all(part.baseline for part in self.response.definition.parts_for(self.response.parts))
@@ -47,7 +52,27 @@ class Occasion:
 
 @dataclass(frozen=True)
 class History:
+    """One instrument's timeline as a summary lays it out: with its drafts, and the visits that have no answers."""
+
     occasions: Sequence[Occasion]
+    rulebook: Rulebook | None = None
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        """It is None until a response has been submitted."""
+        if not (submitted := [response for response in self.responses if response.is_submitted]):
+            return None
+        return Timeline(submitted, self.rulebook or Rulebook(submitted[0].participant.study_id))
+
+    def track(self, key: str) -> Track | None:
+        return self.timeline.track(key) if self.timeline else None
+
+    def reading(self, occasion: Occasion, key: str) -> Reading | None:
+        return track.at(occasion.response) if (track := self.track(key)) else None
+
+    @cached_property
+    def concerns(self) -> list[Concern]:
+        return concerns_of([self.timeline] if self.timeline else [])
 
     @cached_property
     def responses(self) -> list[Response]:
@@ -65,7 +90,7 @@ class History:
 
     @cached_property
     def scores(self) -> list[Score]:
-        """Each as its latest version defines it. One that no visit asked for is left out."""
+        """The scores, each as its latest version defines it. One that no visit asked for is left out."""
         found: dict[str, Score] = {}
         for response in reversed(self.responses):
             items = response.definition.items
@@ -77,20 +102,23 @@ class History:
 
     @cached_property
     def headlines(self) -> list[Score]:
-        """Where a definition names none, every score that is not supplementary."""
-        main = [score for score in self.scores if not score.supplementary]
-        return [score for score in main if score.headline] or main
+        return headlines_among(self.scores)
+
+    @cached_property
+    def watched(self) -> list[Score]:
+        """The headline scores, and any other that has a rule of its own."""
+        ruled = {track.measure.id for track in self.timeline.ruled} if self.timeline else set()
+        return [
+            score for score in self.scores if score in self.headlines or (score.id in ruled and not score.supplementary)
+        ]
 
     def comparable(self, occasion: Occasion, score: Score) -> float | None:
-        """Its value, unless that was worked out by a version with another scale."""
-        then = occasion.response.definition.scores.get(score.id) if occasion.response else None
-        if then is None or (then.min, then.max, then.better) != (score.min, score.max, score.better):
-            return None
-        return occasion.score(score.id).value
+        """The score's value then, unless that was worked out by a version with another scale."""
+        return reading.number if (reading := self.reading(occasion, score.id)) else None
 
 
 def histories_of(participant: Participant, records: Records) -> tuple[dict[str, History], list[History]]:
-    """Those of the visits, by instrument, and those of diaries."""
+    """The histories of the visits, by instrument, and those of the diaries."""
     today, active = participant.today(), participant.status == Participant.Status.ACTIVE
     at: dict[int | None, list[Response]] = defaultdict(list)
     for response in records.responses:
@@ -106,7 +134,9 @@ def histories_of(participant: Participant, records: Records) -> tuple[dict[str, 
         for response in at[visit.pk]:
             found[response.instrument].append(Occasion(visit.name, visit.due_on, response, not visit.is_follow_up))
     diaries: dict[str, list[Occasion]] = defaultdict(list)
-    for response in at[None]:
+    for response in sorted(at[None], key=place_of):
         day = response.completed_on or response.started_at.astimezone(participant.zone).date()
         diaries[response.instrument].append(Occasion(f"Entry {response.occurrence}", day, response))
-    return {key: History(occasions) for key, occasions in found.items()}, list(map(History, diaries.values()))
+    rulebook = Rulebook(participant.study_id)
+    at_visits = {key: History(occasions, rulebook) for key, occasions in found.items()}
+    return at_visits, [History(occasions, rulebook) for occasions in diaries.values()]

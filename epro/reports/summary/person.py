@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from epro.catalogue.versions import current_version
 from epro.reports.summary.alerts import Alerts, alerts_of
+from epro.reports.summary.attention import Attention, attention_of
 from epro.reports.summary.diaries import Diary, diary_of
 from epro.reports.summary.external import ExternalTable, external_tables
 from epro.reports.summary.history import History, histories_of
 from epro.reports.summary.notes import gathered
 from epro.reports.summary.records import Records, records_of
 from epro.reports.summary.sections import Section, section_of
+from epro.responses.results.caseload import reviews_of
 from epro.studies.models import Participant, Visit
 from epro.studies.staff.access import Access, Permission
 from epro.web.dates import shown_date
@@ -37,15 +39,22 @@ class Summary:
     external: list[ExternalTable]
     unstarted: list[tuple[str, str]]
     """Each instrument that has been due and was never started, with its visits."""
+    attention: Attention | None = None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether nothing needs attention, so that good news may be shown in green."""
+        return not (self.alerts.open or (self.attention and self.attention.reasons))
 
     @property
     def cautions(self) -> list[tuple[str, str]]:
-        """Each once, with the instruments that it applies to."""
-        return gathered((each.instrument.short_title, text) for each in self.sections for text in each.cautions)
+        """Each caution once, with the instruments that it applies to."""
+        parts: list[Section | Diary] = [*self.sections, *self.diaries]
+        return gathered((each.instrument.short_title, text) for each in parts for text in each.cautions)
 
     @property
     def briefs(self) -> list[Section]:
-        """Those with a worsening first."""
+        """The sections, those with a worsening first."""
         return sorted(self.sections, key=lambda section: all(each.flag != "Worse" for each in section.sentences))
 
 
@@ -53,6 +62,14 @@ def summarise(participant: Participant, access: Access) -> Summary:
     identify = access.can(Permission.IDENTIFY)
     records = records_of(participant, access)
     at_visits, diaries = histories_of(participant, records)
+    started = [each for each in at_visits.values() if each.responses]
+    unstarted = gathered(
+        (current_version(key).instrument.short_title, _never_started(each))
+        for key, each in at_visits.items()
+        if each.occasions and not each.responses
+    )
+    # A review's note is free text, which may say who someone is.
+    reviews = reviews_of([participant.pk])[participant.pk] if identify else []
     return Summary(
         code=participant.code,
         name=participant.contact.name if identify else "",
@@ -60,14 +77,11 @@ def summarise(participant: Participant, access: Access) -> Summary:
         status=_status(participant),
         alerts=alerts_of(participant, records.alerts),
         facts=list(_facts(participant, records, access)),
-        sections=[section_of(each, identify=identify) for each in at_visits.values() if each.responses],
+        sections=[section_of(each, identify=identify) for each in started],
         external=external_tables(records.external),
         diaries=[diary_of(each, identify=identify) for each in diaries],
-        unstarted=gathered(
-            (current_version(key).instrument.short_title, _never_started(each))
-            for key, each in at_visits.items()
-            if each.occasions and not each.responses
-        ),
+        unstarted=unstarted,
+        attention=attention_of([*started, *diaries], reviews, unstarted),
     )
 
 

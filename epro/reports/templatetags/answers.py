@@ -6,7 +6,12 @@ from django import template
 from django.utils.safestring import SafeString
 
 from epro.reports.summary.answers import Row
-from epro.responses.results.presenters import ShownAnswer
+from epro.reports.summary.heat_map import Cell
+from epro.responses.results.presenters import WITHHELD, ShownAnswer
+from instruments.flow import State
+from instruments.numbers import written
+
+BLANKS = {State.SKIPPED: "Skipped", State.UNANSWERED: "Left blank", State.NOT_REACHED: "Not reached"}
 
 register = template.Library()
 
@@ -31,3 +36,19 @@ def answer(cell: ShownAnswer | None) -> SafeString:
 
 def _caption(text: str) -> str:
     return f' <span class="caption">{escape(text)}</span>' if text else ""
+
+
+@register.filter
+def heat(cell: Cell) -> SafeString:
+    """A heat map's cell. A narrow screen with many visits shows an answer's code in place of its words."""
+    given = cell.answer
+    if given is None or not given.is_given:
+        return SafeString(f'<td class="absent">{BLANKS[given.state] if given else "Not asked"}</td>')
+    words = escape(given.gloss or given.text)
+    if given.code:
+        words = f'<span class="code" aria-hidden="true">{escape(given.code)}</span><span class="word">{words}</span>'
+    elif given.item.type in ("rating", "vas") and given.item.max is not None and given.text != WITHHELD:
+        words += f'<span class="word"> of {written(given.item.max)}</span>'
+    mark = '<span class="mark" role="img" aria-label="Concerning">!</span> ' * cell.is_concerning
+    shade = "" if cell.shade is None else f' class="shade-{cell.shade}"'
+    return SafeString(f'<td{shade} dir="auto">{mark}{words}</td>')

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from epro.responses.models import Response
-from epro.responses.results.series import place_of, with_baseline
+from epro.responses.results.series import with_baseline
+from epro.responses.timeline.order import before
 from instruments.alerts import Fact
 from instruments.expressions.compiler import TODAY
 from instruments.flow import Flow, State
@@ -14,7 +15,7 @@ from instruments.scoring import score
 def known_facts(response: Response, series: Sequence[Response], facts: Iterable[Fact]) -> dict[str, Any]:
     """By key, those of `facts` that are settled. A band or an earlier value that does not exist is left out."""
     here = _settled(response, series)
-    earlier = [other for other in series if place_of(other) < place_of(response)]
+    earlier = before(response, series)
     settled: dict[int, dict[str, Any]] = {}
 
     def value_at(other: Response, fact: Fact) -> Any:

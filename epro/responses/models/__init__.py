@@ -1,6 +1,19 @@
 from epro.responses.models.alert import Alert, Notice, StudyRule
-from epro.responses.models.caseload import CaseloadEntry
+from epro.responses.models.attention import Review, StudyAttentionRule
+from epro.responses.models.caseload import CaseloadBasis, CaseloadEntry
 from epro.responses.models.external import ExternalMeasure, ExternalValue
 from epro.responses.models.response import Response, Score
 
-__all__ = ["Alert", "CaseloadEntry", "ExternalMeasure", "ExternalValue", "Notice", "Response", "Score", "StudyRule"]
+__all__ = [
+    "Alert",
+    "CaseloadBasis",
+    "CaseloadEntry",
+    "ExternalMeasure",
+    "ExternalValue",
+    "Notice",
+    "Response",
+    "Review",
+    "Score",
+    "StudyAttentionRule",
+    "StudyRule",
+]

@@ -1,62 +1,30 @@
-"""Who is getting worse. The caseload's order and the reasons on its rows both come from here."""
+"""Each participant's stored place in the caseload. It follows their results, their reviews and the study's rules."""
 
+import hashlib
+import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
-from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet
+from django.db import transaction
+from django.db.models import QuerySet
 
-from epro.catalogue.models import Version
+from epro.jobs.models import Job
+from epro.jobs.queue import enqueue, report_progress
+from epro.jobs.registry import HEAVY, job
+from epro.jobs.turns import give_way
 from epro.queries import Prepared, insert_all
-from epro.responses import models
-from epro.responses.models.caseload import CaseloadEntry
-from epro.responses.results.presenters import Change, change_in
-from epro.studies.models import Participant
+from epro.responses.models import CaseloadBasis, CaseloadEntry, Review
+from epro.responses.timeline.attention import Concern, concerns_of, need_of
+from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.rules import Rulebook
+from epro.responses.timeline.tracks import Timeline
+from epro.studies.models import Participant, Study
+from epro.studies.setup.instruments_used import instruments_of
 from instruments.definition import Instrument, Score
 
-
-class Reading(NamedTuple):
-    value: float
-    band: str
-    day: date
-    visit_id: int | None
-    wording: str
-
-
-Asked = tuple[Instrument, Reading | None]
-
-
-@dataclass(frozen=True)
-class ScoreHistory:
-    """One participant's values of one headline score, in the order of their visits. There is at least one."""
-
-    instrument: Instrument
-    score: Score
-    readings: Sequence[Reading]
-
-    @property
-    def first(self) -> Reading:
-        return self.readings[0]
-
-    @property
-    def latest(self) -> Reading:
-        return self.readings[-1]
-
-    @cached_property
-    def change(self) -> Change | None:
-        return change_in(self.score, self.first.value, self.latest.value) if len(self.readings) > 1 else None
-
-    @property
-    def changed_band(self) -> bool:
-        return bool(self.first.band and self.latest.band and self.first.band != self.latest.band)
-
-    @property
-    def is_worsening(self) -> bool:
-        change = self.change
-        return change is not None and change.direction == "worse" and (change.beyond_error or self.changed_band)
+# Raise this when the weights in `timeline.attention` change, and every caseload is put in order again.
+_METHOD = 1
+AT_ONCE, IN_A_REQUEST = 100, 500
 
 
 def band_key(instrument: Instrument, score: Score, band: str) -> str:
@@ -64,74 +32,108 @@ def band_key(instrument: Instrument, score: Score, band: str) -> str:
 
 
 def headlines_among(scores: Collection[Score]) -> list[Score]:
-    """Where none is named a headline, every score that is not supplementary."""
+    """The headline scores. Where none is named one, every score that is not supplementary is."""
     main = [score for score in scores if not score.supplementary]
     return [score for score in main if score.headline] or main
 
 
-def same_scale(one: Score, other: Score) -> bool:
-    """Whether two versions' values of a score can be compared."""
-    return (one.min, one.max, one.better) == (other.min, other.max, other.better)
-
-
-def score_histories_of(participant_ids: Collection[int]) -> dict[int, list[ScoreHistory]]:
-    """By participant, in two queries however many there are."""
-    rows = _readings(participant_ids)
-    versions = {version.pk: version for version in _versions({row[1] for row in rows})}
-    found: dict[tuple[int, str], dict[str, list[Asked]]] = defaultdict(dict)
-    for participant_id, version_id, day, visit_id, wording, key, value, band in rows:
-        instrument = versions[version_id].instrument
-        reading = None if value is None else Reading(value, band, day, visit_id, wording)
-        found[participant_id, instrument.key].setdefault(key, []).append((instrument, reading))
-    histories: dict[int, list[ScoreHistory]] = defaultdict(list)
-    for (participant_id, _), by_score in sorted(found.items()):
-        histories[participant_id] += _histories(by_score)
-    return histories
-
-
-@Prepared
-def _readings(participant_ids: Collection[int]) -> QuerySet[models.Score, Any]:
-    scores = models.Score.objects.filter(response__participant__in=participant_ids).order_by(
-        F("response__visit__due_on").asc(nulls_last=True), "response__visit_id", "response__occurrence"
-    )
-    names = ("participant_id", "version_id", "completed_on", "visit_id", "wording")
-    return scores.values_list(*(f"response__{name}" for name in names), "key", "value", "band")
-
-
-@Prepared
-def _versions(ids: Collection[int]) -> QuerySet[Version]:
-    return Version.objects.defer("source").filter(pk__in=ids)
-
-
-def _histories(by_score: dict[str, list[Asked]]) -> Iterator[ScoreHistory]:
-    """Each score as its latest version defines it, in the definition's order."""
-    latest = {key: asked[-1][0] for key, asked in by_score.items()}
-    keys = sorted(latest, key=lambda key: list(latest[key].scores).index(key))
-    for score in headlines_among([latest[key].scores[key] for key in keys]):
-        if readings := [each for then, each in by_score[score.id] if each and same_scale(then.scores[score.id], score)]:
-            yield ScoreHistory(latest[score.id], score, readings)
+def reviews_of(participant_ids: Collection[int]) -> dict[int, list[Review]]:
+    """Each participant's reviews, oldest first."""
+    found: dict[int, list[Review]] = defaultdict(list)
+    for review in _reviews(participant_ids) if participant_ids else ():
+        found[review.participant_id].append(review)
+    return found
 
 
 def update_caseload(participants: Collection[Participant]) -> None:
-    """Call it in the transaction that stores their scores, with the participants locked."""
-    studies = {participant.pk: participant.study_id for participant in participants}
-    if not studies:
+    """Works their places out again. Call it in the transaction that changes them, with the participants locked."""
+    if not participants:
         return
-    rows: list[CaseloadEntry] = []
-    for pk, histories in score_histories_of(list(studies)).items():
-        if histories:
-            worsening = any(history.is_worsening for history in histories)
-            day = max(history.latest.day for history in histories)
-            bands = [band_key(each.instrument, each.score, each.latest.band) for each in histories if each.latest.band]
-            rows += (
-                CaseloadEntry(participant_id=pk, study_id=studies[pk], band=band, worsening=worsening, answered_on=day)
-                for band in ["", *bands]
-            )
-    if outdated := [pk for (pk,) in _entries(list(studies))]:
+    timelines = timelines_of(participants)
+    concerns = {pk: concerns_of(each) for pk, each in timelines.items()}
+    reviews = reviews_of([pk for pk, found in concerns.items() if found])
+    rows = [
+        row for each in participants for row in _places(each, timelines[each.pk], concerns[each.pk], reviews[each.pk])
+    ]
+    if outdated := [pk for (pk,) in _entries(list(timelines))]:
         CaseloadEntry.objects.filter(pk__in=outdated).delete()
     insert_all(rows)
+
+
+def follow_rules(study: Study, instruments: Collection[Instrument] | None = None) -> bool:
+    """Puts the caseload in order if its rules have changed, by an edit or an upgrade. It raises no alert.
+
+    A large study is left to a job. Returns whether the caseload is now in order.
+    """
+    digest = _digest(study, instruments_of(study) if instruments is None else instruments)
+    if CaseloadBasis.objects.filter(study=study, digest=digest).exists():
+        return True
+    if study.participants.all()[IN_A_REQUEST:].exists():
+        if not Job.objects.unfinished().filter(kind=reorder_caseload.kind, payload__study_id=study.pk).exists():
+            enqueue(reorder_caseload, study_id=study.pk)
+        return False
+    for _ in _in_turns(study, digest):
+        pass
+    return True
+
+
+@job("caseload.reorder", queue=HEAVY)
+def reorder_caseload(*, study_id: int) -> None:
+    study = Study.objects.get(pk=study_id)
+    total, began = study.participants.count(), time.monotonic()
+    for done in _in_turns(study, _digest(study, instruments_of(study))):
+        report_progress(done, max(done, total))
+        give_way(began)
+        began = time.monotonic()
+
+
+def _in_turns(study: Study, digest: str) -> Iterator[int]:
+    """Updates a few participants in each transaction, so that no patient waits. Yields how many are done."""
+    # Or, were the rules changed back meanwhile, their old digest would pass a caseload that is half done.
+    CaseloadBasis.objects.filter(study=study).delete()
+    done = last = 0
+    while True:
+        with transaction.atomic():
+            rest = study.participants.filter(pk__gt=last).order_by("pk")
+            batch = list(rest.select_for_update(no_key=True)[:AT_ONCE])
+            update_caseload(batch)
+        if not batch:
+            break
+        done, last = done + len(batch), batch[-1].pk
+        yield done
+    CaseloadBasis.objects.update_or_create(study=study, defaults={"digest": digest})
+
+
+def _digest(study: Study, instruments: Collection[Instrument]) -> str:
+    return hashlib.sha256(f"{_METHOD} {Rulebook(study.pk).digest(instruments)}".encode()).hexdigest()
+
+
+def _places(
+    participant: Participant, timelines: Sequence[Timeline], concerns: Sequence[Concern], reviews: Sequence[Review]
+) -> list[CaseloadEntry]:
+    if not timelines:
+        return []
+    shared = {
+        "participant_id": participant.pk,
+        "study_id": participant.study_id,
+        "need": need_of(timelines, concerns, {key for review in reviews for key in review.concerns}),
+        "worsening": any(concern.worsening for concern in concerns),
+        "answered_on": max(each.completed_on for one in timelines for each in one.responses if each.completed_on),
+    }
+    bands = {
+        band_key(timeline.instrument, track.measure.score, band)
+        for timeline in timelines
+        for track in timeline.headlines
+        if track.measure.score and (band := track.latest_band)
+    }
+    return [CaseloadEntry(band=band, **shared) for band in ["", *sorted(bands)]]
 
 
 @Prepared
 def _entries(participant_ids: Collection[int]) -> QuerySet[CaseloadEntry, tuple[int]]:
     return CaseloadEntry.objects.filter(participant__in=participant_ids).values_list("pk")
+
+
+@Prepared
+def _reviews(participant_ids: Collection[int]) -> QuerySet[Review]:
+    return Review.objects.filter(participant__in=participant_ids).select_related("by")

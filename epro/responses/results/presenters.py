@@ -1,13 +1,13 @@
-"""How a score, a change and an answer are put to staff: the same on every page and in every PDF."""
+"""How a score and an answer are put to staff: the same on every page and in every PDF."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from epro.responses.models import Response
+from epro.responses.timeline.change import signed
 from instruments.definition import Item, Score
 from instruments.flow import State
 from instruments.numbers import written
-from instruments.rounding import display
 from instruments.texts import fill
 
 WITHHELD = "Hidden from your role"
@@ -29,22 +29,12 @@ class ShownScore:
     value: float | None = None
     band: str = ""
     reason: str = ""
+    is_concerning: bool = False
 
     @property
     def is_scored(self) -> bool:
         """Zero is a score, so templates ask this and never test the value."""
         return self.value is not None
-
-
-@dataclass(frozen=True)
-class Change:
-    amount: float
-    text: str
-    """With its sign: `+12.5`."""
-    direction: str
-    """`better`, `worse`, or empty if it is nil or the scale has no better end."""
-    beyond_error: bool | None
-    """None where no threshold is known, which is not to say that the patient is stable."""
 
 
 @dataclass(frozen=True)
@@ -81,29 +71,14 @@ def shown_score(response: Response, key: str) -> ShownScore:
     return ShownScore(signed(stored.value, score.decimals).removeprefix("+"), stored.value, band)
 
 
-def signed(value: float, decimals: int) -> str:
-    text = display(value, decimals)
-    return f"+{text}" if float(text) > 0 else text.replace("-", "−")
-
-
 def shown_range(score: Score) -> str:
     """`0 to 100, higher is better`, or as much of that as is known."""
     ends = "" if score.min is None or score.max is None else f"{written(score.min)} to {written(score.max)}"
     return ", ".join(filter(None, [ends, score.better and f"{score.better} is better"]))
 
 
-def change_in(score: Score, before: float, after: float) -> Change:
-    # Subtraction leaves noise in the last digits, which would tip an exact half the wrong way.
-    amount = round(after - before, 9)
-    direction = ""
-    if score.better and amount:
-        direction = "better" if (amount > 0) == (score.better == "higher") else "worse"
-    beyond_error = None if score.threshold is None else abs(amount) > score.threshold
-    return Change(amount, signed(amount, score.decimals), direction, beyond_error)
-
-
 def shown_attributes(response: Response, *, identify: bool) -> dict[str, str]:
-    """By key, the facts that the wording showed, such as the medication."""
+    """The facts that the wording showed, such as the medication, by key."""
     return {
         key: WITHHELD if attribute.identifying and not identify else response.attributes.get(key, "")
         for key, attribute in response.definition.attributes.items()

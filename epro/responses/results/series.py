@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 
 from epro.queries import Prepared, attach
 from epro.responses.models import Response, Score
+from epro.responses.timeline.order import place_of
 from instruments.scoring import Result, score
 
 Key = tuple[int, str]
@@ -17,12 +17,6 @@ Key = tuple[int, str]
 
 def key_of(response: Response) -> Key:
     return response.participant_id, response.instrument
-
-
-def place_of(response: Response) -> tuple[date, int]:
-    """Sorts a series: by visit, however late the answers were entered."""
-    day = response.visit.due_on if response.visit else response.completed_on
-    return day or date.max, response.pk
 
 
 def series_of(keys: Collection[Key]) -> dict[Key, list[Response]]:

@@ -15,6 +15,8 @@ def omissions(instrument: Instrument) -> Iterator[Finding]:
             yield Finding(key, score.id, "Its bands are left out.")
         if score.reference or score.threshold is not None:
             yield Finding(key, score.id, "Its reference values and threshold of change are left out.")
+    if instrument.attention:
+        yield Finding(key, "", "Its rules for what needs a clinician's attention are left out.")
     if instrument.highlights:
         yield Finding(key, "", "The answers that its summary picks out are not marked.")
     noted = (each.note or each.marks or each.average != "mean" for each in instrument.scores.values())

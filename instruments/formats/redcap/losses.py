@@ -20,6 +20,7 @@ def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
             or instrument.rights != Rights()
             or any((instrument.note, instrument.marks, instrument.highlights))
         ),
+        "Its rules for what needs a clinician's attention are left out.": instrument.attention,
         "Its LOINC codes are left out.": instrument.loinc
         or any(item.loinc for item in instrument.items.values())
         or any(score.loinc for score in instrument.scores.values()),

@@ -16,6 +16,9 @@ from epro.responses.alerts.rules import save_rule
 from epro.responses.entry.answering import save_answers
 from epro.responses.entry.corrections import correct_response, replace_draft
 from epro.responses.entry.sheets import Sheet, enter_sheets
+from epro.responses.timeline.attention import concerns_of
+from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.reviews import mark_reviewed
 from epro.studies.participants.details import change_details
 from epro.studies.participants.links import replace_link
 from epro.studies.schedule.visits import mark_missed
@@ -33,6 +36,8 @@ items:
   - {id: hours, type: number, text: "For how many hours?", min: 0, max: 100}
 scores:
   doubled: {title: Doubled, formula: "hours * 2"}
+attention:
+  - {of: hours, at_least: 3}
 """
 BORN = date(1931, 7, 23)
 
@@ -75,6 +80,8 @@ def lived(study, code="C-1", mark="Zq"):
     record_call(call=call, outcome=Call.Outcome.NO_REPLY, note=f"{mark} was out", again_on=today, **by)
     run_due()
     acknowledge(actor=staff.clinician.actor, alert=person.alerts.get(), note=f"Saw {mark}")
+    shown = [concern.key for concern in concerns_of(timelines_of([person])[person.pk])]
+    mark_reviewed(actor=staff.clinician.actor, participant=person, shown=shown, note=f"Rang {mark}")
     return replace_link(participant=person, reason=f"{mark} lost it", **by)
 
 

@@ -37,6 +37,7 @@ ERASED = {
     "outreach.Call": "note",
     "responses.Alert": "facts note",
     "responses.Response": "answers attributes",
+    "responses.Review": "note",
     "studies.Contact": "name email phone address attributes",
     "studies.Keyword": "word",
     "studies.Visit": "missed_reason",
@@ -52,6 +53,7 @@ HARMLESS = {
     "responses.Response": "instrument parts wording",
     "responses.Score": "key band reason",
     "responses.CaseloadEntry": "band",
+    "responses.Review": "concerns",
     "sessions.Session": "session_data",
     "studies.Participant": "code time_zone attributes",
 }
@@ -60,6 +62,7 @@ NOT_ABOUT_PARTICIPANTS = """
     accounts auth catalogue contenttypes mfa account jobs.Hold responses.ExternalMeasure responses.StudyRule
     exchange.Token studies.Arm studies.Assignment studies.Attribute studies.Block studies.ConsentText studies.Diary
     studies.Randomisation studies.Site studies.Study studies.Text studies.Timepoint
+    responses.CaseloadBasis responses.StudyAttentionRule
 """
 
 

@@ -1,0 +1,73 @@
+"""Items by visit, shaded by how poor each answer is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from epro.reports.summary.answers import heading_of
+from epro.reports.summary.history import History
+from epro.responses.results.presenters import ShownAnswer, shown_answers
+from epro.responses.timeline.reasons import occasion_of
+from epro.responses.timeline.tracks import Reading
+from instruments.flow import State
+from instruments.highlights import Compare
+
+COLUMNS, SHADES = 6, 4
+
+
+@dataclass(frozen=True)
+class Cell:
+    answer: ShownAnswer | None
+    """It is None if the visit did not ask the question."""
+    shade: int | None
+    """The shade runs from 0, the best answer, to `SHADES`. There is none if neither end is better."""
+    is_concerning: bool
+
+
+@dataclass(frozen=True)
+class Block:
+    heading: str
+    rows: list[tuple[str, list[Cell]]]
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    visits: list[str]
+    blocks: list[Block]
+    is_shaded: bool
+    left_out: int
+    """How many visits between the first and the latest few there is no room for."""
+
+
+def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:
+    """The first response and the latest few. Answers that a `compare` highlight sets out are not shown again."""
+    if (timeline := history.timeline) is None:
+        return None
+    pairs = [pair for each in history.instrument.highlights if isinstance(each, Compare) for pair in each.pairs]
+    elsewhere = {key for pair in pairs for key in (pair.expected, pair.importance)}
+    responses = [each for each in timeline.responses if each.answers.keys() - elsewhere]
+    shown = responses if len(responses) <= COLUMNS else [responses[0], *responses[1 - COLUMNS :]]
+    columns = [{each.item.id: each for each in shown_answers(response, identify=identify)} for response in shown]
+    items = {key: each.item for column in columns for key, each in column.items() if each.state != State.SKIPPED}
+    order = {key: place for place, key in enumerate(history.instrument.items)}
+    titles = {part.id: part.title for response in shown for part in response.definition.parts}
+    keys = sorted(items.keys() - elsewhere, key=lambda key: (order.get(key, len(order)), key))
+
+    def cells(key: str) -> Iterator[Cell]:
+        track = timeline.track(key)
+        for response, column in zip(shown, columns, strict=True):
+            yield _cell(column.get(key), track.at(response) if track else None)
+
+    blocks = [
+        Block(heading, [(items[key].label, list(cells(key))) for key in group])
+        for heading, group in groupby(keys, lambda key: titles[items[key].part] or heading_of(items[key], titles))
+    ]
+    is_shaded = any(cell.shade is not None for block in blocks for _, row in block.rows for cell in row)
+    return HeatMap(list(map(occasion_of, shown)), blocks, is_shaded, len(responses) - len(shown)) if blocks else None
+
+
+def _cell(answer: ShownAnswer | None, reading: Reading | None) -> Cell:
+    if reading is None or reading.value is None:
+        return Cell(answer, None, False)
+    severity = reading.measure.severity(reading.value)
+    return Cell(answer, None if severity is None else round(SHADES * severity), reading.is_concerning)
