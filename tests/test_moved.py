@@ -23,6 +23,7 @@ def sources(*folders):
         for path in paths
         if path.suffix in (".py", ".html", ".md", ".txt") and "migrations" not in path.parts
         if path.name not in ("moved.py", "test_moved.py")
+        if not path.is_relative_to(ROOT / "tests/released/4a7d79c")  # written for the release itself
     }
 
 
