@@ -5,6 +5,7 @@ import gc
 import json
 import multiprocessing
 import os
+import signal
 import tarfile
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -59,14 +60,29 @@ def _opened(folder, command, **settings):
 def _start(environment, command):
     os.environ.clear()
     os.environ.update(environment)
-    with time_machine.travel(OPENED_AT):
+    with _time_limit(), time_machine.travel(OPENED_AT):
         cli.main([*command, "--traceback"])
     gc.freeze()  # or the process spends seconds collecting as it ends
 
 
 def _call(function, arguments):
-    with time_machine.travel(USED_AT), transaction.atomic():
+    with _time_limit(), time_machine.travel(USED_AT), transaction.atomic():
         result = function(*arguments)
         connection.check_constraints()  # as a commit would
         transaction.set_rollback(True)
     return result
+
+
+@contextlib.contextmanager
+def _time_limit(seconds=180):
+    """The limit only ends a hung test: it is no measure of speed."""
+
+    def give_up(*_):
+        raise TimeoutError(f"Still running after {seconds} seconds")
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(seconds)
+    try:
+        yield
+    finally:
+        signal.alarm(0)

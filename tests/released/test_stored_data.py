@@ -123,9 +123,7 @@ def test_a_draft_is_finished_through_its_old_link_in_its_wording_pack(run):
 
 def finish_uploaded_draft():
     draft = response_of("DRAFT-UPLOADED")
-    tab = Tab(f"{LINKS['DRAFT-UPLOADED']}{draft.pk}/question/?id=hours")
-    tab.answer({"hours": 51})
-    tab.forward()
+    Tab(f"{LINKS['DRAFT-UPLOADED']}{draft.pk}/question/?id=hours").forward(hours=51).forward()
     run_due()
     draft.refresh_from_db()
     return draft.answers, cast.scores(draft), [alert.title for alert in draft.alerts.all()]
