@@ -44,6 +44,18 @@ def definitions_of(key: str) -> list[Instrument]:
     return [*([library.load(key)] if is_new else []), *(version.instrument for version in versions)]
 
 
+def now_identifying(key: str) -> frozenset[str]:
+    """The ids of an instrument's items and attributes that the last version to have each marks as identifying.
+
+    A mark in a new version protects the earlier answers too, even after a still newer one drops the question.
+    """
+    marks: dict[str, bool] = {}
+    for definition in reversed(definitions_of(key)):
+        marks |= {name: each.identifying for name, each in definition.attributes.items()}
+        marks |= {name: each.identifying for name, each in definition.questions.items()}
+    return frozenset(name for name, identifying in marks.items() if identifying)
+
+
 @Prepared
 def _newest_first(key: str) -> QuerySet[Version]:
     return Version.objects.filter(key=key).defer("source").order_by("-number")

@@ -9,6 +9,7 @@ from django.utils.dateformat import format as format_date
 from epro.audit.actors import Actor
 from epro.audit.models import Event
 from epro.audit.trail import Entry, record
+from epro.catalogue.versions import now_identifying
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED, events_of, in_words
 from epro.responses.models import Response
 from epro.responses.results.presenters import WITHHELD
@@ -44,6 +45,7 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
     """A response's history, newest first. The trail records who looked."""
     participant = response.participant
     identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
+    marked = now_identifying(response.instrument)
     steps = [
         Step(
             at=event.at,
@@ -51,7 +53,7 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
             title=TITLES[event.action],
             reason=event.detail.reason if identify or not event.detail.reason else WITHHELD,  # it may name someone
             is_correction=event.action in (ANSWERS_CORRECTED, DATE_CORRECTED),
-            changes=_changes(response, event, identify) or [(_no_changes(event), "", "")],
+            changes=_changes(response, event, marked, identify) or [(_no_changes(event), "", "")],
         )
         for event in events_of([response]).filter(action__in=TITLES).reverse()
     ]
@@ -63,7 +65,7 @@ def _no_changes(event: Event) -> str:
     return "Erased in part: the audit trail has the rest" if event.detail.values_erased else "No change"
 
 
-def _changes(response: Response, event: Event, identify: bool) -> list[tuple[str, str, str]]:
+def _changes(response: Response, event: Event, marked: frozenset[str], identify: bool) -> list[tuple[str, str, str]]:
     old, new, definition = event.detail.old, event.detail.new, response.definition
     changed = {key for key in old | new if old.get(key, ...) != new.get(key, ...)}
 
@@ -71,7 +73,7 @@ def _changes(response: Response, event: Event, identify: bool) -> list[tuple[str
         if key not in side:
             return ""
         if event.action.startswith("answers."):
-            return WITHHELD if event.identifying and not identify else in_words(response, key, side)
+            return WITHHELD if (event.identifying or key in marked) and not identify else in_words(response, key, side)
         if event.action == "response.scored":
             return "Not scorable" if side[key] is None else display(side[key], definition.scores[key].decimals)
         return _fact(key, side[key])

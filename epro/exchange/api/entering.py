@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from django.shortcuts import get_object_or_404
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
+from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
 from epro.exchange.api.errors import Failure
 from epro.exchange.api.gate import Caller, refuse_any
@@ -110,7 +111,7 @@ def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -
             problems[f"answers.{key}"] = str(error)
     refuse_any("invalid", problems)
     refuse_any("invalid", {} if answers else {"answers": "Give at least one answer."})
-    if any(items[key].identifying for key in answers):
+    if any(items[key].identifying for key in answers) or answers.keys() & now_identifying(instrument.key):
         caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at the stored answer
     attributes = questionnaire.response.attributes if questionnaire.response else participant.all_attributes
     whole = dict.fromkeys(items) | answers

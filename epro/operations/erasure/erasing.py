@@ -1,7 +1,7 @@
 """Erasing who a participant is. Their coded answers, scores and dates stay, under their code."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
@@ -11,6 +11,7 @@ from epro.audit.actors import Actor
 from epro.audit.erasures import ERASED, Values, blank
 from epro.audit.models import Event
 from epro.audit.trail import Entry, record, subject_of
+from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
 from epro.exchange.models import Upload
 from epro.jobs.files.store import remove_files
@@ -80,10 +81,11 @@ def _stop_contact(actor: Actor, participant: Participant) -> None:
 def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, set[str]]:
     """Erases the answers, and returns the questions concerned, by the trail's name for each response and alert."""
     private = set(participant.study.attributes.filter(identifying=True).values_list("key", flat=True))
-    questions = {}
+    questions, marked = {}, cache(now_identifying)
     for response in participant.responses.with_definition().prefetch_related("alerts"):
         items = response.definition.questions.values()
         keys = {item.id for item in items if item.identifying or (free_text and item.type == "text")}
+        keys |= response.definition.questions.keys() & marked(response.instrument)
         answers = _without(response.answers, keys)
         attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
         if (answers, attributes) != (response.answers, response.attributes):

@@ -10,7 +10,7 @@ from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Count, QuerySet
 
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version
+from epro.catalogue.versions import current_version, now_identifying
 from epro.jobs.queue import report_progress
 from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
 from epro.responses.extracts.scope import Scope
@@ -103,8 +103,8 @@ class Reader:
         definitions = {version.number: version.instrument for version in versions}
         identifying = {each.key for each in self._attributes if each.identifying}
         identifying &= {name for each in definitions.values() for name in each.attributes}
-        # Marking a question as identifying in a new version protects the earlier answers too.
-        for definition in (*definitions.values(), current_version(key).instrument):
+        identifying |= now_identifying(key)
+        for definition in definitions.values():
             identifying |= {name for name, item in definition.questions.items() if item.identifying}
             identifying |= {name for name, each in definition.attributes.items() if each.identifying}
         return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying))

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
-from epro.catalogue.versions import current_version
+from epro.catalogue.versions import now_identifying
 from epro.exchange.api.entering import NewResponse, Value, enter_once
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
@@ -15,7 +15,6 @@ from epro.responses import models
 from epro.responses.extracts.scope import Scope as Holdings
 from epro.responses.models.response import ResponseQuerySet
 from epro.studies.staff.access import Access
-from instruments.definition import Instrument
 from instruments.flow import State
 
 router = Router(tags=["Responses"])
@@ -131,23 +130,23 @@ def _loaded(access: Access) -> ResponseQuerySet:
 
 
 def _responses(caller: Caller, responses: Sequence[models.Response]) -> list[Response]:
-    # Marking a question as identifying in a new version protects the earlier answers too.
-    newest = {key: current_version(key).instrument for key in {each.instrument for each in responses}}
+    marked = {key: now_identifying(key) for key in {each.instrument for each in responses}}
     return [
         Response(
             **occasion_of(each),
             **{name: getattr(each, name) for name in _AS_STORED.split()},
             version=each.version.number,
-            answers=_answers(each, () if caller.identifies else (each.definition, newest[each.instrument])),
+            answers=_answers(each, marked[each.instrument], identify=caller.identifies),
             scores={score.key: Result(**result_of(score)) for score in each.scores.all() if each.scored_at},
         )
         for each in responses
     ]
 
 
-def _answers(response: models.Response, guarding: Sequence[Instrument]) -> dict[str, Answer]:
+def _answers(response: models.Response, marked: frozenset[str], *, identify: bool) -> dict[str, Answer]:
     flow = response.flow()
-    identifying = {key for each in guarding for key, item in each.questions.items() if item.identifying}
+    items = response.definition.questions
+    identifying = set() if identify else {key for key, item in items.items() if item.identifying or key in marked}
     return {
         key: Answer(
             state=state,
