@@ -25,6 +25,8 @@ ALLOWED = _READINGS | frozenset(
     {
         "study.unlocked",
         "alert.raised",
+        "alert.worsened",
+        "alert.attempted",
         "alert.acknowledged",
         "attention.reviewed",
         "participant.erased",

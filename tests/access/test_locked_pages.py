@@ -16,6 +16,7 @@ from tests.access.table import rows
 STILL_POSTED = {
     "accounts/logout/",
     "~/alerts/<pk>/",
+    "~/alerts/<pk>/tried/",
     "~/clinic-day/",
     "~/export/",
     "~/participants/<pk>/erase/",

@@ -10,7 +10,8 @@ from epro.accounts.models import User
 from epro.coordination.setup.pages import KeyedForm, SetupForm
 from epro.studies.models import Randomisation, Text
 from epro.studies.setup.arms import possible_strata
-from epro.studies.setup.sites import time_zones
+from epro.studies.setup.readiness import has_safety_rule
+from epro.studies.setup.sites import MAX_STEPS, time_zones
 from epro.studies.staff.members import clinicians_at
 
 SITE_TEXTS = {
@@ -77,6 +78,15 @@ class SiteForm(KeyedForm):
         ):
             self.fields[name] = StaffField(clinicians, required=False, empty_label="Nobody", help_text=help_text)
             self.initial[name] = getattr(self.row, name, None)
+        if has_safety_rule(self.study):
+            self.fields["alert_steps"] = forms.CharField(
+                label="Steps for staff after a safety alert",
+                help_text="Shown on the alert's page, and never to patients. Say what to do if nobody answers.",
+                max_length=MAX_STEPS,
+                required=False,
+                widget=forms.Textarea({"rows": 4}),
+            )
+            self.initial["alert_steps"] = getattr(self.row, "alert_steps", "")
         for code, language in settings.LANGUAGES:
             for kind, help_text in SITE_TEXTS.items():
                 self.fields[f"{kind}_{code}"] = forms.CharField(

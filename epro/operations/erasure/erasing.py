@@ -23,6 +23,7 @@ from epro.operations.erasure.scrubbing import scrub
 from epro.outreach.models import Call, Letter, Message
 from epro.portal.entrance.handovers import end_handovers
 from epro.portal.models import Handover
+from epro.responses.models import Attempt
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
 from epro.studies.participants.search import reindex
@@ -48,6 +49,7 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     reindex(participant)
     participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
     participant.alerts.exclude(note="").update(note=NOTE)
+    Attempt.objects.filter(alert__participant=participant).exclude(note="").update(note=NOTE)
     participant.reviews.exclude(note="").update(note=NOTE)
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
@@ -94,7 +96,8 @@ def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, se
         questions[subject_of(response)] = keys
         for alert in response.alerts.all():
             alert.facts = _facts_without(alert.facts, keys)
-            alert.save(update_fields=["facts"])
+            alert.worsenings = [_facts_without(facts, keys) for facts in alert.worsenings]
+            alert.save(update_fields=["facts", "worsenings"])
             questions[subject_of(alert)] = keys
     return questions
 
@@ -105,7 +108,7 @@ def _redacted(questions: Mapping[str, set[str]], event: Event, values: Values) -
         return {side: dict.fromkeys(each) for side, each in values.items()}
     if event.action.startswith("answers."):
         return {side: _without(each, keys) for side, each in values.items()}
-    if event.action == "alert.raised":
+    if event.action in ("alert.raised", "alert.worsened"):
         return values | {"new": values["new"] | {"facts": _facts_without(values["new"]["facts"], keys)}}
     return values
 

@@ -24,7 +24,7 @@ from epro.studies.models import Participant
 from epro.studies.staff.access import Access, Permission
 from epro.web.dates import shown_date
 
-TABLES = ("consent", "visits", "measures", "messages", "letters", "calls", "alerts")
+TABLES = ("consent", "visits", "measures", "messages", "letters", "calls", "alerts", "attempts")
 CODED = frozenset({"status", "state", "method", "kind", "outcome"})
 
 

@@ -9,7 +9,7 @@ from epro.operations.trail.lines import lines_of, occasion_of
 from epro.operations.trail.searching import ABOUT_ARMS, events_for
 from epro.outreach.models import Call, Letter, Message
 from epro.responses.history import in_words
-from epro.responses.models import ExternalValue, Response
+from epro.responses.models import Attempt, ExternalValue, Response
 from epro.studies.models import Participant
 from epro.studies.participants.enrolment import CONTACT_FIELDS
 from epro.studies.staff.access import Access
@@ -53,6 +53,10 @@ def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
         "letters": [_approach(each, "printed_at") for each in letters],
         "calls": [_approach(each, "made_at", "outcome", "note") for each in calls],
         "alerts": [_some(each, "title", "raised_at", "acknowledged_at", "note") for each in participant.alerts.all()],
+        "attempts": [
+            {"alert": each.alert.title, "at": each.at, "outcome": "no_answer", "note": each.note}
+            for each in Attempt.objects.filter(alert__participant=participant).select_related("alert")
+        ],
         "reviews": [_some(each, "at", "note") for each in participant.reviews.all()],
         "trail": [asdict(line) for line in lines],
     }

@@ -2,7 +2,9 @@
 
 TITLES = {
     "alert.acknowledged": "Alert acknowledged",
+    "alert.attempted": "Tried to reach them about an alert, no answer",
     "alert.raised": "Alert raised",
+    "alert.worsened": "Answer got worse while its alert was open",
     "answers.corrected": "Answers corrected",
     "answers.dropped": "Answers removed by skip logic",
     "answers.replaced": "Answers replaced from paper",

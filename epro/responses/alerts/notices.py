@@ -26,7 +26,10 @@ WAITS = (timedelta(minutes=30), timedelta(hours=1), timedelta(hours=4))
 
 
 def audience(site: Site, *, escalated: bool) -> list[User]:
-    """The recipient, and then the deputy too. Others stand in for whichever of them is gone."""
+    """The staff to email: the recipient, and then the deputy too.
+
+    Others stand in for whichever of them is gone.
+    """
     covering = {user.pk: user for user in clinicians_at(site.study, site)}
     named = [covering[pk] for pk in (site.alert_recipient_id, site.alert_deputy_id) if pk in covering]
     if len(named) > escalated:
@@ -66,7 +69,7 @@ def remind_due() -> None:
 
 @composer("safety_alert")
 def safety_email(*, letter: str, user_id: int) -> Email:
-    """It says where and since when, and nothing of who or what."""
+    """The email, which says where and since when, and nothing of who or what."""
     user = User.objects.get(pk=user_id)
     waiting = Alert.objects.open().filter(notices__mail__key=letter).select_related("study", "participant__site")
     if (first := waiting.first()) is None:

@@ -15,7 +15,7 @@ SEE_ALERTS = Permission.IDENTIFY
 
 
 def alerts_for(access: Access) -> AlertQuerySet:
-    """Safety alerts first, then the oldest. An analyst has none."""
+    """The alerts within reach: safety alerts first, then the oldest. An analyst has none."""
     alerts = Alert.objects.filter(study=access.study)
     if not access.can(SEE_ALERTS):
         return alerts.none()
@@ -23,7 +23,7 @@ def alerts_for(access: Access) -> AlertQuerySet:
 
 
 def open_safety_alerts(user_id: int) -> AlertQuerySet:
-    """Across all of a member of staff's studies, in one query."""
+    """The open safety alerts in all of a member of staff's studies, in one query."""
     memberships = Membership.objects.filter(
         Q(all_sites=True) | Q(sites=OuterRef("participant__site")),
         user=user_id,

@@ -113,7 +113,7 @@ def save_answers(
     response.saved_at = timezone.now()
     update(response, "answers", "revision", "saved_at")
     record(actor, *answer_changes.answer_entries(response, before, "answers.saved"))
-    raise_safety_alerts(response)
+    raise_safety_alerts(response, before=before)
     _note_mode(actor, response, mode)
     return response
 

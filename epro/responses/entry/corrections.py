@@ -55,7 +55,7 @@ def correct_response(
     if _dating(response) != dated:
         entries.append(Entry(DATE_CORRECTED, response.participant, response, dated, _dating(response), reason))
     record(actor, *entries)
-    raise_safety_alerts(response)
+    raise_safety_alerts(response, before=before)
     _rescore(response)
     return response
 
@@ -91,6 +91,7 @@ def replace_draft(
     response.mode, response.entered_by_id = Response.Mode.PAPER, actor.user_id
     replaced = Entry("draft.replaced", response.participant, response, {"mode": mode}, {"mode": response.mode}, reason)
     record(actor, replaced, *answer_changes.answer_entries(response, before, "answers.replaced", reason))
+    raise_safety_alerts(response, before=before)
     close_draft(actor, response, reason)
     return response
 

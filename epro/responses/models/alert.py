@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -30,16 +32,18 @@ class AlertQuerySet(models.QuerySet["Alert"]):
 
 
 class Alert(models.Model):
-    """A rule held for a response. It keeps the rule as it then stood, and only an acknowledgement closes it."""
+    """A rule that held for a response, as the rule then stood. Only an acknowledgement closes it."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="alerts")
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="alerts")
     response = models.ForeignKey(Response, models.PROTECT, related_name="alerts", db_index=False)
     rule = models.CharField(max_length=100, help_text="Its id in the definition, or `study:` and the study rule's.")
+    number = models.PositiveIntegerField(default=1, help_text="It counts up as worse answers raise the rule again.")
     title = models.TextField()
     condition = models.TextField()
     safety = models.BooleanField()
     facts = models.JSONField(help_text="What the rule read when it held, leaving out identifying values.")
+    worsenings = models.JSONField(default=list, help_text="The same facts, each time they got worse while it was open.")
     raised_at = models.DateTimeField(default=timezone.now)
 
     rounds = models.PositiveIntegerField(default=0, help_text="How often staff have been emailed.")
@@ -56,7 +60,7 @@ class Alert(models.Model):
     class Meta:
         ordering = ["-safety", "raised_at", "pk"]
         constraints = [
-            models.UniqueConstraint(fields=["response", "rule"], name="one_alert_per_rule"),
+            models.UniqueConstraint(fields=["response", "rule", "number"], name="one_alert_per_number"),
             models.CheckConstraint(
                 condition=Q(acknowledged_at=None, acknowledged_by=None)
                 | Q(acknowledged_at__isnull=False, acknowledged_by__isnull=False),
@@ -72,9 +76,29 @@ class Alert(models.Model):
     def is_open(self) -> bool:
         return self.acknowledged_at is None
 
+    @property
+    def covered(self) -> list[list[dict[str, Any]]]:
+        """The facts that an acknowledgement covers: those that raised the alert, and each worse set since."""
+        return [self.facts, *self.worsenings]
+
+
+class Attempt(models.Model):
+    """A try at reaching the patient about an alert, which got no answer. The alert stays open."""
+
+    alert = models.ForeignKey(Alert, models.PROTECT, related_name="attempts")
+    by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+    note = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["at", "pk"]
+
+    def __str__(self) -> str:
+        return f"Attempt for alert {self.alert_id}"
+
 
 class Notice(models.Model):
-    """One email told one member of staff of this alert, and perhaps of others."""
+    """An email that told one member of staff of an alert, and perhaps of others."""
 
     alert = models.ForeignKey(Alert, models.PROTECT, related_name="notices")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")

@@ -35,9 +35,10 @@ def score_responses(response_ids: Collection[int]) -> None:
                 new = {key: (result.value, result.band or "", result.reason) for key, result in results.items()}
                 if new != old or response.scored_at is None:
                     changed[response] = (old, new)
+    former = {response.pk: _values(old) for response, (old, _) in changed.items() if response.scored_at is None}
     _store(changed)
     update_caseload({response.participant for response in changed})
-    raise_scored_alerts({*response_ids, *(response.pk for response in changed)}, series)
+    raise_scored_alerts({*response_ids, *(response.pk for response in changed)}, series, former)
 
 
 @Prepared

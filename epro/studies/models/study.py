@@ -68,6 +68,7 @@ class Site(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
     alert_deputy = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    alert_steps = models.TextField(blank=True, help_text="What staff here do about a safety alert.")
 
     class Meta:
         ordering = ["name"]

@@ -66,9 +66,12 @@ def _team(study: Study) -> Iterator[Gap]:
         yield Gap("team", "The team has no clinician to read the results.", blocks=False)
 
 
+def has_safety_rule(study: Study) -> bool:
+    return any(map(has_safety_alert, instruments_of(study))) or study.alert_rules.filter(safety=True).exists()
+
+
 def _safety_cover(study: Study) -> Iterator[Gap]:
-    in_definitions = any(map(has_safety_alert, instruments_of(study)))
-    if not (in_definitions or study.alert_rules.filter(safety=True).exists()):
+    if not has_safety_rule(study):
         return
     for site in study.sites.all():
         if urgent_help(site, "en") is None:

@@ -13,6 +13,8 @@ from epro.studies.setup.changes import discard, editing, find, find_or_new, stor
 from epro.studies.staff.members import clinicians_at
 from epro.studies.tasks import review_study
 
+MAX_STEPS = 5000
+
 
 @cache
 def time_zones() -> list[str]:
@@ -30,10 +32,14 @@ def save_site(
     contact: str = "",
     alert_recipient: User | None = None,
     alert_deputy: User | None = None,
+    alert_steps: str | None = None,
     texts: Mapping[tuple[Text.Kind, str], str] | None = None,
     revision: int | None = None,
 ) -> None:
-    """Saves a site and its `texts`, by kind and language. An empty text is removed, and one left out stays as it is."""
+    """Saves a site and its `texts`, by kind and language. An empty text is removed, and one left out stays as it is.
+
+    So do `alert_steps`, which staff read on a safety alert's page.
+    """
     with editing(actor, study, revision) as study:
         site = find_or_new(study.sites.all(), study, key, new=new)
         if time_zone not in time_zones():
@@ -45,7 +51,11 @@ def save_site(
             raise Refused("The deputy must be someone other than the recipient.")
         if not new and time_zone != site.time_zone:
             review_study(study, site.pk)
-        alerted = {"alert_recipient": alert_recipient, "alert_deputy": alert_deputy}
+        alerted: dict[str, object] = {"alert_recipient": alert_recipient, "alert_deputy": alert_deputy}
+        if alert_steps is not None:
+            if len(alert_steps) > MAX_STEPS:
+                raise Refused(f"The steps can be at most {MAX_STEPS:,} characters long.")
+            alerted["alert_steps"] = alert_steps.strip()
         store(actor, study, site, {"name": name, "time_zone": time_zone, "contact": contact, **alerted})
         for (kind, language), body in (texts or {}).items():
             set_text(actor=actor, study=study, site=site, kind=kind, language=language, body=body)

@@ -11,7 +11,7 @@ from epro.jobs.queue import run_due
 from epro.outreach.calls import record_call
 from epro.outreach.messages import send_now
 from epro.outreach.models import Call
-from epro.responses.alerts.actions import acknowledge
+from epro.responses.alerts.actions import acknowledge, record_attempt
 from epro.responses.alerts.rules import save_rule
 from epro.responses.entry.answering import save_answers
 from epro.responses.entry.corrections import correct_response, replace_draft
@@ -79,6 +79,7 @@ def lived(study, code="C-1", mark="Zq"):
     call = Call.objects.create(study=study, visit=chased, round="first", day=today)
     record_call(call=call, outcome=Call.Outcome.NO_REPLY, note=f"{mark} was out", again_on=today, **by)
     run_due()
+    record_attempt(alert=person.alerts.get(), note=f"{mark} did not pick up", **by)
     acknowledge(actor=staff.clinician.actor, alert=person.alerts.get(), note=f"Saw {mark}")
     shown = [concern.key for concern in concerns_of(timelines_of([person])[person.pk])]
     mark_reviewed(actor=staff.clinician.actor, participant=person, shown=shown, note=f"Rang {mark}")

@@ -35,7 +35,8 @@ ERASED = {
     "jobs.FileChunk": "data",
     "jobs.JobFile": "purpose scope title name content_type",
     "outreach.Call": "note",
-    "responses.Alert": "facts note",
+    "responses.Alert": "facts worsenings note",
+    "responses.Attempt": "note",
     "responses.Response": "answers attributes",
     "responses.Review": "note",
     "studies.Contact": "name email phone address attributes",
@@ -196,6 +197,14 @@ def test_the_whole_record_is_exported(study, person, staff, signed_in):
     assert [each["scores"][0]["value"] for each in data["responses"]] == [140, 5, 6]
     assert [len(data[name]) for name in ("visits", "messages", "calls", "alerts")] == [5, 1, 2, 1]
     assert data["trail"][-1]["action"] == "record.exported"
-    for expected in ("Zqmarried", "23 Jul 1931", "Zqniece", "Zq was out", "Saw Zq", "Answers corrected"):
+    for expected in (
+        "Zqmarried",
+        "23 Jul 1931",
+        "Zqniece",
+        "Zq was out",
+        "Zq did not pick up",
+        "Saw Zq",
+        "Answers corrected",
+    ):
         assert expected in text
     assert "Wy" not in text + str(data)

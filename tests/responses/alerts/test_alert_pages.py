@@ -1,12 +1,16 @@
+import re
+from datetime import date
 from html import unescape
 
 import pytest
 
+from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.coordination.alerts.examples import examples
+from epro.operations.locks import lock_study
 from epro.responses.entry.answering import save_answers
 from epro.responses.templatetags.alerts import safety_alerts_by_study
-from epro.studies.models import Role
+from epro.studies.models import Role, Study
 from instruments import library
 from instruments.loader.alerts import read_alert
 from tests import cast
@@ -79,3 +83,50 @@ def test_every_example_can_be_saved(key):
     instrument = library.load(key)
     rules = [read_alert(instrument, "", title="", when=when, safety=False) for when, _ in examples(instrument)]
     assert sum(rule.compares for rule in rules) == 2
+
+
+def test_the_page_has_what_is_needed_for_the_call(study, staff, signed_in):
+    person = cast.make_participant(study, birth_date=date(1970, 3, 4), address="1 Test Street")
+    cast.complete(person, "phq9", {"q9": 0})
+    response = cast.start(person, "phq9", "second")
+    client = signed_in(staff.clinician)
+
+    def page(answers):
+        save_answers(actor=person.actor, response=response, answers=answers)
+        return client.get(address(response.alerts.get())).text
+
+    first = page({"q9": 2})
+    assert all(each in first for each in ("4 Mar 1970", "1 Test Street", "Not finished: 2 to 26, whatever"))
+    assert re.search("Earlier.*Not at all.*Baseline", first)
+    assert "Not scorable: 9 to 12, whatever" in page({f"q{n}": 1 for n in range(1, 8)} | {"q8": None})
+    assert "10 (Moderate)" in page({"q8": 1})
+
+
+def test_a_coordinator_writes_the_sites_steps(study, alert, staff, signed_in):
+    client, setup = signed_in(staff.coordinator), "/studies/mood/setup/sites/north/"
+    form = client.get(setup).context["form"]
+    values = {name: form[name].value() or "" for name in form.fields}
+    assert client.post(setup, values | {"alert_steps": "Bleep <4321>"}).status_code == 302
+    cast.cover_alerts(study)  # saves the site, and leaves the steps out
+    assert "Bleep &lt;4321&gt;" in client.get(setup).text
+    assert "Bleep &lt;4321&gt;" in client.get(address(alert)).text
+
+
+def test_a_study_with_no_safety_rule_is_not_asked_for_steps(db, signed_in):
+    client = signed_in(cast.make_staff(cast.make_study("tsqm")).coordinator)
+    assert "alert_steps" not in client.get("/studies/tsqm/setup/sites/north/").context["form"].fields
+
+
+def test_an_attempt_is_listed_and_keeps_the_alert_open_even_in_a_locked_study(study, alert, staff, signed_in):
+    Study.objects.update(state=Study.State.CLOSED)
+    lock_study(actor=CONSOLE, study=study, reason="Analysis")
+    tried = f"{address(alert)}tried/"
+    assert signed_in(staff.coordinator).post(tried).status_code == 302
+    client = signed_in(staff.clinician)
+    page = client.post(tried, {"note": "Left a message"}, follow=True).text
+    assert all(each in page for each in (BANNER, "Test coordinator</dd>", "Test clinician: Left a message"))
+    events = Event.objects.filter(action="alert.attempted").order_by("pk")
+    assert [each.detail.reason for each in events] == ["", "Left a message"]
+    assert client.post(address(alert), {"note": "Reached them"}).status_code == 302
+    assert "your note was not saved" in client.post(tried, {"note": "Too late"}).text
+    assert alert.attempts.count() == 2

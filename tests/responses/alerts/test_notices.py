@@ -6,8 +6,9 @@ from django.utils import timezone
 from epro.accounts.models import User
 from epro.audit.actors import CONSOLE
 from epro.jobs.registry import PERIODIC
-from epro.responses.alerts.actions import acknowledge
+from epro.responses.alerts.actions import acknowledge, record_attempt
 from epro.responses.alerts.notices import audience
+from epro.responses.entry.answering import save_answers
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.studies.models import Participant, Role, Study
 from tests import cast
@@ -54,6 +55,21 @@ def test_it_escalates_whatever_else_happens_until_it_is_acknowledged(alert, mail
     assert rounds == [["recipient"], [], BOTH, [], BOTH, [], BOTH, BOTH]
     acknowledge(actor=cast.make_user("deputy").actor, alert=alert, note="Rang them")
     assert mailed_after(600) == []
+
+
+def test_an_attempt_stops_no_reminder(alert, mailed_after):
+    assert mailed_after(0) == ["recipient"]
+    record_attempt(actor=cast.make_user("recipient").actor, alert=alert)
+    assert mailed_after(30) == BOTH
+
+
+def test_an_alert_that_is_raised_again_has_its_own_emails(alert, participant, inbox, mailed_after):
+    assert mailed_after(0) == ["recipient"]
+    acknowledge(actor=cast.make_user("deputy").actor, alert=alert, note="Rang them")
+    save_answers(actor=participant.actor, response=alert.response, answers={"q9": 3})
+    assert [mailed_after(0), mailed_after(30)] == [["recipient"], BOTH]
+    assert inbox[1]["Subject"].startswith("Urgent")
+    assert f"/alerts/{participant.alerts.open().get().pk}/" in inbox[1].get_body(["plain"]).get_content()
 
 
 def test_an_outage_ends_with_one_round(alert, mailed_after, settings):
