@@ -41,7 +41,7 @@ class AnswerComparer:
         if earlier is None:
             return False
         if isinstance(after, list):
-            return set(after) <= set(earlier)
+            return isinstance(earlier, list) and set(after) <= set(earlier)
         if measure := self._measures.get(name):
             first, second = measure.number(earlier), measure.number(after)
             if measure.better:
