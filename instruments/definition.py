@@ -35,7 +35,7 @@ class Attribute:
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """What a timepoint can give alone. A definition without parts has one, `main`, with no title.
+    """A run of items that a timepoint can give alone. A definition without parts has one, `main`, with no title.
 
     A part that is `together` is always one page. A `baseline` part is answered once, and later responses are scored
     with its answers.
@@ -52,7 +52,7 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instrument:
-    """`score_order` lists the scores so that each comes after those it reads."""
+    """A questionnaire's definition. `score_order` lists the scores so that each comes after those it reads."""
 
     key: str
     title: str

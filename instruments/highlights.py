@@ -15,7 +15,7 @@ class Pair:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Compare:
-    """What was expected against what happened, the most important first."""
+    """A table of what was expected against what happened, the most important first."""
 
     title: str
     pairs: tuple[Pair, ...]
@@ -23,7 +23,7 @@ class Compare:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Worst:
-    """The answers that count most against a score."""
+    """A table of the answers that count most against a score."""
 
     title: str
     score: str

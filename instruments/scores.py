@@ -28,7 +28,7 @@ class Band:
 
     @property
     def bounds(self) -> str:
-        """Its edges in words: "10 to under 22"."""
+        """The band's edges in words: "10 to under 22"."""
         lower = "" if self.min is None else ("" if self.includes_min else "over ") + written(self.min)
         upper = "" if self.max is None else ("" if self.includes_max else "under ") + written(self.max)
         if lower and upper:
@@ -52,9 +52,10 @@ class Reference:
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """`items` is every item that it reads, directly or through other scores; `terms` are those that it counts.
+    """A score's definition. A formula may have no range.
 
-    So an item that only decides a fixed value is among the items and not the terms. A formula may have no range.
+    `items` is every item that the score reads, directly or through other scores; `terms` are those that it counts. So
+    an item that only decides a fixed value is among the items and not the terms.
     """
 
     id: str
@@ -92,6 +93,6 @@ class Score:
         return next((band for band in self.bands if band.contains(value)), None)
 
     def item_values(self, answers: Mapping[str, Any]) -> dict[str, float | None]:
-        """What each answer counts for in this score. Pass `Flow.answers`, which holds no hidden ones."""
+        """The value that each answer has in this score. Pass `Flow.answers`, which holds no hidden ones."""
         values = {name: term.value(answers.get(name)) for name, term in self.terms.items()}
         return {name: None if value is None else float(value) for name, value in values.items()}

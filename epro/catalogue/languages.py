@@ -10,12 +10,12 @@ def language_name(code: str) -> str:
 
 
 def language_attributes(code: str) -> str:
-    """`lang` and `dir`, with a space before them."""
+    """The HTML attributes `lang` and `dir`, with a space before them."""
     return format_html(' lang="{}" dir="{}"', code, "rtl" if _base(code) in settings.LANGUAGES_BIDI else "ltr")
 
 
 def is_foreign(code: str) -> bool:
-    """To the page that is being made."""
+    """Whether the language differs from that of the page that is being made."""
     return bool(code) and _base(code) != _base(translation.get_language() or settings.LANGUAGE_CODE)
 
 

@@ -31,7 +31,7 @@ class Version(models.Model):
 
     @property
     def instrument(self) -> Instrument:
-        """Parsed once per process. Queries defer `source`, which is then read only on that first use."""
+        """The definition, parsed once per process. Queries defer `source`, which is then read only on first use."""
         if self.digest not in _loaded:
             _loaded[self.digest] = load_text(self.source, str(self))
         return _loaded[self.digest]
@@ -42,7 +42,7 @@ class Version(models.Model):
         return {pack.language: pack for pack in _published_packs(self.key)}
 
     def worded(self, pack: "Pack | None") -> Instrument:
-        """In a pack's words, built once per process. The pack must fit, or have been pinned with this version."""
+        """The definition in a pack's words, built once. The pack must fit, or have been pinned with this version."""
         if pack is None:
             return self.instrument
         pair = self.digest, pack.digest
@@ -84,7 +84,7 @@ class Pack(models.Model):
         return language_name(self.language)
 
     def words_for(self, version: Version) -> dict[str, str]:
-        """Those that still serve in this version."""
+        """The pack's words that still serve in this version."""
         instrument = version.instrument
         return {
             key: self.words[key]

@@ -6,9 +6,11 @@ from typing import Any
 
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Pack, Version
+from instruments.attention_texts import is_default, rule_text
 from instruments.definition import Instrument, Item, Mark, Option, Part, Reference, Score
 from instruments.descriptions import score_rule, skip_rule
 from instruments.marks import MEANINGS
+from instruments.measures import measures_of
 from instruments.numbers import written
 from instruments.rounding import display
 from instruments.texts import fill
@@ -27,7 +29,7 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Answers:
-    """What an item accepts."""
+    """The answers that an item accepts."""
 
     kind: str
     options: tuple[Option, ...]
@@ -53,6 +55,16 @@ class ScoreDetails:
     bands: list[tuple[str, str, int | None]]
     reference: str
     threshold: str
+
+
+@dataclass(frozen=True)
+class _Attention:
+    """An attention rule in words, with the titles of the scores, or of the questions, that share it."""
+
+    text: str
+    is_default: bool
+    marks: tuple[Mark, ...]
+    titles: list[str]
 
 
 @dataclass(frozen=True)
@@ -104,18 +116,32 @@ def details(instrument: Instrument) -> dict[str, Any]:
     scores = sorted(instrument.scores.values(), key=lambda score: (not score.headline, score.supplementary))
     marked: list[Instrument | Item | Score] = [instrument, *instrument.items.values(), *scores]
     sources = {mark.source for each in marked for mark in each.marks}
-    names = _placeholders(instrument)
+    names, attention = _placeholders(instrument), _attention(instrument)
+    has_own = any(rule.text and not rule.is_default for rule in attention)
     return outline(instrument) | {
         "introduction": fill(instrument.introduction, names),
         "follow_up_introduction": fill(instrument.follow_up_introduction, names),
         "parts": [_part(instrument, part, names) for part in instrument.parts],
         "scores": [_score(instrument, score) for score in scores],
-        "meanings": [Mark(source, meaning) for source, meaning in MEANINGS.items()] if sources else [],
+        "meanings": [Mark(source, meaning) for source, meaning in MEANINGS.items()] if sources or has_own else [],
+        "attention": attention,
+        "has_default": any(rule.is_default for rule in attention),
     }
 
 
+def _attention(instrument: Instrument) -> list[_Attention]:
+    """The scores' rules, the questions', and last the scores that have none. It is empty if nothing has a rule."""
+    alike: dict[tuple[bool, str, bool, tuple[Mark, ...]], list[str]] = {}
+    for measure in measures_of(instrument).values():
+        if measure.score or measure.has_rule:
+            shared = measure.score is None, rule_text(measure), is_default(measure), measure.rule.marks
+            alike.setdefault(shared, []).append(measure.title)
+    rules = [_Attention(text, default, marks, titles) for (_, text, default, marks), titles in alike.items()]
+    return sorted(rules, key=lambda rule: not rule.text) if any(rule.text for rule in rules) else []
+
+
 def _placeholders(instrument: Instrument) -> dict[str, str]:
-    """[medication] stands where a patient would see the medication's name."""
+    """The words for each blank in a text: [medication] stands where a patient would see the medication's name."""
     answers = {name: f"[answer to {name}]" for name in instrument.questions}
     return answers | {name: f"[{attribute.label.lower()}]" for name, attribute in instrument.attributes.items()}
 

@@ -69,7 +69,7 @@ def publish(*, actor: Actor, source: str, name: str) -> Version:
 
 
 def store_version(actor: Actor, key: str, source: str) -> Version:
-    """Part of an action that has loaded the definition, and checked who may publish it."""
+    """Stores the next version, within an action that has loaded the definition and checked who may publish it."""
     digest = _digest(source)
     latest = Version.objects.filter(key=key).order_by("-number").first()
     if latest and latest.digest == digest:

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from epro.coordination import home
 from epro.coordination.alerts import urls as alerts
+from epro.coordination.attention import urls as attention
 from epro.coordination.consent import urls as consent
 from epro.coordination.enrolment import urls as enrolment
 from epro.coordination.entry import urls as entry
@@ -19,6 +20,6 @@ urlpatterns = [
     *wording.outside_study,
     *(
         path("studies/<slug:key>/", include(area.urlpatterns))
-        for area in (participants, enrolment, visits, worklist, entry, consent, alerts, setup)
+        for area in (participants, enrolment, visits, worklist, entry, consent, alerts, attention, setup)
     ),
 ]

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from epro.audit.models import Event
 from epro.audit.trail import Place, subject_of
+from epro.catalogue.versions import now_identifying
 from epro.queries import Prepared
 from epro.responses.models import Response
 
@@ -22,14 +23,14 @@ def events_of(responses: Collection[Response]) -> QuerySet[Event]:
 
 
 def original_answers(responses: Collection[Response], *, identify: bool) -> dict[int, dict[str, str]]:
-    """By response id and item id, what each corrected answer was when it was submitted, in words."""
+    """What each corrected answer was when it was submitted, in words, by response id and item id."""
     by_subject = {subject_of(response): response for response in responses}
     found: dict[int, dict[str, str]] = defaultdict(dict)
     events = (event for chain in _chains(responses) for event in _corrections(chain) if event.subject in by_subject)
     for event in events:
         response, old = by_subject[event.subject], event.detail.old
         for key in old | event.detail.new:
-            withheld = event.identifying and not identify
+            withheld = not identify and (event.identifying or key in now_identifying(response.instrument))
             found[response.pk].setdefault(key, "Withheld" if withheld else in_words(response, key, old))
     return dict(found)
 

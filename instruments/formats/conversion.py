@@ -54,7 +54,7 @@ class Written(NamedTuple):
 
 
 def grouped(findings: Iterable[Finding]) -> dict[str, dict[str, list[str]]]:
-    """By form and then by reason, the fields concerned: many fields usually share a reason."""
+    """The fields concerned, by form and then by reason: many fields usually share a reason."""
     forms: dict[str, dict[str, list[str]]] = defaultdict(dict)
     for form, field, reason in dict.fromkeys(findings):
         forms[form].setdefault(reason, []).extend([field] if field else [])

@@ -32,24 +32,30 @@ def build_attention(specs: Sequence[AttentionSpec], place: Place, instrument: In
     return rules
 
 
-def fault_in(measure: Measure) -> str:
-    """Why the measure's rule cannot be right, as a phrase. It is empty if the rule is sound."""
-    rule, ends, name = measure.rule, measure.ends, repr(measure.id)
-    span = f"{written(ends[0])} to {written(ends[1])}" if ends else ""
+def fault_in(measure: Measure, name: str = "") -> str:
+    """Why the measure's rule cannot be right, as a phrase. It is empty if the rule is sound.
+
+    `name` is what to call the measure, in place of its id.
+    """
+    rule, ends, name = measure.rule, measure.ends, name or repr(measure.id)
+    span = f"{written(ends[0])} to {written(ends[1])}".replace("-", "−") if ends else ""
     if rule.level and rule.level.better != measure.better:
         return f"{measure.better} is better for {name}, so {rule.level} is its good end"
     if rule.level and ends and sum(map(rule.level.contains, ends)) != 1:
-        return f"{rule.level} would {'always' if rule.level.contains(ends[0]) else 'never'} hold: {name} is {span}"
-    if rule.answers and measure.item and len(set(rule.answers)) == len(measure.item.options) > 1:
+        how_often = "always" if rule.level.contains(ends[0]) else "never"
+        return f"{rule.level} would {how_often} hold, as {name} runs from {span}"
+    # Tick boxes can all be left empty, so there every one of them may be concerning.
+    options = measure.item.options if measure.item and measure.item.type == "choice" else ()
+    if len(set(rule.answers)) == len(options) > 1:
         return f"every answer to {name} would be concerning"
     if rule.least_change is None:
         return ""
     if rule.is_change:
         return f"{name} is itself a change, so it takes no least change"
     if measure.better is None or measure.numbers == {}:
-        return f"a least change needs numbers with a better end, and {name} does not say which that is"
+        return f"a least change needs a scale with a better end, and nothing says which that is for {name}"
     if rule.least_change <= 0 or (ends and rule.least_change > ends[1] - ends[0]):
-        return "a least change must be above 0" + (f", and within the range of {name}, {span}" if ends else "")
+        return "a least change must be above 0" + (f", and no more than {name} can move: {span}" if ends else "")
     return ""
 
 

@@ -96,6 +96,7 @@ def make_examples():
             workbook=b"XLSX",
         ).number,
         "instrument": "midas",
+        "score": "total",
         "diary": "headache_diary",
         "timepoint": "baseline",
         "site": "north",

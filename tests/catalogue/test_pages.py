@@ -59,3 +59,31 @@ def test_an_uploaded_definition_has_a_page_where_its_text_stays_text(reader):
 
 def test_an_unknown_instrument_is_not_found(reader):
     assert reader.get("/instruments/nothing/").status_code == 404
+
+
+def test_a_page_gives_the_attention_rules_and_where_they_come_from(reader):
+    page = words(reader.get("/instruments/phq9/"))
+    assert "no claim of clinical significance" in page
+    assert "15 or more is concerning. A change of 5 or more counts. paper A change of 5 is two standard" in page
+    page = words(reader.get("/instruments/ppmq/"))
+    assert "Total 45 or less is concerning. A change of 15 or more counts. ours" in page
+    assert "Total of 13 items, Total of 11 items No rule is set." in page
+
+
+def test_a_page_marks_the_default_or_says_that_no_rule_is_set(reader):
+    source = "format: 1\nkey: own\ntitle: Own\nitems:\n  - {id: a, type: rating, text: A, min: 0, max: 20}\n"
+    source += "scores:\n  total: {title: Total, sum: [a]%s}\n"
+    publish(actor=CONSOLE, source=source % "", name="own.yaml")
+    assert "No rule is set, so" in words(reader.get("/instruments/own/"))
+    publish(actor=CONSOLE, source=source % ", better: higher", name="own.yaml")
+    assert "5 or less is concerning. A change of 4 or more counts. default" in words(reader.get("/instruments/own/"))
+
+
+def test_a_page_holds_every_note_on_how_a_rule_was_derived(reader):
+    keys = library.keys()
+    for key in keys:
+        page, instrument = words(reader.get(f"/instruments/{key}/")), library.load(key)
+        scores = instrument.scores.values()
+        notes = [instrument.note, *(each.note for each in scores), *(each.threshold_note for each in scores)]
+        notes += [each.reference.note for each in scores if each.reference]
+        assert not [note for note in notes if " ".join(note.split()) not in page]

@@ -39,6 +39,7 @@ class Tab(HTMLParser):
         """Goes on to the review or to the item `until`, leaving out what `answers` lacks. Returns the items put."""
         asked = []
         while "/question/" in self.url and until not in self.items:
+            assert self.reply.status_code == 200, self.text
             assert not set(self.items) & set(asked), self.text
             asked += self.items
             self.forward(**{item: answers[item] for item in self.items if item in answers})

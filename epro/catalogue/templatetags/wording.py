@@ -12,7 +12,7 @@ _TELEPHONE = re.compile(r"[+(]?\d+(?:[ ()-]+\d+)+")
 
 @register.filter
 def lang(code: str) -> str:
-    """`<p{{ code|lang }}>` marks words that are not in the page's language."""
+    """The attributes that mark words as not in the page's language: `<p{{ code|lang }}>`."""
     return language_attributes(code) if is_foreign(code) else ""
 
 
@@ -24,7 +24,7 @@ def page_lang(code: str) -> str:
 
 @register.filter
 def direction(text: str) -> str:
-    """What `dir="auto"` would find, which the PDF printer does not look for."""
+    """The text's direction as `dir="auto"` would find it, which the PDF printer does not look for."""
     first = next((kind for kind in map(unicodedata.bidirectional, text) if kind in ("L", "R", "AL")), "L")
     return "ltr" if first == "L" else "rtl"
 

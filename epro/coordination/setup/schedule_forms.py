@@ -13,8 +13,10 @@ from epro.studies.language.wording_choice import is_on_stand_in
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.grid import given_at
 from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.setup.readiness import baseline_warnings
 from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
 from instruments.definition import Instrument
+from instruments.reasons import listed
 
 MAX_COUNT = MAX_YEARS * 365
 
@@ -84,6 +86,15 @@ class Row:
     lines: list[tuple[str, list[forms.BoundField]]]
     order: forms.BoundField
     shown: bool
+    warning: str = ""
+    """The warning that the timepoint, as it is saved, asks a baseline part again."""
+
+    @property
+    def baseline_parts(self) -> str:
+        """The titles of the parts that later visits are scored with. It is empty if nothing follows them."""
+        parts = self.instrument.parts
+        once = [f"‘{part.title or part.id}’" for part in parts if part.baseline]
+        return listed(once) if len(once) < len(parts) else ""
 
     @property
     def stand_in(self) -> bool:
@@ -130,7 +141,9 @@ class AssignmentsForm(SetupForm):
                 for part, title in self._lines(instrument).items()
             ]
             ticked = any(box.value() for _, boxes in lines for box in boxes)
-            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], ticked or instrument in self.in_study))
+            shown = ticked or instrument in self.in_study
+            warning = baseline_warnings(self.study, instrument).get(self.row, "")
+            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], shown, warning))
         return rows
 
     def clean(self) -> None:

@@ -82,7 +82,7 @@ class Frame:
 
     @cached_property
     def _foot(self) -> dict[int, list[str]]:
-        """With many visits, every second or third is named, counting back from the latest."""
+        """The names under the axis. With many visits, every second or third is named, counting back from the latest."""
         stride = math.ceil(60 / self.spacing)
         room = int(self.spacing * stride / CHARACTER)
         named = range(len(self.labels) - 1, -1, -stride)

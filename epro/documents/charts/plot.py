@@ -40,7 +40,7 @@ class _Axis:
 def curve_plot(
     curves: Sequence[Curve], *, title: str, x_label: str, y_label: str, dots: bool = False, level: float | None = None
 ) -> SafeString:
-    """`dots` marks each point, for a whole-numbered x. `level` is drawn across as a criterion."""
+    """A plot of curves. `dots` marks each point, for a whole-numbered x. `level` is drawn across as a criterion."""
     xs, ys = [x for curve in curves for x in curve.x], [y for curve in curves for y in curve.y]
     across, up = _Axis(min(xs) - dots / 2, max(xs) + dots / 2, LEFT, RIGHT), _upright(max(*ys, level or 0))
     marks = [*_frame(up, x_label, y_label), *_feet(across, whole=dots)]
@@ -58,7 +58,7 @@ def curve_plot(
 
 
 def column_plot(columns: Curve, width: float, *, title: str, x_label: str, y_label: str) -> SafeString:
-    """Of counts. Each column is centred on its x."""
+    """A plot of counts. Each column is centred on its x."""
     across = _Axis(min(columns.x) - width / 2, max(columns.x) + width / 2, LEFT, RIGHT)
     up = _upright(max(*columns.y, 3))
     marks = [*_frame(up, x_label, y_label), *_feet(across, whole=width >= 1)]

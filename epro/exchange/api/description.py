@@ -9,7 +9,7 @@ from ninja import NinjaAPI
 from ninja.errors import HttpError, ValidationError
 
 from epro.exchange.api.errors import KINDS, reply_to
-from epro.exchange.api.resources import exports, links, participants, responses, scores, studies, visits
+from epro.exchange.api.resources import exports, links, participants, responses, scores, studies, timelines, visits
 from epro.exchange.api.shapes import StrictJson
 
 PREFIX = "/api/v1/"
@@ -25,7 +25,7 @@ A list comes a page at a time, in `items`. While `next_cursor` is not null, repe
 Later releases may add fields to replies, so ignore any that you do not know."""
 
 api = NinjaAPI(title="epro API", version="1", description=ABOUT, openapi_url=None, parser=StrictJson())
-for _resource in (studies, participants, links, visits, responses, scores, exports):
+for _resource in (studies, participants, links, visits, responses, scores, exports, timelines):
     api.add_router("", _resource.router)
 for _error in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(_error, reply_to)

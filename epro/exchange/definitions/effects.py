@@ -6,9 +6,12 @@ from django.db.models import Q
 
 from epro.catalogue.models import Version
 from epro.studies.models import Assignment, Study
+from instruments.attention_texts import rule_text
 from instruments.definition import Instrument
 from instruments.errors import ExpressionError
 from instruments.loader.alerts import read_alert
+from instruments.measures import measures_of
+from instruments.reasons import listed
 
 
 def studies_giving(key: str) -> list[Study]:
@@ -57,6 +60,42 @@ def consequences(current: Version, proposed: Version, studies: list[Study]) -> I
     for kind, gone in kinds.items():
         if gone:
             yield f"It no longer has these {kind}: {', '.join(sorted(gone))}."
+    yield from _attention_changes(old, new)
+    for study in studies:
+        yield from _own_rules_lost(study, old, new)
     for pack in current.packs.values():
         if not pack.fits(proposed):
             yield f"Its {pack.language_name} wording will need renewing; until then those participants are not asked."
+
+
+def _attention_changes(old: Instrument, new: Instrument) -> Iterator[str]:
+    """The attention rules that come, change or go. Scores and questions that change alike are told together."""
+    before, after = measures_of(old), measures_of(new)
+    alike: dict[tuple[str, str], list[str]] = {}
+    reaches_stored = False
+    for key, measure in (before | after).items():
+        was, now = (rule_text(each[key]) if key in each else "" for each in (before, after))
+        if was != now:
+            alike.setdefault((was, now), []).append(f"‘{measure.title}’")
+            reaches_stored |= key in before and key in after and before[key].scale == after[key].scale
+    for (was, now), titles in alike.items():
+        if not now:
+            yield f"It no longer has an attention rule for {listed(titles)}. The rule was: {was}"
+        elif was:
+            yield f"The attention rule for {listed(titles)} changes. It was: {was} It becomes: {now}"
+        else:
+            yield f"It adds an attention rule for {listed(titles)}: {now}"
+    if reaches_stored:
+        yield (
+            "Where the scale is the same, this applies to the responses already stored too, with no alert or email. "
+            "A study’s own attention rules still come first."
+        )
+
+
+def _own_rules_lost(study: Study, old: Instrument, new: Instrument) -> Iterator[str]:
+    before, after = measures_of(old), measures_of(new)
+    for rule in study.attention_rules.filter(instrument=new.key).order_by("pk"):
+        was, now = before.get(rule.measure), after.get(rule.measure)
+        if was and was.scale == rule.scale and not (now and now.scale == rule.scale):
+            why = "its scale changes" if now else "this version cannot have one for it"
+            yield f"The attention rule that {study} set for ‘{was.title}’ will not apply to new responses, as {why}."

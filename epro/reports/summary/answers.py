@@ -91,7 +91,7 @@ def _column(name: str, response: Response, answers: list[ShownAnswer], identify:
 
 
 def when_given(response: Response) -> str:
-    """In the participant's time zone. Paper is entered after it was filled in, so it has both dates."""
+    """When the response was given, in the participant's time zone. A paper also has the time of its entry."""
     moment = (response.submitted_at or response.saved_at).astimezone(response.participant.zone)
     stamp = shown_time(moment)
     if response.completed_on is None:

@@ -16,8 +16,8 @@ from epro.reports.summary.notes import cautions_of, notes_on
 from epro.responses.models import Response
 from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_range, shown_score
 from epro.responses.timeline.change import signed
-from epro.responses.timeline.reasons import level_text
 from epro.web.dates import shown_date
+from instruments.attention_texts import level_text
 from instruments.definition import Instrument, Score
 from instruments.rounding import display
 

@@ -7,7 +7,7 @@ from epro.documents.charts import Scale
 from epro.documents.charts.gap import gap_chart
 from epro.reports.summary.history import History
 from epro.responses.models import Response
-from epro.responses.results.presenters import ShownAnswer, shown_answers
+from epro.responses.results.presenters import WITHHELD, ShownAnswer, shown_answers
 from instruments.definition import Item
 from instruments.highlights import Compare, Pair, Worst
 
@@ -25,7 +25,8 @@ class Reading:
     shown: dict[str, ShownAnswer]
 
     def number(self, key: str) -> float | None:
-        return float(self.response.answers[key]) if key in self.shown and self.shown[key].is_given else None
+        answer = self.shown.get(key)
+        return float(self.response.answers[key]) if answer and answer.is_given and answer.text != WITHHELD else None
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class History:
 
     @cached_property
     def timeline(self) -> Timeline | None:
-        """It is None until a response has been submitted."""
+        """The timeline, which is None until a response has been submitted."""
         if not (submitted := [response for response in self.responses if response.is_submitted]):
             return None
         return Timeline(submitted, self.rulebook or Rulebook(submitted[0].participant.study_id))

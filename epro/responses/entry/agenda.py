@@ -42,7 +42,7 @@ class _Asked:
 
     @property
     def held_back(self) -> str:
-        """Why it cannot be started, or nothing."""
+        """Why the questionnaire cannot be started, or nothing."""
         if self.response:
             return ""
         instrument, participant = self.version.instrument, self._participant

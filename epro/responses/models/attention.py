@@ -25,6 +25,11 @@ class StudyAttentionRule(models.Model):
     def __str__(self) -> str:
         return f"Attention rule for {self.measure} of {self.instrument}"
 
+    @property
+    def key(self) -> str:
+        """What the audit trail names the rule by."""
+        return f"{self.instrument}.{self.measure}"
+
 
 class Review(models.Model):
     """A clinician's word that they have seen some of a participant's concerns. It closes no alert."""

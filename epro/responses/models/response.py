@@ -94,7 +94,7 @@ class Response(models.Model):
 
     @property
     def definition(self) -> Instrument:
-        """In the words that the patient saw."""
+        """The definition, in the words that the patient saw."""
         return self.version.worded(self.pack)
 
     @property
@@ -121,7 +121,7 @@ class Response(models.Model):
 
 
 class Score(models.Model):
-    """Unrounded. A score that could not be computed has no value and no band, and says why."""
+    """A stored score, unrounded. One that could not be computed has no value and no band, and says why."""
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="scores", db_index=False)
     key = models.CharField(max_length=200)

@@ -25,7 +25,7 @@ def record_external(
     reason: str,
     replace: bool = False,
 ) -> None:
-    """`values` is by visit id, then by measure key. All or none; a stored value changes only with `replace`."""
+    """Stores all the values, given by visit id and measure key, or none. A stored one changes only with `replace`."""
     access = require(actor, Permission.COORDINATE, study)
     if not all(math.isfinite(value) for given in values.values() for value in given.values()):
         raise Refused("An external measure must be a number.")
@@ -67,7 +67,7 @@ def _change(visit: Visit, given: Mapping[str, float], *, replace: bool) -> tuple
 
 @transaction.atomic
 def remove_external(*, actor: Actor, measure: ExternalMeasure, reason: str) -> None:
-    """With all its values, which the trail keeps."""
+    """Removes the measure with all its values, which the trail keeps."""
     study = begin_edit(actor, measure.study)
     record(actor, Entry("external.removed", study, measure, old={"key": measure.key}, reason=reason))
     measure.delete()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from epro.catalogue.versions import now_identifying
 from epro.responses.models import Response
 from epro.responses.timeline.change import signed
 from instruments.definition import Item, Score
@@ -56,7 +57,7 @@ class ShownAnswer:
 
 
 def shown_score(response: Response, key: str) -> ShownScore:
-    """Reads `response.scores.all()`, so prefetch them."""
+    """One score as staff read it. This reads `response.scores.all()`, so prefetch them."""
     if not response.is_submitted:
         return ShownScore(Absence.IN_PROGRESS)
     if response.scored_at is None:
@@ -72,25 +73,35 @@ def shown_score(response: Response, key: str) -> ShownScore:
 
 
 def shown_range(score: Score) -> str:
-    """`0 to 100, higher is better`, or as much of that as is known."""
+    """The score's range in words: `0 to 100, higher is better`, or as much of that as is known."""
     ends = "" if score.min is None or score.max is None else f"{written(score.min)} to {written(score.max)}"
     return ", ".join(filter(None, [ends, score.better and f"{score.better} is better"]))
 
 
 def shown_attributes(response: Response, *, identify: bool) -> dict[str, str]:
     """The facts that the wording showed, such as the medication, by key."""
+    return _attributes(response, frozenset() if identify else identifying_in(response))
+
+
+def identifying_in(response: Response) -> frozenset[str]:
+    """The response's items and attributes that identify someone, by its own version or by a later one."""
+    definition = response.definition
+    own = {key for key, each in (*definition.questions.items(), *definition.attributes.items()) if each.identifying}
+    return now_identifying(response.instrument) | own
+
+
+def _attributes(response: Response, hidden: frozenset[str]) -> dict[str, str]:
     return {
-        key: WITHHELD if attribute.identifying and not identify else response.attributes.get(key, "")
-        for key, attribute in response.definition.attributes.items()
+        key: WITHHELD if key in hidden else response.attributes.get(key, "") for key in response.definition.attributes
     }
 
 
 def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
     """Every question of the parts given. Without `identify`, nothing identifying shows, even quoted in a question."""
     flow, items = response.flow(), response.definition.items
-    hidden = {key for key in flow.answers if items[key].identifying and not identify}
+    hidden = frozenset() if identify else identifying_in(response)
     words = {key: WITHHELD if key in hidden else items[key].describe(value) for key, value in flow.answers.items()}
-    attributes = shown_attributes(response, identify=identify)
+    attributes = _attributes(response, hidden)
     shown = []
     for key, state in flow.states.items():
         if state == State.NOT_ASKED:

@@ -19,7 +19,7 @@ Stored = dict[str, tuple[float | None, str, str]]
 
 @transaction.atomic
 def score_responses(response_ids: Collection[int]) -> None:
-    """Also scores the follow-ups that depend on them, and raises the alerts that follow."""
+    """Scores the responses and the follow-ups that depend on them, and raises the alerts that follow."""
     named = _with_participants_locked(response_ids)
     wanted, participants = set(map(key_of, named)), {each.participant_id: each.participant for each in named}
     found = series_of(wanted)

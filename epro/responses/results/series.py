@@ -42,7 +42,7 @@ def _scores(participant_ids: Collection[int], instruments: Collection[str]) -> Q
 
 
 def baselines_of(response: Response, others: Sequence[Response]) -> dict[str, Response]:
-    """By part: where the baseline answers come from that a follow-up is scored with. The earliest visit's count."""
+    """The response that gives a follow-up its baseline answers, for each part. The earliest visit's count."""
     baseline_parts = {part.id for part in response.definition.parts if part.baseline}
     if not baseline_parts or baseline_parts.issuperset(response.parts):
         return {}
@@ -64,6 +64,6 @@ def with_baseline(response: Response, others: Sequence[Response]) -> tuple[dict[
 
 
 def results_of(response: Response, others: Sequence[Response]) -> dict[str, Result]:
-    """`others` are the participant's submitted responses."""
+    """The response's scores. `others` are the participant's submitted responses."""
     answers, parts = with_baseline(response, others)
     return score(response.definition, answers, parts=parts, attributes=response.attributes, today=response.completed_on)

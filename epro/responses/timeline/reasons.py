@@ -90,25 +90,6 @@ def change_text(comparison: Comparison) -> str:
     return f"{way}{size} {since} (was {value_text(before)})"
 
 
-def level_text(measure: Measure) -> str:
-    """What is concerning, as a phrase: "under 40", or the answers' labels. It is empty if nothing is."""
-    if measure.rule.answers and measure.item:
-        labels = [f"“{measure.item.describe(code)}”" for code in measure.rule.answers]
-        return listed(labels, "or", len(labels))
-    return str(measure.rule.level or "")
-
-
-def rule_text(measure: Measure) -> str:
-    """The rule in a sentence or two. It is empty if there is none."""
-    rule, level = measure.rule, level_text(measure)
-    sentences = [f"{level[0].upper()}{level[1:]} is concerning."] if level else []
-    if least := measure.least_change:
-        size = f"more than {number_text(measure, least)}" if measure.uses_error else f"{written(least)} or more"
-        band = ", into another band," if rule.needs_worse_band else ""
-        sentences.append(f"A change of {size}{band} counts.")
-    return " ".join(sentences)
-
-
 def listed(names: Sequence[str], joint: str = "and", most: int = _NAMED) -> str:
     """The names as a phrase: "A, B and C", or "A, B, C and 2 more"."""
     *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names

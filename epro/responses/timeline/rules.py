@@ -64,6 +64,8 @@ def _ruled(instrument: Instrument, newest_first: Sequence[Instrument], own: Sequ
     studys = {(each.measure, each.scale): each for each in own}
     ruled = {}
     for key, measure in measures_of(instrument).items():
+        if next((each.questions[key].identifying for each in newest_first if key in each.questions), False):
+            continue  # a later version has marked it as identifying, and analysts read the reasons too
         versions = (measures_of(each).get(key) for each in newest_first)
         newest = next((each for each in versions if each and each.scale == measure.scale), measure)
         rule = newest.rule

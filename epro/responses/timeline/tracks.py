@@ -167,7 +167,7 @@ class Timeline:
         found: dict[str, Measure] = {}
         for definition, parts in dict.fromkeys(map(_form_of, reversed(self.responses))):
             ruled = self._rulebook.measures(definition)
-            found |= {key: ruled[key] for key in _asked(definition, parts) if key not in found}
+            found |= {key: ruled[key] for key in _asked(definition, parts) if key in ruled and key not in found}
         order = {key: place for place, key in enumerate(measures_of(self.instrument))}
         return dict(sorted(found.items(), key=lambda pair: order.get(pair[0], len(order))))
 
@@ -212,7 +212,7 @@ class Timeline:
 
 
 def asked_alike(one: Response, other: Response) -> bool:
-    """Whether two responses were asked in the same words. A new version that changes only what staff read was."""
+    """Whether two responses were asked in the same words, titles aside. Two versions may differ only for staff."""
     if one.pack_id != other.pack_id:
         return False
     return one.version_id == other.version_id or _texts(one.definition) == _texts(other.definition)
@@ -220,7 +220,7 @@ def asked_alike(one: Response, other: Response) -> bool:
 
 @lru_cache(maxsize=256)
 def _texts(instrument: Instrument) -> dict[str, str]:
-    return {key: text.original for key, text in texts_of(instrument).items()}
+    return {key: text.original for key, text in texts_of(instrument).items() if not key.endswith("title")}
 
 
 def _form_of(response: Response) -> tuple[Instrument, tuple[str, ...]]:

@@ -8,12 +8,15 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.language.patient_texts import urgent_help
 from epro.studies.language.wording_choice import has_safety_alert, is_on_stand_in
-from epro.studies.models import Assignment, Role, Study
+from epro.studies.models import Assignment, Role, Study, Timepoint
+from epro.studies.schedule.windows import timepoints_of
 from epro.studies.setup.instruments_used import instruments_of, titles
 from epro.studies.staff.members import clinicians_at
-from instruments.definition import Instrument
+from instruments.definition import Instrument, Part
 from instruments.errors import ExpressionError
 from instruments.loader.alerts import read_alert
+from instruments.measures import measures_of
+from instruments.reasons import listed
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,48 @@ def _baselines(study: Study) -> Iterator[Gap]:
             if part.baseline and given and not any(not parts or part.id in parts for parts in given):
                 text = f"{instrument.short_title} is scored with its part ‘{part.title}’, which no timepoint gives."
                 yield Gap("schedule", text, blocks=False)
+
+
+def _repeated_baselines(study: Study) -> Iterator[Gap]:
+    for instrument in instruments_of(study):
+        for text in baseline_warnings(study, instrument).values():
+            yield Gap("schedule", text, blocks=False)
+
+
+def baseline_warnings(study: Study, instrument: Instrument) -> dict[Timepoint, str]:
+    """A warning for each timepoint that asks a baseline part again beside follow-up parts, in any arm.
+
+    Such a visit is scored with its own answers to that part, which can look like a change in the patient.
+    """
+    if not any(part.baseline for part in instrument.parts):
+        return {}
+    timepoints, again = timepoints_of(study), dict[Timepoint, set[str]]()
+    for arm_id in (None, *study.arms.values_list("pk", flat=True)):
+        asked: set[str] = set()
+        for timepoint in timepoints:
+            parts = _parts_given(timepoint, instrument, arm_id)
+            once = {part.id for part in parts if part.baseline}
+            repeated = once if timepoint.occurrences > 1 else once & asked
+            if repeated and len(once) < len(parts):
+                again.setdefault(timepoint, set()).update(repeated)
+            asked |= once
+    return {each: _baseline_warning(instrument, each, again[each]) for each in timepoints if each in again}
+
+
+def _parts_given(timepoint: Timepoint, instrument: Instrument, arm_id: int | None) -> list[Part]:
+    theirs = (each for each in timepoint.assignments.all() if each.arm_id in (None, arm_id))
+    given = [each.parts for each in theirs if each.instrument == instrument.key]
+    return [part for part in instrument.parts if any(not parts or part.id in parts for parts in given)]
+
+
+def _baseline_warning(instrument: Instrument, timepoint: Timepoint, parts: set[str]) -> str:
+    names = listed([f"‘{part.title or part.id}’" for part in instrument.parts_for(parts)])
+    asks, visit = ("again at every visit", "Each") if timepoint.occurrences > 1 else ("again", "That visit")
+    return (
+        f"{timepoint} asks {names} of {instrument.short_title} {asks}. {visit} is then scored with its own answers, "
+        "not the baseline’s, so its scores cannot be compared with other visits’. "
+        f"Give {'those parts' if len(parts) > 1 else 'that part'} only once, at baseline."
+    )
 
 
 def _consent(study: Study) -> Iterator[Gap]:
@@ -102,15 +147,27 @@ def _alert_rules(study: Study) -> Iterator[Gap]:
             yield Gap("alerts", f"The alert rule ‘{rule}’ no longer works: {error}")
 
 
+def _attention_rules(study: Study) -> Iterator[Gap]:
+    """The study's own attention rules that were written for a scale which a new version has changed."""
+    rules = study.attention_rules.order_by("pk")
+    given = {each.key: measures_of(each) for each in instruments_of(study)} if rules else {}
+    for rule in rules:
+        if (measure := given.get(rule.instrument, {}).get(rule.measure)) and measure.scale != rule.scale:
+            name = f"‘{measure.title}’ in {measure.instrument.short_title}"
+            yield Gap("attention", f"Set the attention rule for {name} again: its scale has changed.", blocks=False)
+
+
 CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
     _sites,
     _schedule,
     _baselines,
+    _repeated_baselines,
     _consent,
     _team,
     _safety_cover,
     _safety_wording,
     _alert_rules,
+    _attention_rules,
 )
 
 

@@ -66,7 +66,7 @@ def flag(cell: Cell, criterion: str, *, under: float = -math.inf, over: float = 
 
 
 def attempt(width: int, cells: Figures, *arguments: Any) -> Row:
-    """`width` cells; or the reason that there are none, and blanks."""
+    """A row's `width` cells; or the reason that there are none, and blanks."""
     try:
         return cells(*arguments)
     except NotEstimable as error:

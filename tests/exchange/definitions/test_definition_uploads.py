@@ -2,9 +2,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from fhir.resources.R4B.questionnaire import Questionnaire
 
+from epro.audit.actors import CONSOLE
 from epro.catalogue.models import Version
 from epro.exchange.tasks import read_definition_upload
+from epro.responses.timeline.study_rules import set_attention_rule
 from instruments import library
+from instruments.attention import Level
 from tests import cast
 from tests.exchange.definitions.files import ODD, REDCAP, YAML, design, fhir
 
@@ -80,6 +83,30 @@ def test_the_same_key_is_the_next_version_once_that_is_confirmed(administrator, 
 
     publish(administrator, revised, confirm=True)
     assert versions() == 2
+
+
+def test_the_preview_says_which_attention_rules_come_change_and_go(administrator, giving):
+    def with_rules(*rules):
+        return YAML + b"attention:\n" + b"".join(b"  - %s\n" % rule for rule in rules)
+
+    first = with_rules(b"{of: total, at_least: 6}", b"{of: a, answers: [3]}")
+    assert (
+        "It adds an attention rule for ‘Trouble in all’: 6 or more is concerning." in publish(administrator, first).text
+    )
+    publish(administrator, first, confirm=True)
+    assert "attention rule" not in publish(administrator, first.replace(b"And at", b"At")).text
+
+    page = publish(administrator, with_rules(b"{of: total, at_least: 3}")).text
+    assert "‘Trouble in all’ changes. It was: 6 or more is concerning. It becomes: 3 or more is concerning." in page
+    assert "no longer has an attention rule for ‘How often?’. The rule was: “Often” is concerning." in page
+    assert "applies to the responses already stored too" in page
+
+
+def test_the_preview_says_when_a_studys_own_attention_rule_will_stop_applying(administrator, giving):
+    set_attention_rule(actor=CONSOLE, study=giving, instrument="sleep", measure="total", level=Level("over", 3))
+    assert "will not apply" not in publish(administrator, YAML.replace(b"And at", b"At")).text
+    page = publish(administrator, YAML.replace(b"3: Often", b"5: Often")).text
+    assert f"that {giving} set for ‘Trouble in all’ will not apply to new responses, as its scale changes" in page
 
 
 def test_a_new_version_cannot_break_a_study(administrator, giving):

@@ -89,7 +89,7 @@ def list_responses(request: Call, key: StudyKey, query: Query[ResponseQuery]) ->
 
 @operation(router, "POST", ALL, Scope.ENTER, "Enter a finished questionnaire", {200: Response, 201: Response})
 def enter_response(request: Call, key: StudyKey, body: NewResponse) -> Status[Response]:
-    """It is scored at once, and raises any alerts. It is safe to repeat, even at the same moment.
+    """The response is scored at once, and raises any alerts. It is safe to repeat, even at the same moment.
 
     If just this is already stored, the reply is 200 and nothing changes. If other answers are stored, or the patient
     has a draft, the reply is 409: nothing is overwritten. Identifying answers also need the scope `identify`.

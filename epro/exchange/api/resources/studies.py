@@ -74,7 +74,7 @@ def list_studies(request: Call) -> StudyPage:
 
 @operation(router, "GET", "/studies/{key}", None, "Read a study", {200: Study})
 def read_study(request: Call, key: StudyKey) -> Study:
-    """With its sites, arms, attributes and timepoints, whose keys the other operations use."""
+    """The study with its sites, arms, attributes and timepoints, whose keys the other operations use."""
     return _study(request.auth.access)
 
 

@@ -1,0 +1,1 @@
+"""The pages on which a study changes its attention rules."""
