@@ -18,7 +18,7 @@ def rule_text(measure: Measure) -> str:
     """The rule in a sentence or two. It is empty if there is none."""
     level = level_text(measure)
     sentences = [f"{level[0].upper()}{level[1:]} is concerning."] if level else []
-    if least := measure.least_change:
+    if measure.has_rule and (least := measure.least_change):
         size = f"more than {error_text(least)}, its measurement error," if measure.uses_error else ""
         band = " if it is into another band" if measure.rule.needs_worse_band else ""
         sentences.append(f"A change of {size or f'{written(least)} or more'} counts{band}.")

@@ -127,6 +127,9 @@ class Measure:
 
     @property
     def has_rule(self) -> bool:
+        """Whether it can need attention. A supplementary score restates another, so needs a rule of its own."""
+        if self.score and self.score.supplementary and self.rule.source == "default":
+            return False
         return bool(self.rule.level or self.rule.answers or self.least_change)
 
     @cached_property

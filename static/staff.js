@@ -67,3 +67,8 @@ addEventListener("pageshow", (event) => {
   document.body.replaceChildren();
   location.reload();
 });
+
+// <details open data-wide-only> starts folded on a phone.
+if (matchMedia("(max-width: 36rem)").matches) {
+  for (const details of document.querySelectorAll("details[data-wide-only]")) details.open = false;
+}

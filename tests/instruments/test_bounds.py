@@ -25,8 +25,8 @@ scores:
   plain: {title: Plain, sum: [a, b, c, d]}
   turned: {title: Turned, percent_of_range: [a, b, c, d], reverse: [c, d]}
   peaked: {title: Peaked, mean: [a, b, c], item_values: {b: {1: 0, 2: 9, 3: 1}}}
-  negative: {title: Negative, sum: [b, c], times: -2}
-  gated: {title: Gated, sum: [b, c, e], fixed: [{when: a = 0, value: 20}]}
+  negative: {title: Negative, formula: 0 - 2 * (b + c), min: -12, max: -2}
+  gated: {title: Gated, sum: [b, c, e], fixed: [{when: a = 0, value: 10}]}
   curved: {title: Curved, formula: (a - 1) * (c - 2) + b, min: -1, max: 5}
   nested: {title: Nested, sum: [negative, curved]}
 """,

@@ -16,8 +16,9 @@ def test_a_coordinator_changes_a_rule_on_a_phone_and_puts_it_back(phone, axe):
     # Given a patient whose effectiveness, 66.7, is not under TSQM's own level of 40
     study = cast.make_study()
     cast.complete(cast.make_participant(study), "tsqm", cast.TSQM_MIXED)
+    coordinator = cast.make_user("coordinator", study, "coordinator")
     page.goto("/studies/tsqm/setup/")
-    sign_in(page, cast.make_user("coordinator", study, "coordinator").email)
+    sign_in(page, coordinator.email)
 
     # When the coordinator raises the level, after a slip
     follow("Change attention rules")

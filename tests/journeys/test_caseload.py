@@ -38,9 +38,14 @@ def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):
 
     rows = page.locator(".caseload > li")
     expect(rows.nth(0)).to_contain_text("Safety alert")
-    expect(rows.nth(1)).to_contain_text("from Mild to Moderate")
+    expect(rows.nth(1)).to_contain_text("Needs attention")
     axe(page)
     screenshot(page, "caseload", scale="css")
+
+    rows.nth(1).get_by_label("Note on S-002").fill("Booked for Friday")
+    press(page, rows.nth(1).get_by_role("button", name="Mark as reviewed"))
+    expect(rows.filter(has_text="S-002")).to_contain_text("Booked for Friday")
+    expect(rows.filter(has_text="S-002")).not_to_contain_text("Needs attention")
 
     page.get_by_label("Band").select_option(label="Minimal")
     press(page, page.get_by_role("button", name="Search"))

@@ -135,7 +135,7 @@ def test_ppmq_after_three_months_against_its_baseline(db, phone, read, scan):
     answers = lettered("q1", 6, 5, 4, 3, 7, 2, 6, 5) | lettered("q2", 4, 3, 5, 2, 4, 1, 3)
     assert patient.complete(phone, link_path(participant), answers, on_page=scan) == list(answers)
 
-    total = ["38", "60", "+22 better measurement error not known"]
+    total = ["! 38", "60", "+22 better"]
     clinician.finds(read(participant), {"Total 15 to 91, higher is better": total})
 
 
@@ -167,8 +167,10 @@ def test_a_clinician_follows_a_patient_over_three_visits(db, read, axe, screensh
     page = read(participant)
     screenshot(page, "summary", scale="css", full_page=True, clip={"x": 30, "y": 170, "width": 1220, "height": 1235})
     # 7, 12 and 14 of 18; 10, 8 and 4 of 16.
-    effectiveness = ["38.9", "66.7", "77.8", "+38.9 better beyond measurement error"]
-    side_effects = ["62.5", "50.0", "25.0", "−37.5 worse beyond measurement error"]
+    effectiveness = ["! 38.9", "66.7", "77.8", "+38.9 better beyond measurement error"]
+    effectiveness[-1] += " +11.1 better from Week 4 within measurement error"
+    side_effects = ["62.5", "50.0", "! 25.0", "−37.5 worse beyond measurement error"]
+    side_effects[-1] += " −25.0 worse from Week 4 beyond measurement error"
     clinician.finds(page, {f"Effectiveness {PERCENT}": effectiveness, f"Side effects {PERCENT}": side_effects})
     page.set_viewport_size({"width": 320, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") == 320

@@ -18,12 +18,26 @@ def test_a_clinician_reads_a_summary_and_prints_the_clinic_day(desktop, axe, scr
         cast.make_user("clinician", each.study, Role.CLINICIAN)
     page = desktop
     open_summary(page, participant.study.name, participant.code)
-    expect(page.locator(".brief")).to_contain_text("Its band moved from")
+    expect(page.locator(".attention")).to_contain_text("Moderately severe, 18 of 27")
     axe(page)
     screenshot(page, "summary-brief")
 
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.reload()
+    assert page.evaluate("[document.documentElement.scrollWidth <= 360, document.body.scrollHeight < 7000]") == [1, 1]
+    expect(page.get_by_role("row", name="Low energy").first).to_be_hidden()
+    page.locator("#scores-phq9").get_by_text("Answers by visit").click()
+    expect(page.get_by_role("row", name="Low energy").first).to_be_visible()
+    axe(page)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    press(page, page.get_by_role("link", name="Text for the notes"))
+    page.get_by_role("button", name="Copy").click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    axe(page)
+
     page.goto(address(keeper))
     axe(page)
+    page.get_by_text("The latest 10 of 12 entries").click()
     press(page, page.get_by_role("link", name="See all 12 entries"))
     axe(page)
 

@@ -14,6 +14,7 @@ from django.test import Client
 from epro.accounts import two_factor
 from epro.accounts.models import User
 from epro.audit import guards
+from epro.jobs.mail.models import Mail
 from epro.jobs.queue import run_due
 from epro.responses.models import Alert, Response
 from epro.studies.models import Consent, Participant, Study
@@ -21,10 +22,17 @@ from tests import cast
 from tests.accounts import people
 from tests.portal.tab import Tab
 from tests.released.opening import EXPECTED, FIXTURES, migrated_folder, restored_backup
+from tests.reports.reading import caseload_rows
 from tests.services import postgresql
 
 LINKS = EXPECTED["links"]
 CLINICIAN = "clinician@example.org"
+REASONS = {
+    "PTSS-PAIN-2-TO-10": "Pain now: high, 10 of 10; worse by 8",
+    "TSQM-GLOBAL-0": "Global satisfaction: poor, 0.0 of 100",
+    "PHQ9-21-ONE-SKIPPED": "Severe, at least 21 of 27 (not scorable)",
+    "MTBQ-0-TO-2-5": "No attention rule is met",
+}
 
 
 @pytest.fixture(scope="module")
@@ -190,6 +198,25 @@ def test_alerts_stay_open_or_acknowledged(run):
     alerts = run(read_alerts)
 
     assert [alert for alert in alerts if alert in EXPECTED["alerts"]] == EXPECTED["alerts"]
+
+
+def read_caseload():
+    before = Alert.objects.count(), Mail.objects.count()
+    client = Client()
+    client.force_login(cast.make_user("newcomer"))
+    for study in Study.objects.all():
+        cast.make_user("newcomer", study, "clinician")
+    return caseload_rows(client.get("/caseload/")), (Alert.objects.count(), Mail.objects.count()) == before
+
+
+def test_attention_rules_apply_to_what_was_stored_and_alert_nobody(run):
+    rows, is_silent = run(read_caseload)
+
+    said = {code: next(text for text in rows.values() if code in text) for code in REASONS}
+    assert [code for code, reason in REASONS.items() if reason not in said[code]] == []
+    place = [text for text in rows.values() if text in said.values()].index
+    assert place(said["MTBQ-0-TO-2-5"]) == 3
+    assert is_silent
 
 
 def sign_in_with(*codes):

@@ -27,7 +27,7 @@ def _ptss(pain, information, agreement, bother):
     return plain | q(range(2, 7), pain) | q(range(7, 12), information) | q(range(34, 46), bother) | {"q61": 0}
 
 
-def _ppmq(seven, five):
+def ppmq(seven, five):
     return {f"q1{letter}": seven for letter in "abcdefgh"} | {f"q2{letter}": five for letter in "abcdefg"}
 
 
@@ -44,7 +44,7 @@ GOOD_AND_BAD = {
         nine("out", 5) | nine("sat", 9) | {"sat_global": 9},
         nine("out", 2) | nine("sat", 2) | {"sat_global": 2},
     ),
-    "ppmq": (_ppmq(6, 5), _ppmq(2, 2)),
+    "ppmq": (ppmq(6, 5), ppmq(2, 2)),
     "mtbq": (q(MTBQ, 0) | {"q1": 1, "q2": 9}, q(MTBQ, 2) | {"q1": 4, "q6": 4}),
     "mtbq13": (q(range(1, 14), 0) | {"q1": 1}, q(range(1, 14), 2) | {"q3": 4}),
     "phq9": (q(range(1, 10), 0) | {"q3": 1, "q10": 0}, q(range(1, 9), 2) | {"q1": 3, "q9": 0, "q10": 2}),

@@ -4,20 +4,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
-from django.utils.html import strip_tags
 
 from epro.reports.caseload import views
 from epro.studies.models import Participant, Role
 from tests import cast
 from tests.reports.groups import answered, mtbq, phq9, trial
-from tests.reports.reading import address, row, squeezed
-
-
-def rows(response):
-    """Each row's text, by the name or code that heads it."""
-    listed = response.text.partition('<ol class="plain caseload">')[2].partition("</ol>")[0]
-    items = re.findall(r"<li.*?</li>", listed, re.DOTALL)
-    return {strip_tags(re.search(r"<h2>.*</h2>", item)[0]): squeezed(strip_tags(item)) for item in items}
+from tests.reports.reading import address, row
+from tests.reports.reading import caseload_rows as rows
 
 
 @pytest.fixture
@@ -36,7 +29,7 @@ def read(signed_in, clinician):
     return lambda **query: rows(client.get("/caseload/", query))
 
 
-def test_alerts_then_worsening_then_the_rest(study, clinician, read, monkeypatch):
+def test_alerts_then_what_needs_attention_then_the_rest(study, clinician, read, monkeypatch):
     other = trial("phq9", key="other", arms=[])
     cast.make_user("clinician", other, Role.CLINICIAN)
     answered(study, "phq9", code="unscored")
@@ -47,33 +40,33 @@ def test_alerts_then_worsening_then_the_rest(study, clinician, read, monkeypatch
     shown = read()
     assert list(shown) == ["safety", "ordinary", "worse", "better", "unscored"]
     assert "Safety alert" in shown["safety"]
-    assert "+6 since Baseline, from Minimal to Moderate" in shown["worse"]
+    assert "worse by 8 since Week 1 (was 2, but answered on the same day); now Moderate, 10 of 27" in shown["worse"]
     assert "4, 2, 10" in shown["worse"]  # the trend line, as a screen reader has it
-    assert "No score is worse" in shown["better"]
+    assert "No attention rule is met" in shown["better"]
     assert "No scores yet" in shown["unscored"]
 
     monkeypatch.setattr(views, "PAGE", 2)
     assert [list(read(page=page)) for page in (2, 3, 4)] == [["worse", "better"], ["unscored"], []]
     safety.alerts.update(acknowledged_at=timezone.now(), acknowledged_by=clinician)
-    assert list(read()) == ["ordinary", "worse"]
+    assert list(read()) == ["ordinary", "worse"]  # item 9 is now 0, and a rise of 5 weighs less than one of 8
 
 
 def test_worsening_agrees_with_the_summary(study, clinician, read, signed_in):
     # Effectiveness is 66.7, and each step of an answer is 5.6.
     far = answered(study, "tsqm", cast.TSQM_MIXED, cast.TSQM_MIXED | {"q1": 1, "q2": 1, "q3": 1}, code="far")
     answered(study, "tsqm", cast.TSQM_MIXED, cast.TSQM_MIXED | {"q1": 4}, code="near")
-    answered(study, "mtbq", mtbq(4), mtbq(8), code="unknown")
+    answered(study, "mtbq", mtbq(4), mtbq(7), code="unknown")
     shown = read()
-    assert "Worsening TSQM Effectiveness: −66.7 since Baseline, beyond measurement error" in shown["far"]
+    assert "Needs attention TSQM Effectiveness: poor, 0.0 of 100; worse by 66.7 since Baseline" in shown["far"]
     change = row(signed_in(clinician).get(address(far)).text, "Effectiveness")[-1]
     assert re.fullmatch("−66.7 worse .*beyond measurement error", change)
     assert "not established" in signed_in(clinician).get("/caseload/").text
-    assert "Worse only within measurement error" in shown["near"]
-    assert "its measurement error is not known" in shown["unknown"]
+    assert "No attention rule is met" in shown["near"]
+    assert "stable" not in shown["unknown"]
 
 
 def test_the_order_follows_the_visits_not_the_entry(study, read):
-    answered(study, "phq9", phq9(3), phq9(3), phq9(3), code="same")
+    answered(study, "phq9", phq9(13), phq9(13), phq9(13), code="same")
     late = answered(study, "phq9", None, phq9(12), code="late")
     assert list(read()) == ["same", "late"]
     cast.complete(late, "phq9", phq9(2), "week0")

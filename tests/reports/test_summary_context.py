@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from xml.etree import ElementTree
 
 import pytest
 from django.utils import timezone
@@ -14,6 +15,7 @@ from epro.studies.designs import designs
 from epro.studies.models import Participant, Role
 from epro.studies.participants.status import change_status
 from tests import cast
+from tests.documents.test_charts import reader
 from tests.reports.reading import address, pdf_pages, row
 from tests.reports.test_summary_scores import burden, each
 
@@ -51,8 +53,8 @@ def diarist(entries):
 
 def test_four_instruments_and_an_alert_have_their_essentials_on_the_first_page(db, fetch):
     first = pdf_pages(fetch(migraine_patient(name="Longname " * 22), "summary_pdf", paper="letter").content)[0]
-    essentials = ["Open safety alert", "from 0 at Baseline to 10 at", "from 0 at Baseline to 18 at", "to 30 at"]
-    essentials += ["fell short of expectation for 1 of 9: One dose", "0 to 105, lower is better", "stand-in wording"]
+    essentials = ["Needs attention Open safety alert", "worse by 10 since Baseline", "Moderately severe, 18 of 27"]
+    essentials += ["now 30 of 105", "stand-in wording"]
     assert [words for words in essentials if words not in first] == []
 
 
@@ -95,9 +97,10 @@ def test_a_long_diary_is_summed_up_by_month_and_paged(db, fetch):
     html = response.text
     assert "60 entries, from 5 Jan 2024 to 1 Mar 2024." in html
     # Improvements of 3, 0 and 1; relief in one of the two attacks that began at 2 or more.
-    assert row(html, "Jan 2024") == ["3", "1.3 (n = 3)", "0.5 (n = 2)"]
+    assert row(html, "Jan 2024") == ["3", "1.3 (n = 3)", "50% (n = 2)"]
     assert row(html, "Feb 2024") == ["0", "No score", "No score"]
-    assert "Jan 2024: 1.3; Feb 2024: no value; Mar 2024: −1.0." in html
+    assert "1 of 59 entries with a score (2%)" in html
+    assert "5 Jan 2024: 3; 9 Jan 2024: 0; 31 Jan 2024: 1; 1 Mar 2024: −1" in html
     assert re.findall(r"Entry (\d+)", html) == [str(number) for number in range(60, 50, -1)]
     every = address(participant).replace("summary", "diaries/headache_diary")
     assert every in html
@@ -106,14 +109,20 @@ def test_a_long_diary_is_summed_up_by_month_and_paged(db, fetch):
 
 
 @pytest.mark.parametrize(
-    ("sums", "values"), [([4], [10]), ([0, 40, None, 8], [0, 100, None, 20]), (range(12), [2.5 * n for n in range(12)])]
+    ("sums", "values", "top"),
+    [([4, 4], [10, 10], 80), ([0, 40, None, 8], [0, 100, 20], 100), (range(12), [2.5 * n for n in range(12)], 80)],
 )
-def test_a_chart_s_points_stand_at_the_height_of_their_scores(followed, fetch, sums, values):
+def test_a_chart_s_points_stand_at_their_scores_on_an_axis_that_fits_them(followed, fetch, sums, values, top):
     visits = [None if total is None else burden(*[4] * (total // 4), total % 4) for total in sums]
-    chart = re.search(r"<svg.*?</svg>", fetch(followed("mtbq", *visits)).text, re.DOTALL)[0]
-    grid = re.search(r'<path d="([^"]*)" stroke="#c5d1d5"', chart)[1]
-    bottom, top = (float(y) for y in re.findall(r" ([\d.]+)H", grid))
-    heights = [
-        100 * (bottom - float(y)) / (bottom - top) for y in re.findall(r'<circle cx="[\d.]+" cy="([\d.]+)"', chart)
-    ]
-    assert heights == pytest.approx([value for value in values if value is not None], abs=0.02)
+    chart = ElementTree.fromstring(re.search(r"<svg.*?</svg>", fetch(followed("mtbq", *visits)).text, re.DOTALL)[0])
+    value_at = reader(chart, 0, top)
+    plotted = [each for each in chart.findall(".//{*}circle") if -1 < value_at(each.get("cy")).expected <= top]
+    assert [value_at(each.get("cy")) for each in plotted if each.get("fill") != "none"] == values
+    ringed = [value_at(each.get("cy")) for each in plotted if each.get("fill") == "none"]
+    assert ringed == [value for value in values if value >= 22]
+
+
+def test_one_visit_is_drawn_as_a_gauge_and_midas_s_axis_follows_its_bands(followed, fetch):
+    html = fetch(followed("midas", {f"q{number}": 6 for number in range(1, 6)})).text
+    assert "30 (concerning), on a scale from 0 to 80; lower is better." in html
+    assert html.count("<svg") == 1

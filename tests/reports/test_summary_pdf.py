@@ -9,13 +9,13 @@ from tests.reports.reading import pdf_pages
 
 
 @pytest.mark.parametrize("paper", ["a4", "letter"])
-def test_the_longest_instrument_has_its_sentences_and_scores_on_the_first_page(followed, fetch, paper):
+def test_the_longest_instrument_has_what_needs_attention_and_its_scores_on_the_first_page(followed, fetch, paper):
     ptss = library.load("ptss")
     answers = {key: 2 for key in ptss.questions if key not in ("route", "q61")}
     participant = followed("ptss", answers, answers, name="Longname " * 22)
     pages = pdf_pages(fetch(participant, "summary_pdf", paper=paper).content)
     assert pages[0].count("0 to 100, higher is better") == sum(score.headline for score in ptss.scores.values()) > 1
-    assert "Side effects that bother most at Week 1" in pages[0]
+    assert "Needs attention" in pages[0]
     assert "stand-in wording" in pages[0]
     for number, page in enumerate(pages, 1):
         for expected in (participant.code, participant.study.name, f"Page {number} of {len(pages)}"):

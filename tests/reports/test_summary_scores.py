@@ -46,28 +46,29 @@ def test_change_is_set_against_measurement_error(followed, fetch):
     html = fetch(followed("tsqm", TSQM_MIXED, TSQM_MIXED | {"q1": 1, "q5": 4})).text
     assert row(html, "Effectiveness") == ["66.7", "44.4", "−22.2 worse beyond measurement error"]
     assert row(html, "Side effects") == ["62.5", "68.8", "+6.3 better within measurement error"]
-    assert row(html, "Convenience") == ["83.3", "83.3", "0.0 within measurement error"]
+    assert row(html, "Convenience") == ["83.3", "83.3", "0.0 no change"]
 
 
 def test_zero_is_a_score_and_a_rise_in_burden_is_worse(followed, fetch):
     html = fetch(followed("mtbq", burden(), burden(4, 4, 1))).text
     first, second, change = (cell.lower() for cell in row(html, title("mtbq", "global_score")))
     assert first.startswith("0.0 no")
-    assert second.startswith("22.5 high")
-    assert change == "+22.5 worse measurement error not known"
+    assert second.startswith("! 22.5 high")
+    assert change == "+22.5 worse"
     assert row(html, "q13")[0].endswith("(0)")
 
 
 def test_too_few_answers_give_the_reason_and_no_band_chart_or_change(followed, fetch):
     html = fetch(followed("mtbq", {"q1": 4}, {"q1": 4})).text
     unscorable = "Not scorable Needs at least 5 of its 10 questions; 1 was answered."
+    unscorable += " Whatever the missing answers are, it is 10.0 to 100.0."
     assert row(html, title("mtbq", "global_score")) == [unscorable, unscorable, "No score at Baseline"]
     assert "<svg" not in html
 
 
 def test_without_a_baseline_the_change_names_the_visit_that_it_is_from(followed, fetch):
     html = fetch(followed("tsqm", None, TSQM_MIXED, TSQM_MIXED)).text
-    assert row(html, "Effectiveness") == ["No answers", "66.7", "66.7", "0.0 from Week 1 within measurement error"]
+    assert row(html, "Effectiveness") == ["No answers", "66.7", "66.7", "0.0 from Week 1 no change"]
 
 
 def test_the_change_names_its_visit_when_the_latest_has_no_score(followed, fetch):
@@ -89,7 +90,7 @@ def test_twelve_visits_with_a_gap_are_all_in_the_tables_and_the_chart(followed, 
     html = fetch(followed("mtbq", *visits)).text
     values = ["0.0", "2.5", "5.0", "7.5", "10.0", "no value", "15.0", "17.5", "20.0", "22.5", "25.0", "25.0"]
     assert re.findall(r"(?:Baseline|Week \d+): (no value|\d+\.\d)", html) == values
-    tabled = re.findall(r'class="figure">(\d+\.\d)<', html)
+    tabled = re.findall(r'class="figure">(\d+\.\d)<', re.sub(r'<td class="change".*?</td>', "", html, flags=re.DOTALL))
     assert sorted(tabled) == sorted(value for value in values if value != "no value")
 
 
@@ -103,7 +104,7 @@ def test_mtsm_awaits_its_follow_up_and_is_then_scored_with_it(db, fetch):
     html = fetch(participant).text
     assert "awaits the follow-up" not in html
     assert row(html, f"{title('mtsm', 'total')} 0 to 100,") == ["60.0"]
-    assert html.count("<figure") == 1
+    assert html.count("<figure") == 2  # the total, and raw satisfaction
 
 
 def test_a_supplementary_score_is_listed_but_is_no_headline(followed):
@@ -116,7 +117,8 @@ def test_a_supplementary_score_is_listed_but_is_no_headline(followed):
 
 def test_scores_on_different_scales_or_medications_are_not_passed_off_as_comparable(followed, fetch):
     participant = followed("tsqm", TSQM_MIXED, None)
-    publish(actor=CONSOLE, source=library.source("tsqm").replace("percent_of_range:", "sum:", 1), name="new.yaml")
+    summed = library.source("tsqm").replace("percent_of_range:", "sum:", 1).replace("under: 40", "under: 10")
+    publish(actor=CONSOLE, source=summed, name="new.yaml")
     Participant.objects.filter(pk=participant.pk).update(attributes={"medication": "Otheramide"})
     cast.complete(participant, "tsqm", TSQM_MIXED, "week1")
     html = fetch(participant).text
@@ -125,12 +127,14 @@ def test_scores_on_different_scales_or_medications_are_not_passed_off_as_compara
     assert "version or wording changed" in html
 
 
-def test_several_instruments_are_gathered_at_the_top(followed, fetch):
+def test_with_several_instruments_each_score_is_given_once(followed, fetch):
     participant = followed("tsqm", TSQM_MIXED, TSQM_MIXED | {"q1": 1}, gives=["tsqm9"])
     cast.complete(participant, "tsqm9", {"q1": 7, "q2": 7}, "week0")
     html = fetch(participant).text
-    assert row(html, "TSQM: Effectiveness") == ["44.4", "Week 1", "−22.2 worse beyond measurement error"]
-    assert row(html, f"{library.load('tsqm9').short_title}: Effectiveness") == ["100.0", "Baseline", "No later score"]
+    first, second = html.split('id="scores-tsqm9"')
+    assert row(first, "Effectiveness") == ["66.7", "44.4", "−22.2 worse beyond measurement error"]
+    assert row(second, "Effectiveness") == ["100.0", "Due", "No later score"]
+    assert html.count('<th scope="row">Effectiveness') == 2
 
 
 def test_the_number_of_queries_does_not_grow_with_visits(followed):

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from epro.reports.summary.history import History
 from epro.reports.summary.sentences import gaps_in
-from epro.responses.models import Review
+from epro.responses.models import Response, Review
 from epro.responses.timeline.answers import ChangedAnswer, changed_answers, worst_answers
 from epro.responses.timeline.attention import unscorable
 from epro.responses.timeline.reasons import Reason, figure_text, occasion_of, reasons_for, value_text
 from epro.responses.timeline.reviews import covering, unreviewed
 from epro.responses.timeline.tracks import Reading
-from epro.web.dates import shown_time
+from epro.web.dates import shown_date, shown_time
 
-NAMED, NAMED_AGAINST, REVIEWS_SHOWN = 3, 2, 3
+NAMED, NAMED_AGAINST, LISTS_SHOWN, REVIEWS_SHOWN = 3, 2, 2, 3
 
 
 class Line(NamedTuple):
@@ -26,6 +26,7 @@ class Answers(NamedTuple):
     label: str
     told: list[str]
     more: int
+    is_against_a_score: bool = False
 
     @property
     def line(self) -> Line:
@@ -43,6 +44,23 @@ class Attention:
     gaps: list[Line]
     verdict: str
     """What to say if there is no reason. It never says that the patient is well."""
+
+    @property
+    def groups(self) -> list[tuple[str, list[Reason]]]:
+        """The reasons under a heading for each response, the weightiest first."""
+        found: dict[Response, list[Reason]] = {}
+        for reason in self.reasons:
+            found.setdefault(reason.response, []).append(reason)
+        return [(f"{each[0].instrument.short_title}, {_dated(response)}", each) for response, each in found.items()]
+
+    @property
+    def main_answers(self) -> list[Answers]:
+        """The first few lists, and any with an answer that a score hides."""
+        return [each for at, each in enumerate(self.answers) if at < LISTS_SHOWN or each.is_against_a_score]
+
+    @property
+    def further_answers(self) -> list[Answers]:
+        return [each for each in self.answers if each not in self.main_answers]
 
 
 def attention_of(
@@ -63,6 +81,11 @@ def attention_of(
         gaps=[*(line for history in histories for line in _gaps(history)), *map(Line._make, unstarted)],
         verdict=_verdict(histories),
     )
+
+
+def _dated(response: Response) -> str:
+    day = f", {shown_date(response.completed_on)}" if response.visit and response.completed_on else ""
+    return occasion_of(response) + day
 
 
 def _review(review: Review, *, is_current: bool) -> Line:
@@ -96,10 +119,13 @@ def _answers(history: History) -> Iterator[Answers]:
     named = changed[:NAMED] + [each for each in changed[NAMED:] if each.against][:NAMED_AGAINST]
     items = timeline.instrument.items.keys()
     if worst := worst_answers(timeline, told | {each.after.measure.id for each in named}):
-        label = f"{title}, worst {'other ' * bool(told & items or named)}answers at {occasion_of(timeline.latest)}"
+        label = (
+            f"{title}, {'other poor' if told & items or named else 'worst'} answers at {occasion_of(timeline.latest)}"
+        )
         yield Answers(label, [f"{each.measure.title}: {_figure(each)}" for each in worst[:NAMED]], len(worst[NAMED:]))
     if named:
-        yield Answers(f"{title}, answers that changed most", list(map(_changed, named)), len(changed) - len(named))
+        label, is_against = f"{title}, answers that changed most", any(each.against for each in named)
+        yield Answers(label, list(map(_changed, named)), len(changed) - len(named), is_against)
 
 
 def _figure(reading: Reading) -> str:

@@ -91,7 +91,7 @@ def _passages(summary: Summary, *, in_full: bool) -> list[Passage]:
     assert attention is not None
     alerts = [Line(f"Open {each.kind.lower()}", f"{each.title} ({each.source}).") for each in summary.alerts.open]
     reasons = [
-        Line(f"{each.instrument.short_title} {each.title}", f"{each.short}." + f" {each.detail}" * in_full)
+        Line(f"{each.instrument.short_title} {each.title}", f"{each.short}. {each.detail if in_full else each.when}")
         for each in attention.reasons
     ]
     earlier = [
@@ -101,7 +101,7 @@ def _passages(summary: Summary, *, in_full: bool) -> list[Passage]:
         Passage("Needs attention", [*alerts, *reasons] or [Line("", attention.verdict)], 0.45),
         Passage("Read with care", [*attention.gaps, *map(Line._make, summary.cautions)], 0.15),
         Passage("Scores", list(_scores(summary, in_full=in_full)), 0.25),
-        Passage("Answers", [each.line for each in attention.answers], 0.1),
+        Passage("Answers", [*(each.line for each in attention.answers), *_unscored(summary)], 0.1),
         Passage("Reviews and acknowledged alerts", [*attention.reviews, *earlier], 0.05),
     ]
     return [passage for passage in passages if passage.lines]
@@ -116,11 +116,16 @@ def _scores(summary: Summary, *, in_full: bool) -> Iterator[Line]:
             if Line(title, each.text) not in gaps:
                 yield Line(title, f"{each.text} {each.behind * in_full}".strip())
         yield from (Line(title, text) for text in section.baselines_used)
-        if not section.instrument.scores and section.heat_map:
-            latest = section.heat_map.visits[-1]
-            for label, cells in (row for block in section.heat_map.blocks for row in block.rows):
-                if answer := cells[-1].answer:
-                    yield Line(f"{title}, {latest}", f"{label} — {answer.gloss or answer.text}")
     for diary in summary.diaries:
         yield Line(diary.instrument.short_title, diary.sentence)
         yield from (Line(diary.instrument.short_title, f"{label}: {text}.") for label, text in diary.figures)
+
+
+def _unscored(summary: Summary) -> Iterator[Line]:
+    """The latest answers to the forms that have no score."""
+    for section in summary.sections:
+        if (answers := section.heat_map) and not section.instrument.scores:
+            source = f"{section.instrument.short_title}, {answers.visits[-1]}"
+            for label, cells in (row for block in answers.blocks for row in block.rows):
+                if answer := cells[-1].answer:
+                    yield Line(source, f"{label} — {answer.gloss or answer.text}")

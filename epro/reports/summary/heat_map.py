@@ -12,7 +12,7 @@ from epro.responses.timeline.tracks import Reading
 from instruments.flow import State
 from instruments.highlights import Compare
 
-COLUMNS, SHADES = 6, 4
+COLUMNS, SHADES, SHORT = 6, 4, 14
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,17 @@ class HeatMap:
     is_shaded: bool
     left_out: int
     """How many visits between the first and the latest few there is no room for."""
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is too long to start unfolded on a phone."""
+        return sum(len(block.rows) for block in self.blocks) > SHORT
+
+    @property
+    def has_codes(self) -> bool:
+        """Whether a phone shows codes in place of the earlier visits' words."""
+        cells = (cell for block in self.blocks for _, row in block.rows for cell in row[:-1])
+        return len(self.visits) > 2 and any(cell.answer and cell.answer.code for cell in cells)
 
 
 def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:

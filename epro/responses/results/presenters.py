@@ -86,7 +86,8 @@ def shown_attributes(response: Response, *, identify: bool) -> dict[str, str]:
 def identifying_in(response: Response) -> frozenset[str]:
     """The response's items and attributes that identify someone, by its own version or by a later one."""
     definition = response.definition
-    own = {key for key, each in (*definition.questions.items(), *definition.attributes.items()) if each.identifying}
+    own = {key for key, each in definition.questions.items() if each.identifying}
+    own |= {key for key, each in definition.attributes.items() if each.identifying}
     return now_identifying(response.instrument) | own
 
 

@@ -30,6 +30,14 @@ class Reason:
     def __str__(self) -> str:
         return f"{self.instrument.short_title} {self.title}: {self.short}"
 
+    @property
+    def response(self) -> Response:
+        return self.concerns[0].reading.response
+
+    @property
+    def when(self) -> str:
+        return _when(self.response)
+
 
 def reasons_for(concerns: Sequence[Concern]) -> list[Reason]:
     """The reasons, in the concerns' own order."""
@@ -87,7 +95,10 @@ def change_text(comparison: Comparison) -> str:
     way = change.direction or ("up" if change.amount > 0 else "down")
     bound = "" if not comparison.after.bounds else "at least " if way == "worse" else "at most "
     size = "" if before.measure.numbers is not None else f" by {bound}{change.text[1:]}"
-    return f"{way}{size} {since} (was {value_text(before)})"
+    doubt = ""
+    if comparison.is_same_day or comparison.is_dated_backwards:
+        doubt = ", but answered on the same day" if comparison.is_same_day else ", but dated the other way round"
+    return f"{way}{size} {since} (was {value_text(before)}{doubt})"
 
 
 def listed(names: Sequence[str], joint: str = "and", most: int = _NAMED) -> str:
@@ -98,16 +109,20 @@ def listed(names: Sequence[str], joint: str = "and", most: int = _NAMED) -> str:
 
 def _alone(concern: Concern) -> Reason:
     measure, reading, worsening = concern.measure, concern.reading, concern.worsening
+    # A diary's entries are about different events, so only a rule makes a change between two worth telling.
+    comparisons = () if concern.timeline.is_diary and measure.least_change is None else concern.comparisons
     standing = ", ".join(filter(None, [_meaning(concern), figure_text(reading)]))
     standing += " (not scorable)" if reading.bounds else ""
     # A recovery since the last visit belongs beside a fall since the first, and the other way about.
-    told = [each for each in concern.comparisons if each is worsening or each.verdict == "better"]
+    told = [each for each in comparisons if each is worsening or each.verdict == "better"]
+    if measure.least_change is None:
+        told = [each for each in comparisons if each.change.direction == "worse"][-1:]
     if concern.is_at_level:
         short = "; ".join([standing, *map(change_text, told)])
     else:
         short = f"{'; '.join(map(change_text, told))}; {'' if _is_outdated(concern) else 'now '}{standing}"
     short += _outdated(concern)
-    detail = " ".join(_detail(concern, [each for each in concern.comparisons if each not in told]))
+    detail = " ".join(_detail(concern, [each for each in comparisons if each not in told]))
     return Reason(concern.timeline.instrument, measure.title, short, detail, [concern])
 
 
@@ -147,7 +162,7 @@ def _together(concerns: Sequence[Concern]) -> Reason:
 
     first, short, whole = concerns[0], told(_NAMED), told(len(concerns))
     detail = _when(first.reading.response) + (f" In all: {whole}." if whole != short else "")
-    return Reason(first.timeline.instrument, f"{len(concerns)} answers", short + _outdated(first), detail, concerns)
+    return Reason(first.timeline.instrument, "Concerning answers", short + _outdated(first), detail, concerns)
 
 
 def _when(response: Response) -> str:

@@ -12,6 +12,7 @@ from epro.responses.timeline.order import is_untimed, place_of
 from epro.responses.timeline.rules import Rulebook
 from instruments.bounds import bounds_of
 from instruments.definition import Instrument
+from instruments.descriptions import score_rule
 from instruments.flow import State
 from instruments.measures import Measure, measures_of
 from instruments.wording import texts_of
@@ -212,15 +213,17 @@ class Timeline:
 
 
 def asked_alike(one: Response, other: Response) -> bool:
-    """Whether two responses were asked in the same words, titles aside. Two versions may differ only for staff."""
+    """Whether two responses were asked in the same words and scored by the same rules, whatever their versions."""
     if one.pack_id != other.pack_id:
         return False
-    return one.version_id == other.version_id or _texts(one.definition) == _texts(other.definition)
+    return one.version_id == other.version_id or _substance(one.definition) == _substance(other.definition)
 
 
 @lru_cache(maxsize=256)
-def _texts(instrument: Instrument) -> dict[str, str]:
-    return {key: text.original for key, text in texts_of(instrument).items() if not key.endswith("title")}
+def _substance(instrument: Instrument) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The words that patients read, but for titles, and each score's rule."""
+    texts = {key: text.original for key, text in texts_of(instrument).items() if not key.endswith("title")}
+    return texts, {key: score_rule(instrument, score) for key, score in instrument.scores.items()}
 
 
 def _form_of(response: Response) -> tuple[Instrument, tuple[str, ...]]:

@@ -70,7 +70,10 @@ def test_results_come_in_the_visits_order_with_their_changes_and_reasons(program
         }
     }
     [concern] = timeline["attention"]
-    assert concern["reason"] == "Own Trouble: high, 7 of 10; worse by 5 since Baseline (was 2)"
+    assert (
+        concern["reason"]
+        == "Own Trouble: high, 7 of 10; worse by 5 since Baseline (was 2, but answered on the same day)"
+    )
     facts = [concern[name] for name in ("kind", "key", "response_id", "at_level", "worsened", "reviewed")]
     assert (facts, reply["needs_attention"]) == (["score", "total", third, True, True, False], True)
     assert "timelines" in str(Event.objects.get(action="api.viewed").detail.values)
@@ -101,7 +104,7 @@ def test_drafts_and_withdrawn_data_are_left_out(program, participant):
     assert (reply["timelines"], reply["needs_attention"]) == ([], False)
 
 
-def test_an_answer_that_is_now_identifying_is_not_quoted_without_that_scope(study, staff, program, participant):
+def test_an_answer_that_is_now_identifying_is_no_longer_quoted(study, staff, program, participant):
     cast.complete(participant, "own", {"pain": 1, "weight": 187})
     analyst = Program(staff.analyst, study)
     assert "187 kg" in str(read(analyst, participant))
@@ -109,7 +112,7 @@ def test_an_answer_that_is_now_identifying_is_not_quoted_without_that_scope(stud
     revised = OWN.replace("unit: kg", "unit: kg, identifying: true").replace("  - {of: weight, over: 150}\n", "")
     publish(actor=CONSOLE, source=revised, name="own.yaml")
     assert read(analyst, participant)["timelines"][0]["attention"] == []
-    assert "187 kg" in str(read(program, participant))
+    assert "187" not in str(read(program, participant))
 
 
 def test_it_needs_the_scope_to_read(study, staff, participant):

@@ -31,7 +31,7 @@ def test_searching(person, staff, signed_in):
     def found(**query):
         return [line.action for line in client.get(TRAIL, query).context["lines"]]
 
-    assert found(who="clinician") == ["alert.acknowledged"]
+    assert found(who="clinician") == ["attention.reviewed", "alert.acknowledged"]
     assert found(action="corrections", participant="c-1") == ["answers.replaced"] * 2 + ["answers.corrected"] * 2
     assert found(until=timezone.localdate() - timedelta(1)) == found(participant="nobody") == found(since="x") == []
     text = client.get(TRAIL, {"action": "corrections", "before": "x"}).text
