@@ -8,9 +8,9 @@ import os
 import pickle
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from epro.errors import Refused
 
@@ -30,6 +30,11 @@ class Printed(NamedTuple):
 
 def print_documents(documents: Iterable[str]) -> Printed:
     """One tagged PDF, in which each HTML document numbers its own pages."""
+    return _print([each] for each in documents)
+
+
+def _print(documents: Iterable[Sequence[str]]) -> Printed:
+    """Each document comes as its drafts. The first that fits one page is printed, or else the last."""
     weasyprint = _weasyprint()
     from epro.documents.typesetting import OPTIONS, lay_out  # needs WeasyPrint
 
@@ -42,10 +47,13 @@ def print_documents(documents: Iterable[str]) -> Printed:
             return False
         return True
 
+    def fitted(drafts: Sequence[str]) -> Any:
+        return next((each for each in map(lay_out, drafts[:-1]) if len(each.pages) == 1), None) or lay_out(drafts[-1])
+
     weasyprint.LOGGER.addFilter(keep_out_of_the_log)
     try:
         with _turn:
-            laid_out = [lay_out(html) for html in documents]
+            laid_out = list(map(fitted, documents))
             pdf = laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf(**OPTIONS)
     finally:
         weasyprint.LOGGER.removeFilter(keep_out_of_the_log)
@@ -78,10 +86,10 @@ def main() -> None:
     gc.freeze()  # the library itself need not be searched for garbage each time
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
-            html = pickle.load(sys.stdin.buffer).decode()
+            drafts = [html.decode() for html in pickle.load(sys.stdin.buffer)]
             reply: tuple[bytes, str] | str
             try:
-                reply = (*print_documents([html]),)
+                reply = (*_print([drafts]),)
             except PrintingUnavailable as error:
                 reply = str(error)
             except Exception as error:

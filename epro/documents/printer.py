@@ -25,12 +25,13 @@ class Printer:
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
 
-    def print(self, html: str) -> Printed:
+    def print(self, html: str, *shorter: str) -> Printed:
+        """With `shorter` drafts of the same document, the first that fits one page is printed."""
         if not self._places.acquire(blocking=False):
             raise PrintingUnavailable("Several PDFs are being made just now. Try again in a few seconds.")
         try:
             with self._turn:
-                reply = self._ask(html)
+                reply = self._ask(html, *shorter)
         finally:
             self._places.release()
         if isinstance(reply, str):
@@ -43,7 +44,7 @@ class Printer:
             with contextlib.suppress(OSError), process:
                 process.kill()
 
-    def _ask(self, html: str) -> tuple[bytes, str] | str:
+    def _ask(self, *drafts: str) -> tuple[bytes, str] | str:
         if self._process is None or self._process.poll() is not None:
             self.stop()
             self._process = _start()
@@ -53,7 +54,7 @@ class Printer:
         patience.daemon = True
         patience.start()
         try:
-            pickle.dump(html.encode(), process.stdin)
+            pickle.dump([html.encode() for html in drafts], process.stdin)
             process.stdin.flush()
             reply: tuple[bytes, str] | str = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):

@@ -59,3 +59,16 @@ def test_the_one_page_pdf_is_one_page_however_much_is_wrong(db, fetch, paper_siz
     assert "Needs attention Open safety alert: Thoughts of death or self-harm" in page
     assert "more in the full summary" in page
     assert Event.objects.get(action="summary.printed").detail.new["pages"] == 1
+
+
+def test_nothing_is_cut_from_the_one_page_pdf_while_there_is_room(db, fetch):
+    good, bad = GOOD_AND_BAD["ptss"]
+    person = followed_up(study_of("ptss"), "P", "ptss", good, good, bad)
+    [page] = pdf_pages(fetch(person, "one_page_pdf").content)
+    assert "more in the full summary" not in page
+
+
+def test_an_instrument_and_its_score_of_the_same_name_are_named_once(db, fetch):
+    person = followed_up(study_of("pain_change"), "P", "pain_change", GOOD_AND_BAD["pain_change"][1])
+    lines = text_of(fetch(person, "summary_text")).splitlines()
+    assert [line.count("Change in pain") for line in lines if "Worsened" in line] == [1, 1]

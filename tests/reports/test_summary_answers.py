@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from epro.audit.actors import CONSOLE
@@ -8,6 +10,7 @@ from epro.responses.entry.corrections import correct_response
 from epro.studies.models import Role
 from tests import cast
 from tests.cast import TSQM_MIXED
+from tests.reports.made_up import followed_up, study_of
 from tests.reports.reading import address, pdf_pages, row
 
 CARER = """
@@ -94,3 +97,9 @@ def test_only_a_coordinator_is_offered_the_record(participant, fetch):
     html = fetch(participant).text
     assert record not in html
     assert "No questionnaire has been started yet." in html
+
+
+def test_a_phone_never_shows_the_code_of_an_answer_that_does_not_apply(db, fetch):
+    answers = {"q1": 2, "q2": 9}
+    html = fetch(followed_up(study_of("mtbq"), "P", "mtbq", answers, answers, answers)).text
+    assert set(re.findall('class="code"[^>]*>([^<]*)', html)) == {"2"}

@@ -12,7 +12,7 @@ from epro.documents.charts.data import Scale
 from epro.documents.charts.svg import CHARACTER, DANGER, INK, MUTED, RULE, element, joined, number, path, text
 
 WIDTH, TOP, BOTTOM, LINE = 320, 26, 136, 15
-BAND_LABEL, BAND_CHARACTER = 23, 5.7
+BAND_LABEL, BAND_CHARACTER = 23, 6.1
 SHADE = "#dfe9ec"
 
 

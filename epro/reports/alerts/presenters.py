@@ -10,7 +10,7 @@ from epro.responses.alerts.worsening import AnswerComparer
 from epro.responses.models import Alert, Response
 from epro.responses.results.caseload import headlines_among
 from epro.responses.results.series import key_of, series_of
-from epro.responses.timeline.order import before
+from epro.responses.timeline.order import after, before
 from epro.web.dates import shown_date
 from instruments.alerts import Fact
 from instruments.definition import Instrument, Score
@@ -36,6 +36,8 @@ class Finding:
     """The number of still earlier occasions."""
     source: str = ""
     """The occasion that an earlier value now comes from."""
+    later: Sequence[tuple[str, str]] = ()
+    """The occasions after this one, the latest first. An alert may be weeks old, or come from a late paper."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,10 @@ def _findings(alert: Alert, evidence: Evidence, series: Sequence[Response]) -> I
         if fact.band and Fact(fact.name, fact.occasion) in then:
             continue  # a score is shown with its band
         worst = [] if fact.occasion else _worst(comparer, fact.name, moments)
-        earlier = [] if fact.occasion else list(_earlier(evidence, series, fact.name))
+        earlier, later = (
+            [] if fact.occasion else list(_answers_at(side(response, series), evidence, series, fact.name))
+            for side in (before, after)
+        )
         is_compared = fact.occasion and fact.key in evidence.known
         yield Finding(
             label=(
@@ -84,6 +89,7 @@ def _findings(alert: Alert, evidence: Evidence, series: Sequence[Response]) -> I
             earlier=earlier[:_EARLIER_SHOWN],
             not_shown=len(earlier[_EARLIER_SHOWN:]),
             source=_occasion(evidence.searched[fact][-1]) if is_compared else "",
+            later=later,
         )
 
 
@@ -96,8 +102,10 @@ def _worst(comparer: AnswerComparer, name: str, moments: Sequence[Mapping[Fact, 
     return [moment[Fact(name)] for moment in worst]
 
 
-def _earlier(evidence: Evidence, series: Sequence[Response], name: str) -> Iterator[tuple[str, str]]:
-    for other in reversed(before(evidence.response, series)):
+def _answers_at(
+    others: Sequence[Response], evidence: Evidence, series: Sequence[Response], name: str
+) -> Iterator[tuple[str, str]]:
+    for other in reversed(others):
         definition = _for_staff(other)
         if name in definition.scores:
             then = Evidence(other, series, [Fact(name)])

@@ -13,7 +13,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.documents.pdf import Paper, render_document
 from epro.documents.printer import printer
-from epro.reports.summary.brief import one_sheet, plain_text
+from epro.reports.summary.brief import SHEET_LINES, one_sheet, plain_text
 from epro.reports.summary.diaries import DiaryEntry, entries_of
 from epro.reports.summary.person import Summary, summarise
 from epro.responses.models import Response
@@ -66,8 +66,9 @@ def print_one_page(*, actor: Actor, participant: Participant, paper: Paper = Pap
     """The summary on one sheet, for the notes. Like `print_summary`, it is called outside a transaction."""
     access = require(actor, Permission.READ, participant)
     summary = summarise(participant, access)
-    html = _document("reports/summary/one_page.html", participant, summary, paper, sheet=one_sheet(summary))
-    pdf = printer.print(html).pdf
+    sheets = (one_sheet(summary, lines) for lines in SHEET_LINES)
+    drafts = (_document("reports/summary/one_page.html", participant, summary, paper, sheet=each) for each in sheets)
+    pdf = printer.print(*drafts).pdf
     record(actor, reading("summary.printed", participant, access, paper=paper, pages=1))
     return pdf
 

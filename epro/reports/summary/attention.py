@@ -135,6 +135,6 @@ def _figure(reading: Reading) -> str:
 
 def _changed(each: ChangedAnswer) -> str:
     way, other = ("worse", "better") if each.worsening > 0 else ("better", "worse")
-    move = f"{value_text(each.before)} at {occasion_of(each.before.response)} to {figure_text(each.after)}"
+    move = f"now {figure_text(each.after)} (was {value_text(each.before)} at {occasion_of(each.before.response)})"
     against = f", though the score for {each.against.measure.title} got {other}" if each.against else ""
-    return f"{each.after.measure.title}: {way}, from {move}{against}"
+    return f"{each.after.measure.title}: {way}, {move}{against}"

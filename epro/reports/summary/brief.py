@@ -11,9 +11,11 @@ from epro.reports.summary.charts import Chart
 from epro.reports.summary.diaries import Diary
 from epro.reports.summary.person import Summary
 from epro.reports.summary.sections import Section
+from epro.responses.timeline.reasons import headed
 
-# What a sheet of US Letter, the shorter paper, holds under its title. The figures are on the safe side.
-LINES, LINE_BYTES, LONGEST = 50, 105, 400
+# Lines are estimated on the safe side, so a sheet mostly holds more. The last figure is what US Letter surely holds.
+SHEET_LINES = (72, 61, 50)
+LINE_BYTES, LONGEST = 105, 400
 CHARTS, CHART_LINES, HEADING_LINES = 3, 13, 2.5
 
 
@@ -42,7 +44,7 @@ def plain_text(summary: Summary, made: str) -> str:
     return "\n".join(lines).translate(str.maketrans("“”’−", '""\'-')) + "\n"
 
 
-def one_sheet(summary: Summary) -> Sheet:
+def one_sheet(summary: Summary, lines: int) -> Sheet:
     """Each passage first gets its share of the sheet, and then what is left in turn. Whatever is cut is counted."""
     facts = Truncator(_facts(summary)).chars(LONGEST)
     passages = [
@@ -53,7 +55,7 @@ def one_sheet(summary: Summary) -> Sheet:
         for each in _passages(summary, in_full=False)
     ]
     title = _height(Line(summary.code, summary.name)) * 2 + _height(Line("", summary.study)) + _height(Line("", facts))
-    whole = room = LINES - title - (HEADING_LINES + 1) * len(passages) + 4
+    whole = room = lines - title - (HEADING_LINES + 1) * len(passages) + 4
     kept = [0] * len(passages)
     for is_first_round in (True, False):
         for index, passage in enumerate(passages):
@@ -83,7 +85,7 @@ def _charts(summary: Summary) -> list[Chart]:
     parts: list[Section | Diary] = [*summary.briefs, *summary.diaries]
     charts = [(each.instrument.short_title, chart) for each in parts for chart in each.charts]
     charts.sort(key=lambda pair: not pair[1].is_concerning)
-    return [Chart(Truncator(f"{title}: {chart.title}").chars(60), chart.svg) for title, chart in charts[:CHARTS]]
+    return [Chart(Truncator(headed(title, chart.title)).chars(60), chart.svg) for title, chart in charts[:CHARTS]]
 
 
 def _passages(summary: Summary, *, in_full: bool) -> list[Passage]:
@@ -91,8 +93,7 @@ def _passages(summary: Summary, *, in_full: bool) -> list[Passage]:
     assert attention is not None
     alerts = [Line(f"Open {each.kind.lower()}", f"{each.title} ({each.source}).") for each in summary.alerts.open]
     reasons = [
-        Line(f"{each.instrument.short_title} {each.title}", f"{each.short}. {each.detail if in_full else each.when}")
-        for each in attention.reasons
+        Line(each.heading, f"{each.short}. {each.detail if in_full else each.when}") for each in attention.reasons
     ]
     earlier = [
         Line(f"{each.kind}: {each.title}", f"{each.outcome}: {each.note}") for each in summary.alerts.acknowledged[::-1]
@@ -114,7 +115,7 @@ def _scores(summary: Summary, *, in_full: bool) -> Iterator[Line]:
         yield from (Line(title, f"{label}: {value}.") for label, value in section.about)
         for each in section.sentences:
             if Line(title, each.text) not in gaps:
-                yield Line(title, f"{each.text} {each.behind * in_full}".strip())
+                yield Line(title, f"{each.text} {each.behind * in_full}".strip().removeprefix(f"{title}: "))
         yield from (Line(title, text) for text in section.baselines_used)
     for diary in summary.diaries:
         yield Line(diary.instrument.short_title, diary.sentence)

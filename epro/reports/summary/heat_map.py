@@ -23,6 +23,11 @@ class Cell:
     """The shade runs from 0, the best answer, to `SHADES`. There is none if neither end is better."""
     is_concerning: bool
 
+    @property
+    def code(self) -> str:
+        """What can stand for the words. An ungraded answer has none: 9 for "Does not apply" would read as the worst."""
+        return self.answer.code if self.answer and self.shade is not None else ""
+
 
 @dataclass(frozen=True)
 class Block:
@@ -47,7 +52,7 @@ class HeatMap:
     def has_codes(self) -> bool:
         """Whether a phone shows codes in place of the earlier visits' words."""
         cells = (cell for block in self.blocks for _, row in block.rows for cell in row[:-1])
-        return len(self.visits) > 2 and any(cell.answer and cell.answer.code for cell in cells)
+        return len(self.visits) > 2 and any(cell.code for cell in cells)
 
 
 def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:

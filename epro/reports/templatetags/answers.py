@@ -11,7 +11,7 @@ from epro.responses.results.presenters import WITHHELD, ShownAnswer
 from instruments.flow import State
 from instruments.numbers import written
 
-BLANKS = {State.SKIPPED: "Skipped", State.UNANSWERED: "Left blank", State.NOT_REACHED: "Not reached"}
+BLANKS = {State.SKIPPED: "Not asked", State.UNANSWERED: "Left blank", State.NOT_REACHED: "Not reached"}
 
 register = template.Library()
 
@@ -40,13 +40,15 @@ def _caption(text: str) -> str:
 
 @register.filter
 def heat(cell: Cell) -> SafeString:
-    """A heat map's cell. A narrow screen with many visits shows an answer's code in place of its words."""
+    """A heat map's cell. A narrow screen with many visits shows a graded answer's code in place of its words."""
     given = cell.answer
     if given is None or not given.is_given:
         return SafeString(f'<td class="absent">{BLANKS[given.state] if given else "Not asked"}</td>')
     words = escape(given.gloss or given.text)
-    if given.code:
-        words = f'<span class="code" aria-hidden="true">{escape(given.code)}</span><span class="word">{words}</span>'
+    if cell.code:
+        words = f'<span class="code" aria-hidden="true">{escape(cell.code)}</span><span class="word">{words}</span>'
+    elif given.code:
+        words = f'<span class="ungraded">{words}</span>'
     elif given.item.type in ("rating", "vas") and given.item.max is not None and given.text != WITHHELD:
         words += f'<span class="word"> of {written(given.item.max)}</span>'
     mark = '<span class="mark" role="img" aria-label="Concerning">!</span> ' * cell.is_concerning

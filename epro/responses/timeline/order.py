@@ -24,6 +24,17 @@ def is_untimed(response: Response) -> bool:
 
 def before(response: Response, others: Iterable[Response]) -> list[Response]:
     """The earlier results that this one follows, in order. A diary's entries and a visit's answers are kept apart."""
-    place, is_entry = place_of(response), response.visit_id is None
+    place = place_of(response)
+    return [each for each in _alike(response, others) if place_of(each) < place]
+
+
+def after(response: Response, others: Iterable[Response]) -> list[Response]:
+    """The later results that follow this one, in order."""
+    place = place_of(response)
+    return [each for each in _alike(response, others) if place_of(each) > place]
+
+
+def _alike(response: Response, others: Iterable[Response]) -> list[Response]:
+    is_entry = response.visit_id is None
     alike = (each for each in others if (each.visit_id is None) == is_entry and each.pk != response.pk)
-    return sorted((each for each in alike if place_of(each) < place), key=place_of)
+    return sorted(alike, key=place_of)

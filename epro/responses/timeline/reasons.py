@@ -28,7 +28,11 @@ class Reason:
     concerns: Sequence[Concern]
 
     def __str__(self) -> str:
-        return f"{self.instrument.short_title} {self.title}: {self.short}"
+        return f"{self.heading}: {self.short}"
+
+    @property
+    def heading(self) -> str:
+        return headed(self.instrument.short_title, self.title)
 
     @property
     def response(self) -> Response:
@@ -46,6 +50,13 @@ def reasons_for(concerns: Sequence[Concern]) -> list[Reason]:
         stands_alone = each.measure.score or each.measure.rule.charted or each.is_about_safety or each.worsening
         groups.setdefault(each if stands_alone else each.reading.response, []).append(each)
     return [_alone(group[0]) if len(group) == 1 else _together(group) for group in groups.values()]
+
+
+def headed(instrument: str, title: str) -> str:
+    """A title after its instrument's name. Only an abbreviation is clearly apart from it without a comma."""
+    if title == instrument:
+        return title
+    return f"{instrument} {title}" if instrument.isupper() else f"{instrument}, {title}"
 
 
 def occasion_of(response: Response) -> str:

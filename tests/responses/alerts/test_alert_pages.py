@@ -102,6 +102,14 @@ def test_the_page_has_what_is_needed_for_the_call(study, staff, signed_in):
     assert "10 (Moderate)" in page({"q8": 1})
 
 
+def test_an_old_alert_shows_what_was_answered_later(participant, staff, signed_in):
+    alert = cast.complete(participant, "phq9", {"q9": 1}).alerts.get()
+    cast.complete(participant, "phq9", {"q9": 3}, "second")
+    page = signed_in(staff.clinician).get(address(alert)).text
+    assert re.search("Later.*Nearly every day.*Second", page)
+    assert "On that form now" not in page
+
+
 def test_a_coordinator_writes_the_sites_steps(study, alert, staff, signed_in):
     client, setup = signed_in(staff.coordinator), "/studies/mood/setup/sites/north/"
     form = client.get(setup).context["form"]
