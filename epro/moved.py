@@ -98,7 +98,7 @@ NAMES = {
     "epro.portal.questions.forms": {"PageForm.sitting": "questionnaire"},
     "epro.portal.questions.navigation": {"Route": "PageNavigator", "PageNavigator.sitting": "questionnaire"},
     "epro.portal.questions.open_questionnaire": {"Sitting": "OpenQuestionnaire"},
-    "epro.portal.questions.question_pages": {"go": "epro.portal.redirects:redirect_to"},
+    "epro.portal.questions.question_pages": {"go": "redirect_to"},
     "epro.portal.questions.stored_questionnaire": {
         "StoredSitting": "StoredQuestionnaire",
         "StoredQuestionnaire.way": "access",
@@ -198,17 +198,35 @@ class _OldNameLoader:
                 setattr(owner, name, _with_old_keywords(member, keywords))
 
 
+class _ModuleWithOldNames(ModuleType):
+    """Reading, assigning or patching an old name does the same to the new one."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "__all__":  # for `import *`
+            return [each for each in (*vars(self), *NAMES[self.__name__]) if each[0] != "_" and "." not in each]
+        if name not in NAMES[self.__name__]:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return object.__getattribute__(*_new_place(self, name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        module, name = _new_place(self, name)
+        ModuleType.__setattr__(module, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        ModuleType.__delattr__(*_new_place(self, name))
+
+
+def _new_place(module: ModuleType, name: str) -> tuple[ModuleType, str]:
+    """It is looked up only when it is asked for, since the name's new module may itself import this one."""
+    home, _, new = NAMES[module.__name__].get(name, name).rpartition(":")
+    return import_module(home) if home else module, new
+
+
 def _add_old_names(module: ModuleType) -> None:
-    names = NAMES.get(module.__name__, {})
-
-    def find(old: str) -> Any:
-        if old not in names:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {old!r}")
-        # Looked up only when it is asked for, since the name's new module may itself import this one.
-        home, _, new = names[old].rpartition(":")
-        return getattr(import_module(home) if home else module, new)
-
-    module.__getattr__ = find  # type: ignore[method-assign]
+    if names := NAMES.get(module.__name__, {}):
+        if "__all__" in vars(module):
+            vars(module)["__all__"] = [*module.__all__, *(old for old in names if "." not in old)]
+        module.__class__ = _ModuleWithOldNames
     for old, new in names.items():
         if "." in old:
             owner, attribute = old.split(".")

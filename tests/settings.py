@@ -14,6 +14,8 @@ from epro.settings import DATABASES, EPRO_DATA
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, as in the product: an in-memory database has neither WAL nor a connection per thread.
     DATABASES["default"]["TEST"] = {"NAME": str(EPRO_DATA / "test.sqlite3")}
+    # It need not outlast a power cut. The fault tests run real processes, on the product's own settings.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 EPRO_ALLOW_LOOPBACK_LINKS = True
 EPRO_IDLE_MINUTES = 10**7  # tests move the clock on by months

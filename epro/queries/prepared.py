@@ -3,8 +3,10 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 from typing import Any, Generic, TypeVar
 
+from django.core.exceptions import EmptyResultSet, ValidationError
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model, QuerySet
 from django.db.models.base import ModelState
@@ -33,13 +35,16 @@ class Prepared(Generic[Row]):
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
         self._build = build
         self._name = getattr(build, "__qualname__", repr(build))
+        self._is_faithful = cache(self._matches_django)
 
     def __call__(self, *arguments: Value | Collection[Value]) -> list[Row]:
         compiled = self._compiled  # first, so that a fault is refused whichever way this call goes
         if len(arguments) != compiled.arity:
             raise CannotPrepare(f"{self._name} takes {compiled.arity} arguments, and was given {len(arguments)}.")
         values = [each if type(each) in _PLAIN else self._only_value(each) for each in arguments]
-        return list(self.queryset(*arguments)) if None in values else compiled.run(values)
+        if None in values or not self._is_faithful(tuple(map(type, arguments)), tuple(map(type, values))):
+            return list(self.queryset(*arguments))
+        return compiled.run(values)
 
     def queryset(self, *arguments: Value | Collection[Value]) -> QuerySet[Any, Row]:
         """The same query, made the usual way."""
@@ -51,6 +56,18 @@ class Prepared(Generic[Row]):
             return _Compiled(self._build)
         except CannotPrepare as fault:
             raise CannotPrepare(f"{self._name} cannot be prepared: {fault}") from fault
+
+    def _matches_django(self, given: Sequence[type], plain: Sequence[type]) -> bool:
+        """Whether Django writes the same SQL for arguments of these types. It converts a text for a date, for one."""
+        samples = [place + 2 if kind is int else f" Sample_{place}%" for place, kind in enumerate(plain)]
+        arguments: list[Any] = [each if kind in _PLAIN else [each] for each, kind in zip(samples, given, strict=True)]
+        try:
+            sql, parameters = self.queryset(*arguments).query.get_compiler(DEFAULT_DB_ALIAS).as_sql()
+        except (EmptyResultSet, TypeError, ValidationError, ValueError):
+            return False
+        own, brackets = self._compiled, str.maketrans("", "", "()")
+        same_values = list(map(repr, parameters)) == list(map(repr, own.parameters_for(samples)))
+        return same_values and sql.translate(brackets) == own.sql.translate(brackets)
 
     def _only_value(self, argument: object) -> Value | None:
         """The one plain value in a collection, or None if the query must be made the usual way."""
@@ -95,11 +112,13 @@ class _Compiled:
         self.converters = self.compiler.get_converters([column for column, _, _ in self.compiler.select])
         self.models = _Builder(self.compiler.klass_info, self.compiler.select) if gives_models else None
 
+    def parameters_for(self, arguments: Sequence[Any]) -> list[Any]:
+        return [arguments[each] if type(each) is Place else each for each in self.parameters]
+
     def run(self, arguments: Sequence[Any]) -> list[Any]:
         if self.locks and not connections[DEFAULT_DB_ALIAS].in_atomic_block:
             raise transaction.TransactionManagementError("A row can be locked only in a transaction.")
-        parameters = [arguments[each] if type(each) is Place else each for each in self.parameters]
-        rows = self.compiler.apply_converters(execute(self.sql, parameters), self.converters)
+        rows = self.compiler.apply_converters(execute(self.sql, self.parameters_for(arguments)), self.converters)
         if self.models is None:
             return [tuple(row[: self.compiler.col_count]) for row in rows]  # DISTINCT also selects what it orders by
         found = []

@@ -47,6 +47,8 @@ def update(row: Model, *names: str) -> None:
 
 def update_all(rows: Sequence[Model], **values: Any) -> None:
     """Gives rows of one model the same values. Raises `DatabaseError`, and stores nothing, if any row is gone."""
+    if len({row._meta.concrete_model for row in rows}) > 1:
+        raise TypeError("update_all() takes rows of one model.")
     for row in rows:
         for name, value in values.items():
             setattr(row, name, value)

@@ -13,9 +13,6 @@ from epro.queries import Prepared
 from tests.both_ways import require_same_rows
 from tests.services import ROOT
 
-# Queries for which Django words the SQL differently around a stand-in, as it does for `startswith`.
-WORDED_DIFFERENTLY = set()
-
 
 def declared():
     """The number of prepared queries in each module's source."""
@@ -46,7 +43,9 @@ def require_same_statement(query):
     with connection.execute_wrapper(note):
         require_same_rows(query(*arguments), query.queryset(*arguments))
     ours, djangos = sent
-    assert ours == djangos or query._name in WORDED_DIFFERENTLY, f"{query._name} does not send Django's statement"
+    assert ours == djangos, f"{query._name} does not send Django's statement"
+    plain = tuple(type(each[0] if isinstance(each, list) else each) for each in arguments)
+    assert query._is_faithful(tuple(map(type, arguments)), plain), f"{query._name} is always made the usual way"
 
 
 @pytest.mark.parametrize(("module", "count"), declared().items())

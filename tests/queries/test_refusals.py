@@ -143,3 +143,25 @@ def test_no_row_is_updated_if_one_of_them_is_deleted(transactional_db, count):
     with pytest.raises(DatabaseError, match="not in the database"):
         update_all(rows, error="late")
     assert not Job.objects.filter(error="late").exists()
+
+
+@pytest.mark.parametrize(
+    ("build", "argument"),
+    [
+        (lambda a: jobs.filter(run_after=a), "2026-03-01T09:00:00Z"),
+        (lambda a: jobs.filter(run_after__date=a), "2026-3-1"),
+        (lambda a: jobs.filter(run_after__year=a), "2026"),
+        (lambda a: jobs.annotate(next=F("attempts") + 1).filter(next=a), "3"),
+        (lambda a: jobs.filter(payload__name=a), "x"),
+        (lambda a: jobs.filter(attempts=a) if type(a) is int else jobs.filter(kind=a), 2),
+    ],
+)
+def test_an_argument_that_django_would_convert_finds_its_row(db, build, argument):
+    due = datetime(2026, 3, 1, 9, tzinfo=UTC)
+    job = Job.objects.create(kind="k", queue="q", attempts=2, run_after=due, payload={"name": "x"})
+    assert Prepared(build)(argument) == [job]
+
+
+def test_rows_of_two_models_are_not_updated_together(study):
+    with pytest.raises(TypeError, match="one model"):
+        update_all([Job.objects.create(kind="k", queue="q"), study], kind="other")

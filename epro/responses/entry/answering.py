@@ -194,5 +194,5 @@ def _draft(actor: Actor, response: Response, mode: Response.Mode | None) -> Resp
     # The visit was read without a lock, so an edit that this request waited for is not in it yet.
     if draft.visit_id and draft.participant.revision != revision:
         draft.visit = visit_of(draft.participant, draft.visit_id)
-    _require_asking(actor, draft.participant, draft.visit, mode)
+    _require_asking(actor, draft.participant, draft.visit, mode or Response.Mode(draft.mode))
     return draft

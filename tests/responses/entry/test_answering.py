@@ -132,6 +132,15 @@ def test_a_missed_visit_takes_no_answers_until_it_is_reopened(participant, mode)
     assert submit(**giving).is_submitted
 
 
+def test_an_interview_does_not_go_on_at_a_missed_visit_by_leaving_out_its_mode(participant):
+    visit = participant.visits.get()
+    response = start_response(actor=CONSOLE, visit=visit, instrument="tsqm", mode=Response.Mode.TELEPHONE)
+    mark_missed(actor=CONSOLE, visits=[visit], reason="In hospital")
+
+    with pytest.raises(Refused, match="marked as missed"):
+        save_answers(actor=CONSOLE, response=response, answers={"q1": 1})
+
+
 def test_staff_can_still_type_in_a_paper_for_a_missed_visit(participant):
     response = cast.start(participant, "tsqm")
     mark_missed(actor=CONSOLE, visits=[response.visit], reason="No reply")
