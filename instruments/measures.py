@@ -36,6 +36,11 @@ class Measure:
     def title(self) -> str:
         return self.score.title if self.score else self.instrument.items[self.id].label
 
+    @property
+    def is_sum(self) -> bool:
+        """Whether it adds its answers up, so that a blank one moves it as an answer of 0 would."""
+        return self.score is not None and isinstance(self.score.rule, Aggregate) and self.score.rule.method == "sum"
+
     @cached_property
     def scale(self) -> str:
         """A text that is the same in two versions if their values can be compared."""
@@ -118,9 +123,12 @@ class Measure:
         return self.error if self.uses_error else self.rule.least_change
 
     def counts_as_change(self, before: float, after: float) -> bool:
-        if (least := self.least_change) is None:
-            return False
         if self.rule.needs_worse_band and self.score and self.score.band_of(before) == self.score.band_of(after):
+            return False
+        return self.is_large_change(before, after)
+
+    def is_large_change(self, before: float, after: float) -> bool:
+        if (least := self.least_change) is None:
             return False
         size = round(abs(after - before), 9)
         return size > least if self.uses_error else size >= least

@@ -2,6 +2,7 @@
 
 import re
 from importlib import import_module
+from unittest import mock
 
 import pytest
 
@@ -11,6 +12,8 @@ from epro.audit.actors import CONSOLE
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from tests import cast
+from tests.reports.groups import phq9
+from tests.reports.made_up import followed_up, study_of
 from tests.services import ROOT
 
 RENAMED = [(module, old, new) for module, names in moved.NAMES.items() for old, new in names.items() if "." not in old]
@@ -37,6 +40,36 @@ def test_an_old_name_is_the_same_object():
     for module, old, new in RENAMED:
         home, _, name = new.rpartition(":")
         assert getattr(import_module(module), old) is getattr(import_module(home or module), name)
+
+
+def test_patching_an_old_name_patches_the_new_one():
+    for module, old, new in RENAMED:
+        home, _, name = new.rpartition(":")
+        before = getattr(import_module(home or module), name)
+        with mock.patch(f"{module}.{old}", mock.sentinel.patched):
+            assert getattr(import_module(home or module), name) is mock.sentinel.patched
+        assert getattr(import_module(module), old) is before
+
+
+def test_a_star_import_brings_the_old_names():
+    for module, old, _ in RENAMED:
+        found = {}
+        exec(f"from {module} import *", found)
+        assert found[old] is getattr(import_module(module), old)
+
+
+def test_a_released_program_finds_the_same_people_worsening_both_ways(db):
+    from epro.responses.standing import courses_of
+
+    from epro.responses.models import Standing
+
+    study = study_of("phq9")
+    totals = {"fell": [2, 5, 8], "fell back": [14, 3, 13], "crossed a band": [4, 4, 5]}
+    people = [followed_up(study, code.replace(" ", "-"), "phq9", *map(phq9, each)) for code, each in totals.items()]
+    courses = courses_of([each.pk for each in people])
+
+    assert [courses[each.pk][0].is_worsening for each in people] == [True, True, False]
+    assert [Standing.objects.get(participant=each, band="").worsening for each in people] == [True, True, False]
 
 
 def test_a_name_that_never_was_is_still_an_error():

@@ -91,9 +91,10 @@ def test_a_change_across_two_medications_or_wordings_gets_each_caution_once(db, 
 
 def test_a_score_that_cannot_be_computed_is_no_change(followed):
     standing, gap = (text for _, text in said(followed("mtbq", burden(1), {"q1": 4})))
-    assert standing == "Treatment burden: 2.5 at Baseline (Low burden; lower is better)."
+    assert standing == "Treatment burden: no score at Week 1. It was 2.5 at Baseline (Low burden; lower is better)."
     assert gap.startswith("Not scorable at Week 1")
-    assert gap.endswith("Needs at least 5 of its 10 questions; 1 was answered.")
+    assert "Needs at least 5 of its 10 questions; 1 was answered." in gap
+    assert gap.endswith("it is 10.0 to 100.0.")  # from 4 of 40, with the other nine at 0, to 40 of 40
 
 
 def test_expectations_are_set_against_outcomes_in_order_of_importance(db, fetch):

@@ -79,7 +79,7 @@ def put_back(request: HttpRequest, access: Access, instrument: str, name: str) -
         done=f"The study’s own rule for “{title}” is removed. {_APPLIES}",
         title=f"Remove the study’s own rule for “{title}”?",
         intro=then,
-        action="Remove it",
+        action="Remove the study’s rule",
         **_back(access),
     )
 

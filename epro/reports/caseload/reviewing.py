@@ -8,8 +8,7 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from epro.responses.results.caseload import reviews_of
-from epro.responses.timeline.attention import concerns_of
-from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.loading import all_answers_of
 from epro.responses.timeline.reasons import reasons_for
 from epro.responses.timeline.reviews import MAX_NOTE, mark_reviewed, unreviewed
 from epro.studies.models import Participant
@@ -45,7 +44,7 @@ def review(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             left = mark_reviewed(actor=access.actor, participant=participant, shown=shown, **form.cleaned_data)
             _report(request, participant, is_whole=not left)
             return redirect(back)
-    waiting = unreviewed(concerns_of(timelines_of([participant])[pk]), reviews_of([pk])[pk])
+    waiting = unreviewed(all_answers_of([participant])[pk].concerns, reviews_of([pk])[pk])
     context = {
         "access": access,
         "participant": participant,

@@ -8,9 +8,11 @@ from epro.documents.charts import Point
 from epro.documents.charts.spark import spark_line
 from epro.responses.models import Alert, Review
 from epro.responses.results.caseload import reviews_of
-from epro.responses.timeline.attention import Concern, concerns_of, unscorable
-from epro.responses.timeline.loading import timelines_of
-from epro.responses.timeline.reasons import Reason, listed, number_text, occasion_of, reasons_for
+from epro.responses.timeline.attention import Concern
+from epro.responses.timeline.cautions import on_answers, on_dates, ranges_of
+from epro.responses.timeline.gaps import unscorable
+from epro.responses.timeline.loading import AllAnswers, all_answers_of
+from epro.responses.timeline.reasons import Reason, listed, number_text, reasons_for, where
 from epro.responses.timeline.reviews import covering, unreviewed
 from epro.responses.timeline.tracks import Timeline, Track
 from epro.studies.models import Participant
@@ -47,7 +49,7 @@ class Row:
     reviewed: list[Reason] = field(default_factory=list)
     review: Review | None = None
     gaps: list[str] = field(default_factory=list)
-    """What is not scorable, or is still being scored."""
+    """What is not scorable, not answered, not sent or still being scored."""
 
     @property
     def shown_keys(self) -> str:
@@ -56,16 +58,16 @@ class Row:
 
 def rows_of(ids: Sequence[int]) -> list[Row]:
     participants = Participant.objects.select_related("study", "site", "contact").in_bulk(ids)
-    timelines, reviews = timelines_of(participants.values()), reviews_of(ids)
+    answers, reviews = all_answers_of(participants.values()), reviews_of(ids)
     alerts = list(Alert.objects.open().filter(participant__in=ids))
     return [
-        _row(participants[pk], timelines[pk], [each for each in alerts if each.participant_id == pk], reviews[pk])
+        _row(participants[pk], answers[pk], [each for each in alerts if each.participant_id == pk], reviews[pk])
         for pk in ids
     ]
 
 
-def _row(participant: Participant, timelines: Sequence[Timeline], alerts: list[Alert], reviews: list[Review]) -> Row:
-    concerns = concerns_of(timelines)
+def _row(participant: Participant, answers: AllAnswers, alerts: list[Alert], reviews: list[Review]) -> Row:
+    timelines, concerns = answers.timelines, answers.concerns
     waiting = unreviewed(concerns, reviews)
     responses = [response for timeline in timelines for response in timeline.responses]
     return Row(
@@ -83,18 +85,24 @@ def _row(participant: Participant, timelines: Sequence[Timeline], alerts: list[A
         reasons=reasons_for(waiting),
         reviewed=reasons_for([each for each in concerns if each not in waiting]),
         review=next(reversed(covering(concerns, reviews)), None),
-        gaps=list(_gaps(timelines)),
+        gaps=list(_gaps(answers)),
     )
 
 
-def _gaps(timelines: Sequence[Timeline]) -> Iterator[str]:
-    for timeline in timelines:
+def _gaps(answers: AllAnswers) -> Iterator[str]:
+    for timeline in answers.timelines:
         title = timeline.instrument.short_title
         if any(each.scored_at is None for each in timeline.responses):
             yield f"{title} is being scored"
-        elif readings := list(unscorable([timeline])):
+        elif readings := list(unscorable(timeline)):
             some = f" {listed([each.measure.title for each in readings])}" * (len(readings) < len(timeline.headlines))
-            yield f"{title}{some}: not scorable at {occasion_of(readings[0].response)}"
+            ranges = ranges_of(readings) if len(readings) == 1 else ""
+            yield f"{title}{some}: not scorable {where(readings[0].response)}{'; ' * bool(ranges)}{ranges}"
+        yield from (f"{title}: {text}" for text in (*on_answers(timeline), *on_dates(timeline)))
+    for timeline in answers.unsent:
+        if all(concern.timeline is not timeline for concern in answers.concerns):
+            begun = f"{timeline.latest.visit.name} has" if timeline.latest.visit else "An entry has"
+            yield f"{timeline.instrument.short_title}: {begun} been started and not sent"
 
 
 def _otherwise(timelines: Sequence[Timeline]) -> str:

@@ -8,8 +8,9 @@ from epro.reports.summary.history import History
 from epro.reports.summary.sentences import gaps_in
 from epro.responses.models import Response, Review
 from epro.responses.timeline.answers import ChangedAnswer, changed_answers, worst_answers
-from epro.responses.timeline.attention import unscorable
-from epro.responses.timeline.reasons import Reason, figure_text, occasion_of, reasons_for, value_text
+from epro.responses.timeline.cautions import on_answers
+from epro.responses.timeline.gaps import is_incomplete, unscorable
+from epro.responses.timeline.reasons import Reason, figure_text, listed, occasion_of, reasons_for, value_text, where
 from epro.responses.timeline.reviews import covering, unreviewed
 from epro.responses.timeline.tracks import Reading
 from epro.web.dates import shown_date, shown_time
@@ -97,7 +98,7 @@ def _verdict(histories: Sequence[History]) -> str:
     timelines = [history.timeline for history in histories if history.timeline]
     if not any(track.known for timeline in timelines for track in timeline.ruled):
         return "There is nothing yet that an attention rule can judge."
-    if any(True for _ in unscorable(timelines)) or any(each.latest.scored_at is None for each in timelines):
+    if any(is_incomplete(each) or each.latest.scored_at is None for each in timelines):
         return "No attention rule is met by what is known, but the latest scores are incomplete."
     return "No attention rule is met by the latest results."
 
@@ -106,6 +107,9 @@ def _gaps(history: History) -> Iterator[Line]:
     timeline, title = history.timeline, history.instrument.short_title
     if history.responses[-1].visit_id:
         yield from (Line(title, text) for text in gaps_in(history))
+    elif timeline and (lacking := [each.measure.title for each in unscorable(timeline)]):
+        yield Line(title, f"Not scorable {where(timeline.latest)}: {listed(lacking)}.")
+    yield from (Line(title, f"{text}.") for text in (on_answers(timeline) if timeline else ()))
     if timeline and history.scored and not timeline.ruled:
         yield Line(title, "No attention rule is set, so read the answers.")
 
@@ -114,7 +118,8 @@ def _answers(history: History) -> Iterator[Answers]:
     timeline = history.timeline
     if timeline is None or timeline.is_diary:
         return
-    title, told = timeline.instrument.short_title, {each.measure.id for each in history.concerns}
+    title = timeline.instrument.short_title
+    told = {each.measure.id for each in history.concerns if each.timeline is timeline}
     changed = [each for each in changed_answers(timeline) if each.against or each.after.measure.id not in told]
     named = changed[:NAMED] + [each for each in changed[NAMED:] if each.against][:NAMED_AGAINST]
     items = timeline.instrument.items.keys()

@@ -10,7 +10,9 @@ from instruments.definition import Score
 NAMED = 3
 
 
-def drivers_of(score: Score, before: Response, after: Response, amount: float, *, identify: bool) -> Iterator[str]:
+def drivers_of(
+    score: Score, before: Response, after: Response, amount: float, *, identify: bool, which: str = "it"
+) -> Iterator[str]:
     """Answers are compared by what they count for in the score, so a reversed item pushes the right way."""
     if not asked_alike(before, after) or not amount:
         return
@@ -28,7 +30,7 @@ def drivers_of(score: Score, before: Response, after: Response, amount: float, *
         then, since = ({a.item.id: a for a in shown_answers(each, identify=identify)} for each in (before, after))
         named = "; ".join(_step(then[key], since[key]) for key in keys[:NAMED])
         more = f"; and {len(keys) - NAMED} more" if len(keys) > NAMED else ""
-        yield f"{'Answers' if len(keys) > 1 else 'Answer'} behind it: {named}{more}."
+        yield f"{'Answers' if len(keys) > 1 else 'Answer'} behind {which}: {named}{more}."
     if any((was[key] is None) != (now[key] is None) for key in score.terms):
         yield "The two scores do not rest on the same set of answered questions."
 

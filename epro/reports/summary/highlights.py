@@ -80,7 +80,8 @@ def _compare(highlight: Compare, readings: Sequence[Reading]) -> ComparisonTable
     sentences = []
     # Meeting a low expectation is no good news, so a poor outcome is told first.
     if poor := [row.label for row in rows if row.is_poor]:
-        sentences.append(f"The outcome was poor for {len(poor)} of {len(rows)}: {_first(poor)}.")
+        answered = sum(bool(row.cells[2] and row.cells[2].is_given) for row in rows)
+        sentences.append(f"The outcome was poor for {len(poor)} of {answered}: {_first(poor)}.")
     if short := [row.label for row in judged if row.verdict == "Fell short"]:
         sentences.append(f"The outcome fell short of expectation for {len(short)} of {len(judged)}: {_first(short)}.")
     if as_feared := [row for row in judged if row.is_poor and row.verdict != "Fell short"]:

@@ -10,7 +10,8 @@ from epro.reports.summary.records import Records
 from epro.responses.models import Response
 from epro.responses.results.caseload import headlines_among
 from epro.responses.results.presenters import ShownScore, shown_score
-from epro.responses.timeline.attention import Concern, concerns_of
+from epro.responses.timeline.attention import Concern
+from epro.responses.timeline.loading import AllAnswers
 from epro.responses.timeline.order import place_of
 from epro.responses.timeline.rules import Rulebook
 from epro.responses.timeline.tracks import Reading, Timeline, Track
@@ -60,9 +61,13 @@ class History:
     @cached_property
     def timeline(self) -> Timeline | None:
         """The timeline, which is None until a response has been submitted."""
-        if not (submitted := [response for response in self.responses if response.is_submitted]):
+        return self._answers.timelines[0] if self._answers and self._answers.timelines else None
+
+    @cached_property
+    def _answers(self) -> AllAnswers | None:
+        if not self.responses:
             return None
-        return Timeline(submitted, self.rulebook or Rulebook(submitted[0].participant.study_id))
+        return AllAnswers(self.responses, self.rulebook or Rulebook(self.responses[0].participant.study_id))
 
     def track(self, key: str) -> Track | None:
         return self.timeline.track(key) if self.timeline else None
@@ -72,7 +77,7 @@ class History:
 
     @cached_property
     def concerns(self) -> list[Concern]:
-        return concerns_of([self.timeline] if self.timeline else [])
+        return self._answers.concerns if self._answers else []
 
     @cached_property
     def responses(self) -> list[Response]:

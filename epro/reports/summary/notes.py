@@ -45,13 +45,8 @@ def _on_comparisons(timeline: Timeline) -> Iterator[str]:
                 yield f"{first} and {second} were answered on the same day, so this is not a change over time."
             elif each.is_dated_backwards:
                 yield f"{first} is dated after {second}. They are shown in the order of the visits: check the dates."
-            if each.verdict and (score := track.measure.score) and _counted(score, before) != _counted(score, after):
+            if each.rests_on_other_questions:
                 yield f"The scores at {first} and {second} do not all rest on the same set of answered questions."
-
-
-def _counted(score: Score, response: Response) -> set[str]:
-    """The score's items that were not left blank. One that the logic skipped was not."""
-    return {key for key in score.terms if response.answers.get(key, ...) is not None}
 
 
 def _on_own_baselines(history: History) -> Iterator[str]:
@@ -78,7 +73,7 @@ def baselines_used(history: History) -> list[str]:
         f"{listed([*names])} {'are' if len(names) > 1 else 'is'} scored with the baseline answers given at "
         f"{occasion_of(baseline)}, {shown_date(baseline.completed_on)}."
         for baseline, names in users.items()
-        if baseline.completed_on
+        if baseline.completed_on and any(part.baseline for part in baseline.definition.parts_for(baseline.parts))
     ]
 
 

@@ -43,8 +43,12 @@ class Summary:
 
     @property
     def is_clear(self) -> bool:
-        """Whether nothing needs attention, so that good news may be shown in green."""
+        """Whether nothing needs attention."""
         return not (self.alerts.open or (self.attention and self.attention.reasons))
+
+    @property
+    def may_show_green(self) -> bool:
+        return self.is_clear and not (self.attention and self.attention.gaps)
 
     @property
     def cautions(self) -> list[tuple[str, str]]:
@@ -112,4 +116,7 @@ def _facts(participant: Participant, records: Records, access: Access) -> Iterat
     today = participant.today()
     coming = [visit for visit in records.visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
     if coming and participant.status == Participant.Status.ACTIVE:
-        yield "Next visit", f"{coming[0].name}, due {shown_date(coming[0].due_on)}"
+        yield (
+            "Next visit",
+            f"{coming[0].name}, due {'since ' * (coming[0].due_on < today)}{shown_date(coming[0].due_on)}",
+        )

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from epro.reports.summary.drivers import drivers_of
-from epro.reports.summary.history import History
+from epro.reports.summary.history import History, Occasion
 from epro.responses.results.presenters import Absence
-from epro.responses.timeline.reasons import change_text, figure_text, listed, occasion_of
-from epro.responses.timeline.tracks import Comparison, Track
+from epro.responses.timeline.cautions import ranges_of
+from epro.responses.timeline.reasons import change_text, figure_text, listed, occasion_of, size_text
+from epro.responses.timeline.tracks import Track
 from epro.web.dates import shown_date
 
 
@@ -28,7 +29,7 @@ def sentences_on(history: History, *, identify: bool) -> Iterator[Sentence]:
 
 
 def gaps_in(history: History) -> Iterator[str]:
-    """Why the latest visit has no score."""
+    """Why the latest visit has no score, and why the latest answers that were sent have none."""
     last = history.occasions[-1]
     if not history.scored:
         baseline = next(each.name for each in history.occasions if each.response)
@@ -37,13 +38,21 @@ def gaps_in(history: History) -> Iterator[str]:
         yield f"{last.name}, due {shown_date(last.due_on)}, has not been started."
     elif not last.response.is_submitted:
         yield f"{last.name} has been started and is not finished."
-    elif last.response.scored_at is None:
+    if sent := [each for each in history.occasions if each.response and each.response.is_submitted]:
+        yield from _why_unscored(history, sent[-1])
+
+
+def _why_unscored(history: History, last: Occasion) -> Iterator[str]:
+    if last.response and last.response.scored_at is None:
         yield f"{last.name} is being scored."
     elif not last.awaits_follow_up:
         shown = [(score.title, last.score(score.id)) for score in history.watched]
         if lacking := [(title, each.reason) for title, each in shown if each.text == Absence.NOT_SCORABLE]:
             reason = f" {lacking[0][1]}" if len({reason for _, reason in lacking}) == 1 else ""
-            yield f"Not scorable at {last.name}: {listed([title for title, _ in lacking])}.{reason}"
+            readings = [history.reading(last, score.id) for score in history.watched]
+            ranges = ranges_of([each for each in readings if each and each.value is None])
+            ranges = f" {ranges[0].upper()}{ranges[1:]}." if ranges else ""
+            yield f"Not scorable at {last.name}: {listed([title for title, _ in lacking])}.{reason}{ranges}"
 
 
 def _on_score(track: Track, *, has_concern: bool, identify: bool) -> Sentence:
@@ -51,23 +60,17 @@ def _on_score(track: Track, *, has_concern: bool, identify: bool) -> Sentence:
     band = next((each.label for each in score.bands if each.id == reading.band), "") if score else ""
     meaning = [band, "a concerning level" * reading.is_concerning, measure.better and f"{measure.better} is better"]
     aside = f" ({'; '.join(filter(None, meaning))})" if any(meaning) else ""
-    text = f"{measure.title}: {figure_text(reading)} at {occasion_of(reading.response)}{aside}."
+    since = "" if reading is track.readings[-1] else f"no score at {occasion_of(track.readings[-1].response)}. It was "
+    text = f"{measure.title}: {since}{figure_text(reading)} at {occasion_of(reading.response)}{aside}."
     if track.comparisons:
-        changes = "; ".join(change_text(each) + _size(each) for each in track.comparisons)
+        changes = "; ".join(", ".join(filter(None, [change_text(each), size_text(each)])) for each in track.comparisons)
         text += f" {changes[0].upper()}{changes[1:]}."
     counting = sorted((each for each in track.comparisons if each.verdict), key=lambda each: each.verdict != "worse")
     if not (counting and score):
         return Sentence(text)
     told = counting[0]
-    behind = drivers_of(score, told.before.response, told.after.response, told.change.amount, identify=identify)
+    before, after = told.before.response, told.after.response
+    which = f"the change since {occasion_of(before)}" if len(track.comparisons) > 1 else "it"
+    behind = drivers_of(score, before, after, told.change.amount, identify=identify, which=which)
     flag = "" if has_concern and told.verdict == "better" else told.verdict.capitalize()
     return Sentence(text, flag, " ".join(behind) if told.verdict == "worse" else "")
-
-
-def _size(comparison: Comparison) -> str:
-    measure = comparison.after.measure
-    if not comparison.change.amount or measure.least_change is None:
-        return ""
-    if measure.uses_error:
-        return f", {'beyond' if comparison.verdict else 'within'} measurement error"
-    return "" if comparison.verdict else ", too little to count"

@@ -20,6 +20,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('study', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to='studies.study')),
                 ('digest', models.CharField(max_length=64)),
+                ('drafts_until', models.DateTimeField(help_text='The order allows for every draft that was last saved by then.')),
             ],
         ),
         migrations.CreateModel(
@@ -59,6 +60,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='caseloadentry',
             index=models.Index(fields=['study', 'band', '-need', '-answered_on', 'participant'], name='caseload_order'),
+        ),
+        migrations.AddIndex(
+            model_name='response',
+            index=models.Index(condition=models.Q(('submitted_at', None)), fields=['started_at'], name='drafts'),
         ),
         migrations.AddField(
             model_name='review',

@@ -31,6 +31,7 @@ class CaseloadBasis(models.Model):
 
     study = models.OneToOneField(Study, models.CASCADE, primary_key=True, related_name="+")
     digest = models.CharField(max_length=64)
+    drafts_until = models.DateTimeField(help_text="The order allows for every draft that was last saved by then.")
 
     def __str__(self) -> str:
         return f"Basis of the caseload of study {self.pk}"

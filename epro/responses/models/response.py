@@ -86,7 +86,9 @@ class Response(models.Model):
                 fields=["submitted_at"],
                 condition=models.Q(submitted_at__isnull=False, scored_at=None),
                 name="unscored_responses",
-            )
+            ),
+            # Not on `saved_at`, or PostgreSQL would write every index again for each answer that is saved.
+            models.Index(fields=["started_at"], condition=models.Q(submitted_at=None), name="drafts"),
         ]
 
     def __str__(self) -> str:

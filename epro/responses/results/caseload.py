@@ -4,27 +4,30 @@ import hashlib
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue, report_progress
 from epro.jobs.registry import HEAVY, job
 from epro.jobs.turns import give_way
 from epro.queries import Prepared, insert_all
-from epro.responses.models import CaseloadBasis, CaseloadEntry, Review
-from epro.responses.timeline.attention import Concern, concerns_of, need_of
-from epro.responses.timeline.loading import timelines_of
+from epro.responses.models import CaseloadBasis, CaseloadEntry, Response, Review
+from epro.responses.timeline.attention import need_of
+from epro.responses.timeline.loading import AllAnswers, all_answers_of
 from epro.responses.timeline.rules import Rulebook
-from epro.responses.timeline.tracks import Timeline
 from epro.studies.models import Participant, Study
 from epro.studies.setup.instruments_used import instruments_of
 from instruments.definition import Instrument, Score
 
 # Raise this when the weights in `timeline.attention` change, and every caseload is put in order again.
-_METHOD = 1
+_METHOD = 2
 AT_ONCE, IN_A_REQUEST = 100, 500
+# A draft counts in the order once it has been left this long, so that saving an answer does no work for the caseload.
+DRAFT_LEFT = timedelta(minutes=5)
 
 
 def band_key(instrument: Instrument, score: Score, band: str) -> str:
@@ -49,13 +52,10 @@ def update_caseload(participants: Collection[Participant]) -> None:
     """Works their places out again. Call it in the transaction that changes them, with the participants locked."""
     if not participants:
         return
-    timelines = timelines_of(participants)
-    concerns = {pk: concerns_of(each) for pk, each in timelines.items()}
-    reviews = reviews_of([pk for pk, found in concerns.items() if found])
-    rows = [
-        row for each in participants for row in _places(each, timelines[each.pk], concerns[each.pk], reviews[each.pk])
-    ]
-    if outdated := [pk for (pk,) in _entries(list(timelines))]:
+    answers = all_answers_of(participants)
+    reviews = reviews_of([pk for pk, each in answers.items() if each.concerns])
+    rows = [row for each in participants for row in _places(each, answers[each.pk], reviews[each.pk])]
+    if outdated := [pk for (pk,) in _entries(list(answers))]:
         CaseloadEntry.objects.filter(pk__in=outdated).delete()
     insert_all(rows)
 
@@ -66,8 +66,8 @@ def follow_rules(study: Study, instruments: Collection[Instrument] | None = None
     A large study is left to a job. Returns whether the caseload is now in order.
     """
     digest = _digest(study, instruments_of(study) if instruments is None else instruments)
-    if CaseloadBasis.objects.filter(study=study, digest=digest).exists():
-        return True
+    if basis := CaseloadBasis.objects.filter(study=study, digest=digest).first():
+        return _follow_drafts(basis)
     if study.participants.all()[IN_A_REQUEST:].exists():
         if not Job.objects.unfinished().filter(kind=reorder_caseload.kind, payload__study_id=study.pk).exists():
             enqueue(reorder_caseload, study_id=study.pk)
@@ -75,6 +75,26 @@ def follow_rules(study: Study, instruments: Collection[Instrument] | None = None
     for _ in _in_turns(study, digest):
         pass
     return True
+
+
+def _follow_drafts(basis: CaseloadBasis) -> bool:
+    """Places those who have left a draft since the last look. Returns whether that was all of them."""
+    left = Response.objects.filter(
+        submitted_at=None,
+        participant__study=basis.pk,
+        saved_at__gt=basis.drafts_until,
+        saved_at__lte=timezone.now() - DRAFT_LEFT,
+    )
+    if not (times := list(left.order_by("saved_at").values_list("saved_at", flat=True)[: IN_A_REQUEST + 1])):
+        return True
+    until = times[:IN_A_REQUEST][-1]
+    ids = sorted(set(left.filter(saved_at__lte=until).values_list("participant", flat=True)))
+    for start in range(0, len(ids), AT_ONCE):
+        with transaction.atomic():
+            batch = Participant.objects.filter(pk__in=ids[start : start + AT_ONCE]).order_by("pk")
+            update_caseload(list(batch.select_for_update(no_key=True)))
+    CaseloadBasis.objects.filter(pk=basis.pk).update(drafts_until=until)
+    return until == times[-1]
 
 
 @job("caseload.reorder", queue=HEAVY)
@@ -92,6 +112,7 @@ def _in_turns(study: Study, digest: str) -> Iterator[int]:
     # Or, were the rules changed back meanwhile, their old digest would pass a caseload that is half done.
     CaseloadBasis.objects.filter(study=study).delete()
     done = last = 0
+    basis = {"digest": digest, "drafts_until": timezone.now() - DRAFT_LEFT}
     while True:
         with transaction.atomic():
             rest = study.participants.filter(pk__gt=last).order_by("pk")
@@ -101,24 +122,25 @@ def _in_turns(study: Study, digest: str) -> Iterator[int]:
             break
         done, last = done + len(batch), batch[-1].pk
         yield done
-    CaseloadBasis.objects.update_or_create(study=study, defaults={"digest": digest})
+    CaseloadBasis.objects.update_or_create(study=study, defaults=basis)
 
 
 def _digest(study: Study, instruments: Collection[Instrument]) -> str:
     return hashlib.sha256(f"{_METHOD} {Rulebook(study.pk).digest(instruments)}".encode()).hexdigest()
 
 
-def _places(
-    participant: Participant, timelines: Sequence[Timeline], concerns: Sequence[Concern], reviews: Sequence[Review]
-) -> list[CaseloadEntry]:
-    if not timelines:
+def _places(participant: Participant, answers: AllAnswers, reviews: Sequence[Review]) -> list[CaseloadEntry]:
+    timelines, concerns = answers.timelines, answers.concerns
+    if not (timelines or concerns):
         return []
+    days = [each.completed_on for each in answers.responses if each.completed_on]
+    headlines = [track for timeline in timelines for track in timeline.headlines]
     shared = {
         "participant_id": participant.pk,
         "study_id": participant.study_id,
         "need": need_of(timelines, concerns, {key for review in reviews for key in review.concerns}),
-        "worsening": any(concern.worsening for concern in concerns),
-        "answered_on": max(each.completed_on for one in timelines for each in one.responses if each.completed_on),
+        "worsening": any(concern.worsening and concern.track in headlines for concern in concerns),
+        "answered_on": max(days or (each.saved_at.astimezone(participant.zone).date() for each in answers.responses)),
     }
     bands = {
         band_key(timeline.instrument, track.measure.score, band)

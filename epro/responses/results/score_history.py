@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from epro.responses.timeline.attention import concerns_of
 from epro.responses.timeline.change import Change, change_in
 from epro.responses.timeline.loading import timelines_of
 from epro.studies.models import Participant
@@ -26,6 +27,8 @@ class ScoreHistory:
     instrument: Instrument
     score: Score
     readings: Sequence[Reading]
+    verdict: bool | None = None
+    """Whether the timeline finds it worse. A program that makes its own history has the definition's rule applied."""
 
     @property
     def first(self) -> Reading:
@@ -45,6 +48,8 @@ class ScoreHistory:
 
     @property
     def is_worsening(self) -> bool:
+        if self.verdict is not None:
+            return self.verdict
         counts = measures_of(self.instrument)[self.score.id].counts_as_change(self.first.value, self.latest.value)
         return counts and self.change is not None and self.change.direction == "worse"
 
@@ -52,6 +57,8 @@ class ScoreHistory:
 def score_histories_of(participant_ids: Collection[int]) -> dict[int, list[ScoreHistory]]:
     found: dict[int, list[ScoreHistory]] = defaultdict(list)
     for pk, timelines in timelines_of(list(Participant.objects.filter(pk__in=participant_ids))).items():
+        worse = [concern.track for concern in concerns_of(timelines) if concern.worsening]
+        timelines.sort(key=lambda timeline: timeline.instrument.key)
         for track in (track for timeline in timelines for track in timeline.headlines):
             readings = [
                 Reading(each.value, each.band, response.completed_on, response.visit_id, response.wording)
@@ -59,5 +66,5 @@ def score_histories_of(participant_ids: Collection[int]) -> dict[int, list[Score
                 if (response := each.response).completed_on
             ]
             if readings and track.measure.score:
-                found[pk].append(ScoreHistory(track.measure.instrument, track.measure.score, readings))
+                found[pk].append(ScoreHistory(track.measure.instrument, track.measure.score, readings, track in worse))
     return found

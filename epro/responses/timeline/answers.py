@@ -54,7 +54,7 @@ def _hiding(timeline: Timeline, before: Reading, after: Reading, worsening: floa
     for track in counting or (headlines if len(headlines) == 1 else []):
         was, now = track.at(before.response), track.at(after.response)
         if was and now and was.number is not None and now.number is not None and was.baselines == now.baselines:
-            direction = change_of(track.measure, was.number, now.number).direction
+            direction = change_of(track.measure, was.number, now.number).direction * (was.blanks == now.blanks)
             if not track.measure.rule.is_change and direction == ("better" if worsening > 0 else "worse"):
                 return track
     return None

@@ -1,11 +1,12 @@
 """What needs a clinician's attention in a timeline, and how much."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from epro.responses.timeline.gaps import is_incomplete, safety_items
 from epro.responses.timeline.tracks import Comparison, Reading, Timeline, Track
 from instruments.measures import Measure
 
@@ -43,8 +44,7 @@ class Concern:
 
     @property
     def is_about_safety(self) -> bool:
-        alerts = self.measure.instrument.alerts.values()
-        return any(fact.name == self.measure.id for rule in alerts if rule.safety for fact in rule.facts)
+        return self.measure.id in safety_items(self.measure.instrument)
 
     @cached_property
     def key(self) -> str:
@@ -66,8 +66,14 @@ class Concern:
 
 
 def concerns_of(timelines: Iterable[Timeline]) -> list[Concern]:
-    """Everything that needs attention in these timelines, the weightiest first."""
-    found = [concern for timeline in timelines for track in timeline.ruled if (concern := _concern(timeline, track))]
+    """Everything that needs attention, the weightiest first. An unsent timeline adds only what its draft shows."""
+    found = [
+        concern
+        for timeline in timelines
+        for track in timeline.ruled
+        if (concern := _concern(timeline, track))
+        if not timeline.is_unsent or concern.reading.response is timeline.latest
+    ]
     return sorted(found, key=lambda concern: -concern.weight)
 
 
@@ -77,19 +83,11 @@ def need_of(timelines: Sequence[Timeline], concerns: Sequence[Concern], reviewed
         others = sum(weights) - max(weights)
         return max(weights) + 0.5 * others / (others + 4)
     if concerns:
-        return REVIEWED
-    if any(True for _ in unscorable(timelines)):
+        return REVIEWED + (_LEAST_CONCERN - REVIEWED) * concerns[0].weight / (concerns[0].weight + 1)
+    if any(map(is_incomplete, timelines)):
         return NOT_SCORABLE
     tracks = [track for timeline in timelines for track in timeline.headlines if track.known]
     return NEAR_THE_WORST * max((track.measure.badness(track.known[-1].value) or 0 for track in tracks), default=0)
-
-
-def unscorable(timelines: Iterable[Timeline]) -> Iterator[Reading]:
-    """The latest readings of headline scores that could not be computed."""
-    for timeline in timelines:
-        for track in timeline.headlines:
-            if (latest := track.readings[-1]).value is None and latest.response.scored_at:
-                yield latest
 
 
 def _concern(timeline: Timeline, track: Track) -> Concern | None:
@@ -122,7 +120,9 @@ def _holding(timeline: Timeline, track: Track, holds: Callable[[Reading, Any], b
 def _decides(reading: Reading, holds: Callable[[Reading, Any], bool]) -> bool | None:
     """Whether the test holds whatever any missing answers are. It is None if they could tip it either way."""
     if reading.value is not None:
-        return holds(reading, reading.value)
+        if verdict := holds(reading, reading.value):
+            return verdict
+        return None if any(holds(reading, end) for end in reading.reach or ()) else False
     if reading.is_skipped:
         return False
     verdicts = {holds(reading, end) for end in reading.bounds or ()}

@@ -65,6 +65,10 @@ def occasion_of(response: Response) -> str:
     return f"the entry of {shown_date(response.completed_on)}" if response.completed_on else "an unfinished entry"
 
 
+def where(response: Response) -> str:
+    return f"{'at' if response.visit else 'in'} {occasion_of(response)}"
+
+
 def number_text(measure: Measure, number: float) -> str:
     return (
         signed(number, measure.score.decimals).removeprefix("+") if measure.score else written(number).replace("-", "−")
@@ -109,7 +113,21 @@ def change_text(comparison: Comparison) -> str:
     doubt = ""
     if comparison.is_same_day or comparison.is_dated_backwards:
         doubt = ", but answered on the same day" if comparison.is_same_day else ", but dated the other way round"
+    elif comparison.may_be_from_blanks:
+        doubt = ", but from different questions"
     return f"{way}{size} {since} (was {value_text(before)}{doubt})"
+
+
+def size_text(comparison: Comparison) -> str:
+    """How the change stands against its rule. It is empty where `change_text` says enough."""
+    measure = comparison.after.measure
+    if not comparison.change.amount or measure.least_change is None or comparison.may_be_from_blanks:
+        return ""
+    if comparison.is_large_within_a_band:
+        return "within the same band"
+    if measure.uses_error:
+        return f"{'beyond' if comparison.verdict else 'within'} measurement error"
+    return "" if comparison.verdict else "too little to count"
 
 
 def listed(names: Sequence[str], joint: str = "and", most: int = _NAMED) -> str:
@@ -123,9 +141,11 @@ def _alone(concern: Concern) -> Reason:
     # A diary's entries are about different events, so only a rule makes a change between two worth telling.
     comparisons = () if concern.timeline.is_diary and measure.least_change is None else concern.comparisons
     standing = ", ".join(filter(None, [_meaning(concern), figure_text(reading)]))
-    standing += " (not scorable)" if reading.bounds else ""
+    standing += " (not scorable)" if reading.bounds and reading.response.is_submitted else ""
     # A recovery since the last visit belongs beside a fall since the first, and the other way about.
     told = [each for each in comparisons if each is worsening or each.verdict == "better"]
+    if not worsening:  # the worst band has none beyond it
+        told += [each for each in comparisons if each.is_large_within_a_band][:1]
     if measure.least_change is None:
         told = [each for each in comparisons if each.change.direction == "worse"][-1:]
     if concern.is_at_level:
@@ -153,8 +173,8 @@ def _detail(concern: Concern, others: Sequence[Comparison]) -> Iterator[str]:
     yield _when(concern.reading.response)
     for each in others:
         text = change_text(each)
-        is_small = each.change.amount and not each.verdict and measure.least_change and not each.after.bounds
-        yield f"{text[0].upper()}{text[1:]}{', too little to count' if is_small else ''}."
+        size = "" if each.verdict or each.after.bounds else size_text(each)
+        yield f"{text[0].upper()}{text[1:]}{', ' * bool(size)}{size}."
     if concern.reading.bounds:
         yield f"Whatever the missing answers are, it is {value_text(concern.reading)}."
     if measure.numbers is None and measure.better:
@@ -179,7 +199,7 @@ def _together(concerns: Sequence[Concern]) -> Reason:
 def _when(response: Response) -> str:
     if response.visit and response.completed_on:
         return f"At {response.visit.name}, {shown_date(response.completed_on)}."
-    return f"In {occasion_of(response)}."
+    return f"{'At' if response.visit else 'In'} {occasion_of(response)}."
 
 
 def _is_outdated(concern: Concern) -> bool:
@@ -187,6 +207,9 @@ def _is_outdated(concern: Concern) -> bool:
 
 
 def _outdated(concern: Concern) -> str:
+    if concern.timeline.is_unsent:
+        return "; answered but not sent"
     if not _is_outdated(concern):
         return ""
-    return f", at {occasion_of(concern.reading.response)}; no {'score' if concern.measure.score else 'answer'} since"
+    lacking = "complete score" if concern.track.readings[-1].reach else "score" if concern.measure.score else "answer"
+    return f", at {occasion_of(concern.reading.response)}; no {lacking} since"

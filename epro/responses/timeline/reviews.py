@@ -9,8 +9,8 @@ from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.responses.models import Review
 from epro.responses.results.caseload import reviews_of, update_caseload
-from epro.responses.timeline.attention import Concern, concerns_of
-from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.attention import Concern
+from epro.responses.timeline.loading import all_answers_of
 from epro.studies.models import Participant
 from epro.studies.staff.access import Permission, require
 
@@ -37,7 +37,7 @@ def mark_reviewed(*, actor: Actor, participant: Participant, shown: Collection[s
         raise Refused("Only a clinician who is signed in can mark results as reviewed.")
     if len(note := note.strip()) > MAX_NOTE:
         raise Refused(f"A note can be at most {MAX_NOTE:,} characters long.")
-    concerns = concerns_of(timelines_of([participant])[participant.pk])
+    concerns = all_answers_of([participant])[participant.pk].concerns
     covered = [concern for concern in concerns if concern.key in shown]
     if not covered:
         raise Conflict(

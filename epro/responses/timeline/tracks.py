@@ -1,12 +1,12 @@
 """A participant's timeline on one instrument, with a track for each of its scores and items."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 from epro.responses.models import Response
-from epro.responses.results.series import baselines_of, with_baseline
+from epro.responses.results.series import baselines_of, results_of, with_baseline
 from epro.responses.timeline.change import Change, change_of
 from epro.responses.timeline.order import is_untimed, place_of
 from epro.responses.timeline.rules import Rulebook
@@ -41,9 +41,22 @@ class Reading:
     @cached_property
     def bounds(self) -> tuple[float, float] | None:
         """The least and most that a score which could not be computed can be, whatever the missing answers are."""
+        is_waiting = self.response.is_submitted and self.response.scored_at is None
+        return None if self.value is not None or self.measure.score is None or is_waiting else self._completed()
+
+    @cached_property
+    def blanks(self) -> frozenset[str]:
+        """The score's own questions that were left unanswered. One that the logic skipped was not."""
+        terms = self.response.definition.scores[self.measure.id].terms if self.measure.score else ()
+        return frozenset(key for key in terms if self.response.answers.get(key, ...) is None)
+
+    @cached_property
+    def reach(self) -> tuple[float, float] | None:
+        """The least and most that a sum which was computed in spite of blanks would be, were they answered."""
+        return self._completed() if self.value is not None and self.measure.is_sum and self.blanks else None
+
+    def _completed(self) -> tuple[float, float] | None:
         response = self.response
-        if self.value is not None or self.measure.score is None or response.scored_at is None:
-            return None
         answers, parts = with_baseline(response, self.series)
         setting = {"parts": parts, "attributes": response.attributes, "today": response.completed_on}
         return bounds_of(response.version.instrument, self.measure.id, answers, **setting)
@@ -81,6 +94,22 @@ class Comparison:
     change: Change
     verdict: str
     """`worse` or `better` if the change is large enough to count, and otherwise empty."""
+
+    @property
+    def rests_on_other_questions(self) -> bool:
+        return self.after.value is not None and self.before.blanks != self.after.blanks
+
+    @property
+    def may_be_from_blanks(self) -> bool:
+        """Whether it is between two sums of different questions, so that a blank may be all that changed."""
+        return self.after.measure.is_sum and self.rests_on_other_questions
+
+    @property
+    def is_large_within_a_band(self) -> bool:
+        """Whether it would count, but for a rule that asks for another band."""
+        measure, was = self.after.measure, self.before.number or 0
+        now = was + self.change.amount
+        return measure.is_large_change(was, now) and not measure.counts_as_change(was, now)
 
     @property
     def is_same_day(self) -> bool:
@@ -140,7 +169,8 @@ class Track:
         for before, was in dict.fromkeys(earlier[:1] + earlier[-1:]):
             change = change_of(self.measure, was, number)
             verdict = change.direction if self.measure.counts_as_change(was, number) else ""
-            found.append(Comparison(before, after, change, verdict))
+            each = Comparison(before, after, change, verdict)
+            found.append(replace(each, verdict="") if verdict == "better" and each.may_be_from_blanks else each)
         return found
 
     @cached_property
@@ -151,7 +181,7 @@ class Track:
 class Timeline:
     """One participant's submitted responses to one instrument, either at visits or in a diary. There is one or more.
 
-    The responses need their definitions, visits and scores loaded.
+    The responses need their definitions, visits and scores loaded. In an unsent timeline the last is a draft.
     """
 
     def __init__(self, responses: Iterable[Response], rulebook: Rulebook) -> None:
@@ -159,6 +189,7 @@ class Timeline:
         self.latest = self.responses[-1]
         self.instrument = self.latest.version.instrument
         self.is_diary = self.latest.visit_id is None
+        self.is_unsent = not self.latest.is_submitted
         self._rulebook = rulebook
         self._tracks: dict[str, Track | None] = {}
 
@@ -201,7 +232,18 @@ class Timeline:
     @cached_property
     def _scores(self) -> list[dict[str, float | None]]:
         """Each response's stored scores. One that waits to be scored again has none, as they may be out of date."""
-        return [{row.key: row.value for row in each.scores.all()} if each.scored_at else {} for each in self.responses]
+        return [
+            {row.key: row.value for row in each.scores.all()} if each.scored_at else self._settled_scores(each)
+            for each in self.responses
+        ]
+
+    def _settled_scores(self, response: Response) -> dict[str, float | None]:
+        """A draft's scores whose questions have all been reached."""
+        if response.is_submitted:
+            return {}
+        open_items = {key for key, state in response.flow().states.items() if state == State.NOT_REACHED}
+        scores, results = response.definition.scores, results_of(response, self.responses)
+        return {key: each.value for key, each in results.items() if open_items.isdisjoint(scores[key].items)}
 
     def _readings(self, measure: Measure) -> Iterator[Reading]:
         for response, scores in zip(self.responses, self._scores, strict=True):

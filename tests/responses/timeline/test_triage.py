@@ -119,7 +119,11 @@ def test_an_answer_that_got_worse_leads_and_nothing_is_green(clinician, first):
 
 
 def test_a_gain_that_counts_is_green_when_nothing_needs_attention(clinician):
-    assert GREEN in clinician.summary(patient("phq9", phq9(18), phq9(9)))
+    assert GREEN in clinician.summary(patient("phq9", phq9(18), phq9(18), phq9(9)))
+
+
+def test_a_gain_is_not_green_while_a_later_visit_is_unanswered(clinician):
+    assert GREEN not in clinician.summary(patient("phq9", phq9(18), phq9(9)))
 
 
 def test_a_fall_back_towards_baseline_counts(clinician):
