@@ -38,7 +38,7 @@ def test_a_coordinator_changes_a_rule_on_a_phone_and_puts_it_back(phone, axe):
     # And no longer does once the instrument's rule is put back
     page.goto("/studies/tsqm/setup/attention/tsqm/effectiveness/")
     follow("Put back the instrument’s rule")
-    press(page, "Remove it")
+    press(page, "Remove the study’s rule")
     follow("Where its rules come from")
     page.goto("/caseload/")
     expect(page.locator(".caseload")).not_to_contain_text("Needs attention")

@@ -72,7 +72,7 @@ def test_results_come_in_the_visits_order_with_their_changes_and_reasons(program
     [concern] = timeline["attention"]
     assert (
         concern["reason"]
-        == "Own Trouble: high, 7 of 10; worse by 5 since Baseline (was 2, but answered on the same day)"
+        == "Own, Trouble: high, 7 of 10; worse by 5 since Baseline (was 2, but answered on the same day)"
     )
     facts = [concern[name] for name in ("kind", "key", "response_id", "at_level", "worsened", "reviewed")]
     assert (facts, reply["needs_attention"]) == (["score", "total", third, True, True, False], True)
