@@ -1,5 +1,9 @@
 """A clinician with two minutes."""
 
+from datetime import timedelta
+
+import time_machine
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests import cast
@@ -23,11 +27,12 @@ def given_a_trial_with_an_alert():
     study = trial("phq9", "mtbq", arms=ARMS)
     cast.make_user("clinician", study, "clinician")
     for number, (moods, burdens) in enumerate(PATIENTS, 1):
-        visits = [phq9(total, q9=int((number, week) == (6, 2))) for week, total in enumerate(moods)]
         arm, name = ARMS[number % 2]["key"], f"Synthetic Patient {number}"
-        participant = answered(study, "phq9", *visits, code=f"S-{number:03}", name=name, arm=arm)
-        for week, total in enumerate(burdens):
-            cast.complete(participant, "mtbq", mtbq(total), f"week{week}")
+        participant = answered(study, "phq9", code=f"S-{number:03}", name=name, arm=arm)
+        for week, days_ago in enumerate((13, 6, 0)):
+            with time_machine.travel(timezone.now() - timedelta(days=days_ago)):
+                cast.complete(participant, "phq9", phq9(moods[week], q9=int((number, week) == (6, 2))), f"week{week}")
+                cast.complete(participant, "mtbq", mtbq(burdens[week]), f"week{week}")
 
 
 def test_a_clinician_sees_who_needs_them(desktop, axe, screenshot):

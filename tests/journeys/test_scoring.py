@@ -165,7 +165,7 @@ def test_a_clinician_follows_a_patient_over_three_visits(db, read, axe, screensh
             cast.complete(participant, "tsqm", cast.TSQM_MIXED | changed, f"week{weeks}", scored=False)
 
     page = read(participant)
-    screenshot(page, "summary", scale="css", full_page=True, clip={"x": 30, "y": 170, "width": 1220, "height": 1235})
+    screenshot(page, "summary", scale="css", full_page=True, clip={"x": 30, "y": 170, "width": 1220, "height": 1262})
     # 7, 12 and 14 of 18; 10, 8 and 4 of 16.
     effectiveness = ["! 38.9", "66.7", "77.8", "+38.9 better beyond measurement error"]
     effectiveness[-1] += " +11.1 better from Week 4 within measurement error"

@@ -20,7 +20,7 @@ def test_a_clinician_reads_a_summary_and_prints_the_clinic_day(desktop, axe, scr
     open_summary(page, participant.study.name, participant.code)
     expect(page.locator(".attention")).to_contain_text("Moderately severe, 18 of 27")
     axe(page)
-    screenshot(page, "summary-brief")
+    screenshot(page, "summary-brief", scale="css")
 
     page.set_viewport_size({"width": 360, "height": 740})
     page.reload()

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from xml.etree import ElementTree
 
 import pytest
+import time_machine
 from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
@@ -30,9 +31,10 @@ def migraine_patient(**fields):
     participant = cast.make_participant(study, "M-1", arm=study.arms.first().key, start_date=began, **fields)
     own = each("exp", 4) | each("imp", 60) | {"imp_g": 95}, each("out", 4) | each("sat", 6) | {"out_g": 2, "out_b": 5}
     for code, timepoint in enumerate(("baseline", "month6")):
-        cast.complete(participant, "mtsm", own[code], timepoint)
-        for key, count in (("midas", 5), ("phq9", 9), ("migraine_symptoms", 15)):
-            cast.complete(participant, key, {f"q{number + 1}": 2 * code for number in range(count)}, timepoint)
+        with time_machine.travel(timezone.now() - timedelta(days=0 if code else 184)):
+            cast.complete(participant, "mtsm", own[code], timepoint)
+            for key, count in (("midas", 5), ("phq9", 9), ("migraine_symptoms", 15)):
+                cast.complete(participant, key, {f"q{number + 1}": 2 * code for number in range(count)}, timepoint)
     return participant
 
 
