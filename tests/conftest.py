@@ -1,4 +1,5 @@
 import gc
+import os
 
 import pytest
 from django.db.backends.base.operations import BaseDatabaseOperations
@@ -6,6 +7,13 @@ from django.test import Client
 
 from tests import both_ways, cast
 from tests.audit.tampering import unguarded
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Half as many again as there are cores, since many tests wait for a browser, a server or a restart."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores * 3 // 2, 12)
 
 
 def pytest_collection_finish():
