@@ -6,8 +6,9 @@ from django.utils import timezone
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.catalogue.versions import publish
+from epro.responses.entry.answering import save_answers
 from epro.responses.timeline.attention import concerns_of
-from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.loading import all_answers_of, timelines_of
 from epro.responses.timeline.reviews import mark_reviewed
 from epro.studies.models import Participant
 from tests import cast
@@ -102,6 +103,30 @@ def test_drafts_and_withdrawn_data_are_left_out(program, participant):
     Participant.objects.update(data_withdrawn=True)
     reply = read(program, participant)
     assert (reply["timelines"], reply["needs_attention"]) == ([], False)
+
+
+def test_a_concerning_draft_needs_attention_without_its_answers_being_served(staff, program, participant):
+    def flags():
+        reply = read(program, participant)
+        assert reply["timelines"] == []
+        return reply["needs_attention"], reply["unsent"]
+
+    draft = cast.start(participant, "own")
+    save_answers(actor=participant.actor, response=draft, answers={"pain": 1})
+    assert flags() == (False, [])
+
+    save_answers(actor=participant.actor, response=draft, answers={"pain": 9})
+    assert flags() == (True, ["own"])
+
+    shown = [each.key for each in all_answers_of([participant])[participant.pk].concerns]
+    mark_reviewed(actor=staff.clinician.actor, participant=participant, shown=shown)
+    assert flags() == (False, [])
+
+    save_answers(actor=participant.actor, response=draft, answers={"pain": 10})
+    assert flags() == (True, ["own"])
+
+    Participant.objects.update(data_withdrawn=True)
+    assert flags() == (False, [])
 
 
 def test_an_answer_that_is_now_identifying_is_no_longer_quoted(study, staff, program, participant):

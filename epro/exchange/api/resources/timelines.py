@@ -13,10 +13,11 @@ from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
 from epro.responses.results.caseload import reviews_of
 from epro.responses.timeline import attention, tracks
-from epro.responses.timeline.loading import timelines_from
+from epro.responses.timeline.loading import all_answers_of, timelines_from
 from epro.responses.timeline.reasons import reasons_for
-from epro.responses.timeline.reviews import covering
+from epro.responses.timeline.reviews import covering, unreviewed
 from epro.responses.timeline.rules import Rulebook
+from epro.studies.models import Participant
 
 router = Router(tags=["Timelines"])
 
@@ -67,7 +68,8 @@ class Timeline(BaseModel):
 class Timelines(BaseModel):
     participant_id: int
     code: str = Field(description="The participant's.")
-    needs_attention: bool = Field(description="Something under `attention` is not yet reviewed. Alerts are separate.")
+    needs_attention: bool = Field(description="Something, sent or not, is not yet reviewed. Alerts are separate.")
+    unsent: list[str] = Field(description="The instruments whose drafts need attention and are not yet reviewed.")
     timelines: list[Timeline]
 
 
@@ -84,13 +86,23 @@ def read_timelines(request: Call, key: StudyKey, participant_id: PathId) -> Time
     loaded = responses.select_related("participant", "visit__timepoint").prefetch_related("scores")
     reviews = reviews_of([person.pk])[person.pk]
     timelines = [_timeline(each, reviews) for each in timelines_from(loaded, Rulebook(person.study_id))]
+    unsent = _unsent(person, reviews)
     caller.note_reading("timelines", person)
     return Timelines(
         participant_id=person.pk,
         code=person.code,
-        needs_attention=any(not concern.reviewed for each in timelines for concern in each.attention),
+        needs_attention=bool(unsent) or any(not concern.reviewed for each in timelines for concern in each.attention),
+        unsent=unsent,
         timelines=timelines,
     )
+
+
+def _unsent(person: Participant, reviews: Sequence[models.Review]) -> list[str]:
+    """The API serves no draft's answers, but must not call a patient well whom the caseload flags for them."""
+    if person.data_withdrawn:
+        return []
+    concerns = attention.concerns_of(all_answers_of([person])[person.pk].unsent)
+    return sorted({each.timeline.instrument.key for each in unreviewed(concerns, reviews)})
 
 
 def _timeline(timeline: tracks.Timeline, reviews: Sequence[models.Review]) -> Timeline:
