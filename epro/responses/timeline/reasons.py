@@ -121,13 +121,13 @@ def change_text(comparison: Comparison) -> str:
 def size_text(comparison: Comparison) -> str:
     """How the change stands against its rule. It is empty where `change_text` says enough."""
     measure = comparison.after.measure
-    if not comparison.change.amount or measure.least_change is None or comparison.may_be_from_blanks:
+    if not comparison.change.amount or comparison.may_be_from_blanks:
         return ""
     if comparison.is_large_within_a_band:
         return "within the same band"
     if measure.uses_error:
-        return f"{'beyond' if comparison.verdict else 'within'} measurement error"
-    return "" if comparison.verdict else "too little to count"
+        return f"{'beyond' if comparison.change.beyond_error else 'within'} measurement error"
+    return "" if comparison.verdict or measure.least_change is None else "too little to count"
 
 
 def listed(names: Sequence[str], joint: str = "and", most: int = _NAMED) -> str:

@@ -107,6 +107,16 @@ def test_a_large_fall_within_the_worst_band_is_told(clinician):
         assert "too little" not in text
 
 
+@pytest.mark.parametrize(("answer", "said", "unsaid"), [(4, "beyond", "within"), (1, "within", "beyond")])
+def test_a_score_with_no_better_end_is_still_held_against_its_measurement_error(clinician, answer, said, unsaid):
+    publish(actor=CONSOLE, source=ACHES.replace("better: lower", "threshold: '5'"), name="aches.yaml")
+    person = followed_up(study_of("aches"), "P", "aches", q([1, 2, 3], 0), q([1, 2, 3], answer))
+    assert f">{said} measurement error<" in clinician.summary(person)
+    notes = clinician.summary(person, "summary_text")
+    assert f"(was 0.0), {said} measurement error" in notes
+    assert f", {unsaid} measurement error" not in notes
+
+
 @pytest.fixture
 def aches(db):
     publish(actor=CONSOLE, source=ACHES, name="aches.yaml")
