@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from django.utils.text import capfirst
+
 from epro.reports.summary.drivers import drivers_of
 from epro.reports.summary.history import History, Occasion
 from epro.responses.results.presenters import Absence
@@ -51,7 +53,7 @@ def _why_unscored(history: History, last: Occasion) -> Iterator[str]:
             reason = f" {lacking[0][1]}" if len({reason for _, reason in lacking}) == 1 else ""
             readings = [history.reading(last, score.id) for score in history.watched]
             ranges = ranges_of([each for each in readings if each and each.value is None])
-            ranges = f" {ranges[0].upper()}{ranges[1:]}." if ranges else ""
+            ranges = f" {capfirst(ranges)}." if ranges else ""
             yield f"Not scorable at {last.name}: {listed([title for title, _ in lacking])}.{reason}{ranges}"
 
 
@@ -64,7 +66,7 @@ def _on_score(track: Track, *, has_concern: bool, identify: bool) -> Sentence:
     text = f"{measure.title}: {since}{figure_text(reading)} at {occasion_of(reading.response)}{aside}."
     if track.comparisons:
         changes = "; ".join(", ".join(filter(None, [change_text(each), size_text(each)])) for each in track.comparisons)
-        text += f" {changes[0].upper()}{changes[1:]}."
+        text += f" {capfirst(changes)}."
     counting = sorted((each for each in track.comparisons if each.verdict), key=lambda each: each.verdict != "worse")
     if not (counting and score):
         return Sentence(text)

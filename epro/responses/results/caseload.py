@@ -90,9 +90,7 @@ def _follow_drafts(basis: CaseloadBasis) -> bool:
     until = times[:IN_A_REQUEST][-1]
     ids = sorted(set(left.filter(saved_at__lte=until).values_list("participant", flat=True)))
     for start in range(0, len(ids), AT_ONCE):
-        with transaction.atomic():
-            batch = Participant.objects.filter(pk__in=ids[start : start + AT_ONCE]).order_by("pk")
-            update_caseload(list(batch.select_for_update(no_key=True)))
+        _update_batch(Participant.objects.filter(pk__in=ids[start : start + AT_ONCE]))
     CaseloadBasis.objects.filter(pk=basis.pk).update(drafts_until=until)
     return until == times[-1]
 
@@ -108,21 +106,23 @@ def reorder_caseload(*, study_id: int) -> None:
 
 
 def _in_turns(study: Study, digest: str) -> Iterator[int]:
-    """Updates a few participants in each transaction, so that no patient waits. Yields how many are done."""
+    """Updates every participant, a batch at a time. Yields how many are done."""
     # Or, were the rules changed back meanwhile, their old digest would pass a caseload that is half done.
     CaseloadBasis.objects.filter(study=study).delete()
     done = last = 0
     basis = {"digest": digest, "drafts_until": timezone.now() - DRAFT_LEFT}
-    while True:
-        with transaction.atomic():
-            rest = study.participants.filter(pk__gt=last).order_by("pk")
-            batch = list(rest.select_for_update(no_key=True)[:AT_ONCE])
-            update_caseload(batch)
-        if not batch:
-            break
+    while batch := _update_batch(study.participants.filter(pk__gt=last)):
         done, last = done + len(batch), batch[-1].pk
         yield done
     CaseloadBasis.objects.update_or_create(study=study, defaults=basis)
+
+
+@transaction.atomic
+def _update_batch(participants: QuerySet[Participant]) -> list[Participant]:
+    """Updates and returns the first few, in a transaction short enough that no patient waits."""
+    batch = list(participants.order_by("pk").select_for_update(no_key=True)[:AT_ONCE])
+    update_caseload(batch)
+    return batch
 
 
 def _digest(study: Study, instruments: Collection[Instrument]) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from django.utils.text import capfirst
+
 from epro.responses.models import Response
 from epro.responses.timeline.attention import Concern
 from epro.responses.timeline.change import signed
@@ -172,9 +174,8 @@ def _detail(concern: Concern, others: Sequence[Comparison]) -> Iterator[str]:
     measure = concern.measure
     yield _when(concern.reading.response)
     for each in others:
-        text = change_text(each)
         size = "" if each.verdict or each.after.bounds else size_text(each)
-        yield f"{text[0].upper()}{text[1:]}{', ' * bool(size)}{size}."
+        yield f"{capfirst(change_text(each))}{', ' * bool(size)}{size}."
     if concern.reading.bounds:
         yield f"Whatever the missing answers are, it is {value_text(concern.reading)}."
     if measure.numbers is None and measure.better:
@@ -197,9 +198,8 @@ def _together(concerns: Sequence[Concern]) -> Reason:
 
 
 def _when(response: Response) -> str:
-    if response.visit and response.completed_on:
-        return f"At {response.visit.name}, {shown_date(response.completed_on)}."
-    return f"{'At' if response.visit else 'In'} {occasion_of(response)}."
+    day = f", {shown_date(response.completed_on)}" if response.visit and response.completed_on else ""
+    return f"{capfirst(where(response))}{day}."
 
 
 def _is_outdated(concern: Concern) -> bool:
