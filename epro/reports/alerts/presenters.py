@@ -64,12 +64,15 @@ def _findings(alert: Alert, evidence: Evidence, series: Sequence[Response]) -> I
     moments = [by_fact(facts) for facts in alert.covered]
     then, now = moments[0], by_fact(evidence.stored(moments[0]))
     comparer = AnswerComparer(response, rule_of(alert))
+    # Or a good answer that was sent would pass for the latest, when a worse one waits in a draft.
+    drafts = Response.objects.filter(participant=response.participant_id, instrument=response.instrument)
+    others = [*series, *drafts.filter(submitted_at=None).with_definition().select_related("visit")]
     for fact, was in then.items():
         if fact.band and Fact(fact.name, fact.occasion) in then:
             continue  # a score is shown with its band
         worst = [] if fact.occasion else _worst(comparer, fact.name, moments)
         earlier, later = (
-            [] if fact.occasion else list(_answers_at(side(response, series), evidence, series, fact.name))
+            [] if fact.occasion else list(_answers_at(side(response, others), evidence, series, fact.name))
             for side in (before, after)
         )
         is_compared = fact.occasion and fact.key in evidence.known
@@ -113,8 +116,9 @@ def _answers_at(
                 _in_words(definition, Fact(name), then.known[name], then.bounds.get(name)) if name in then.known else ""
             )
         else:
-            is_shown = name in other.answers and not definition.items[name].identifying
-            words = _in_words(definition, Fact(name), other.answers[name]) if is_shown else ""
+            answers = other.answers if other.is_submitted else other.flow().answers
+            is_shown = name in answers and not definition.items[name].identifying
+            words = _in_words(definition, Fact(name), answers[name]) if is_shown else ""
         if words:
             yield _occasion(other), words + ("" if evidence.is_comparable(other, name) else " – not comparable")
 
@@ -143,6 +147,8 @@ def _for_staff(response: Response) -> Instrument:
 
 def _occasion(response: Response) -> str:
     name = response.visit.name if response.visit else "Diary entry"
+    if not response.is_submitted:
+        return f"{name}, not sent"
     return f"{name}, {shown_date(response.completed_on)}" if response.completed_on else name
 
 

@@ -30,6 +30,8 @@ class Latest:
     is_concerning: bool = False
     """Whether it is at a concerning level, or has got worse."""
     better: str | None = None
+    when: str = ""
+    """Its visit, where a later draft's figure stands beside it."""
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,16 @@ def _row(participant: Participant, answers: AllAnswers, alerts: list[Alert], rev
     timelines, concerns = answers.timelines, answers.concerns
     waiting = unreviewed(concerns, reviews)
     responses = [response for timeline in timelines for response in timeline.responses]
+    unsent = {each.timeline.instrument.key for each in concerns if each.timeline.is_unsent}
     return Row(
         participant,
         alerts,
         worsening=[str(reason) for reason in reasons_for([each for each in concerns if each.worsening])],
         otherwise=_otherwise(timelines),
         scores=[
-            (timeline.instrument.short_title, shown)
-            for timeline in timelines
-            if (shown := [_latest(track, concerns) for track in timeline.headlines])
+            (each.instrument.short_title, shown)
+            for each in timelines
+            if (shown := [_latest(track, concerns, is_dated=each.instrument.key in unsent) for track in each.headlines])
         ],
         answered_on=max((each.completed_on for each in responses if each.completed_on), default=None),
         on_stand_in={each.definition.short_title for each in responses if each.wording == "stand-in"},
@@ -103,6 +106,7 @@ def _gaps(answers: AllAnswers) -> Iterator[str]:
         if all(concern.timeline is not timeline for concern in answers.concerns):
             begun = f"{timeline.latest.visit.name} has" if timeline.latest.visit else "An entry has"
             yield f"{timeline.instrument.short_title}: {begun} been started and not sent"
+        yield from (f"{timeline.instrument.short_title}: {text}" for text in on_answers(timeline))
 
 
 def _otherwise(timelines: Sequence[Timeline]) -> str:
@@ -116,7 +120,7 @@ def _otherwise(timelines: Sequence[Timeline]) -> str:
     return "No attention rule is met" if all(each.readings[-1].response.scored_at for each in tracks) else ""
 
 
-def _latest(track: Track, concerns: Sequence[Concern]) -> Latest:
+def _latest(track: Track, concerns: Sequence[Concern], *, is_dated: bool) -> Latest:
     measure, last = track.measure, track.readings[-1]
     concern = next((each for each in concerns if each.track is track), None)
     points = [Point(each.value, number_text(measure, each.value)) for each in track.known][-TREND_POINTS:]
@@ -129,4 +133,5 @@ def _latest(track: Track, concerns: Sequence[Concern]) -> Latest:
     text = points[-1].text if last.value is not None else "Not scorable" if last.response.scored_at else "Being scored"
     bands = measure.score.bands if measure.score else ()
     band = next((each.label for each in bands if each.id == last.band), "")
-    return Latest(measure.title, text, band, trend, bool(concern and concern.worsening), bool(concern), measure.better)
+    is_worsening, when = bool(concern and concern.worsening), where(last.response) if is_dated else ""
+    return Latest(measure.title, text, band, trend, is_worsening, bool(concern), measure.better, when)

@@ -109,7 +109,8 @@ def _gaps(history: History) -> Iterator[Line]:
         yield from (Line(title, text) for text in gaps_in(history))
     elif timeline and (lacking := [each.measure.title for each in unscorable(timeline)]):
         yield Line(title, f"Not scorable {where(timeline.latest)}: {listed(lacking)}.")
-    yield from (Line(title, f"{text}.") for text in (on_answers(timeline) if timeline else ()))
+    for each in filter(None, [timeline, *history.unsent]):
+        yield from (Line(title, f"{text}.") for text in on_answers(each))
     if timeline and history.scored and not timeline.ruled:
         yield Line(title, "No attention rule is set, so read the answers.")
 

@@ -63,6 +63,10 @@ class History:
         """The timeline, which is None until a response has been submitted."""
         return self._answers.timelines[0] if self._answers and self._answers.timelines else None
 
+    @property
+    def unsent(self) -> list[Timeline]:
+        return self._answers.unsent if self._answers else []
+
     @cached_property
     def _answers(self) -> AllAnswers | None:
         if not self.responses:

@@ -36,6 +36,9 @@ def gaps_in(history: History) -> Iterator[str]:
     if not history.scored:
         baseline = next(each.name for each in history.occasions if each.response)
         yield f"{baseline} has no score of its own, and awaits the follow-up."
+    earlier = history.occasions[:-1]
+    if left := [each.name for each in earlier if (it := each.response) and it.answers and not it.is_submitted]:
+        yield f"Started and not sent, so not among the scores: {listed(left)}."
     if last.response is None:
         yield f"{last.name}, due {shown_date(last.due_on)}, has not been started."
     elif not last.response.is_submitted:

@@ -94,15 +94,18 @@ def _concern(timeline: Timeline, track: Track) -> Concern | None:
     def is_at_level(reading: Reading, value: Any) -> bool:
         return track.measure.is_concerning(value)
 
+    def compared(reading: Reading, value: Any) -> list[Comparison]:
+        number = track.measure.number(value)
+        return [*track.worse_than_ranges(reading, number), *track.compared(reading, number)]
+
     def is_worse(reading: Reading, value: Any) -> bool:
-        return any(each.verdict == "worse" for each in track.compared(reading, track.measure.number(value)))
+        return any(each.verdict == "worse" for each in compared(reading, value))
 
     level = _holding(timeline, track, is_at_level)
     worse = _holding(timeline, track, is_worse) if track.measure.least_change else None
     if (reading := level or worse) is None:
         return None
-    comparisons = track.compared(reading, track.measure.number(_kindest(reading)))
-    return Concern(timeline, track, reading, level is not None, comparisons)
+    return Concern(timeline, track, reading, level is not None, compared(reading, _kindest(reading)))
 
 
 def _holding(timeline: Timeline, track: Track, holds: Callable[[Reading, Any], bool]) -> Reading | None:

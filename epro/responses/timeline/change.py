@@ -13,7 +13,7 @@ class Change:
     text: str
     """The amount with its sign: `+12.5`."""
     direction: str
-    """`better`, `worse`, or empty if it is nil or the scale has no better end."""
+    """`better` or `worse`. It is empty if nil, if the scale has no better end, or if blanks may explain a gain."""
     beyond_error: bool | None
     """It is None where no threshold is known, which is not to say that the patient is stable."""
 

@@ -25,7 +25,9 @@ def unscorable(timeline: Timeline) -> Iterator[Reading]:
 def unanswered_safety_items(timeline: Timeline) -> Iterator[Reading]:
     for track in timeline.tracks(sorted(safety_items(timeline.instrument))):
         if track.measure.item and (latest := track.readings[-1]).value is None and not latest.is_skipped:
-            yield latest
+            is_passed = latest.response.is_submitted or track.measure.id in latest.response.answers
+            if is_passed:
+                yield latest
 
 
 def sums_with_blanks(timeline: Timeline) -> Iterator[Reading]:

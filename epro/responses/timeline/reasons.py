@@ -110,7 +110,7 @@ def change_text(comparison: Comparison) -> str:
     if not change.amount:
         return f"{'no worse at best' if comparison.after.bounds else 'unchanged'} {since}"
     way = change.direction or ("up" if change.amount > 0 else "down")
-    bound = "" if not comparison.after.bounds else "at least " if way == "worse" else "at most "
+    bound = "" if not (before.bounds or comparison.after.bounds) else "at least " if way == "worse" else "at most "
     size = "" if before.measure.numbers is not None else f" by {bound}{change.text[1:]}"
     doubt = ""
     if comparison.is_same_day or comparison.is_dated_backwards:

@@ -97,7 +97,7 @@ class Comparison:
 
     @property
     def rests_on_other_questions(self) -> bool:
-        return self.after.value is not None and self.before.blanks != self.after.blanks
+        return None not in (self.before.value, self.after.value) and self.before.blanks != self.after.blanks
 
     @property
     def may_be_from_blanks(self) -> bool:
@@ -170,7 +170,20 @@ class Track:
             change = change_of(self.measure, was, number)
             verdict = change.direction if self.measure.counts_as_change(was, number) else ""
             each = Comparison(before, after, change, verdict)
-            found.append(replace(each, verdict="") if verdict == "better" and each.may_be_from_blanks else each)
+            if change.direction == "better" and each.may_be_from_blanks:
+                each = Comparison(before, after, replace(change, direction=""), "")
+            found.append(each)
+        return found
+
+    def worse_than_ranges(self, after: Reading, number: float | None) -> list[Comparison]:
+        """The worsenings that count since a first or previous score that has only bounds, whatever it really was."""
+        earlier, found = self.readings[: self.readings.index(after)], []
+        for before in dict.fromkeys([*earlier[:1], *earlier[-1:]]):
+            if number is not None and before.bounds and before.baselines == after.baselines:
+                worst = min(before.bounds) if self.measure.better == "higher" else max(before.bounds)
+                change = change_of(self.measure, worst, number)
+                if change.direction == "worse" and self.measure.counts_as_change(worst, number):
+                    found.append(Comparison(before, after, change, "worse"))
         return found
 
     @cached_property

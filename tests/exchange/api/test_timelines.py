@@ -105,6 +105,13 @@ def test_drafts_and_withdrawn_data_are_left_out(program, participant):
     assert (reply["timelines"], reply["needs_attention"]) == ([], False)
 
 
+def test_a_result_that_cannot_be_scored_is_no_all_clear(program, participant):
+    cast.complete(participant, "own", {"pain": 1})
+    assert not read(program, participant)["timelines"][0]["incomplete"]
+    cast.complete(participant, "own", {"weight": 70}, "second")
+    assert read(program, participant)["timelines"][0]["incomplete"]
+
+
 def test_a_concerning_draft_needs_attention_without_its_answers_being_served(staff, program, participant):
     def flags():
         reply = read(program, participant)

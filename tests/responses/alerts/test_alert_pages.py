@@ -110,6 +110,13 @@ def test_an_old_alert_shows_what_was_answered_later(participant, staff, signed_i
     assert "On that form now" not in page
 
 
+def test_an_old_alert_shows_a_later_answer_that_was_not_sent(participant, staff, signed_in):
+    alert = cast.complete(participant, "phq9", {"q9": 1}).alerts.get()
+    save_answers(actor=participant.actor, response=cast.start(participant, "phq9", "second"), answers={"q9": 3})
+    page = signed_in(staff.clinician).get(address(alert)).text
+    assert re.search("Later.*Nearly every day.*Second, not sent", page)
+
+
 def test_a_coordinator_writes_the_sites_steps(study, alert, staff, signed_in):
     client, setup = signed_in(staff.coordinator), "/studies/mood/setup/sites/north/"
     form = client.get(setup).context["form"]

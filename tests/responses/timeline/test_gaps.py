@@ -81,6 +81,35 @@ def test_a_draft_that_proves_nothing_is_named_and_raises_no_flag(clinician):
     assert "Needs attention" not in clinician.row(person)
 
 
+def test_a_sent_score_is_dated_beside_a_concerning_draft(clinician):
+    person = followed_up(study_of("phq9"), "P", "phq9", phq9(4))
+    assert "at Baseline" not in clinician.row(person)
+    draft(person, "phq9", q(range(1, 7), 3))
+    assert "at Baseline Minimal" in clinician.row(person)
+
+
+@pytest.mark.parametrize(("ninth", "is_named"), [({"q9": None}, True), ({}, False)], ids=["passed over", "not reached"])
+def test_a_safety_question_that_a_draft_passed_over_is_named(clinician, ninth, is_named):
+    person = followed_up(study_of("phq9"), "P", "phq9", phq9(4))
+    draft(person, "phq9", q(range(1, 9), 0) | ninth)
+    for text in (clinician.row(person), attention(clinician.summary(person))):
+        assert ("was left unanswered at Week 8" in text) == is_named
+
+
+def test_a_draft_is_still_named_once_a_later_visit_is_sent(clinician):
+    person = followed_up(study_of("phq9"), "P", "phq9", phq9(4), None, phq9(4))
+    save_answers(actor=CONSOLE, response=cast.start(person, "phq9", "week4"), answers=q(range(1, 7), 3))
+    assert "Started and not sent, so not among the scores: Week 4." in clinician.summary(person, "summary_text")
+
+
+def test_a_worsening_counts_if_it_holds_across_the_earlier_scores_range(clinician):
+    study, first = study_of("phq9"), q(range(1, 7), 0)  # three blanks, so from 0 to 9
+    certain, possible = (followed_up(study, f"P{total}", "phq9", first, phq9(total)) for total in (14, 13))
+    for text in (clinician.row(certain), clinician.summary(certain, "summary_text")):
+        assert "worse by at least 5 since Baseline (was 0 to 9)" in text
+    assert "Needs attention" not in clinician.row(possible)
+
+
 def test_a_good_draft_clears_nothing(clinician):
     person = followed_up(study_of("phq9"), "P", "phq9", phq9(21))
     draft(person, "phq9", phq9(0))
@@ -132,6 +161,13 @@ def test_a_blank_in_a_sum_is_no_recovery(clinician, aches):
     assert "Total at Week 8 is a sum that lacks 1 question left unanswered" in row
     assert "from different questions" in html
     assert GREEN not in html
+
+
+@pytest.mark.parametrize("third", [1, 4], ids=["too little to count", "large"])
+def test_a_fall_that_a_blank_may_explain_is_never_called_better(clinician, aches, third):
+    person = followed_up(aches, "P", "aches", {"q1": 0, "q2": 0, "q3": third}, {"q1": 0, "q2": 0})
+    assert f"Down by {third}.0 since Baseline" in clinician.summary(person, "summary_text")
+    assert ">better<" not in clinician.summary(person)
 
 
 def test_a_sum_that_is_low_whatever_its_blank_holds_clears_the_concern(clinician, aches):

@@ -13,6 +13,7 @@ from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
 from epro.responses.results.caseload import reviews_of
 from epro.responses.timeline import attention, tracks
+from epro.responses.timeline.gaps import is_incomplete
 from epro.responses.timeline.loading import all_answers_of, timelines_from
 from epro.responses.timeline.reasons import reasons_for
 from epro.responses.timeline.reviews import covering, unreviewed
@@ -33,7 +34,7 @@ class TimelineResult(BaseModel):
 class Change(BaseModel):
     since_response_id: int = Field(description="The earlier result.")
     amount: float = Field(description="The later score less the earlier.")
-    direction: Literal["better", "worse"] | None = Field(description="Null if it is nil, or neither way is better.")
+    direction: Literal["better", "worse"] | None = Field(description="Null if it is nil, or cannot be called either.")
     counts: bool = Field(description="Whether the attention rule counts it. False does not mean that they are stable.")
     beyond_error: bool | None = Field(description="Null where the score's measurement error is not known.")
     same_day: bool = Field(description="The two visits were answered on one day, so read the change with care.")
@@ -63,6 +64,7 @@ class Timeline(BaseModel):
     results: list[TimelineResult] = Field(description="In the order of the visits, or of a diary's days.")
     changes: dict[str, ScoreChanges] = Field(description="By score, where there is an earlier one to compare with.")
     attention: list[Concern] = Field(description="The weightiest first.")
+    incomplete: bool = Field(description="The latest answers lack a score, part of a sum, or an answer about safety.")
 
 
 class Timelines(BaseModel):
@@ -113,6 +115,7 @@ def _timeline(timeline: tracks.Timeline, reviews: Sequence[models.Review]) -> Ti
         results=[_result(response) for response in timeline.responses],
         changes={track.measure.id: _changes(track.comparisons) for track in scores if track.comparisons},
         attention=[_concern(each, reviews) for each in attention.concerns_of([timeline])],
+        incomplete=is_incomplete(timeline),
     )
 
 
