@@ -10,10 +10,19 @@ from epro.responses.models import Response, Review
 from epro.responses.timeline.answers import ChangedAnswer, changed_answers, worst_answers
 from epro.responses.timeline.cautions import on_answers
 from epro.responses.timeline.gaps import is_incomplete, unscorable
-from epro.responses.timeline.reasons import Reason, figure_text, listed, occasion_of, reasons_for, value_text, where
+from epro.responses.timeline.reasons import (
+    Reason,
+    figure_text,
+    listed,
+    occasion_of,
+    reasons_for,
+    value_text,
+    visit_day,
+    where,
+)
 from epro.responses.timeline.reviews import covering, unreviewed
 from epro.responses.timeline.tracks import Reading
-from epro.web.dates import shown_date, shown_time
+from epro.web.dates import shown_time
 
 NAMED, NAMED_AGAINST, LISTS_SHOWN, REVIEWS_SHOWN = 3, 2, 2, 3
 
@@ -85,8 +94,7 @@ def attention_of(
 
 
 def _dated(response: Response) -> str:
-    day = f", {shown_date(response.completed_on)}" if response.visit and response.completed_on else ""
-    return occasion_of(response) + day
+    return occasion_of(response) + visit_day(response)
 
 
 def _review(review: Review, *, is_current: bool) -> Line:

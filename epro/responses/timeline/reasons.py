@@ -71,6 +71,11 @@ def where(response: Response) -> str:
     return f"{'at' if response.visit else 'in'} {occasion_of(response)}"
 
 
+def visit_day(response: Response) -> str:
+    """The date to put after a visit's name, with its comma. A diary entry's name already has its own."""
+    return f", {shown_date(response.completed_on)}" if response.visit and response.completed_on else ""
+
+
 def number_text(measure: Measure, number: float) -> str:
     return (
         signed(number, measure.score.decimals).removeprefix("+") if measure.score else written(number).replace("-", "−")
@@ -198,8 +203,7 @@ def _together(concerns: Sequence[Concern]) -> Reason:
 
 
 def _when(response: Response) -> str:
-    day = f", {shown_date(response.completed_on)}" if response.visit and response.completed_on else ""
-    return f"{capfirst(where(response))}{day}."
+    return f"{capfirst(where(response))}{visit_day(response)}."
 
 
 def _is_outdated(concern: Concern) -> bool:

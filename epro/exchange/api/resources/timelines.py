@@ -7,17 +7,16 @@ from pydantic import BaseModel, Field
 
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.resources.participants import ONE
-from epro.exchange.api.resources.responses import Result, occasion_of, readable, result_of
+from epro.exchange.api.resources.responses import Result, occasion_of, result_of
 from epro.exchange.api.shapes import PathId, StudyKey
 from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
 from epro.responses.results.caseload import reviews_of
 from epro.responses.timeline import attention, tracks
 from epro.responses.timeline.gaps import is_incomplete
-from epro.responses.timeline.loading import all_answers_of, timelines_from
+from epro.responses.timeline.loading import all_answers_of
 from epro.responses.timeline.reasons import reasons_for
 from epro.responses.timeline.reviews import covering, unreviewed
-from epro.responses.timeline.rules import Rulebook
 from epro.studies.models import Participant
 
 router = Router(tags=["Timelines"])
@@ -84,11 +83,7 @@ def read_timelines(request: Call, key: StudyKey, participant_id: PathId) -> Time
     """
     caller = request.auth
     person = caller.access.participant(participant_id)
-    responses = readable(caller.access).filter(participant=person).with_definition()
-    loaded = responses.select_related("participant", "visit__timepoint").prefetch_related("scores")
-    reviews = reviews_of([person.pk])[person.pk]
-    timelines = [_timeline(each, reviews) for each in timelines_from(loaded, Rulebook(person.study_id))]
-    unsent = _unsent(person, reviews)
+    timelines, unsent = ([], []) if person.data_withdrawn else _sent_and_unsent(person)
     caller.note_reading("timelines", person)
     return Timelines(
         participant_id=person.pk,
@@ -99,12 +94,12 @@ def read_timelines(request: Call, key: StudyKey, participant_id: PathId) -> Time
     )
 
 
-def _unsent(person: Participant, reviews: Sequence[models.Review]) -> list[str]:
+def _sent_and_unsent(person: Participant) -> tuple[list[Timeline], list[str]]:
     """The API serves no draft's answers, but must not call a patient well whom the caseload flags for them."""
-    if person.data_withdrawn:
-        return []
-    concerns = attention.concerns_of(all_answers_of([person])[person.pk].unsent)
-    return sorted({each.timeline.instrument.key for each in unreviewed(concerns, reviews)})
+    answers, reviews = all_answers_of([person])[person.pk], reviews_of([person.pk])[person.pk]
+    waiting = unreviewed(attention.concerns_of(answers.unsent), reviews)
+    timelines = [_timeline(each, reviews) for each in answers.timelines]
+    return timelines, sorted({each.timeline.instrument.key for each in waiting})
 
 
 def _timeline(timeline: tracks.Timeline, reviews: Sequence[models.Review]) -> Timeline:
