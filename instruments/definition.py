@@ -81,6 +81,8 @@ class Instrument:
     """The scores as a wording pack titles them for the patient. Staff read `scores`."""
     attention: Mapping[str, AttentionRule] = field(default_factory=dict)
     """The rules that the definition writes, by score or item. `instruments.measures` adds the defaults."""
+    recall_days: int | None = None
+    """How far back the questions look, if the definition says."""
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

@@ -4,6 +4,7 @@ title: Migraine Disability Assessment
 short_title: MIDAS
 patient_title: Days lost to headaches
 minutes: 4
+recall_days: 92
 wording: stand-in
 
 rights:

@@ -3,6 +3,7 @@ key: pain_change
 title: Change in pain
 patient_title: How your pain has changed
 minutes: 1
+recall_days: 14
 wording: stand-in
 
 rights:

@@ -4,6 +4,7 @@ title: Patient Health Questionnaire-9
 short_title: PHQ-9
 patient_title: Your mood
 minutes: 3
+recall_days: 14
 wording: stand-in
 loinc: 44249-1
 

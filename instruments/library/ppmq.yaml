@@ -4,6 +4,7 @@ title: Patient Perception of Migraine Questionnaire
 short_title: PPMQ
 patient_title: Your view of your migraine medicine
 minutes: 5
+recall_days: 92
 wording: stand-in
 
 rights:

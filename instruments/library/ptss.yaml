@@ -4,6 +4,7 @@ title: Pain Treatment Satisfaction Scale
 short_title: PTSS
 patient_title: Your pain and its treatment
 minutes: 15
+recall_days: 7
 wording: stand-in
 
 rights:

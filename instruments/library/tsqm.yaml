@@ -4,6 +4,7 @@ title: Treatment Satisfaction Questionnaire for Medication, version 1.4
 short_title: TSQM
 patient_title: How you feel about your medication
 minutes: 5
+recall_days: 21
 wording: stand-in
 
 rights:

@@ -4,6 +4,7 @@ title: Treatment Satisfaction Questionnaire for Medication, nine items
 short_title: TSQM-9
 patient_title: How you feel about your medication
 minutes: 3
+recall_days: 21
 wording: stand-in
 
 rights:

@@ -4,6 +4,7 @@ title: Treatment Satisfaction Questionnaire for Medication, visual analogue scal
 short_title: TSQM (VAS)
 patient_title: How you feel about your medication
 minutes: 5
+recall_days: 21
 wording: stand-in
 
 rights:

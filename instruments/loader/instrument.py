@@ -51,6 +51,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         short_title=spec.short_title or spec.title,
         patient_title=spec.patient_title or spec.title,
         minutes=spec.minutes or math.ceil(len(items) / _ITEMS_A_MINUTE),
+        recall_days=spec.recall_days,
         wording=spec.wording,
         language=spec.language,
         loinc=spec.loinc,

@@ -201,6 +201,7 @@ class InstrumentSpec(Spec):
     short_title: str = ""
     patient_title: str = ""
     minutes: Annotated[int, Field(gt=0, le=10_000)] | None = None
+    recall_days: Annotated[int, Field(gt=0, le=10_000)] | None = None
     wording: Literal["stand-in", "original"] = "original"
     language: Annotated[str, AfterValidator(_language)] = "en"
     loinc: Loinc = ""
