@@ -1,14 +1,12 @@
 """A synthetic cohort, made through the product's own actions: TSQM at baseline and at six months."""
 
 from collections import Counter
-from functools import cache
 from itertools import count
 from random import Random
 
 from django.utils import timezone
 
 from epro.audit.actors import CONSOLE, SYSTEM
-from epro.catalogue.versions import current_version
 from epro.demo.care import acknowledge_older_alerts, cover_alerts, record_dropouts
 from epro.demo.filling import enrol_people
 from epro.demo.history import leave_draft, sheets_of
@@ -28,6 +26,7 @@ from epro.studies.designs import designs
 from epro.studies.models import Study, Visit
 from epro.studies.schedule.windows import timepoints_of
 from epro.studies.setup.lifecycle import change_state
+from epro.studies.setup.study_versions import versions_for
 from tests import cast
 
 KEY = "registry"
@@ -55,7 +54,7 @@ def make_cohort() -> Study:
     planned = [(Person(recipe, number), stage) for number, stage in enumerate(_stages(study), 1)]
     participants = enrol_people(study, [(person, stage.start_date) for person, stage in planned])
     sheets: list[Sheet] = []
-    versions = cache(current_version)
+    versions = versions_for(study.pk)
     for participant, (person, stage) in zip(participants, planned, strict=True):
         for index, visit in enumerate(participant.visits.filter(timepoint__offset__lte=stage.timepoint.offset)):
             questionnaires = questionnaires_at(visit, (), versions)

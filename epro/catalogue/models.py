@@ -22,6 +22,7 @@ class Version(models.Model):
     source = models.TextField()
     digest = models.CharField(max_length=64)
     published_at = models.DateTimeField(auto_now_add=True)
+    built_in = models.BooleanField(default=False, help_text="A release brought it, so no study moves to it unasked.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["key", "number"], name="one_version_per_number")]

@@ -22,15 +22,15 @@ def instrument_keys() -> list[str]:
 
 
 def current_version(key: str) -> Version:
-    """The version that new responses use. A built-in definition is published when a release first brings it."""
+    """The newest version, which a study starts on. A built-in one is published when a release first brings it."""
     found = _newest_first(key)
     built_in = library.keys()
     if key in built_in:
         source = library.source(key)
         if _digest(source) not in {version.digest for version in found}:
             # Another process may publish it at the same moment; either row will do.
-            with contextlib.suppress(IntegrityError):
-                publish(actor=SYSTEM, source=source, name=f"{key}.yaml")
+            with contextlib.suppress(IntegrityError), transaction.atomic():
+                store_version(SYSTEM, key, source, built_in=True)
             found = _newest_first(key)
     if not found:
         raise Refused(f"There is no instrument '{key}'. There are: {', '.join(instrument_keys())}.")
@@ -68,13 +68,14 @@ def publish(*, actor: Actor, source: str, name: str) -> Version:
     return store_version(actor, load_text(source, name).key, source)
 
 
-def store_version(actor: Actor, key: str, source: str) -> Version:
+def store_version(actor: Actor, key: str, source: str, *, built_in: bool = False) -> Version:
     """Stores the next version, within an action that has loaded the definition and checked who may publish it."""
     digest = _digest(source)
     latest = Version.objects.filter(key=key).order_by("-number").first()
     if latest and latest.digest == digest:
         return latest
-    version = Version.objects.create(key=key, number=latest.number + 1 if latest else 1, source=source, digest=digest)
+    number = latest.number + 1 if latest else 1
+    version = Version.objects.create(key=key, number=number, source=source, digest=digest, built_in=built_in)
     new = {"key": key, "number": version.number, "digest": digest}
     record(actor, Entry("version.published", subject=version, new=new))
     return version

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cache
 from random import Random
 
 from django.db import transaction
 from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
-from epro.catalogue.versions import current_version
 from epro.demo.care import acknowledge_older_alerts, cover_alerts, record_dropouts
 from epro.demo.history import diary_of, leave_draft, sheets_of
 from epro.demo.languages import publish_translations
@@ -30,6 +28,7 @@ from epro.studies.participants.enrolment import Enrolment, enrol
 from epro.studies.schedule.windows import timepoints_of
 from epro.studies.setup.creation import create_study
 from epro.studies.setup.lifecycle import change_state
+from epro.studies.setup.study_versions import version_for, versions_for
 
 ORGANISATION = "Example Trials Unit"
 REASON = "Synthetic answers, made up for the demo"
@@ -95,7 +94,7 @@ def enrol_people(study: Study, starts: Sequence[tuple[Person, date]]) -> list[Pa
 def _answer(study: Study, recipe: Recipe, people: Sequence[Person], planned: Sequence[Stage]) -> None:
     rows = study.participants.select_related("site", "contact").prefetch_related("visits__timepoint__assignments")
     participants = {participant.code: participant for participant in rows}
-    versions = cache(current_version)
+    versions = versions_for(study.pk)
     sheets: list[Sheet] = []
     measured: dict[int, dict[str, float]] = {}
     for person, stage in zip(people, planned, strict=True):
@@ -117,7 +116,7 @@ def _answer(study: Study, recipe: Recipe, people: Sequence[Person], planned: Seq
 def _keep_diaries(study: Study, people: Sequence[Person]) -> None:
     by_code = {code_of(person): person for person in people}
     for diary in study.diaries.all():
-        instrument = current_version(diary.instrument).instrument
+        instrument = version_for(study.pk, diary.instrument).instrument
         keepers = study.participants.filter(visits__state=Visit.State.COMPLETE).select_related("site").distinct()
         sheets = [sheet for each in keepers.order_by("pk") for sheet in diary_of(by_code[each.code], each, instrument)]
         _score(study, enter_diary_sheets(actor=CONSOLE, study=study, sheets=sheets, reason=REASON)[1])

@@ -1,7 +1,6 @@
 """Letters with a QR code. They hold personal links, so they are made on request and never stored."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import segno
 from django.db import transaction
@@ -10,7 +9,6 @@ from django.utils import timezone, translation
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
-from epro.catalogue.versions import current_version
 from epro.documents.pdf import Paper, render_pdf
 from epro.errors import Refused
 from epro.outreach.addresses import address_problem, base_url
@@ -20,6 +18,7 @@ from epro.outreach.timetable import Timetable, obstacle, with_context
 from epro.outreach.wording import long_date, wording_for
 from epro.studies.models import Study, Text
 from epro.studies.participants.links import link_path
+from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Permission, require
 
 MOST_AT_ONCE = 100
@@ -34,7 +33,7 @@ def print_letters(
         raise Refused(f"Print at most {MOST_AT_ONCE} letters at a time.")
     if problem := address_problem(fallback_url):
         raise Refused(problem)
-    now, tally, versions = timezone.now(), Tally(), cache(current_version)
+    now, tally, versions = timezone.now(), Tally(), versions_for(study.pk)
     due, letters = [], dict[int, str]()
     for visit in with_context(access.visits().filter(pk__in=visit_ids)).order_by("participant__code", "closes_on"):
         timetable = Timetable(visit, now)

@@ -11,7 +11,6 @@ from django.db.models import Prefetch
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
-from epro.catalogue.versions import current_version
 from epro.jobs.mail.models import Mail
 from epro.jobs.turns import give_way
 from epro.outreach.emails import REDATED
@@ -20,6 +19,7 @@ from epro.outreach.models import Call, Letter, Message
 from epro.outreach.planning import Plan, plan_for
 from epro.outreach.timetable import Timetable, obstacle, with_context
 from epro.studies.models import Visit
+from epro.studies.setup.study_versions import versions_for
 
 BATCH = 100
 AFTER_A_FAULT = timedelta(minutes=15)
@@ -29,12 +29,12 @@ logger = logging.getLogger(__name__)
 
 def review_due(seconds: float = math.inf) -> None:
     """Review the visits that are due for it, starting no new batch after `seconds`."""
-    end, versions = time.monotonic() + seconds, cache(current_version)
+    end, versions = time.monotonic() + seconds, cache(versions_for)
     while time.monotonic() < end and (visits := _due()):
         for visit in visits:
             timetable, began = Timetable(visit, timezone.now()), time.monotonic()
             try:
-                _carry_out(plan_for(timetable, versions), timetable)
+                _carry_out(plan_for(timetable, versions(visit.study_id)), timetable)
             except Exception:
                 logger.exception("Visit %d could not be reviewed", visit.pk)
                 _claim(visit, timetable.now + AFTER_A_FAULT)

@@ -6,13 +6,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from epro.catalogue.versions import current_version
 from epro.coordination.alerts.examples import examples
 from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.errors import Refused
 from epro.responses.alerts.rules import check_rule, remove_rule, save_rule
 from epro.responses.models import StudyRule
 from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
 
@@ -82,7 +82,7 @@ def removal(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 def _edit(request: HttpRequest, access: Access, row: StudyRule) -> HttpResponse:
-    instrument = current_version(row.instrument).instrument
+    instrument = version_for(access.study.pk, row.instrument).instrument
     return setup_page(
         request,
         access,

@@ -6,7 +6,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 
-from epro.catalogue.versions import current_version
 from epro.coordination.entry.forms import SheetForm
 from epro.coordination.entry.views import done, is_saving, show_sheet
 from epro.errors import Conflict, Refused
@@ -14,6 +13,7 @@ from epro.responses.entry.agenda import DiaryEntry
 from epro.responses.entry.answer_changes import new_response
 from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from epro.responses.models import Response
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import posted, refusals_on
@@ -23,7 +23,7 @@ from epro.web.forms import posted, refusals_on
 def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
     participant = access.participant(pk)
     get_object_or_404(access.study.diaries, instrument=instrument)
-    entry = DiaryEntry(participant, current_version(instrument), None, occurrence=0)
+    entry = DiaryEntry(participant, version_for(access.study.pk, instrument), None, occurrence=0)
     try:
         response = new_response(access.actor, entry, Response.Mode.PAPER, timezone.now())
     except Refused as refusal:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import product
 
 from django.conf import settings
@@ -11,9 +11,9 @@ from django.utils.text import get_text_list
 
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Assignment, Participant, Randomisation, Study, Visit
+from epro.studies.setup.study_versions import versions_for
 
 ARM = "Arm"
 
@@ -34,7 +34,7 @@ class Needs:
         """For each instrument, the timepoints and arms that give it."""
         self.diaries = list(study.diaries.values_list("instrument", flat=True))
         self._study = study
-        self._versions = versions = cache(current_version)
+        self._versions = versions = versions_for(study.pk)
         for each in Assignment.objects.filter(timepoint__study=study):
             self.given[each.instrument].add((each.timepoint_id, each.arm_id))
             if each.arm_id is not None:

@@ -6,7 +6,6 @@ from functools import partial
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from epro.catalogue.versions import current_version
 from epro.coordination.setup.forms import option
 from epro.coordination.setup.grid import grid
 from epro.coordination.setup.pages import SetupForm, setup_page
@@ -15,6 +14,7 @@ from epro.studies.setup.arms import anyone_allocated, possible_strata
 from epro.studies.setup.instruments_used import titles
 from epro.studies.setup.lifecycle import NEXT_STATES, change_state
 from epro.studies.setup.readiness import gaps, stand_ins
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import ReasonForm
@@ -54,7 +54,7 @@ def hub(request: HttpRequest, access: Access) -> HttpResponse:
         "ready": not any(gap.blocks for gap in found),
         "stand_ins": titles(stand_ins(study)),
         "grid": grid(study),
-        "diaries": titles(current_version(diary.instrument).instrument for diary in study.diaries.all()),
+        "diaries": titles(version_for(study.pk, diary.instrument).instrument for diary in study.diaries.all()),
         "sites": study.sites.select_related("alert_recipient", "alert_deputy"),
         "scheme": scheme,
         "strata": [strata.get(key, key) for key in scheme.strata] if scheme else [],

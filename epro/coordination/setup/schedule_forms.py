@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from epro.catalogue.versions import current_version, instrument_keys
+from epro.catalogue.versions import instrument_keys
 from epro.coordination.setup.forms import option, tick_boxes
 from epro.coordination.setup.pages import KeyedForm, SetupForm
 from epro.studies.designs import AssignmentDesign
@@ -14,6 +14,7 @@ from epro.studies.models import Study, Timepoint
 from epro.studies.setup.grid import given_at
 from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.setup.readiness import baseline_warnings
+from epro.studies.setup.study_versions import version_for
 from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
 from instruments.definition import Instrument
 from instruments.reasons import listed
@@ -56,7 +57,7 @@ class TimepointForm(KeyedForm):
 def _library(study: Study) -> list[Instrument]:
     """Every instrument, with the study's own first."""
     own = instruments_of(study)
-    return own + [each for key in instrument_keys() if (each := current_version(key).instrument) not in own]
+    return own + [each for key in instrument_keys() if (each := version_for(study.pk, key).instrument) not in own]
 
 
 def _ask_about_stand_ins(form: SetupForm) -> None:
@@ -70,7 +71,7 @@ def _ask_about_stand_ins(form: SetupForm) -> None:
 class DiariesForm(SetupForm):
     def prepare(self) -> None:
         choices = {
-            each.key: each.title + (" (stand-in wording)" if is_on_stand_in(each) else "")
+            each.key: each.title + (" (stand-in wording)" if is_on_stand_in(each, self.study) else "")
             for each in _library(self.study)
         }
         self.fields["instruments"] = tick_boxes("Offer as a diary", choices)
@@ -88,6 +89,7 @@ class Row:
     shown: bool
     warning: str = ""
     """The warning that the timepoint, as it is saved, asks a baseline part again."""
+    study: Study | None = None
 
     @property
     def baseline_parts(self) -> str:
@@ -98,7 +100,7 @@ class Row:
 
     @property
     def stand_in(self) -> bool:
-        return is_on_stand_in(self.instrument)
+        return is_on_stand_in(self.instrument, self.study)
 
 
 class AssignmentsForm(SetupForm):
@@ -143,7 +145,7 @@ class AssignmentsForm(SetupForm):
             ticked = any(box.value() for _, boxes in lines for box in boxes)
             shown = ticked or instrument in self.in_study
             warning = baseline_warnings(self.study, instrument).get(self.row, "")
-            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], shown, warning))
+            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], shown, warning, self.study))
         return rows
 
     def clean(self) -> None:

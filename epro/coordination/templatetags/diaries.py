@@ -1,9 +1,9 @@
 from django import template
 from django.db.models import F
 
-from epro.catalogue.versions import current_version
 from epro.responses.models import Response
 from epro.studies.models import Participant
+from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument
 
 register = template.Library()
@@ -15,6 +15,6 @@ def diaries_of(participant: Participant) -> list[tuple[Instrument, list[Response
     entries = participant.responses.filter(visit=None).only("participant", "completed_on")
     entries = entries.order_by(F("completed_on").desc(nulls_first=True), "-pk")
     return [
-        (current_version(diary.instrument).instrument, list(entries.filter(instrument=diary.instrument)))
+        (version_for(diary.study_id, diary.instrument).instrument, list(entries.filter(instrument=diary.instrument)))
         for diary in participant.study.diaries.all()
     ]

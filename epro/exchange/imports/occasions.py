@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.studies.models import Study, Timepoint, Visit
 from epro.studies.schedule.windows import timepoints_of
+from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument
 
 
@@ -37,7 +37,7 @@ class Occasion:
 def occasions(study: Study) -> Iterator[Occasion]:
     """Every scheduled occasion of the study."""
     for timepoint in timepoints_of(study):
-        instruments = [current_version(key).instrument for key in _given_at(timepoint)]
+        instruments = [version_for(study.pk, key).instrument for key in _given_at(timepoint)]
         for occurrence in range(1, timepoint.occurrences + 1):
             yield from (Occasion(timepoint, instrument, occurrence) for instrument in instruments)
 
@@ -57,7 +57,7 @@ def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
     given = _given_at(timepoint)
     if instrument.lower() not in given:
         raise Refused(f"'{instrument}' is not given at '{key}', which has: {', '.join(given) or 'nothing'}.")
-    return Occasion(timepoint, current_version(instrument.lower()).instrument, occurrence, unscheduled)
+    return Occasion(timepoint, version_for(study.pk, instrument.lower()).instrument, occurrence, unscheduled)
 
 
 def _given_at(timepoint: Timepoint) -> list[str]:

@@ -6,7 +6,6 @@ from datetime import date
 from functools import cache, partial
 from typing import Any
 
-from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.exchange.imports import plans
 from epro.exchange.imports.occasions import Occasion, find_occasion
@@ -18,6 +17,7 @@ from epro.responses.tasks import score_submitted
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant
 from epro.studies.participants.consent import without_consent
+from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Access
 from epro.web.forms import EARLIEST
 from instruments.definition import Instrument
@@ -116,7 +116,7 @@ class _Pile:
         self._visits = {visit.participant_id: visit for visit in found}
         responses = Response.objects.filter(instrument=self._occasion.instrument.key).with_definition()
         self._responses = {each.visit_id: [each] for each in plans.matching(responses, "visit", found)}
-        self._versions = cache(current_version)
+        self._versions = versions_for(self._access.study.pk)
 
     def _wording(self, row: Row) -> Instrument:
         version = self._versions(self._occasion.instrument.key)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from epro.catalogue.versions import current_version
 from epro.reports.summary.alerts import Alerts, alerts_of
 from epro.reports.summary.attention import Attention, attention_of
 from epro.reports.summary.diaries import Diary, diary_of
@@ -14,6 +13,7 @@ from epro.reports.summary.records import Records, records_of
 from epro.reports.summary.sections import Section, section_of
 from epro.responses.results.caseload import reviews_of
 from epro.studies.models import Participant, Visit
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access, Permission
 from epro.web.dates import shown_date
 
@@ -68,7 +68,7 @@ def summarise(participant: Participant, access: Access) -> Summary:
     at_visits, diaries = histories_of(participant, records)
     started = [each for each in at_visits.values() if each.responses]
     unstarted = gathered(
-        (current_version(key).instrument.short_title, _never_started(each))
+        (version_for(participant.study_id, key).instrument.short_title, _never_started(each))
         for key, each in at_visits.items()
         if each.occasions and not each.responses
     )

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property
+from functools import cached_property
+from inspect import unwrap
 
 from django.db.models import Max, QuerySet
 
@@ -15,6 +16,7 @@ from epro.responses.models import Response
 from epro.studies.language.wording_choice import Wording, wording_for
 from epro.studies.models import Diary, Participant, Study, Visit
 from epro.studies.schedule.visit_completion import assigned_parts, is_fulfilled, visits_of
+from epro.studies.setup.study_versions import version_for, versions_for
 from instruments.definition import Instrument
 
 
@@ -97,7 +99,7 @@ class DiaryEntry(_Asked):
 
 def agenda(participant: Participant) -> dict[Visit, list[Questionnaire]]:
     """Every visit in order of date, with its questionnaires."""
-    responses, versions = responses_of(participant), cache(current_version)
+    responses, versions = responses_of(participant), versions_for(participant.study_id)
     return {visit: questionnaires_at(visit, responses, versions) for visit in visits_of(participant)}
 
 
@@ -123,7 +125,8 @@ def next_entries(participant: Participant) -> list[DiaryEntry]:
             entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
         else:
             last = made.aggregate(last=Max("occurrence", default=0))["last"]
-            entries.append(DiaryEntry(participant, current_version(diary.instrument), None, last + 1))
+            version = version_for(diary.study_id, diary.instrument)
+            entries.append(DiaryEntry(participant, version, None, last + 1))
     return entries
 
 
@@ -149,6 +152,9 @@ def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
 def questionnaires_at(
     visit: Visit, responses: Iterable[Response], versions: Callable[[str], Version] = current_version
 ) -> list[Questionnaire]:
+    """What the visit asks. For many visits of a study, pass one `versions_for` it."""
+    if unwrap(versions) is current_version:  # cached or not, which is how a caller asks for the usual version
+        versions = versions_for(visit.study_id)
     started = {response.instrument: response for response in responses if response.visit_id == visit.pk}
     assigned = assigned_parts(visit)
     found = []

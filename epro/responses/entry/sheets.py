@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
 from typing import Any
 
 from django.db import transaction
@@ -15,7 +14,6 @@ from epro.audit.actors import Actor
 from epro.audit.models import Event
 from epro.audit.staging import Staging
 from epro.audit.trail import Entry, Place, record
-from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.jobs.models import Job
 from epro.jobs.queue import enqueue, report_progress
@@ -26,6 +24,7 @@ from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consents
+from epro.studies.setup.study_versions import version_for, versions_for
 from epro.studies.staff.access import Access, Permission, require
 
 
@@ -78,7 +77,7 @@ def enter_diary_sheets(
     if len(participants) < len(ids):
         raise Refused("A participant is not in this study, or not at one of your sites.")
     require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
-    versions = {diary.instrument: current_version(diary.instrument) for diary in study.diaries.all()}
+    versions = {diary.instrument: version_for(study.pk, diary.instrument) for diary in study.diaries.all()}
     made = Response.objects.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
     last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
     responses = []
@@ -121,7 +120,7 @@ class _Batch:
         existing: dict[int | None, list[Response]] = defaultdict(list)
         for response in Response.objects.filter(visit__in=ids).with_definition():
             existing[response.visit_id].append(response)
-        versions = cache(current_version)
+        versions = versions_for(study.pk)
         self._responses: list[Response] = []
         for done, sheet in enumerate(sheets):
             if done % 500 == 0:

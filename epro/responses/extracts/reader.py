@@ -10,7 +10,7 @@ from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Count, QuerySet
 
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version, now_identifying
+from epro.catalogue.versions import now_identifying
 from epro.jobs.queue import report_progress
 from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
 from epro.responses.extracts.scope import Scope
@@ -20,6 +20,7 @@ from epro.responses.tasks import score_submitted
 from epro.snapshots import snapshot
 from epro.studies.models import Attribute, Participant, Study, Visit
 from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.setup.study_versions import version_for
 from instruments.flow import Flow, State
 
 Progress = Callable[[int, int], None]
@@ -70,7 +71,7 @@ class Reader:
         used: dict[str, list[Version]] = {key: [] for key in sorted(each.key for each in instruments_of(self.study))}
         for version in self._versions.values():
             used.setdefault(version.key, []).append(version)
-        return {key: self._form(key, versions or [current_version(key)]) for key, versions in used.items()}
+        return {key: self._form(key, versions or [version_for(self.study.pk, key)]) for key, versions in used.items()}
 
     @cached_property
     def attributes(self) -> dict[str, Attribute]:

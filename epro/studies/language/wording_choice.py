@@ -6,6 +6,7 @@ from epro.catalogue.languages import language_name
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
 from epro.studies.models import Participant, Study
+from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument
 
 
@@ -31,12 +32,12 @@ def has_safety_alert(instrument: Instrument) -> bool:
     return any(rule.safety for rule in instrument.alerts.values())
 
 
-def is_on_stand_in(instrument: Instrument) -> bool:
-    """Whether the instrument has stand-in wording in any language.
+def is_on_stand_in(instrument: Instrument, study: Study | None = None) -> bool:
+    """Whether the instrument has stand-in wording in any language, in the study's version or else the current one.
 
     One with a safety alert is held back in those instead, so counts only if it has no other.
     """
-    version = current_version(instrument.key)
+    version = version_for(study.pk, instrument.key) if study else current_version(instrument.key)
     stand_in = [not pack.validated for pack in version.packs.values() if pack.fits(version)]
     if instrument.language not in version.packs:
         stand_in.append(instrument.wording == "stand-in")

@@ -2,6 +2,7 @@ from epro.studies.models.consent import Consent, ConsentText, ConsentVersion
 from epro.studies.models.keyword import Keyword
 from epro.studies.models.membership import Membership, Role
 from epro.studies.models.participant import Contact, Participant
+from epro.studies.models.pin import Pin
 from epro.studies.models.randomisation import Block, Randomisation
 from epro.studies.models.schedule import Assignment, Diary, Timepoint
 from epro.studies.models.study import Arm, Attribute, Site, Study
@@ -21,6 +22,7 @@ __all__ = [
     "Keyword",
     "Membership",
     "Participant",
+    "Pin",
     "Randomisation",
     "Role",
     "Site",

@@ -12,7 +12,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.designs import Design, SiteDesign
 from epro.studies.models import Randomisation, Role, Study
-from epro.studies.setup.instruments_used import add_shown_attributes
+from epro.studies.setup.instruments_used import add_shown_attributes, pin_new_instruments
 from epro.studies.staff.members import set_membership
 
 
@@ -50,7 +50,13 @@ def create_study(
     if design.randomisation:
         Randomisation.objects.create(study=study, **design.randomisation.model_dump())
     add_shown_attributes(study)
-    new = {"key": key, "name": name, "organisation": organisation, "sites": [site.model_dump() for site in sites]}
+    new: dict[str, object] = {
+        "key": key,
+        "name": name,
+        "organisation": organisation,
+        "sites": [site.model_dump() for site in sites],
+    }
+    new["versions"] = pin_new_instruments(study)
     record(
         actor, Entry("study.created", study, study, new=new | {"design": design.model_dump(exclude={"if_randomised"})})
     )

@@ -7,13 +7,13 @@ from django.db import transaction
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
-from epro.catalogue.versions import current_version
 from epro.errors import Refused
 from epro.studies.designs import AssignmentDesign
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.changes import discard, editing, find
-from epro.studies.setup.instruments_used import add_shown_attributes
+from epro.studies.setup.instruments_used import add_shown_attributes, pin_new_instruments
 from epro.studies.setup.readiness import acknowledge_stand_ins, stand_ins
+from epro.studies.setup.study_versions import version_for
 from epro.studies.setup.timepoints import changing_schedule
 
 
@@ -38,7 +38,7 @@ def set_assignments(
     """Replaces what the timepoint gives. Patients are asked in this order."""
     with (
         changing_schedule(actor, study, revision, confirmed=confirmed) as study,
-        _adding_instruments(actor, study, accept_stand_in=accept_stand_in),
+        changing_instruments(actor, study, accept_stand_in=accept_stand_in),
     ):
         timepoint = find(study.timepoints.all(), key)
         before = given_at(timepoint)
@@ -58,21 +58,21 @@ def set_diaries(
     accept_stand_in: bool = False,
     revision: int | None = None,
 ) -> None:
-    with editing(actor, study, revision) as study, _adding_instruments(actor, study, accept_stand_in=accept_stand_in):
+    with editing(actor, study, revision) as study, changing_instruments(actor, study, accept_stand_in=accept_stand_in):
         for diary in study.diaries.exclude(instrument__in=instruments):
             if study.participants.filter(responses__instrument=diary.instrument, responses__visit=None).exists():
-                title = current_version(diary.instrument).instrument.short_title
+                title = version_for(study.pk, diary.instrument).instrument.short_title
                 raise Refused(f"{title} cannot be removed, because participants have made entries in it.")
             discard(actor, study, diary)
         for key in instruments:
-            diary, added = study.diaries.get_or_create(instrument=current_version(key).key)
+            diary, added = study.diaries.get_or_create(instrument=version_for(study.pk, key).key)
             if added:
                 record(actor, Entry("diary.added", study, diary, new={"instrument": key}))
 
 
 def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> None:
     try:
-        current_version(given.instrument).instrument.parts_for(given.parts)
+        version_for(timepoint.study_id, given.instrument).instrument.parts_for(given.parts)
     except ValueError as error:
         raise Refused(str(error)) from None
     arm = find(timepoint.study.arms.all(), given.arm) if given.arm else None
@@ -80,9 +80,12 @@ def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> Non
 
 
 @contextmanager
-def _adding_instruments(actor: Actor, study: Study, *, accept_stand_in: bool) -> Iterator[None]:
+def changing_instruments(actor: Actor, study: Study, *, accept_stand_in: bool) -> Iterator[None]:
+    """Wraps a change to what the study asks, and then sees to what the new instruments or versions need."""
     before = stand_ins(study)
     yield
+    if pinned := pin_new_instruments(study):
+        record(actor, Entry("versions.pinned", study, study, new={"versions": pinned}))
     if study.state != Study.State.DRAFT:
         added = [instrument for instrument in stand_ins(study) if instrument not in before]
         acknowledge_stand_ins(actor, study, added, accepted=accept_stand_in)

@@ -2,16 +2,31 @@
 
 from collections.abc import Iterable
 
-from epro.catalogue.versions import current_version
+from epro.catalogue.models import Version
 from epro.studies.models import Assignment, Attribute, Study
+from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument
 
 
 def instruments_of(study: Study) -> list[Instrument]:
     """The study's instruments: those given at a timepoint, and the diaries."""
+    return [version.instrument for version in versions_used(study)]
+
+
+def versions_used(study: Study) -> list[Version]:
+    """The version in which the study asks each of its instruments."""
     given = Assignment.objects.filter(timepoint__study=study).values_list("instrument", flat=True)
     keys = dict.fromkeys([*given, *study.diaries.values_list("instrument", flat=True)])
-    return [current_version(key).instrument for key in keys]
+    return [version_for(study.pk, key) for key in keys]
+
+
+def pin_new_instruments(study: Study) -> dict[str, int]:
+    """Pins each instrument that is new to the study, and returns their versions' numbers for the action to record."""
+    pinned = set(study.pins.values_list("instrument", flat=True))
+    new = [version for version in versions_used(study) if version.key not in pinned]
+    for version in new:
+        study.pins.create(instrument=version.key, version=version)
+    return {version.key: version.number for version in new}
 
 
 def titles(instruments: Iterable[Instrument]) -> str:

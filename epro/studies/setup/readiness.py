@@ -182,7 +182,7 @@ def require_ready(study: Study) -> None:
 
 def on_stand_in_wording(study: Study, instrument: Instrument) -> bool:
     """Whether this study's patients could read stand-in wording, in any language."""
-    return not study.synthetic and is_on_stand_in(instrument)
+    return not study.synthetic and is_on_stand_in(instrument, study)
 
 
 def stand_ins(study: Study) -> list[Instrument]:
