@@ -6,6 +6,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from instruments.dates_and_times import limit_on, read_time, time_is_within
 from instruments.errors import AnswerError
 from instruments.numbers import Exact, exact, latin_digits, plain, written
 
@@ -36,7 +37,9 @@ def allowed(item: "Item") -> str:
         listed = ", ".join(codes[:_MOST_CODES_LISTED]) + (", …" if len(codes) > _MOST_CODES_LISTED else "")
         return f"one of {listed}" if item.type == "choice" else f"one or more of {listed}"
     if item.type == "date":
-        return "a real date, written as year-month-day (2027-03-25)"
+        return f"a real date{_span(*_fixed_limits(item))}, written as year-month-day (2027-03-25)"
+    if item.type == "time":
+        return f"a time{_span(item.earliest, item.latest)}, written as hours:minutes on the 24-hour clock (14:30)"
     if item.type == "text":
         return f"plain text of at most {MAX_TEXT:,} characters"
     if item.type == "display":
@@ -48,6 +51,16 @@ def _limits(least: float | None, most: float | None) -> str:
     if least is None:
         return "" if most is None else f" no greater than {written(most)}"
     return f" no less than {written(least)}" if most is None else f" from {written(least)} to {written(most)}"
+
+
+def _span(earliest: str, latest: str) -> str:
+    if not earliest:
+        return latest and f" no later than {latest}"
+    return f" from {earliest} to {latest}" if latest else f" no earlier than {earliest}"
+
+
+def _fixed_limits(item: "Item") -> tuple[str, str]:
+    return limit_on(item.earliest, None), limit_on(item.latest, None)
 
 
 def _read_number(raw: object) -> Exact | None:
@@ -107,7 +120,17 @@ def _multiple(item: "Item", raw: object) -> "list[Code] | None":
     return None if None in codes else [option.code for option in item.options if option.code in codes]
 
 
-def _date(_item: "Item", raw: object) -> str | None:
+def _date(item: "Item", raw: object) -> str | None:
+    day, (earliest, latest) = _read_date(raw), _fixed_limits(item)
+    return day if day and earliest <= day <= (latest or day) else None
+
+
+def _time(item: "Item", raw: object) -> str | None:
+    time = read_time(raw)
+    return time if time and time_is_within(time, item.earliest, item.latest) else None
+
+
+def _read_date(raw: object) -> str | None:
     if isinstance(raw, date):
         return (raw.date() if isinstance(raw, datetime) else raw).isoformat()
     if isinstance(raw, str) and (
@@ -136,6 +159,7 @@ _READERS: dict[str, Callable[["Item", object], object]] = {
     "vas": _number,
     "number": _number,
     "date": _date,
+    "time": _time,
     "text": _text,
     "display": lambda _item, _raw: None,
 }

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from instruments.alerts import AlertRule
+from instruments.answer_checks import Check
 from instruments.attention import AttentionRule
 from instruments.highlights import Highlight
 from instruments.items import Item, Option
@@ -83,6 +84,7 @@ class Instrument:
     """The rules that the definition writes, by score or item. `instruments.measures` adds the defaults."""
     recall_days: int | None = None
     """How far back the questions look, if the definition says."""
+    checks: Mapping[str, Check] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

@@ -26,3 +26,11 @@ class AnswerError(ValueError):
 
     def __str__(self) -> str:
         return f"The answer must be {self.allowed}."
+
+
+class AmbiguousNumber(AnswerError):
+    """A typed number whose mark could begin decimals or part thousands. `readings` are those that the item allows."""
+
+    def __init__(self, allowed: str, readings: list[float]) -> None:
+        super().__init__(allowed)
+        self.readings = readings

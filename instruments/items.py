@@ -1,16 +1,18 @@
 """An item: one question, or a text to read."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
 from instruments import cleaning
+from instruments.dates_and_times import days_from_today, limit_on
 from instruments.expressions import Expression
 from instruments.marks import Mark
 from instruments.numbers import Exact, written
 
 Code = int | str
-ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "text", "display"]
+ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "time", "text", "display"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,9 @@ class Item:
     identifying: bool = False
     marks: tuple[Mark, ...] = ()
     loinc: str = ""
+    earliest: str = ""
+    """A date's or a time's `min`. One such as `today - 90` binds only the item that `on` returns."""
+    latest: str = ""
 
     def clean(self, raw: object) -> Any:
         """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""
@@ -55,7 +60,7 @@ class Item:
         return cleaning.clean(self, raw)
 
     def describe(self, value: object) -> str:
-        """A stored answer in words: the options' labels, or the number, date or text."""
+        """A stored answer in words: the options' labels, or the number, date, time or text."""
         if value is None:
             return ""
         if isinstance(value, list | tuple):
@@ -74,7 +79,17 @@ class Item:
     @property
     def as_recorded(self) -> "Item":
         """The item for an answer that was given elsewhere, on paper or in a file, which soft limits do not bind."""
-        return replace(self, min=None, max=None) if self.soft_limits else self
+        return replace(self, min=None, max=None, earliest="", latest="") if self.soft_limits else self
+
+    @property
+    def depends_on_today(self) -> bool:
+        return self.type == "date" and any(days_from_today(each) is not None for each in (self.earliest, self.latest))
+
+    def on(self, today: date | None) -> "Item":
+        """The item with its limits as they stand on the day of answering. With no day, only the fixed ones."""
+        if not self.depends_on_today:
+            return self
+        return replace(self, earliest=limit_on(self.earliest, today), latest=limit_on(self.latest, today))
 
     @cached_property
     def codes(self) -> dict[str, Code]:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
+from instruments.answer_checks import Check
 from instruments.definition import Instrument
 from instruments.expressions.compiler import TODAY
 
@@ -37,6 +38,20 @@ def apply_logic(
             hidden.add(item.id)
             values.pop(item.id, None)
     return values, hidden
+
+
+def failed_checks(
+    instrument: Instrument,
+    answers: Mapping[str, Any],
+    parts: Collection[str] | None = None,
+    attributes: Mapping[str, Any] | None = None,
+    today: date | None = None,
+) -> list[Check]:
+    """The definition's checks that these answers fail."""
+    if not instrument.checks:
+        return []
+    values, _ = apply_logic(instrument, answers, parts, attributes, today)
+    return [check for check in instrument.checks.values() if check.fails(values)]
 
 
 def _add_scores(instrument: Instrument, settled: Collection[str], values: dict[str, Any]) -> None:

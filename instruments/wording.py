@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
+from instruments.answer_checks import Check
 from instruments.definition import Instrument, Item, Part, Score
 from instruments.texts import placeholders
 
@@ -31,6 +32,8 @@ class Text:
     original: str
     item: str = ""
     """The item whose answer it describes, if it does."""
+    optional: bool = False
+    """Whether a pack may leave it out."""
 
 
 _Say = Callable[[Text], str]
@@ -44,8 +47,8 @@ def texts_of(instrument: Instrument) -> dict[str, Text]:
 
 
 def reworded(instrument: Instrument, words: Mapping[str, str], *, language: str, validated: bool) -> Instrument:
-    """The instrument in `words`, which must hold every text. Codes, logic and what only staff read stay as they are."""
-    rebuilt = _rebuilt(instrument, lambda text: words[text.key])
+    """The instrument in `words`, which must hold every text that is not optional. Codes and logic stay as they are."""
+    rebuilt = _rebuilt(instrument, lambda text: words.get(text.key, "") if text.optional else words[text.key])
     return replace(rebuilt, language=language, wording="validated" if validated else "stand-in")
 
 
@@ -55,7 +58,8 @@ def faults(instrument: Instrument, words: Mapping[str, str]) -> Iterator[tuple[s
     for key, text in texts_of(instrument).items():
         given, wanted = words.get(key, ""), set(placeholders(text.original))
         if not given:
-            yield key, "The wording is missing."
+            if not text.optional:
+                yield key, "The wording is missing."
         elif len(given) > MOST_CHARACTERS:
             yield key, f"The wording is longer than {MOST_CHARACTERS:,} characters."
         elif set(placeholders(given)) != wanted:
@@ -84,6 +88,7 @@ def _rebuilt(instrument: Instrument, say: _Say) -> Instrument:
         instrument,
         parts=parts,
         items={item.id: item for part in parts for item in part.items},
+        checks={key: _check(each, say) for key, each in instrument.checks.items()},
         patient_scores={key: _score(each, say) for key, each in instrument.scores.items() if not each.supplementary},
         **own,
     )
@@ -113,6 +118,13 @@ def _item(item: Item, say: _Say) -> Item:
             for each in item.options
         )
     return replace(item, **own, **_fields(item, prefix, _OF_SCALE, say, item.id))
+
+
+def _check(check: Check, say: _Say) -> Check:
+    if not check.message:
+        return check
+    text = Text(f"checks.{check.id}.message", "Prompt to check answers (optional)", check.message, optional=True)
+    return replace(check, message=say(text))
 
 
 def _score(score: Score, say: _Say) -> Score:

@@ -47,10 +47,13 @@ def read_sheet(file: IO[bytes], instrument: Instrument, *, validated: bool) -> t
                 table.report(row.number, "key", key, f"{instrument.short_title} has no such text. Remove the row.")
                 continue
             text, original = texts[key], table.cell(row, "original")
+            if text.optional and not table.cell(row, "wording"):
+                continue
             if original != tidy(text.original) and not still_says(instrument, text, original, validated=validated):
                 message = f"The definition says “{text.original}”. Put that here, and check that the wording fits it."
                 table.report(row.number, "original", original, message)
         words = {key: table.cell(rows[key], "wording") for key in texts if key in rows}
+        words = {key: given for key, given in words.items() if given or not texts[key].optional}
         for key, fault in faults(instrument, words):
             if key in rows:
                 table.report(rows[key].number, "wording", words[key], f"{key}: {fault}")

@@ -57,6 +57,14 @@ items:
     min_label: No pain
     max_label: The worst pain
 
+checks:
+  work_days:
+    when: q1 + q2 > 92
+    message: Your two answers about work or study add up to more days than there are in three months. Count each day only once.
+  home_days:
+    when: q3 + q4 > 92
+    message: Your two answers about jobs around the home add up to more days than there are in three months. Count each day only once.
+
 scores:
   total:
     title: Headache disability

@@ -15,7 +15,7 @@ from instruments.loader.shape import suggestion
 from instruments.numbers import exact, written
 
 _ORDERINGS = {"<", "<=", ">", ">="}
-_CONDITIONS = {"and", "or", "not", "=", "!=", "has", "answered", *_ORDERINGS}
+CONDITIONS = {"and", "or", "not", "=", "!=", "has", "answered", *_ORDERINGS}
 
 
 def build_alerts(specs: Mapping[str, AlertSpec], place: Place, instrument: Instrument) -> dict[str, AlertRule]:
@@ -67,7 +67,7 @@ def _facts(node: Node) -> Iterator[Fact]:
 def _checked_facts(instrument: Instrument, side: Node) -> tuple[Fact, ...]:
     facts = tuple(dict.fromkeys(_facts(side)))
     answered = [fact for fact in facts if fact.name in instrument.items or fact.name in instrument.scores]
-    if not (answered and isinstance(side, Operation) and side.operator in _CONDITIONS):
+    if not (answered and isinstance(side, Operation) and side.operator in CONDITIONS):
         raise ExpressionError("an alert, and each side of its 'or', must test an answer or a score, as in q1 >= 2")
     for fact in facts:
         if fact.band and not (fact.name in instrument.scores and instrument.scores[fact.name].bands):

@@ -8,6 +8,7 @@ MOST = {
     "items": 10_000,
     "scores": 2_000,
     "alerts": 200,
+    "checks": 200,
     "options": 500_000,
     "marks": 500_000,
     "references to items": 1_000_000,

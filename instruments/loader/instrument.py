@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
 from instruments.loader.alerts import build_alerts
+from instruments.loader.answer_checks import build_checks
 from instruments.loader.attention import build_attention
 from instruments.loader.document import Place
 from instruments.loader.highlights import build_highlights
@@ -71,6 +72,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         instrument,
         alerts=build_alerts(spec.alerts, top / "alerts", instrument),
         attention=build_attention(spec.attention, top / "attention", instrument),
+        checks=build_checks(spec.checks, top / "checks", names, instrument),
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from instruments.dates_and_times import days_from_today, read_date_limit, read_time
 from instruments.items import Code, Item, Option
 from instruments.loader.document import Place
 from instruments.loader.names import build_marks
@@ -20,7 +21,10 @@ _KEYS_BY_TYPE = {
     "rating": _SCALE,
     "vas": _SCALE,
     "number": {"min", "max", "whole", "unit", "soft_limits"},
+    "date": {"min", "max", "soft_limits"},
+    "time": {"min", "max", "soft_limits"},
 }
+_LIMITS = {"date": "a date, such as 2027-03-25, today or today - 90", "time": "a time, such as 14:30"}
 _TYPED_KEYS = set().union(*_KEYS_BY_TYPE.values())
 
 
@@ -66,6 +70,17 @@ def _check_keys(own: EntrySpec, entry: Entry) -> None:
         raise (entry.place / min(misplaced)).error(f"{min(misplaced)!r} does not apply to an item of type {kind}")
     if own.answers and own.options:
         raise (entry.place / "options").error("give 'answers' or 'options', not both")
+    for key in ("min", "max"):
+        if getattr(own, key) is not None and _limit(own, key, kind) is None:
+            raise (entry.place / key).error(f"{key!r} should be {_LIMITS.get(kind, 'a number')}")
+
+
+def _limit(spec: EntrySpec, key: str, kind: str) -> Any:
+    """A limit, if it is of the item's kind. A group's limits pass over its members of other kinds."""
+    limit = getattr(spec, key)
+    if not isinstance(limit, str):
+        return None if kind in _LIMITS else limit
+    return read_date_limit(limit) if kind == "date" else read_time(limit) if kind == "time" else None
 
 
 def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, ...]]) -> Item:
@@ -80,6 +95,8 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     details: dict[str, Any] = {}
     if kind in {"choice", "multiple"}:
         details = {"options": _options(spec, place, answer_sets)}
+    elif kind in _LIMITS:
+        details = _span(spec, kind, place)
     elif kind in _KEYS_BY_TYPE:
         details = _scale(spec, place)
     return Item(
@@ -115,8 +132,19 @@ def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Opti
     return answer_sets[spec.answers]
 
 
+def _span(spec: EntrySpec, kind: str, place: Place) -> dict[str, Any]:
+    earliest, latest = (_limit(spec, key, kind) or "" for key in ("min", "max"))
+    if kind == "date" and earliest and latest:
+        first, last = days_from_today(earliest), days_from_today(latest)
+        if (first is None and last is None and earliest > latest) or (
+            first is not None and last is not None and first > last
+        ):
+            raise (place / "max").error("'max' must not be before 'min'")
+    return {"earliest": earliest, "latest": latest, "soft_limits": spec.soft_limits and bool(earliest or latest)}
+
+
 def _scale(spec: EntrySpec, place: Place) -> dict[str, Any]:
-    least, most = spec.min, spec.max
+    least, most = (_limit(spec, key, "number") for key in ("min", "max"))
     if spec.type == "vas":
         least, most = least or 0, 100 if most is None else most
     if least is not None and most is not None and least >= most:

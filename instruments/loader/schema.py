@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
+from instruments.dates_and_times import read_date_limit, read_time
 from instruments.items import ItemType
 from instruments.loader.highlights import HighlightSpec
 from instruments.marks import Source
@@ -16,6 +17,14 @@ LOINC_CODE = "[0-9]{1,7}-[0-9]"
 def _number(text: object) -> Exact:
     if (number := exact(text)) is None:
         raise ValueError("should be a number")
+    return number
+
+
+def _limit(text: object) -> Exact | str:
+    if isinstance(text, str) and (limit := read_date_limit(text.strip()) or read_time(text.strip())):
+        return limit
+    if (number := exact(text)) is None:
+        raise ValueError("should be a number, a date (2027-03-25, today or today - 90) or a time (14:30)")
     return number
 
 
@@ -52,6 +61,7 @@ def _alone_or_listed(value: Any) -> Any:
 
 
 Number = Annotated[Exact, PlainValidator(_number)]
+Limit = Annotated[Exact | str, PlainValidator(_limit)]
 Value = Annotated[Exact | None, PlainValidator(lambda text: None if text == "blank" else _number(text))]
 Text = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, Field(min_length=1, max_length=255)]
@@ -85,8 +95,8 @@ class EntrySpec(Spec):
     show_if: Text | None = None
     answers: Text | None = None
     options: Options | None = None
-    min: Number | None = None
-    max: Number | None = None
+    min: Limit | None = None
+    max: Limit | None = None
     min_label: str = ""
     max_label: str = ""
     whole: bool = False
@@ -166,6 +176,11 @@ class AlertSpec(Spec):
     safety: bool = False
 
 
+class CheckSpec(Spec):
+    when: Text
+    message: str = ""
+
+
 class AttentionSpec(Spec):
     of: Annotated[list[Id], BeforeValidator(_alone_or_listed), Field(min_length=1)]
     at_least: Number | None = None
@@ -221,3 +236,4 @@ class InstrumentSpec(Spec):
     highlights: list[HighlightSpec] = []
     alerts: dict[Key, AlertSpec] = {}
     attention: list[AttentionSpec] = []
+    checks: dict[Key, CheckSpec] = {}

@@ -1,38 +1,87 @@
 """A form field for each type of item. The engine decides what is allowed; this words it for a patient."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
 from django import forms
 from django.utils.html import format_html
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from epro.portal.questions import typed_advice
 from instruments.cleaning import MAX_TEXT
 from instruments.definition import Instrument, Item
-from instruments.errors import AnswerError
+from instruments.errors import AmbiguousNumber, AnswerError
 from instruments.numbers import written
 from instruments.texts import needs_filling
+from instruments.typed_numbers import as_typed, read_typed
 
 # Eleven 44 px targets fit side by side on a wide screen.
 MOST_POINTS_IN_A_ROW = 11
+# For a date with no limit of its own. These do not move, so that its page can be shared.
+_PLAUSIBLE = "1900-01-01", "2099-12-31"
+
+
+def shown_number(item: Item, value: float, language: str | None = None) -> str:
+    """A number in the page's language, safe to type back. `language` is the questions'."""
+    return as_typed(item, value, _languages(language))
+
+
+def shown_answer(item: Item, value: Any, language: str | None = None) -> str:
+    """A stored number with its unit, a date, a time or a text, for the review. `language` is the questions'."""
+    if item.type == "date":
+        return typed_advice.date_in_words(value)
+    if isinstance(value, int | float):
+        return f"{shown_number(item, value, language)} {item.unit}".rstrip()
+    return item.describe(value)
+
+
+def _languages(questions: str | None) -> tuple[str, str]:
+    page = get_language() or "en"
+    return page, questions or page
 
 
 class ItemField(forms.Field):
-    def __init__(self, item: Item, fill: Callable[[str], str]) -> None:
-        self.item = item
-        self.least, self.most = ("" if limit is None else written(limit) for limit in (item.min, item.max))
+    """`today` is the patient's own date, and `language` that of the questions."""
+
+    def __init__(
+        self, item: Item, fill: Callable[[str], str], *, today: date | None = None, language: str | None = None
+    ) -> None:
+        self.item, self._language = item.on(today), language
+        self._is_typed_number = item.type in ("number", "vas")
+        self.least, self.most = (
+            "" if limit is None else shown_number(item, limit, language) for limit in (item.min, item.max)
+        )
         self.least_label, self.most_label = fill(item.min_label), fill(item.max_label)
         self.in_a_row = item.type == "rating" and len(item.options) <= MOST_POINTS_IN_A_ROW
         hint = fill(item.hint) or (_("Tick all that apply.") if item.type == "multiple" else "")
         self.has_own_hint = bool(item.hint)
         super().__init__(required=False, label=fill(item.text), help_text=hint, widget=self._widget(fill))
 
+    def prepare_value(self, value: Any) -> Any:
+        if self._is_typed_number and isinstance(value, int | float):
+            return shown_number(self.item, value, self._language)
+        return value
+
     def to_python(self, value: Any) -> Any:
         try:
-            return self.item.clean(value)
+            if self._is_typed_number and isinstance(value, str):
+                return read_typed(self.item, value, _languages(self._language))
+            return (self._plausible() if self.item.type == "date" else self.item).clean(value)
+        except AmbiguousNumber as error:
+            advice = typed_advice.ambiguity_advice([self.prepare_value(number) for number in error.readings])
         except AnswerError:
-            raise forms.ValidationError(self._advice(str(value)), code="invalid") from None
+            advice = self._advice(str(value))
+        raise forms.ValidationError(advice, code="invalid")
+
+    def _plausible(self) -> Item:
+        """A date item with both its limits. Where its own limit lies beyond the plausible one, it knows better."""
+        item, (first, last) = self.item, _PLAUSIBLE
+        earliest = item.earliest or ("1000-01-01" if "" < item.latest <= first else first)
+        return replace(item, earliest=earliest, latest=item.latest or ("9999-12-31" if earliest >= last else last))
 
     def _widget(self, fill: Callable[[str], str]) -> forms.Widget:
         item = self.item
@@ -42,15 +91,18 @@ class ItemField(forms.Field):
                 return widget(choices=[(option.code, fill(option.label)) for option in item.options])
             case "rating":
                 return forms.RadioSelect(choices=[(code, self._point(code)) for code in item.codes])
-            case "vas":
-                return forms.NumberInput({"min": self.least, "max": self.most, "step": 1 if item.whole else "any"})
-            case "number":
+            case "number" | "vas":
                 # A number input would drop "72,5" or Arabic digits unseen. Phones' keypads have no minus sign.
                 signed = item.min is None or item.min < 0
                 keypad = "text" if signed else "numeric" if item.whole else "decimal"
-                return forms.TextInput({"inputmode": keypad, "class": "short"})
-            case "date":
-                return forms.TextInput({"type": "date"})
+                attributes = {"inputmode": keypad, "class": "short"}
+                if item.type == "vas":
+                    attributes |= {"data-min": written(item.min or 0), "data-max": written(item.max or 0)}
+                return forms.TextInput(attributes)
+            case "date" | "time":
+                limited = self._plausible() if item.type == "date" else item
+                given = {"type": item.type, "min": limited.earliest, "max": limited.latest}
+                return forms.TextInput({name: value for name, value in given.items() if value})
             case _:
                 return forms.Textarea({"rows": 5})
 
@@ -59,37 +111,43 @@ class ItemField(forms.Field):
         return format_html('{} <span class="anchor">{}</span>', code, label) if label else code
 
     def _advice(self, typed: str) -> str:
-        if self.item.options:
+        item = self.item
+        if item.options:
             return _("Choose from the answers shown.")
-        if self.item.type == "date":
-            return _("Enter a real date, with its day, month and year.")
-        if self.item.type == "text":
+        if item.type == "date":
+            return self._date_advice(typed)
+        if item.type == "time":
+            return typed_advice.time_advice(item.earliest, item.latest)
+        if item.type == "text":
             return _("Use ordinary text of no more than %(most)s characters.") % {"most": MAX_TEXT}
-        if "," in typed and len(typed.rpartition(",")[2].strip()) == 3:
-            return _("Enter the number without a comma.")
-        return self._number_advice() % {"least": self.least, "most": self.most}
+        advice = typed_advice.number_advice(self.least, self.most, whole=item.whole)
+        has_words = any(map(str.isalpha, typed.casefold().replace(item.unit.casefold(), "")))
+        return f"{advice} {typed_advice.figures_advice(item.unit)}" if has_words else advice
 
-    def _number_advice(self) -> str:
-        whole = self.item.whole
-        if self.least and self.most:
-            if whole:
-                return _("Enter a whole number from %(least)s to %(most)s.")
-            return _("Enter a number from %(least)s to %(most)s.")
-        if self.least:
-            return _("Enter a whole number, %(least)s or more.") if whole else _("Enter a number, %(least)s or more.")
-        if self.most:
-            return _("Enter a whole number, %(most)s or less.") if whole else _("Enter a number, %(most)s or less.")
-        return _("Enter a whole number, in figures.") if whole else _("Enter a number, in figures.")
+    def _date_advice(self, typed: str) -> str:
+        try:
+            day = replace(self.item, earliest="", latest="").clean(typed)
+        except AnswerError:
+            return _("Enter a real date, with its day, month and year.")
+        if day < "1000":
+            return _("Enter the year in full, with all four figures.")
+        item, plausible = self.item, self._plausible()
+        return typed_advice.date_advice(
+            plausible.earliest if day < plausible.earliest else item.earliest,
+            plausible.latest if day > plausible.latest else item.latest,
+        )
 
 
 @lru_cache(maxsize=2000)
 def common_field(instrument: Instrument, item_id: str, language: str | None) -> ItemField | None:
-    """One field for every patient who reads that language. None if its words hold something of a patient's own."""
+    """One field for every patient who reads that language. None if it shows a patient's own words or date."""
+    if instrument.items[item_id].depends_on_today:
+        return None
     texts: list[str] = []
 
     def note(text: str) -> str:
         texts.append(text)
         return text
 
-    field = ItemField(instrument.items[item_id], note)
+    field = ItemField(instrument.items[item_id], note, language=instrument.language)
     return None if any(map(needs_filling, texts)) else field

@@ -276,8 +276,9 @@ def asked_alike(one: Response, other: Response) -> bool:
 
 @lru_cache(maxsize=256)
 def _substance(instrument: Instrument) -> tuple[dict[str, str], dict[str, list[str]]]:
-    """The words that patients read, but for titles, and each score's rule."""
-    texts = {key: text.original for key, text in texts_of(instrument).items() if not key.endswith("title")}
+    """The words that patients read, but for titles and checks' prompts, and each score's rule."""
+    asked = (text for text in texts_of(instrument).values() if not (text.optional or text.key.endswith("title")))
+    texts = {text.key: text.original for text in asked}
     return texts, {key: score_rule(instrument, score) for key, score in instrument.scores.items()}
 
 
