@@ -22,6 +22,7 @@ _EXAMPLE = {"code": "P-001", "start_date": "2027-03-25", "attributes": {"medicat
 
 class NewContact(Body):
     name: str | None = None
+    known_as: str | None = Field(None, description="Shown in emails' subjects and on their first page.")
     email: str | None = None
     phone: str | None = None
     address: str | None = None
@@ -45,11 +46,11 @@ def enrol_once(caller: Caller, asked: NewParticipant) -> tuple[Participant, bool
     access = caller.access
     identifying = dict(access.study.attributes.values_list("key", "identifying"))
     refuse_any("invalid", dict(_strangers(access, asked, identifying)))
-    given = asked.model_dump(exclude={"attributes", "contact"}) | asked.attributes | dict(asked.contact or {})
+    given = asked.model_dump(exclude={"attributes", "contact"}) | dict(asked.contact or {}) | asked.attributes
     given = {name: value for name, value in given.items() if value}
-    if any(name in CONTACT_FIELDS or identifying.get(name) for name in given):
+    if any(identifying.get(name, name in CONTACT_FIELDS) for name in given):
         caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at someone's name
-    places = {name: f"attributes.{name}" for name in identifying} | {name: f"contact.{name}" for name in CONTACT_FIELDS}
+    places = {name: f"contact.{name}" for name in CONTACT_FIELDS} | {name: f"attributes.{name}" for name in identifying}
     details = _checked(access, given, places)
 
     namesakes = access.study.participants.select_related("site", "arm", "contact").filter(code=details["code"])
@@ -71,6 +72,8 @@ def _strangers(access: Access, asked: NewParticipant, attributes: dict[str, bool
     for name in asked.attributes:
         if name not in attributes:
             yield f"attributes.{name}", f"The study has no such attribute. It has: {', '.join(attributes) or 'none'}."
+    if asked.contact and asked.contact.known_as and "known_as" in attributes:
+        yield "contact.known_as", "This study has an attribute of that name, so give it among the attributes."
     if asked.arm and is_randomised(access.study):
         yield "arm", NO_CHOSEN_ARM
     elif asked.arm and not access.study.arms.exists():

@@ -64,7 +64,8 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
 def _check_reason(contact: Contact, reason: str) -> None:
     if not reason.strip():
         raise Refused("Give a reason.")
-    known = (contact.name, contact.email, contact.phone, contact.address, *contact.attributes.values())
+    known = [contact.name, contact.known_as, contact.email, contact.phone, contact.address]
+    known += contact.attributes.values()
     if any(len(each) > 3 and each.casefold() in reason.casefold() for each in known):
         raise Refused("The reason is kept, so it must not say who the participant is.")
 

@@ -25,7 +25,7 @@ from instruments.flow import Flow, State
 
 Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
-CONTACT = ("name", "email", "phone", "address", "birth_date")
+CONTACT = ("name", "email", "phone", "address", "birth_date", "known_as")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
 _PACK = ("pack__name", "pack__number")
 _PINNED = (

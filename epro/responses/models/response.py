@@ -49,6 +49,7 @@ class Response(models.Model):
 
     started_at = models.DateTimeField()
     saved_at = models.DateTimeField()
+    continued_at = models.DateTimeField(null=True, blank=True, help_text="When the draft was last known to be wanted.")
     submitted_at = models.DateTimeField(null=True, blank=True)
     completed_on = models.DateField(null=True, blank=True, help_text="The participant's date; `today` in formulas.")
     late = models.BooleanField(default=False)

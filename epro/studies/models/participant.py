@@ -65,6 +65,26 @@ class Participant(models.Model):
         """The participant's attributes, including the identifying ones, which are kept beside the contact details."""
         return {**self.attributes, **self.contact.attributes}
 
+    @property
+    def addressed_as(self) -> str:
+        """What tells a participant that a message or a page is theirs, where others share their inbox."""
+        return self.contact.known_as or self.code
+
+    @property
+    def study_name(self) -> str:
+        """The study's name in the participant's language."""
+        return self.study.in_language("name", self.language)
+
+    @property
+    def organisation(self) -> str:
+        """Who is asking, in the participant's language."""
+        return self.study.in_language("organisation", self.language)
+
+    @property
+    def contact_line(self) -> str:
+        """Whom to ask at their site, in the participant's language."""
+        return self.site.in_language("contact", self.language)
+
     def today(self) -> date:
         """The date where the participant lives, which is what windows are measured in."""
         return timezone.localdate(timezone=self.zone)
@@ -87,6 +107,7 @@ class Contact(models.Model):
 
     participant = models.OneToOneField(Participant, models.PROTECT, primary_key=True, related_name="contact")
     name = models.CharField(max_length=200, blank=True)
+    known_as = models.CharField(max_length=60, blank=True, help_text="Says whose a message or a link is.")
     email = models.EmailField("email address", blank=True)
     phone = models.CharField(max_length=50, blank=True)
     address = models.TextField(max_length=500, blank=True)

@@ -8,7 +8,23 @@ def default_reminders() -> list[int]:
     return [4]
 
 
-class Study(models.Model):
+class _Translated(models.Model):
+    """A row with words that patients read. Their translations are on the row, so a page needs no query for them."""
+
+    # By language, then by field: the words, and the original that they were written for.
+    translations = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def in_language(self, field: str, language: str) -> str:
+        """A field as a patient reads it. A changed original wins: an old telephone number is worse than English."""
+        original: str = getattr(self, field)
+        translation = self.translations.get(language, {}).get(field)
+        return translation["words"] if translation and translation["original"] == original else original
+
+
+class Study(_Translated):
     class State(models.TextChoices):
         DRAFT = "draft"
         LIVE = "live"
@@ -58,7 +74,7 @@ class Study(models.Model):
         return max(14, last_contact + 7)
 
 
-class Site(models.Model):
+class Site(_Translated):
     study = models.ForeignKey(Study, models.PROTECT, related_name="sites")
     key = models.SlugField(max_length=40)
     name = models.CharField(max_length=200)

@@ -88,8 +88,15 @@ def detail_fields(access: Access) -> dict[str, forms.Field]:
     if arms and not is_randomised(study):
         fields["arm"] = OptionField(arms, label="Arm", blank="None", empty=None)
     fields |= {attribute.key: _attribute_field(attribute) for attribute in study.attributes.all()}
+    known_as = LineField(
+        label="Known as",
+        max_length=60,
+        required=False,
+        help_text="Such as a first name. It is in each email's subject and on their first page. If empty, the code is.",
+    )
     return fields | {
         "name": LineField(label="Name", max_length=200, required=False),
+        "known_as": fields.get("known_as", known_as),  # an older attribute keeps its key
         "email": forms.EmailField(
             label="Email address", max_length=254, required=False, help_text="Invitations and reminders go here."
         ),

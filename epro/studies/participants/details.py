@@ -23,7 +23,7 @@ Facts = dict[str, dict[str, Any]]
 def details_of(participant: Participant) -> dict[str, Any]:
     """A participant's details by the names that forms and files use, with the attributes among the rest."""
     own = {name: getattr(participant, name) for name in ("code", "start_date", *OWN_FIELDS)}
-    return participant.all_attributes | own | {name: getattr(participant.contact, name) for name in CONTACT_FIELDS}
+    return {name: getattr(participant.contact, name) for name in CONTACT_FIELDS} | participant.all_attributes | own
 
 
 @transaction.atomic
@@ -60,7 +60,7 @@ def _assign(participant: Participant, details: Mapping[str, Any]) -> None:
     identifying = dict(participant.study.attributes.values_list("key", "identifying"))
     attributes = {key: value for key, value in participant.all_attributes.items() if key in identifying}
     for name, value in details.items():
-        if name in OWN_FIELDS or name in CONTACT_FIELDS:
+        if name in OWN_FIELDS or (name in CONTACT_FIELDS and name not in identifying):
             setattr(participant if name in OWN_FIELDS else participant.contact, name, value)
         else:
             attributes[name] = value

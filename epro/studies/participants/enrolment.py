@@ -1,7 +1,7 @@
 """Enrolling participants: one from a form, or thousands from a table, all or none."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.db import IntegrityError, transaction
@@ -18,7 +18,7 @@ from epro.studies.participants.search import keywords_of
 from epro.studies.schedule.windows import planned_visits, timepoints_of
 from epro.studies.staff.access import Access, Permission, require
 
-CONTACT_FIELDS = ("name", "email", "phone", "address", "birth_date")
+CONTACT_FIELDS = ("name", "email", "phone", "address", "birth_date", "known_as")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +36,7 @@ class Enrolment:
     phone: str = ""
     address: str = ""
     birth_date: date | None = None
+    known_as: str = ""
 
 
 def enrol(*, actor: Actor, study: Study, people: Sequence[Enrolment]) -> list[Participant]:
@@ -78,6 +79,11 @@ def allocation_entry(participant: Participant, arm: Arm, *, randomised: bool) ->
     return Entry("arm.allocated", participant, participant, new=new)
 
 
+def _with_known_as_attribute(person: Enrolment) -> Enrolment:
+    """An attribute that had the key `known_as` before the detail existed keeps it, in forms and files alike."""
+    return replace(person, known_as="", attributes={"known_as": person.known_as, **person.attributes})
+
+
 class _Intake:
     """Everything that enrolling these people would store."""
 
@@ -112,6 +118,8 @@ class _Intake:
             self._allocator.save()
 
     def _stage(self, people: Sequence[Enrolment]) -> None:
+        if "known_as" in self._identifying:
+            people = [_with_known_as_attribute(person) for person in people]
         attributes = [split_attributes(person.attributes, self._identifying) for person in people]
         participants = [self._participant(person, plain) for person, (plain, _) in zip(people, attributes, strict=True)]
         self._staging.add(participants)

@@ -61,7 +61,7 @@ def lived(study, code="C-1", mark="Zq"):
     """Answers on the page and corrected (t0), on a sheet (t1) and over a draft (t2); t3 missed and t4 chased."""
     staff, today = cast.make_staff(study), timezone.localdate()
     by = {"actor": staff.coordinator.actor}
-    known = {name: f"{mark}{name}" for name in ("name", "phone", "address")}
+    known = {name: f"{mark}{name}" for name in ("name", "known_as", "phone", "address")}
     person = cast.make_participant(
         study, code, email=f"{mark}@example.org", birth_date=BORN, attributes={"doctor": f"{mark}doctor"}, **known
     )

@@ -39,7 +39,7 @@ ERASED = {
     "responses.Attempt": "note",
     "responses.Response": "answers attributes",
     "responses.Review": "note",
-    "studies.Contact": "name email phone address attributes",
+    "studies.Contact": "name known_as email phone address attributes",
     "studies.Keyword": "word",
     "studies.Visit": "missed_reason",
 }
