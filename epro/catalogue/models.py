@@ -6,6 +6,7 @@ from django.db import models
 from epro.catalogue.languages import language_name
 from epro.queries import Prepared
 from instruments.definition import Instrument
+from instruments.library.earlier import is_earlier, is_rewording
 from instruments.loader import load_text
 from instruments.wording import faults, reworded, still_says, texts_of
 
@@ -39,8 +40,19 @@ class Version(models.Model):
 
     @cached_property
     def packs(self) -> dict[str, "Pack"]:
-        """The newest published pack in each language, whether or not it fits this version."""
-        return {pack.language: pack for pack in _published_packs(self.key)}
+        """The newest published pack in each language, whether or not it fits this version.
+
+        One that came for a later version and does not fit is passed over, as a study may have stayed on this one.
+        """
+        newest: dict[str, Pack] = {}
+        for pack in _published_packs(self.key):
+            if pack.language not in newest or pack.fits(self) or not self._was_superseded_before(pack):
+                newest[pack.language] = pack
+        return newest
+
+    def _was_superseded_before(self, pack: "Pack") -> bool:
+        later = Version.objects.filter(key=self.key, number__gt=self.number)
+        return later.filter(published_at__lte=pack.published_at).exists()
 
     def worded(self, pack: "Pack | None") -> Instrument:
         """The definition in a pack's words, built once. The pack must fit, or have been pinned with this version."""
@@ -90,8 +102,18 @@ class Pack(models.Model):
         return {
             key: self.words[key]
             for key, text in texts_of(instrument).items()
-            if key in self.words and still_says(instrument, text, self.originals[key], validated=self.validated)
+            if key in self.words
+            and (
+                still_says(instrument, text, self.originals[key], validated=self.validated)
+                or is_rewording(instrument, text.original, self.originals[key])
+            )
         }
+
+    def texts_since_corrected(self, version: Version) -> list[str]:
+        """The keys of the texts that this stand-in pack took from English that is corrected in this version."""
+        instrument = version.instrument
+        texts = {} if self.validated else texts_of(instrument)
+        return [key for key in texts if is_earlier(instrument, self.originals.get(key, ""), texts[key].original)]
 
     def fits(self, version: Version) -> bool:
         pair = version.digest, self.digest

@@ -81,7 +81,9 @@ def status_of(pack: Pack, version: Version) -> PackStatus:
         return PackStatus("Draft", "info")
     if version.packs.get(pack.language) != pack:
         return SUPERSEDED
-    return IN_USE if pack.fits(version) else PackStatus("Out of date", "warning")
+    if not pack.fits(version):
+        return PackStatus("Out of date", "warning")
+    return PackStatus("In use, made from earlier English", "info") if pack.texts_since_corrected(version) else IN_USE
 
 
 def wordings(version: Version) -> dict[str, Any]:

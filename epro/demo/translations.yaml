@@ -25,25 +25,25 @@ mtbq:
   How difficult do you find picking up your prescriptions?:
     es: ¿Cómo de difícil le resulta ir a buscar lo que le recetan?
     ar: ما مدى صعوبة استلام أدويتك الموصوفة؟
-  How difficult do you find keeping an eye on your own health, such as doing tests at home or watching for symptoms?:
+  How difficult do you find tracking your health, such as symptoms or tests at home?:
     es: ¿Cómo de difícil le resulta estar pendiente de su salud, por ejemplo con pruebas en casa o vigilando síntomas?
     ar: ما مدى صعوبة مراقبة صحتك بنفسك، مثل إجراء فحوص في المنزل أو الانتباه إلى الأعراض؟
   How difficult do you find booking appointments for your care?:
     es: ¿Cómo de difícil le resulta pedir las citas que necesita?
     ar: ما مدى صعوبة حجز مواعيد رعايتك؟
-  How difficult do you find being looked after by many different doctors, nurses and other staff?:
+  How difficult do you find having many different doctors, nurses and other staff?:
     es: ¿Cómo de difícil le resulta que le atiendan muchos médicos, enfermeros y otros profesionales distintos?
     ar: ما مدى صعوبة أن يتولى رعايتك كثير من الأطباء والممرضين وغيرهم من العاملين؟
-  How difficult do you find getting to your appointments, including the journey and any time away from work?:
+  How difficult do you find getting to appointments, including travel and time off work?:
     es: ¿Cómo de difícil le resulta llegar a sus citas, contando el trayecto y el tiempo que falta al trabajo?
     ar: ما مدى صعوبة الوصول إلى مواعيدك، بما في ذلك الطريق وأي غياب عن العمل؟
-  How difficult do you find getting information on your health problems that is current and easy to follow?:
+  How difficult do you find getting clear, current information on your health problems?:
     es: ¿Cómo de difícil le resulta conseguir información actual y fácil de seguir sobre sus problemas de salud?
     ar: ما مدى صعوبة الحصول على معلومات حديثة وسهلة الفهم عن مشكلاتك الصحية؟
-  How difficult do you find changing your habits as you have been advised, such as what you eat or how active you are?:
+  How difficult do you find changing your habits as advised, such as diet or activity?:
     es: ¿Cómo de difícil le resulta cambiar sus hábitos como le han aconsejado, por ejemplo lo que come o cuánto se mueve?
     ar: ما مدى صعوبة تغيير عاداتك كما نُصحت، مثل ما تأكله أو مقدار نشاطك؟
-  How difficult do you find depending on relatives or friends to help you?:
+  How difficult do you find having to depend on relatives or friends for help?:
     es: ¿Cómo de difícil le resulta depender de la ayuda de parientes o amistades?
     ar: ما مدى صعوبة الاعتماد على الأقارب أو الأصدقاء لمساعدتك؟
   Treatment burden: {es: Carga del tratamiento, ar: عبء العلاج}

@@ -35,10 +35,10 @@ items:
     items:
       - id: q1
         label: Nausea
-        text: How much are you bothered by feeling sick?
+        text: How much are you bothered by nausea (queasiness)?
       - id: q2
         label: Vomiting
-        text: How much are you bothered by being sick?
+        text: How much are you bothered by vomiting?
       - id: q3
         label: Auras
         text: How much are you bothered by auras, such as seeing zigzags or flashes?
@@ -56,13 +56,13 @@ items:
         text: How much are you bothered by finding it hard to concentrate?
       - id: q8
         label: Communication
-        text: How much are you bothered by finding it hard to speak or follow what is said?
+        text: How much are you bothered by trouble speaking or following speech?
       - id: q9
         label: Weak limbs
         text: How much are you bothered by weak arms or legs?
       - id: q10
         label: Tingling limbs
-        text: How much are you bothered by pins and needles in your arms or legs?
+        text: How much are you bothered by tingling in your arms or legs?
       - id: q11
         label: Light
         text: How much are you bothered by being sensitive to light?

@@ -42,25 +42,25 @@ items:
         text: How difficult do you find picking up your prescriptions?
       - id: q5
         label: Monitoring conditions
-        text: How difficult do you find keeping an eye on your own health, such as doing tests at home or watching for symptoms?
+        text: How difficult do you find tracking your health, such as symptoms or tests at home?
       - id: q6
         label: Arranging appointments
         text: How difficult do you find booking appointments for your care?
       - id: q7
         label: Seeing many professionals
-        text: How difficult do you find being looked after by many different doctors, nurses and other staff?
+        text: How difficult do you find having many different doctors, nurses and other staff?
       - id: q8
         label: Attending appointments
-        text: How difficult do you find getting to your appointments, including the journey and any time away from work?
+        text: How difficult do you find getting to appointments, including travel and time off work?
       - id: q11
         label: Getting information
-        text: How difficult do you find getting information on your health problems that is current and easy to follow?
+        text: How difficult do you find getting clear, current information on your health problems?
       - id: q12
         label: Lifestyle changes
-        text: How difficult do you find changing your habits as you have been advised, such as what you eat or how active you are?
+        text: How difficult do you find changing your habits as advised, such as diet or activity?
       - id: q13
         label: Relying on family and friends
-        text: How difficult do you find depending on relatives or friends to help you?
+        text: How difficult do you find having to depend on relatives or friends for help?
 
 scores:
   global_score:

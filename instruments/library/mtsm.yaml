@@ -81,44 +81,44 @@ parts:
   expectations:
     title: What you expect
     baseline: true
-    introduction: Before you start your new treatment, tell us what you expect it to do for you.
-    reminder: About the migraine treatment you are going to start
+    introduction: Tell us what you expect of your migraine treatment in the months ahead, whether or not it changes.
+    reminder: About your migraine treatment in the months ahead
     items:
       - id: exp_a
         label: Total relief (expected)
-        text: How much of your migraine pain do you expect the new treatment to take away?
+        text: How much of your migraine pain do you expect your treatment to take away?
         answers: amount
       - id: exp_b
         label: Quick relief (expected)
-        text: How quickly do you expect the new treatment to ease a migraine?
+        text: How quickly do you expect your treatment to ease a migraine?
         answers: speed
       - id: exp_c
         label: Long pain-free time (expected)
-        text: Once the new treatment has eased a migraine, how long do you expect to stay without pain?
+        text: Once your treatment has eased a migraine, how long do you expect to stay without pain?
         answers: length
       - id: exp_d
         label: No other symptoms (expected)
-        text: Think of your migraine symptoms besides pain, such as feeling sick. How many do you expect the new treatment to clear?
+        text: How many symptoms besides pain, such as nausea, do you expect your treatment to clear?
         answers: symptoms
       - id: exp_e
         label: Confidence (expected)
-        text: When you take the new treatment, how sure do you expect to feel that it will help?
+        text: When you take your treatment, how sure do you expect to feel that it will help?
         answers: sure
       - id: exp_f
         label: Less disruption (expected)
-        text: With the new treatment, how much less do you expect migraines to get in the way of your life?
+        text: With your treatment, how much less do you expect migraines to disrupt your life?
         answers: less
       - id: exp_g
         label: One dose (expected)
-        text: How often do you expect a single dose of the new treatment to be enough?
+        text: How often do you expect a single dose of your treatment to be enough?
         answers: how_often
       - id: exp_h
         label: No return of pain (expected)
-        text: When a dose of the new treatment fades, how often do you expect the pain to stay away?
+        text: How often do you expect your pain relief to last, even after a dose wears off?
         answers: how_often
       - id: exp_i
         label: Ease of use (expected)
-        text: How do you expect to find using the new treatment?
+        text: How difficult or easy do you expect to find using your treatment?
         answers: ease
 
   importance:
@@ -144,27 +144,27 @@ parts:
             text: How much does it matter to you that you stay without pain for a long while?
           - id: imp_d
             label: No other symptoms (importance)
-            text: How much does it matter to you that your other symptoms, such as feeling sick, go too?
+            text: How much does it matter to you that other symptoms, such as nausea, go too?
           - id: imp_e
             label: Confidence (importance)
             text: How much does it matter to you that you can count on the treatment?
           - id: imp_f
             label: Less disruption (importance)
-            text: How much does it matter to you that migraines get in the way of your life less?
+            text: How much does it matter to you that migraines disrupt your life less?
           - id: imp_g
             label: One dose (importance)
             text: How much does it matter to you that a single dose is enough?
           - id: imp_h
             label: No return of pain (importance)
-            text: How much does it matter to you that the pain stays away when a dose fades?
+            text: How much does it matter to you that pain relief lasts after a dose wears off?
           - id: imp_i
             label: Ease of use (importance)
             text: How much does it matter to you that the treatment is simple to take?
 
   outcomes:
     title: What happened
-    introduction: Tell us what your migraine treatment has done for you since you started it.
-    reminder: About the migraine treatment you have had in this study
+    introduction: Tell us what your migraine treatment has done for you since you joined this study.
+    reminder: About your migraine treatment during this study
     items:
       - id: out_a
         label: Total relief (outcome)
@@ -180,7 +180,7 @@ parts:
         answers: length
       - id: out_d
         label: No other symptoms (outcome)
-        text: Think of your migraine symptoms besides pain, such as feeling sick. How many did the treatment clear?
+        text: How many symptoms besides pain, such as nausea, did the treatment clear?
         answers: symptoms
       - id: out_e
         label: Confidence (outcome)
@@ -188,7 +188,7 @@ parts:
         answers: sure
       - id: out_f
         label: Less disruption (outcome)
-        text: With the treatment, how much less did migraines get in the way of your life?
+        text: With the treatment, how much less did migraines disrupt your life?
         answers: less
       - id: out_g
         label: One dose (outcome)
@@ -196,17 +196,17 @@ parts:
         answers: how_often
       - id: out_h
         label: No return of pain (outcome)
-        text: When a dose of the treatment faded, how often did the pain stay away?
+        text: How often did your pain relief last, even after a dose wore off?
         answers: how_often
       - id: out_i
         label: Ease of use (outcome)
-        text: How did you find using the treatment?
+        text: How difficult or easy did you find using the treatment?
         answers: ease
 
   satisfaction:
     title: How satisfied you are
     introduction: Tell us how satisfied you are with your migraine treatment, from 0 to 10.
-    reminder: About the migraine treatment you have had in this study
+    reminder: About your migraine treatment during this study
     items:
       - type: rating
         min: 0
@@ -227,19 +227,19 @@ parts:
             text: How satisfied are you with how long the treatment kept you without pain?
           - id: sat_d
             label: No other symptoms (satisfaction)
-            text: How satisfied are you with the treatment's effect on your other symptoms, such as feeling sick?
+            text: How satisfied are you with the treatment's effect on other symptoms, such as nausea?
           - id: sat_e
             label: Confidence (satisfaction)
-            text: How satisfied are you with how far you could count on the treatment?
+            text: How satisfied are you with how much you could count on the treatment?
           - id: sat_f
             label: Less disruption (satisfaction)
-            text: How satisfied are you with how well the treatment stopped migraines getting in the way of your life?
+            text: How satisfied are you with how well the treatment kept migraines from disrupting your life?
           - id: sat_g
             label: One dose (satisfaction)
             text: How satisfied are you with how often a single dose was enough?
           - id: sat_h
             label: No return of pain (satisfaction)
-            text: How satisfied are you with how well the pain stayed away when a dose faded?
+            text: How satisfied are you with how well your pain relief lasted after a dose wore off?
           - id: sat_i
             label: Ease of use (satisfaction)
             text: How satisfied are you with how simple the treatment was to take?

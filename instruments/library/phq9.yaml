@@ -17,7 +17,7 @@ rights:
     the Regenstrief Institute and the LOINC Committee, and are free to use on the terms at loinc.org/license.
   citation: Kroenke, Spitzer and Williams, Journal of General Internal Medicine, 2001;16:606–613
 
-introduction: These questions are about your mood and how you have been in yourself during the past two weeks.
+introduction: These questions are about your mood and how you have been feeling during the past two weeks.
 reminder: During the past two weeks
 
 answers:
@@ -49,7 +49,7 @@ items:
       - id: q5
         loinc: 44251-7
         label: Appetite
-        text: How often did you not want to eat, or eat far more than you needed?
+        text: How often did you have little appetite, or eat far more than you needed?
       - id: q6
         loinc: 44258-2
         label: Self-worth
@@ -61,7 +61,7 @@ items:
       - id: q8
         loinc: 44253-3
         label: Slowness or restlessness
-        text: How often were you so slowed down, or so unable to keep still, that others might have seen it?
+        text: How often were you so slowed down, or so restless, that others might have seen it?
       - id: q9
         loinc: 44260-8
         label: Thoughts of death or self-harm

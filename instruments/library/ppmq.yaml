@@ -20,7 +20,7 @@ reminder: About the migraine medicine you used before this study
 follow_up_introduction: >-
   These questions are about the medicine you have used for migraine over the last three months. Think about how it has
   been for you, and choose the answer that is closest.
-follow_up_reminder: About the migraine medicine you have used over the last three months
+follow_up_reminder: About your migraine medicine in the last three months
 
 marks:
   - paper: At baseline the questions refer to the previous treatment, and at follow-up to the last three months.
@@ -49,51 +49,51 @@ answers:
     5: Always
 
 items:
-  - heading: How satisfied you are
+  - heading: How satisfied you were
     answers: satisfied
     items:
       - id: q1a
         label: Satisfaction with pain relief
-        text: How satisfied are you with this medicine's effect on your migraine pain?
+        text: How satisfied were you with the medicine's effect on your migraine pain?
       - id: q1b
         label: Satisfaction with relief of other symptoms
-        text: How satisfied are you with this medicine's effect on your other symptoms, such as feeling sick?
+        text: How satisfied were you with the medicine's effect on other symptoms, such as nausea?
       - id: q1c
         label: Satisfaction with speed of relief
-        text: How satisfied are you with how soon your pain and other symptoms ease after a dose?
+        text: How satisfied were you with how soon pain and other symptoms eased after a dose?
       - id: q1d
         label: Satisfaction with drowsiness
-        text: How satisfied are you with this medicine when it comes to feeling sleepy after a dose?
+        text: How satisfied were you with the medicine when it came to feeling sleepy after a dose?
       - id: q1e
         label: Satisfaction with length of effect
-        text: How satisfied are you with the length of time this medicine keeps helping?
+        text: How satisfied were you with the length of time the medicine kept helping?
       - id: q1f
         label: Satisfaction with number of doses
-        text: How satisfied are you with how many doses it takes for you to feel better?
+        text: How satisfied were you with how many doses it took for you to feel better?
       - id: q1g
         label: Satisfaction with return to activities
-        text: How satisfied are you with how soon after a dose you can get on with your day?
+        text: How satisfied were you with how soon a dose let you get back to your usual day?
       - id: q1h
         label: Satisfaction with overall effect
-        text: All in all, how satisfied are you with this medicine's effect on the whole migraine, pain and other symptoms together?
+        text: Overall, how satisfied were you with the medicine's effect on pain and other symptoms?
 
-  - heading: How the medicine works for you
+  - heading: How the medicine worked for you
     items:
       - id: q2a
         label: Speed of first relief
-        text: After a dose, how quickly does your migraine pain begin to ease?
+        text: After a dose, how quickly did your migraine pain begin to ease?
         answers: speed
       - id: q2b
         label: Speed of return to activities
-        text: After a dose, how quickly can you get back to what you normally do?
+        text: After a dose, how quickly could you get back to what you normally do?
         answers: speed
       - id: q2c
         label: Consistency of relief
-        text: When you take this medicine for a migraine, how often does it ease the pain?
+        text: When you took the medicine for a migraine, how often did it ease the pain?
         answers: how_often
       - id: q2d
         label: Completeness of relief
-        text: How much of your migraine pain does this medicine take away?
+        text: How much of your migraine pain did the medicine take away?
         options:
           1: None of it
           2: A little of it
@@ -102,7 +102,7 @@ items:
           5: All of it
       - id: q2e
         label: Length of relief
-        text: Once this medicine has eased your migraine pain, how long does the relief last?
+        text: Once the medicine had eased your migraine pain, how long did the relief last?
         options:
           1: A very short time
           2: A short time
@@ -111,11 +111,11 @@ items:
           5: A very long time
       - id: q2f
         label: Keeps pain from returning
-        text: Once your migraine pain has eased, how often does this medicine keep it away?
+        text: How often did the medicine give you lasting relief, with no return of the pain?
         answers: how_often
       - id: q2g
         label: Ease of use
-        text: How do you find using this medicine?
+        text: How difficult or easy did you find using the medicine?
         options:
           1: Very difficult
           2: Difficult

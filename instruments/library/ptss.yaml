@@ -79,7 +79,7 @@ parts:
         min: 0
         max: 10
         min_label: No pain
-        max_label: The worst pain
+        max_label: Worst pain possible
         items:
           - id: q2
             label: Pain in the last week
@@ -116,29 +116,29 @@ parts:
             text: How do you feel about the amount you were told about pain medicines?
           - id: q11
             label: Information on side effects
-            text: How do you feel about the amount you were told about the side effects that pain medicines can have?
+            text: How do you feel about the amount you were told about a pain medicine's possible side effects?
 
   medical_care:
-    title: Your care
+    title: Your medical care
     items:
       - answers: agreement
         hint: &agree Do you agree or disagree?
         items:
           - id: q12
             label: Easy to ask questions
-            text: I feel able to put my questions to the people who look after me.
+            text: I feel at ease putting my questions to the medical staff.
           - id: q13
             label: Staff ease worry
-            text: The people who look after me always try hard to put my mind at rest.
+            text: The medical staff always try hard to ease my worries.
           - id: q14
             label: Staff provide medication
-            text: When I feel I need pain medicine, the people who look after me are ready to give it.
+            text: When I feel I need pain medicine, the medical staff are ready to give it.
           - id: q15
             label: Follow-up care
-            text: After treatment, the people who look after me check on me as much as I need.
+            text: After treatment, the medical staff check on me as much as I need.
           - id: q16
             label: Staff do not ask about pain
-            text: The people who look after me do not check whether I am in pain.
+            text: The medical staff do not check whether I am in pain.
 
   current_medication:
     title: What your pain medicine does for you
@@ -149,7 +149,7 @@ parts:
         items:
           - id: q17
             label: Physical health
-            text: I am in better physical shape because of my pain medicine.
+            text: My physical health is better because of my pain medicine.
           - id: q18
             label: Outlook
             text: I feel more hopeful about life because of my pain medicine.
@@ -164,7 +164,7 @@ parts:
             text: I can manage more on my own because of my pain medicine.
           - id: q22
             label: Relationships
-            text: I get on better with other people because of my pain medicine.
+            text: I get along better with other people because of my pain medicine.
           - id: q23
             label: Mood
             text: I am in better spirits because of my pain medicine.
@@ -225,7 +225,7 @@ parts:
             text: I can remove my pain patch without trouble.
           - id: q33
             label: Patch falls off
-            text: My pain patch tends to come unstuck.
+            text: My pain patch tends to come off by itself.
 
   side_effects:
     title: Side effects
@@ -235,7 +235,7 @@ parts:
         items:
           - id: q34
             label: Weight gain
-            text: If your pain medicine made you put on weight without meaning to, how much did that bother you?
+            text: If your pain medicine caused unplanned weight gain, how much did that bother you?
           - id: q35
             label: Fatigue
             text: If your pain medicine made you feel worn out, how much did that bother you?
@@ -247,7 +247,7 @@ parts:
             text: If your pain medicine made you lose your concentration, how much did that bother you?
           - id: q38
             label: Nausea
-            text: If your pain medicine made you feel sick, how much did that bother you?
+            text: If your pain medicine gave you nausea (queasiness), how much did that bother you?
           - id: q39
             label: Diarrhoea
             text: If your pain medicine gave you diarrhoea, how much did that bother you?
@@ -262,7 +262,7 @@ parts:
             text: If your pain medicine gave you a rash, how much did that bother you?
           - id: q43
             label: Stomach ache
-            text: If your pain medicine gave you a sore stomach, how much did that bother you?
+            text: If your pain medicine gave you a stomach ache, how much did that bother you?
           - id: q44
             label: Heartburn
             text: If your pain medicine gave you heartburn, how much did that bother you?
@@ -317,7 +317,7 @@ parts:
           5: Much worse than I expected
       - id: q57
         label: Could be more effective
-        text: Is there room for your pain medicine to work better than it does?
+        text: Could your pain medicine ease your pain better than it does?
         answers: yes_or_no
       - id: q58
         label: Wants to continue

@@ -75,7 +75,7 @@ items:
     items:
       - id: q4
         label: Any side effects
-        text: Is this medicine giving you any side effects at the moment?
+        text: Over the last two to three weeks, has this medicine given you any side effects?
         options:
           1: Yes
           0: No
@@ -87,13 +87,13 @@ items:
         items:
           - id: q5
             label: Bother from side effects
-            text: How much do this medicine's side effects bother you?
+            text: How much have this medicine's side effects bothered you?
           - id: q6
             label: Physical interference
-            text: How much do this medicine's side effects hold you back physically, for example by leaving you weak or tired?
+            text: How much have the side effects held you back physically, such as in strength or energy?
           - id: q7
             label: Mental interference
-            text: How much do this medicine's side effects hold you back mentally, for example by making it hard to concentrate?
+            text: How much have the side effects held you back mentally, such as in thinking or alertness?
           - id: q8
             label: Effect of side effects on satisfaction
             text: How much have the side effects changed how happy you are with this medicine?
@@ -103,10 +103,10 @@ items:
     items:
       - id: q9
         label: Ease of the form
-        text: Think about the form this medicine comes in, such as tablets or injections. How do you find using it?
+        text: How difficult or easy to use is this medicine's form, such as pills or injections?
       - id: q10
         label: Ease of planning
-        text: How do you find working out when to take each dose?
+        text: How difficult or easy do you find planning when to take each dose?
       - id: q11
         label: Convenience as instructed
         text: How convenient do you find following the directions for this medicine?

@@ -71,10 +71,10 @@ items:
     items:
       - id: q9
         label: Ease of the form
-        text: Think about the form this medicine comes in, such as tablets or injections. How do you find using it?
+        text: How difficult or easy to use is this medicine's form, such as pills or injections?
       - id: q10
         label: Ease of planning
-        text: How do you find working out when to take each dose?
+        text: How difficult or easy do you find planning when to take each dose?
       - id: q11
         label: Convenience as instructed
         text: How convenient do you find following the directions for this medicine?

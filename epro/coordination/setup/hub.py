@@ -10,6 +10,7 @@ from epro.coordination.setup.forms import option
 from epro.coordination.setup.grid import grid
 from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.studies.models import Randomisation, Study
+from epro.studies.setup.adoption import offers_to
 from epro.studies.setup.arms import anyone_allocated, possible_strata
 from epro.studies.setup.instruments_used import titles
 from epro.studies.setup.lifecycle import NEXT_STATES, change_state
@@ -54,6 +55,7 @@ def hub(request: HttpRequest, access: Access) -> HttpResponse:
         "ready": not any(gap.blocks for gap in found),
         "stand_ins": titles(stand_ins(study)),
         "grid": grid(study),
+        "newer": [] if study.locked_at else [offer.old.instrument for offer in offers_to(study).values()],
         "diaries": titles(version_for(study.pk, diary.instrument).instrument for diary in study.diaries.all()),
         "sites": study.sites.select_related("alert_recipient", "alert_deputy"),
         "scheme": scheme,

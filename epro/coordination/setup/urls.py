@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from epro.coordination.setup import creation, hub, team, views
+from epro.coordination.setup import adoption, creation, hub, team, views
 
 
 def _rows(kind: str) -> list[URLPattern]:
@@ -19,6 +19,7 @@ urlpatterns = [
     *(route for kind in views.KINDS for route in _rows(kind)),
     path("setup/timepoints/<slug:row_key>/instruments/", views.assignments, name="setup_assignments"),
     path("setup/diaries/", views.diaries, name="setup_diaries"),
+    path("setup/wording/<slug:instrument>/", adoption.newer_wording, name="setup_newer_wording"),
     path("setup/randomisation/", views.randomisation, name="setup_randomisation"),
     path("setup/team/", team.team, name="team"),
     path("setup/team/new/", team.member, name="new_member"),

@@ -8,6 +8,7 @@ from epro.accounts.requests import actor_of
 from epro.catalogue.models import Pack
 from epro.catalogue.presenters import status_of
 from epro.catalogue.views import version_or_404
+from epro.coordination.wording.earlier_sheets import as_in_sheet, with_originals
 from epro.coordination.wording.forms import PackForm
 from epro.errors import Refused
 from epro.studies.language.wording_choice import has_safety_alert
@@ -24,10 +25,19 @@ MOST_PROBLEMS_SHOWN = 1000
 
 @require_safe
 def sheet(request: HttpRequest, key: str, pk: int | None = None) -> HttpResponse:
-    """Downloads the wording spreadsheet, empty or filled in with what still serves of a pack."""
+    """Downloads the wording spreadsheet, empty or filled in with what still serves of a pack.
+
+    A translation of earlier English comes beside that English, or, to renew it, with gaps beside the corrected texts.
+    """
     version = version_or_404(key)
     start = None if pk is None else get_object_or_404(Pack, key=key, pk=pk)
-    content = write_sheet(version.instrument, start.words_for(version) if start else None)
+    instrument, words = version.instrument, start.words_for(version) if start else {}
+    if start and (corrected := start.texts_since_corrected(version)):
+        if "renew" in request.GET:
+            words = {name: text for name, text in words.items() if name not in corrected}
+        else:
+            instrument = with_originals(instrument, start.originals)
+    content = write_sheet(instrument, words)
     name = f"{key}-wording-{start.language}.xlsx" if start else f"{key}-wording.xlsx"
     return attachment(content, name, XLSX)
 
@@ -40,15 +50,16 @@ def upload(request: HttpRequest, key: str) -> HttpResponse:
     if form.is_valid():
         given = form.cleaned_data
         validated = given["kind"] == "validated"
+        written_for = as_in_sheet(version.instrument, given["file"].file)
         try:
-            words, warnings = read_sheet(given["file"].file, version.instrument, validated=validated)
+            words, warnings = read_sheet(given["file"].file, written_for, validated=validated)
         except TableError as error:
             problems = error.problems
             form.add_error("file", "Nothing was stored. Mend what is listed below, and choose the file again.")
         else:
             with refusals_on(form):
                 about = {"language": given["language"], "name": given["name"], "validated": validated}
-                draft = upload_pack(actor=actor, version=version, words=words, **about)
+                draft = upload_pack(actor=actor, version=version, words=words, written_for=written_for, **about)
                 for warning in warnings:
                     messages.warning(request, warning)
                 return redirect("coordination:wording", key, draft.pk)
@@ -61,12 +72,14 @@ def pack(request: HttpRequest, key: str, pk: int) -> HttpResponse:
     if request.method == "POST":
         return _decide(request, shown)
     instrument, serving = version.instrument, shown.words_for(version)
+    earlier = {name: shown.originals[name] for name in shown.texts_since_corrected(version)}
     context = {
         "instrument": instrument,
         "pack": shown,
         "status": status_of(shown, version),
         "fits": shown.fits(version),
-        "rows": [(text, serving.get(name)) for name, text in texts_of(instrument).items()],
+        "earlier": len(earlier),
+        "rows": [(text, serving.get(name), earlier.get(name)) for name, text in texts_of(instrument).items()],
         "replaces": version.packs.get(shown.language),
         "never_offered": has_safety_alert(instrument) and not shown.validated,
         "may_decide": shown.number is None and actor_of(request).is_administrator,

@@ -46,6 +46,9 @@ def consequences(current: Version, proposed: Version, studies: list[Study]) -> I
     if studies:
         names = ", ".join(f"{study} ({study.get_state_display().lower()})" for study in studies)
         yield f"New responses will use it in {names}. Those already begun keep their version."
+        for study in studies:
+            if study.locked_at:
+                yield f"{study} is locked, so it keeps its version unless it is unlocked."
     else:
         yield "No study gives it."
     kinds = {

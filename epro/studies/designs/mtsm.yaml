@@ -1,6 +1,6 @@
 key: mtsm
 title: Migraine treatment against expectations (MTSM)
-summary: Expectations and importance before a new treatment; outcomes and satisfaction after six months. Two arms. With MIDAS, PHQ-9 and a symptom list.
+summary: Expectations and importance at baseline; outcomes and satisfaction after six months. Two arms. With MIDAS, PHQ-9 and a symptom list.
 arms:
   - {key: programme, name: Headache programme}
   - {key: usual, name: Usual care}

@@ -18,22 +18,37 @@ from epro.catalogue.versions import current_version
 from epro.errors import Conflict, Refused
 from epro.studies.models import Visit
 from epro.studies.schedule.local_dates import dates_now
+from instruments.definition import Instrument
+from instruments.library.earlier import is_rewording
 from instruments.wording import faults, texts_of
 
 
 @transaction.atomic
 def upload_pack(
-    *, actor: Actor, version: Version, language: str, name: str, validated: bool, words: Mapping[str, str]
+    *,
+    actor: Actor,
+    version: Version,
+    language: str,
+    name: str,
+    validated: bool,
+    words: Mapping[str, str],
+    written_for: Instrument | None = None,
 ) -> Pack:
-    """Stores a pack as a draft, which no patient sees."""
+    """Stores a pack as a draft, which no patient sees.
+
+    `written_for` is the instrument as the pack's writer read it, if that was in another release's words.
+    """
     require_administrator(actor)
     if language not in dict(settings.LANGUAGES):
         raise Refused(f"'{language}' is not one of this installation's languages.")
-    originals = {key: text.original for key, text in texts_of(version.instrument).items()}
+    originals = {key: text.original for key, text in texts_of(written_for or version.instrument).items()}
     unknown = [(key, "There is no such text.") for key in words if key not in originals]
     if problems := [*unknown, *faults(version.instrument, words)]:
         raise Refused(" ".join(f"{key}: {fault}" for key, fault in problems))
-    if validated and version.instrument.wording == "stand-in" and dict(words) == originals:
+    own = (
+        text == originals[key] or is_rewording(version.instrument, text, originals[key]) for key, text in words.items()
+    )
+    if validated and version.instrument.wording == "stand-in" and all(own):
         raise Refused("These are the stand-in's own words, so they are not the validated wording.")
     content = {"language": language, "validated": validated, "words": dict(words), "originals": originals}
     digest = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

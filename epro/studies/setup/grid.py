@@ -82,12 +82,12 @@ def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> Non
 @contextmanager
 def changing_instruments(actor: Actor, study: Study, *, accept_stand_in: bool) -> Iterator[None]:
     """Wraps a change to what the study asks, and then sees to what the new instruments or versions need."""
-    before = stand_ins(study)
+    before = {instrument.key for instrument in stand_ins(study)}
     yield
     if pinned := pin_new_instruments(study):
         record(actor, Entry("versions.pinned", study, study, new={"versions": pinned}))
     if study.state != Study.State.DRAFT:
-        added = [instrument for instrument in stand_ins(study) if instrument not in before]
+        added = [instrument for instrument in stand_ins(study) if instrument.key not in before]
         acknowledge_stand_ins(actor, study, added, accepted=accept_stand_in)
     for attribute in add_shown_attributes(study):
         new = {"key": attribute.key, "label": attribute.label, "identifying": attribute.identifying}

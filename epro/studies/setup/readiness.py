@@ -10,7 +10,7 @@ from epro.studies.language.patient_texts import urgent_help
 from epro.studies.language.wording_choice import has_safety_alert, is_on_stand_in
 from epro.studies.models import Assignment, Role, Study, Timepoint
 from epro.studies.schedule.windows import timepoints_of
-from epro.studies.setup.instruments_used import instruments_of, titles
+from epro.studies.setup.instruments_used import instruments_of, titles, versions_used
 from epro.studies.staff.members import clinicians_at
 from instruments.definition import Instrument, Part
 from instruments.errors import ExpressionError
@@ -137,6 +137,17 @@ def _safety_wording(study: Study) -> Iterator[Gap]:
         )
 
 
+def _earlier_translations(study: Study) -> Iterator[Gap]:
+    for version in versions_used(study):
+        for pack in version.packs.values():
+            if pack.fits(version) and pack.texts_since_corrected(version):
+                text = (
+                    f"The {pack.language_name} wording of {version.instrument.short_title} was made from earlier "
+                    "English, which has since been corrected. It still serves; an administrator can renew it."
+                )
+                yield Gap("schedule", text, blocks=False)
+
+
 def _alert_rules(study: Study) -> Iterator[Gap]:
     """The alert rules that no longer work, as a new version of an instrument may have dropped what one reads."""
     instruments = {instrument.key: instrument for instrument in instruments_of(study)}
@@ -166,6 +177,7 @@ CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
     _team,
     _safety_cover,
     _safety_wording,
+    _earlier_translations,
     _alert_rules,
     _attention_rules,
 )
