@@ -37,7 +37,7 @@ def allowed(item: "Item") -> str:
         listed = ", ".join(codes[:_MOST_CODES_LISTED]) + (", …" if len(codes) > _MOST_CODES_LISTED else "")
         return f"one of {listed}" if item.type == "choice" else f"one or more of {listed}"
     if item.type == "date":
-        return f"a real date{_span(*_fixed_limits(item))}, written as year-month-day (2027-03-25)"
+        return f"a real date{_span(item.earliest, item.latest)}, written as year-month-day (2027-03-25)"
     if item.type == "time":
         return f"a time{_span(item.earliest, item.latest)}, written as hours:minutes on the 24-hour clock (14:30)"
     if item.type == "text":
@@ -57,10 +57,6 @@ def _span(earliest: str, latest: str) -> str:
     if not earliest:
         return latest and f" no later than {latest}"
     return f" from {earliest} to {latest}" if latest else f" no earlier than {earliest}"
-
-
-def _fixed_limits(item: "Item") -> tuple[str, str]:
-    return limit_on(item.earliest, None), limit_on(item.latest, None)
 
 
 def _read_number(raw: object) -> Exact | None:
@@ -121,7 +117,7 @@ def _multiple(item: "Item", raw: object) -> "list[Code] | None":
 
 
 def _date(item: "Item", raw: object) -> str | None:
-    day, (earliest, latest) = _read_date(raw), _fixed_limits(item)
+    day, earliest, latest = _read_date(raw), limit_on(item.earliest, None), limit_on(item.latest, None)
     return day if day and earliest <= day <= (latest or day) else None
 
 

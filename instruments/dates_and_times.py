@@ -38,6 +38,14 @@ def days_from_today(limit: str) -> int | None:
     return int((match[1] or "") + (match[2] or "0")) if match else None
 
 
+def dates_cross(earliest: str, latest: str) -> bool:
+    """Whether a date's limits are the wrong way round on every day."""
+    first, last = days_from_today(earliest), days_from_today(latest)
+    if first is None and last is None:
+        return earliest > latest > ""
+    return first is not None and last is not None and first > last
+
+
 def limit_on(limit: str, today: date | None) -> str:
     """A limit as it stands on a day. With no day, one that moves is no limit."""
     days = days_from_today(limit)
@@ -48,8 +56,12 @@ def limit_on(limit: str, today: date | None) -> str:
     return date.fromordinal(min(max(today.toordinal() + days, 1), date.max.toordinal())).isoformat()
 
 
+def spans_midnight(earliest: str, latest: str) -> bool:
+    """Whether a time's limits are such as 20:00 to 04:00."""
+    return earliest > latest > ""
+
+
 def time_is_within(value: str, earliest: str, latest: str) -> bool:
-    """Limits such as 20:00 to 04:00 run through midnight."""
-    if latest and earliest > latest:
+    if spans_midnight(earliest, latest):
         return value >= earliest or value <= latest
     return earliest <= value <= (latest or value)

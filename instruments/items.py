@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from instruments import cleaning
 from instruments.dates_and_times import days_from_today, limit_on
+from instruments.errors import AnswerError
 from instruments.expressions import Expression
 from instruments.marks import Mark
 from instruments.numbers import Exact, written
@@ -90,6 +91,13 @@ class Item:
         if not self.depends_on_today:
             return self
         return replace(self, earliest=limit_on(self.earliest, today), latest=limit_on(self.latest, today))
+
+    def allows(self, raw: object) -> bool:
+        try:
+            self.clean(raw)
+        except AnswerError:
+            return False
+        return True
 
     @cached_property
     def codes(self) -> dict[str, Code]:

@@ -80,7 +80,7 @@ def _without_unit(text: str, unit: str) -> str:
 def _settled(item: Item, small: Fraction, mark: str, marks: Sequence[_Marks]) -> Fraction:
     """Decides whether the one mark in `1,234` begins decimals or parts thousands."""
     large = small * 1000
-    fitting = [number for number in (large, small) if _fits(item, number)]
+    fitting = [number for number in (large, small) if item.allows(number)]
     groups = [mark in each.thousands for each in marks]
     divides = all(mark in each.decimal for each in marks)
     is_round = small.denominator == 1
@@ -89,11 +89,3 @@ def _settled(item: Item, small: Fraction, mark: str, marks: Sequence[_Marks]) ->
     if divides and not item.whole and (large not in fitting or not (any(groups) or is_round)):
         return small
     raise AmbiguousNumber(item.allowed, [plain(number) for number in fitting])
-
-
-def _fits(item: Item, number: Fraction) -> bool:
-    try:
-        item.clean(number)
-    except AnswerError:
-        return False
-    return True

@@ -9,7 +9,7 @@ from instruments.expressions import Constant, Expression, Name, Node, Operation,
 from instruments.expressions.compiler import compile_tree
 from instruments.expressions.functions import FUNCTIONS, equal
 from instruments.loader.document import Place
-from instruments.loader.names import check_boxes
+from instruments.loader.names import check_boxes, check_times
 from instruments.loader.schema import AlertSpec
 from instruments.loader.shape import suggestion
 from instruments.numbers import exact, written
@@ -36,6 +36,7 @@ def read_alert(instrument: Instrument, name: str, *, title: str, when: str, safe
         if each not in known:
             raise ExpressionError(f"{instrument.short_title} has no item or score {each!r}{suggestion(each, known)}")
     check_boxes(expression, instrument.items)
+    check_times(expression, instrument.items)
     tree = expression.tree
     sides = tree.operands if isinstance(tree, Operation) and tree.operator == "or" else (tree,)
     values = {item.id: {o.code: o.value for o in item.options} for item in instrument.items.values() if item.options}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from instruments.dates_and_times import days_from_today, read_date_limit, read_time
+from instruments.dates_and_times import dates_cross, read_date_limit, read_time
 from instruments.items import Code, Item, Option
 from instruments.loader.document import Place
 from instruments.loader.names import build_marks
@@ -134,12 +134,8 @@ def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Opti
 
 def _span(spec: EntrySpec, kind: str, place: Place) -> dict[str, Any]:
     earliest, latest = (_limit(spec, key, kind) or "" for key in ("min", "max"))
-    if kind == "date" and earliest and latest:
-        first, last = days_from_today(earliest), days_from_today(latest)
-        if (first is None and last is None and earliest > latest) or (
-            first is not None and last is not None and first > last
-        ):
-            raise (place / "max").error("'max' must not be before 'min'")
+    if kind == "date" and dates_cross(earliest, latest):
+        raise (place / "max").error("'max' must not be before 'min'")
     return {"earliest": earliest, "latest": latest, "soft_limits": spec.soft_limits and bool(earliest or latest)}
 
 

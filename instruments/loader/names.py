@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from instruments.dates_and_times import read_time
 from instruments.errors import ExpressionError
 from instruments.expressions import Constant, Expression, Name, Operation, walk
 from instruments.expressions.functions import FOR_ALERTS, equal
@@ -56,6 +57,7 @@ class Names:
             try:
                 expression = Expression.read(source, self._option_values)
                 check_boxes(expression, self.items)
+                check_times(expression, self.items)
             except ExpressionError as error:
                 raise place.error(str(error)) from None
             for name in expression.names:
@@ -73,6 +75,16 @@ class Names:
                 raise place.error(
                     f"{{{name}}} is not an attribute, or a question on an earlier page; write {{{{ and }}}} for braces"
                 )
+
+
+def check_times(expression: Expression, items: Mapping[str, Item]) -> None:
+    """Times are compared as texts, among which "7:30" would come after "22:00"."""
+    for node in walk(expression.tree):
+        match node:
+            case Operation(
+                "=" | "!=" | "<" | "<=" | ">" | ">=", (Name(name), Constant(value)) | (Constant(value), Name(name))
+            ) if name in items and items[name].type == "time" and read_time(value) != value:
+                raise ExpressionError(f'{name!r} is a time, so compare it with one written like "07:30"')
 
 
 def check_boxes(expression: Expression, items: Mapping[str, Item]) -> None:

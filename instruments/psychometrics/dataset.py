@@ -64,7 +64,9 @@ class Dataset:
         self.fixed = {name: array("b") for name, score in instrument.scores.items() if score.fixed}
         # Only whether these were answered is kept.
         self.unread = {
-            name for name, item in instrument.questions.items() if item.identifying or item.type in {"text", "date"}
+            name
+            for name, item in instrument.questions.items()
+            if item.identifying or item.type in {"text", "date", "time"}
         }
 
     def __len__(self) -> int:

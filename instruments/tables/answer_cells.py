@@ -1,4 +1,4 @@
-"""One cell as the answer to one item: a code, a label, a number, a date, or several ticked boxes."""
+"""One cell as the answer to one item: a code, a label, a number, a date, a time, or several ticked boxes."""
 
 import contextlib
 from collections.abc import Iterable
@@ -43,7 +43,7 @@ class AnswerCells:
             if self._is_absent(fold(text)):
                 return None
             if self._item.type == "date":
-                return self._item.clean(self._dates.read(text).isoformat())
+                return self._watched(self._item.clean(self._dates.read(text).isoformat()))
             if self._item.type == "multiple":
                 ticks = [tick for box in self._boxes(text) if (tick := self._single(box))]
                 return self._item.clean([code for tick in ticks for code in tick])
@@ -61,11 +61,8 @@ class AnswerCells:
         return False
 
     def _watched(self, answer: Any) -> Any:
-        if self._limited.soft_limits:
-            try:
-                self._limited.clean(answer)
-            except AnswerError:
-                self.strayed = True
+        if self._limited.soft_limits and not self._limited.allows(answer):
+            self.strayed = True
         return answer
 
     def _is_absent(self, folded: str) -> bool:

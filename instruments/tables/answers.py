@@ -1,6 +1,6 @@
 """A table of answers to one instrument: a row for each response, a column for each item."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import lru_cache
 from operator import call
@@ -63,6 +63,7 @@ class AnswerTable:
         self._attributes = self._find(_attributes_in_rules(instrument))
         dated = [name for name in self.positions if items[name].type == "date"]
         dates = table.dates(*dated, order=date_order) if dated else DateReader()
+        self._moving = [items[name] for name in dated if items[name].depends_on_today]
         self._cells = cells = {
             name: AnswerCells(items[name], missing=missing, dates=dates, decimal_mark=table.decimal_mark)
             for name in self.positions
@@ -83,6 +84,12 @@ class AnswerTable:
     def __iter__(self) -> Iterator[AnswerRow]:
         yield from filter(None, map(self.read, self.table))
         self.warn_of_strays()
+
+    def watch_dates(self, answers: Mapping[str, Any], completed_on: date | None) -> None:
+        """Notes the dates that are outside limits such as `today - 90`, which in a file only warn."""
+        for item in self._moving:
+            if not item.on(completed_on).allows(answers.get(item.id)):
+                self._cells[item.id].strayed = True
 
     def warn_of_strays(self) -> None:
         """Warns of answers outside the usual limits. Call it once every row has been read."""
@@ -109,6 +116,7 @@ class AnswerTable:
         _, closed = apply_logic(self.instrument, answers, parts, self.attributes(row), today)
         hidden = [name for name in answers if name in closed] if closed else []
         ignored = [name for name in hidden if answers.pop(name) is not None]
+        self.watch_dates(answers, today)
         return AnswerRow(row, answers, tuple(ignored))
 
     def attributes(self, row: Row) -> dict[str, str]:

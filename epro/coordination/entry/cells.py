@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -11,11 +11,14 @@ from django.utils.dateformat import format as format_date
 
 from epro.responses.models import Response
 from instruments.definition import Item
+from instruments.descriptions import in_words
 from instruments.errors import AnswerError
 from instruments.flow import State
+from instruments.logic import failed_checks
 from instruments.numbers import written
 
 DOES_NOT_APPLY = "This question does not apply, given the earlier answers. Clear it, or check those answers."
+_KEPT = "If that is what it says, keep it."
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,21 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
             cells[key] = Cell(echo="Not reached" if were.get(key) == State.NOT_REACHED else "Left unanswered")
         else:
             cells[key] = Cell(value, _echo(item, value))
+    for key, doubts in _doubts(dated, {key: cell.value for key, cell in cells.items()}).items():
+        cells[key] = replace(cells[key], echo=f"{cells[key].echo}. Check the paper: {'; '.join(doubts)}. {_KEPT}")
     return cells
+
+
+def _doubts(response: Response, answers: Mapping[str, Any]) -> dict[str, list[str]]:
+    """What a patient would have been asked about, by the cell that completes it. None of it stops the saving."""
+    instrument, day = response.definition, response.completed_on
+    doubts: dict[str, list[str]] = {}
+    for key, value in answers.items():
+        if not (item := instrument.items[key].on(day)).allows(value):
+            doubts[key] = [f"this is usually {item.allowed.partition(', written')[0]}"]
+    for check in failed_checks(instrument, answers, response.parts, response.attributes, day):
+        doubts.setdefault(check.items[-1], []).append(in_words(instrument, check.when.tree))
+    return doubts
 
 
 def _read(item: Item, text: str) -> Any:

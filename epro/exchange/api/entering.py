@@ -105,7 +105,7 @@ def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -
         try:
             if key not in items:
                 problems[f"answers.{key}"] = f"{instrument.short_title} has no such question."
-            elif (clean := items[key].clean(value)) is not None:
+            elif (clean := items[key].on(asked.completed_on).clean(value)) is not None:
                 answers[key] = clean
         except AnswerError as error:
             problems[f"answers.{key}"] = str(error)

@@ -1,7 +1,7 @@
 """The columns for an instrument's items and scores, across its versions."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 from epro.exchange.exports.columns import Cell, Column, as_text, kind_of
@@ -25,6 +25,8 @@ def item_columns(name: str, versions: Mapping[int, Item], *, boxes: bool) -> Ite
             return record.states.get(name, State.NOT_ASKED)
         if kind == "text":
             return "|".join(map(str, value)) if isinstance(value, list) else as_text(value)
+        if kind == "time_of_day":
+            return time.fromisoformat(value)
         return date.fromisoformat(value) if kind == "date" else value
 
     values = {str(code): label for code, label in labels.items()} if kind == "text" else labels

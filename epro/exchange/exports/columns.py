@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any, Literal
 
 from instruments.definition import Item
@@ -11,8 +11,8 @@ from instruments.flow import State
 from instruments.numbers import written
 from instruments.tables.header import column_key
 
-Kind = Literal["text", "integer", "number", "date", "time"]
-Cell = str | int | float | date | State | None
+Kind = Literal["text", "integer", "number", "date", "time", "time_of_day"]
+Cell = str | int | float | date | time | State | None
 """An exported value. A `State` says why an answer is absent; it is a string too, so test for it first."""
 
 ABSENCES = {
@@ -58,6 +58,8 @@ def _kind(item: Item) -> Kind:
         return "text"
     if item.type == "date":
         return "date"
+    if item.type == "time":
+        return "time_of_day"
     return "integer" if item.options or item.whole else "number"
 
 
@@ -69,6 +71,8 @@ def as_text(cell: Cell) -> str:
         return cell
     if isinstance(cell, datetime):
         return f"{cell:%Y-%m-%dT%H:%M:%S}Z"
+    if isinstance(cell, time):
+        return f"{cell:%H:%M}"
     return cell.isoformat() if isinstance(cell, date) else written(cell)
 
 

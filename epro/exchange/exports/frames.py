@@ -4,7 +4,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from datetime import date, datetime
+from datetime import date, datetime, time
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -16,7 +16,7 @@ from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
 GUIDE = (
-    "Text and dates have no missing codes: an absent one is empty. Every absent answer's id is also listed under "
+    "Text, dates and times have no missing codes: an absent one is empty. Each absent answer's id is also listed under "
     "skipped, unanswered, not_reached or not_asked. A question with several answers has a variable for each box.",
     "codebook.csv gives each variable's id and full label, as some names and labels had to be shortened or changed.",
 )
@@ -76,6 +76,8 @@ def since(epoch: date, cells: Sequence[Cell], *, per_day: int) -> list[float | N
     def count(cell: Cell) -> float | None:
         if isinstance(cell, datetime):
             return (int(cell.timestamp()) + (_EPOCH - epoch).days * 86_400) * (per_day // 86_400)
+        if isinstance(cell, time):
+            return (cell.hour * 3600 + cell.minute * 60) * (per_day // 86_400)
         return (cell - epoch).days * per_day if isinstance(cell, date) else None
 
     return list(map(count, cells))

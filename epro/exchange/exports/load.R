@@ -31,6 +31,7 @@ epro <- local({
       number = as.numeric(text),
       date = as.Date(text, format = "%Y-%m-%d"),
       time = as.POSIXct(text, format = "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"),
+      time_of_day = as.difftime(60 * as.numeric(substr(text, 1, 2)) + as.numeric(substr(text, 4, 5)), units = "mins"),
       text
     )
   }

@@ -19,7 +19,11 @@ GUIDE = (
 _CODES = dict(zip(ABSENCES, "abcd", strict=True))
 _RESERVED = r"byte|double|float|if|in|int|long|using|with|str(\d.*|l)"
 _EPOCH = date(1960, 1, 1)
-_CLOCKS = {"date": (1, "%tdCCYY-NN-DD"), "time": (86_400_000, "%tcCCYY-NN-DD_HH:MM:SS")}
+_CLOCKS = {
+    "date": (1, "%tdCCYY-NN-DD"),
+    "time": (86_400_000, "%tcCCYY-NN-DD_HH:MM:SS"),
+    "time_of_day": (86_400_000, "%tcHH:MM"),
+}
 _LABELLED = range(-2_147_483_647, 2_147_483_621)
 
 

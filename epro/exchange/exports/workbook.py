@@ -1,7 +1,7 @@
 """An Excel workbook, written a row at a time. Text is always text: no formula, link or number is made of it."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, time
 from pathlib import Path
 
 from xlsxwriter import Workbook
@@ -49,8 +49,8 @@ class _Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.name, self._sheet, self._row = name, book.add_worksheet(name), 0
         self._heading = book.add_format({"bold": True, "num_format": "@"})
-        self._text, self._date, self._time = (
-            book.add_format({"num_format": pattern}) for pattern in ("@", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")
+        self._text, self._date, self._time, self._time_of_day = (
+            book.add_format({"num_format": pattern}) for pattern in ("@", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "hh:mm")
         )
         self._sheet.freeze_panes(1, 1)
 
@@ -70,6 +70,8 @@ class _Sheet:
             return sheet.write_datetime(row, place, cell, self._time)
         if isinstance(cell, date) and cell >= _FIRST_DATE:
             return sheet.write_datetime(row, place, cell, self._date)
+        if isinstance(cell, time):
+            return sheet.write_datetime(row, place, cell, self._time_of_day)
         if isinstance(cell, int | float):
             return sheet.write_number(row, place, cell)
         text, style = as_text(cell), self._text if row else self._heading

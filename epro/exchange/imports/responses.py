@@ -99,6 +99,8 @@ class _Pile:
             given = worded(self._wording(row)).given(row)
             if not plans.is_repeat(table, row, first_rows):
                 self._sort(row, given)
+        for sheet in self.sheets.values():
+            answers.watch_dates(sheet.answers, sheet.completed_on)
         answers.warn_of_strays()
         answered = [(self._people[code], sheet.completed_on) for code, sheet in self.sheets.items()]
         for participant in without_consent(access.study, answered):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from instruments.dates_and_times import read_time
 from instruments.expressions import Constant, Name, Node
 from instruments.formats.fhir.choices import Choice, code_in
 from instruments.formats.fhir.elements import Json, first, flag, objects, string, value_of
@@ -31,7 +32,7 @@ def _test(condition: Json, fields: Mapping[str, Field]) -> Node:
         raise Unsupported(f"its test of {name} has no value, or an operator that FHIR does not have")
     if asked.lacks_its_list and isinstance(answer, dict):
         raise Unsupported(f"it tests a code of {name}, whose answers are not in the file")
-    if asked.type in {"datetime", "time"} and not asked.choices:
+    if asked.type == "datetime" and not asked.choices:
         raise Unsupported(f"it compares the time of day in {name}")
     if asked.choices and not asked.calculation:
         return _test_choices(asked, operator, answer)
@@ -42,6 +43,10 @@ def _constant(asked: Field, answer: Any) -> Constant:
     if isinstance(answer, bool):
         return Constant(int(answer))
     text = string(answer["value"]) if isinstance(answer, dict) and "value" in answer else code_in(answer)
+    if asked.type == "time":
+        if (time := read_time(text)) is None:
+            raise Unsupported(f"it compares {asked.id} with {text}, which is not one whole minute")
+        return Constant(time)
     if asked.type == "date" and len(text) != len("2020-05-01"):
         raise Unsupported(f"it compares {asked.id} with {text}, which is not one whole day")
     return Constant(text if (number := exact(text)) is None else number)

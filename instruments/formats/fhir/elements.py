@@ -20,7 +20,15 @@ _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 WEIGHTS = ("ordinalValue", "itemWeight")
 # The keys of a definition that FHIR has no place for, and that travel in extensions of our own.
 OWN_KEYS = {
-    "form": ("short_title", "patient_title", "minutes", "wording", "follow_up_introduction", "follow_up_reminder"),
+    "form": (
+        "short_title",
+        "patient_title",
+        "minutes",
+        "recall_days",
+        "wording",
+        "follow_up_introduction",
+        "follow_up_reminder",
+    ),
     "part": ("together", "baseline"),
     "item": ("identifying",),
     "option": ("does_not_apply",),

@@ -5,7 +5,7 @@ from instruments.errors import AnswerError
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
 from instruments.formats.fhir.elements import OURS, Json
-from instruments.formats.fhir.fhirpath.printer import fhir_code, value_key
+from instruments.formats.fhir.fhirpath.printer import fhir_code, fhir_value, value_key
 from instruments.numbers import exact, plain
 
 
@@ -48,9 +48,9 @@ def _answer(instrument: Instrument, item: Item, operator: str, value: object) ->
     if key == "answerCoding":
         options = [each for each in item.options if equal(each.code, value)]
         return {key: coding(instrument, options[0])} if len(options) == 1 and operator in {"=", "!="} else {}
-    if item.type in {"text", "date"}:
+    if item.type in {"text", "date", "time"}:
         try:
-            return {key: value} if item.clean(value) == value and value else {}
+            return {key: fhir_value(item, value)} if item.clean(value) == value and value else {}
         except AnswerError:
             return {}
     if (number := exact(value)) is None or (item.whole and not is_integer(number)):

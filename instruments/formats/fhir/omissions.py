@@ -10,6 +10,8 @@ def omissions(instrument: Instrument) -> Iterator[Finding]:
     key = instrument.key
     for name, alert in instrument.alerts.items():
         yield Finding(key, name, f"This {'safety ' * alert.safety}alert is left out: a Questionnaire has no alerts.")
+    for name in instrument.checks:
+        yield Finding(key, name, "This check of its answers is left out.")
     for score in instrument.scores.values():
         if score.bands:
             yield Finding(key, score.id, "Its bands are left out.")

@@ -1,5 +1,8 @@
 """One FHIR item as the keys of one of ours."""
 
+import re
+from functools import partial
+
 from instruments.formats.drafts import Draft, Keys
 from instruments.formats.fhir.choices import as_options, code_in, list_address, listed_options
 from instruments.formats.fhir.elements import (
@@ -15,11 +18,12 @@ from instruments.formats.fhir.elements import (
 )
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fields import Field
+from instruments.formats.spans import span_keys
 from instruments.loader.items import MAX_RATING_POINTS
 from instruments.numbers import Exact, written
 
 NUMERIC = ("integer", "decimal", "quantity")
-_AS_TEXT = {"string": "", "text": "", "url": "an address", "time": "a time of day"}
+_AS_TEXT = {"string": "", "text": "", "url": "an address"}
 _CANNOT_ASK = {"attachment": "it asks for a file", "reference": "it points to a record in another system"}
 
 
@@ -45,17 +49,29 @@ def answer_keys(field: Field, draft: Draft) -> Keys:
 
 def _date_or_text(field: Field, draft: Draft) -> Keys:
     kind = field.type
+    if kind in {"date", "time"}:
+        earliest, latest = (_date_or_time_limit(field.source, end) for end in ("min", "max"))
+        return {"type": kind, **span_keys(kind, earliest, latest, partial(draft.note, field.id))}
     if extensions(field.source, "minValue", "maxValue"):
         draft.note(field.id, "Its earliest and latest values are not checked.")
     if kind == "datetime":
         draft.note(field.id, "Asked as a date, without the time of day.")
-    if kind in {"date", "datetime"}:
         return {"type": "date"}
     if kind not in _AS_TEXT:
         raise Unsupported(f"FHIR has no type of item called {kind}" if kind else "it has no type")
     if _AS_TEXT[kind]:
         draft.note(field.id, f"Asked as free text, which is not checked to be {_AS_TEXT[kind]}.")
     return {"type": "text"}
+
+
+def _date_or_time_limit(item: Json, end: str) -> str:
+    """A limit as a definition would write it, if it can. FHIRPath's `today() - 90 days` is one that can."""
+    limit = first(extensions(item, f"{end}Value", f"epro-{end}"))
+    worked_out = extension(first(limit.get("_valueDate")), "cqf-expression", "cqf-calculatedValue")
+    source = string(first(worked_out).get("expression"))
+    if found := re.fullmatch(r"today\(\)(?:( *[+-] *[0-9]+) *days?)?", source):
+        return f"today{found[1] or ''}"
+    return (source or string(value_of(limit)) or "unreadable") if limit else ""
 
 
 def limits(item: Json) -> tuple[Exact | None, Exact | None]:

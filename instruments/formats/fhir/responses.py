@@ -6,7 +6,7 @@ from typing import Any
 from instruments.definition import Instrument, Item
 from instruments.formats.fhir.elements import CORE, Json
 from instruments.formats.fhir.enabling import coding, is_integer
-from instruments.formats.fhir.fhirpath.printer import value_key
+from instruments.formats.fhir.fhirpath.printer import fhir_value, value_key
 from instruments.numbers import plain
 
 
@@ -32,7 +32,7 @@ def response_items(items: list[Json], instrument: Instrument, values: Mapping[st
 def _answers(instrument: Instrument, item: Item, value: Any) -> list[Json]:
     key = value_key(item)
     if key != "valueCoding":
-        return [{"valueDecimal" if key == "valueInteger" and not is_integer(value) else key: value}]
+        return [{"valueDecimal" if key == "valueInteger" and not is_integer(value) else key: fhir_value(item, value)}]
     answers = []
     for option in item.options:
         if option.code in (value if isinstance(value, list) else [value]):

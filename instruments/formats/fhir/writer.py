@@ -3,18 +3,26 @@
 from itertools import groupby
 from typing import Any
 
+from instruments.dates_and_times import days_from_today, spans_midnight
 from instruments.definition import Instrument, Item, Option, Part, Score
 from instruments.formats.conversion import Finding
 from instruments.formats.fhir.elements import CORE, LOINC, OUR_EXTENSIONS, OURS, OWN_KEYS, SDC, Json
 from instruments.formats.fhir.enabling import as_enable_when, coding, is_integer
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
-from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code
+from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code, fhir_value, value_key
 from instruments.formats.fhir.omissions import omissions
 from instruments.formats.names import Unique, slug
 from instruments.numbers import plain
 from instruments.texts import fill, placeholders
 
-_TYPES = {"choice": "choice", "multiple": "choice", "date": "date", "text": "text", "display": "display"}
+_TYPES = {
+    "choice": "choice",
+    "multiple": "choice",
+    "date": "date",
+    "time": "time",
+    "text": "text",
+    "display": "display",
+}
 _VALUE_KEYS = {bool: "valueBoolean", int: "valueInteger", str: "valueString"}
 
 
@@ -123,7 +131,7 @@ class _Writer:
 
     def _item(self, item: Item) -> Json:
         kind = _TYPES.get(item.type, "integer" if item.whole else "decimal")
-        extensions = _own(item, "item") + _limits(item.min, item.max, whole=item.whole)
+        extensions = _own(item, "item") + _limits(item.min, item.max, whole=item.whole) + self._span(item)
         if item.label != item.text:
             extensions += extensions_for(SDC, shortText=item.label)
         if item.type in {"rating", "vas", "multiple"}:
@@ -154,6 +162,17 @@ class _Writer:
                 ],
             }
         )
+
+    def _span(self, item: Item) -> list[Json]:
+        overnight = item.type == "time" and spans_midnight(item.earliest, item.latest)
+        found, reason = [], "Other systems will not check a limit that moves with the day, or runs through midnight."
+        for end, limit in (("min", item.earliest), ("max", item.latest)):
+            if overnight or days_from_today(limit) is not None:
+                found += extensions_for(OUR_EXTENSIONS, **{end: limit})
+                self._note(item.id, reason)
+            elif limit:
+                found.append({"url": f"{CORE}{end}Value", value_key(item): fhir_value(item, limit)})
+        return found
 
     def _option(self, item: Item, option: Option) -> Json:
         if fhir_code(option.code) != str(option.code):

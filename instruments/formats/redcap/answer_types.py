@@ -6,6 +6,7 @@ from collections.abc import Callable
 from instruments.formats.drafts import Keys
 from instruments.formats.redcap.choices import read_choices
 from instruments.formats.redcap.fields import Field
+from instruments.formats.spans import span_keys
 from instruments.numbers import Exact, exact, latin_digits, written
 
 Say = Callable[[str], None]
@@ -82,10 +83,10 @@ def _typed(field: Field, say: Say) -> Keys:
     validation = field.validation if field.type == "text" else ""
     if validation.startswith(("int", "number", "float")):
         return _number(field, say)
+    if re.fullmatch(r"date(_[dmy]{3})?|time", validation):
+        return _date_or_time(field, validation[:4], say)
     if field.min or field.max:
         say("Its earliest and latest (or least and greatest) values are not checked.")
-    if re.fullmatch(r"date(_[dmy]{3})?", validation):
-        return {"type": "date"}
     if pattern := next((pattern for start, pattern in _PATTERNS.items() if validation.startswith(start)), None):
         say(f"It takes its time as text, with the hint {pattern}, which is not checked.")
         return {"type": "text", "hint": pattern}
@@ -96,11 +97,23 @@ def _typed(field: Field, say: Say) -> Keys:
     return {"type": "text"}
 
 
-def _number(field: Field, say: Say) -> Keys:
-    limits = _limits(field, say)
+def _date_or_time(field: Field, kind: str, say: Say) -> Keys:
+    given = (field.min or field.tags.get("EPRO-MIN", ""), field.max or field.tags.get("EPRO-MAX", ""))
+    earliest, latest = ("today" if kind == "date" and text.lower() in {"today", "now"} else text for text in given)
+    limits = span_keys(kind, earliest, latest, say)
+    return {"type": kind, **limits, "soft_limits": _are_soft(field, limits, say)}
+
+
+def _are_soft(field: Field, limits: Keys, say: Say) -> bool:
     soft = bool(limits) and "FORCE-MINMAX" not in field.tags
     if soft:
         say("REDCap only warns outside its limits. Here they bind patients, but not answers from files or paper.")
+    return soft
+
+
+def _number(field: Field, say: Say) -> Keys:
+    limits = _limits(field, say)
+    soft = _are_soft(field, limits, say)
     if re.search(r"_\ddp", field.validation):
         say("It takes any number of decimal places.")
     whole = field.validation.startswith("int")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from instruments.dates_and_times import days_from_today, spans_midnight
 from instruments.definition import Instrument, Item, Score
 from instruments.errors import ExpressionError
 from instruments.formats.conversion import Finding
@@ -116,9 +117,20 @@ class Form:
             tags += [f"@EPRO-UNIT='{item.unit}'"] if item.unit and "'" not in item.unit else []
             validation = "integer" if item.whole else "number"
             return Field(type="text", validation=validation, min=least, max=most, annotation=" ".join(tags))
-        if item.type == "date":
-            return Field(type="text", validation="date_ymd")
+        if item.type in {"date", "time"}:
+            return self._date_or_time(item)
         return Field(type="notes" if item.type == "text" else "descriptive")
+
+    def _date_or_time(self, item: Item) -> Field:
+        limits = {"MIN": item.earliest, "MAX": item.latest}
+        tags = ["@FORCE-MINMAX"] if any(limits.values()) and not item.soft_limits else []
+        overnight = item.type == "time" and spans_midnight(item.earliest, item.latest)
+        for end in [end for end, limit in limits.items() if overnight or days_from_today(limit)]:
+            tags.append(f"@EPRO-{end}='{limits.pop(end)}'")
+            self._say(item.id, "REDCap does not check a limit that is some days from today, or runs through midnight.")
+        validation = "date_ymd" if item.type == "date" else "time"
+        least, most = limits.get("MIN", ""), limits.get("MAX", "")
+        return Field(type="text", validation=validation, min=least, max=most, annotation=" ".join(tags))
 
     def _branching(self, item: Item) -> str:
         try:

@@ -3,6 +3,7 @@
 Each goes out as a field that REDCap shows in the usual way, with a tag in its annotation by which it is known again.
 """
 
+import re
 from collections.abc import Iterator
 
 from instruments.definition import Instrument, Part
@@ -26,6 +27,7 @@ def opening_fields(instrument: Instrument) -> Iterator[Field]:
             annotation="@HIDDEN-SURVEY @EPRO-ATTRIBUTE",
         )
     tags = "@EPRO-TITLE @EPRO-STAND-IN" if instrument.wording == "stand-in" else "@EPRO-TITLE"
+    tags += f" @EPRO-RECALL-DAYS={instrument.recall_days}" if instrument.recall_days else ""
     yield Field(name="form_title", type="descriptive", label=instrument.title, annotation=f"@HIDDEN-SURVEY {tags}")
     yield from _text_fields("form", instrument)
 
@@ -52,6 +54,11 @@ def read_frame(field: Field, draft: Draft, words: Words, text: Words) -> bool:
     elif "EPRO-TITLE" in tags:
         draft.top["title"] = words(field.label) or draft.top["title"]
         draft.top["wording"] = "stand-in" if "EPRO-STAND-IN" in tags else None
+        days = tags.get("EPRO-RECALL-DAYS", "")
+        if re.fullmatch("[1-9][0-9]{0,3}|10000", days):
+            draft.top["recall_days"] = days
+        elif days:
+            draft.note("", "Its recall period is not a number of days, and is left out.")
     elif part := tags.get("EPRO-PART"):
         draft.parts[Unique(*map(str.lower, draft.parts))(key_for(part))] = {
             "title": words(field.label) or part,

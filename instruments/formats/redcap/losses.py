@@ -34,6 +34,8 @@ def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
         yield from ((item.id, reason) for reason, applies in _of_item(item).items() if applies)
     for score in instrument.scores.values():
         yield from ((score.id, reason) for reason, applies in _of_score(score).items() if applies)
+    for name in instrument.checks:
+        yield name, "This check of its answers is left out: set it up as a Data Quality rule."
     for name, alert in instrument.alerts.items():
         kind = "safety alert" if alert.safety else "alert"
         yield name, f"This {kind} is left out: set it up under Alerts & Notifications."

@@ -10,7 +10,14 @@ from epro.exchange.exports.tables import Table
 from epro.responses.extracts.reader import Reader
 from instruments.cleaning import MAX_TEXT
 
-_TYPES = {"text": "text", "integer": "integer", "number": "float", "date": "date", "time": "datetime"}
+_TYPES = {
+    "text": "text",
+    "integer": "integer",
+    "number": "float",
+    "date": "date",
+    "time": "datetime",
+    "time_of_day": "partialTime",
+}
 _LENGTHS = {"text": {"Length": str(MAX_TEXT)}, "integer": {"Length": "16"}}
 _AUDIT_NOTE = "Users are named, and reasons given, only in an export with identifiers."
 

@@ -6,6 +6,7 @@ A blank is an empty collection. A test is always true or false, as ours are, and
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from instruments.dates_and_times import read_time
 from instruments.definition import Instrument, Item, Score
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
@@ -22,6 +23,7 @@ _ROUNDINGS = {
     "rounddown": "floor()",
     "roundup": "ceiling()",
 }
+_VALUE_KEYS = {"date": "valueDate", "time": "valueTime", "text": "valueString"}
 _TOTAL = "aggregate($this + $total, 0)"
 
 
@@ -29,7 +31,12 @@ def value_key(item: Item) -> str:
     """Where a QuestionnaireResponse holds this item's answer."""
     if item.type in {"choice", "multiple"}:
         return "valueCoding"
-    return {"date": "valueDate", "text": "valueString"}.get(item.type, "valueInteger" if item.whole else "valueDecimal")
+    return _VALUE_KEYS.get(item.type, "valueInteger" if item.whole else "valueDecimal")
+
+
+def fhir_value(item: Item, value: object) -> object:
+    """An answer that is not a code, as FHIR writes it. Its times have seconds."""
+    return f"{value}:00" if item.type == "time" else value
 
 
 def fhir_code(code: Code) -> str:
@@ -66,6 +73,7 @@ class FhirPath:
                 return f"{_answer(item)}.where({' or '.join(codes)}).exists()" if codes else "false"
             case Operation("=" | "has" | "<" | "<=" | ">" | ">=" as operator, (left, right)):
                 write = self._any if self._is_text(left) or self._is_text(right) else self._number
+                write = self._time if self._is_time(left) or self._is_time(right) else write
                 one, other = write(left), write(right)
                 unknown = operator == "=" and not (isinstance(left, Constant) or isinstance(right, Constant))
                 otherwise = f"{one}.empty() and {other}.empty()" if unknown else "false"
@@ -82,7 +90,18 @@ class FhirPath:
         if isinstance(node, Constant):
             return isinstance(node.value, str) and exact(node.value) is None
         item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
-        return item is not None and item.type in {"text", "date"}
+        return item is not None and item.type in _VALUE_KEYS
+
+    def _is_time(self, node: Node) -> bool:
+        item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
+        return item is not None and item.type == "time"
+
+    def _time(self, node: Node) -> str:
+        if isinstance(node, Constant) and (time := read_time(node.value)):
+            return f"@T{time}:00"
+        if not self._is_time(node):
+            raise Unsupported("it compares a time with something else")
+        return self._any(node)
 
     def _any(self, node: Node) -> str:
         """A value as it is, where it need not be a number."""
@@ -107,7 +126,7 @@ class FhirPath:
             return _numeral(instrument.parameters[name])
         if (item := instrument.items.get(name)) is None:
             raise Unsupported(f"it reads the participant's {name}, which is not in a response")
-        if item.type in {"text", "date"} or (item.type == "multiple" and values is None):
+        if item.type in _VALUE_KEYS or (item.type == "multiple" and values is None):
             raise Unsupported(f"it calculates with {name}, which is not a number")
         values = values or {each.code: exact(each.code) for each in item.options}
         coded = self._coded(name)

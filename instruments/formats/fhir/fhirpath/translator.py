@@ -91,6 +91,8 @@ class Translator:
                 return [Entry(Constant(unquoted(text)))]
             case "date", day if re.fullmatch(r"@\d{4}-\d\d-\d\d", day):
                 return [Entry(Constant(day[1:]))]
+            case "date", time if re.fullmatch(r"@T\d\d:\d\d(:00)?", time):
+                return [Entry(Constant(time[2:7]))]
             case "variable", name:
                 return self._variable(unquoted(name), focus.field)
             case "member", Tree(data="this"), "true" | "false" as word:
