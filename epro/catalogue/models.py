@@ -60,7 +60,10 @@ class Version(models.Model):
             return self.instrument
         pair = self.digest, pack.digest
         if pair not in _reworded:
-            _reworded[pair] = reworded(self.instrument, pack.words, language=pack.language, validated=pack.validated)
+            # A pack fits without its optional texts, so those that are out of date must not be shown.
+            optional = {key: "" for key, text in texts_of(self.instrument).items() if text.optional}
+            words = pack.words | optional | pack.words_for(self)
+            _reworded[pair] = reworded(self.instrument, words, language=pack.language, validated=pack.validated)
         return _reworded[pair]
 
 

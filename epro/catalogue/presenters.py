@@ -22,6 +22,7 @@ _KINDS = {
     "vas": "Visual analogue scale",
     "number": "Number",
     "date": "Date",
+    "time": "Time of day",
     "text": "Free text",
     "display": "Text to read; no answer",
 }
@@ -165,6 +166,8 @@ def _answers(item: Item) -> Answers:
         scale = " to ".join(f"{written(end or 0)} ({label})" if label else written(end or 0) for end, label in ends)
         return Answers(_KINDS[item.type], (), scale)
     scale = f"{item.allowed.capitalize()} {item.unit}".strip() if item.type == "number" else ""
+    if item.earliest or item.latest:
+        scale = item.allowed.partition(", written")[0].capitalize()
     return Answers(_KINDS[item.type], item.options, scale)
 
 

@@ -7,6 +7,7 @@ from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
 from instruments import library
 from tests import cast
+from tests.instruments import night
 
 
 @pytest.fixture
@@ -87,3 +88,10 @@ def test_a_page_holds_every_note_on_how_a_rule_was_derived(reader):
         notes = [instrument.note, *(each.note for each in scores), *(each.threshold_note for each in scores)]
         notes += [each.reference.note for each in scores if each.reference]
         assert not [note for note in notes if " ".join(note.split()) not in page]
+
+
+def test_times_limits_and_checks_are_shown(reader):
+    publish(actor=CONSOLE, source=night.SOURCE, name="night.yaml")
+    text = words(reader.get("/instruments/night/"))
+    for expected in ("Time of day A time from 20:00 to 04:00", "date from today - 90 to today", "When up < woke"):
+        assert expected in text
