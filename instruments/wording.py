@@ -7,6 +7,7 @@ from typing import Any
 
 from instruments.answer_checks import Check
 from instruments.definition import Instrument, Item, Part, Score
+from instruments.library.earlier import is_rewording
 from instruments.texts import placeholders
 
 MOST_CHARACTERS = 10_000
@@ -78,7 +79,7 @@ def still_says(instrument: Instrument, text: Text, original: str, *, validated: 
     """
     if validated and instrument.wording == "stand-in" and not text.item:
         return True
-    return original.split() == text.original.split()
+    return original.split() == text.original.split() or is_rewording(instrument, original, text.original)
 
 
 def _rebuilt(instrument: Instrument, say: _Say) -> Instrument:

@@ -6,7 +6,7 @@ from django.db import models
 from epro.catalogue.languages import language_name
 from epro.queries import Prepared
 from instruments.definition import Instrument
-from instruments.library.earlier import is_earlier, is_rewording
+from instruments.library.earlier import is_earlier
 from instruments.loader import load_text
 from instruments.wording import faults, reworded, still_says, texts_of
 
@@ -105,11 +105,7 @@ class Pack(models.Model):
         return {
             key: self.words[key]
             for key, text in texts_of(instrument).items()
-            if key in self.words
-            and (
-                still_says(instrument, text, self.originals[key], validated=self.validated)
-                or is_rewording(instrument, text.original, self.originals[key])
-            )
+            if key in self.words and still_says(instrument, text, self.originals[key], validated=self.validated)
         }
 
     def texts_since_corrected(self, version: Version) -> list[str]:

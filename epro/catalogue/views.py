@@ -1,7 +1,7 @@
 """The instruments' own pages. They hold no study's data, so every member of staff may read them."""
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from epro.catalogue import presenters
@@ -21,6 +21,7 @@ def instruments(request: HttpRequest) -> HttpResponse:
 def instrument(request: HttpRequest, key: str) -> HttpResponse:
     version = version_or_404(key)
     context = {"version": version, **presenters.details(version.instrument), **presenters.wordings(version)}
+    context["earlier_numbers"] = range(version.number - 1, 0, -1) if version.built_in else ()
     return render(request, "catalogue/instrument.html", context)
 
 
@@ -30,7 +31,10 @@ def definition(request: HttpRequest, key: str) -> HttpResponse:
     return attachment(version.source, f"{version.key}.yaml", "application/yaml; charset=utf-8")
 
 
-def version_or_404(key: str) -> Version:
+def version_or_404(key: str, number: int | None = None) -> Version:
+    """The instrument's current version, or the one with this number."""
+    if number is not None:
+        return get_object_or_404(Version.objects.defer("source"), key=key, number=number)
     try:
         return current_version(key)
     except Refused:

@@ -20,8 +20,8 @@ from epro.web.forms import refusals_on
 
 
 @require_GET
-def blank_form(request: HttpRequest, key: str) -> HttpResponse:
-    version = version_or_404(key)
+def blank_form(request: HttpRequest, key: str, number: int | None = None) -> HttpResponse:
+    version = version_or_404(key, number)
     instrument = version.instrument
     packs = {instrument.language: None, **version.packs}
     usable = {language: pack for language, pack in packs.items() if pack is None or pack.fits(version)}

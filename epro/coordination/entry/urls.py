@@ -10,4 +10,7 @@ urlpatterns = [
     path("responses/<int:pk>/correct/", views.correct, name="correct_response"),
     path("responses/<int:pk>/finalise/", views.finalise, name="finalise_draft"),
 ]
-outside_study = [path("instruments/<slug:key>/form/", downloads.blank_form, name="blank_form")]
+outside_study = [
+    path("instruments/<slug:key>/form/", downloads.blank_form, name="blank_form"),
+    path("instruments/<slug:key>/form/<int:number>/", downloads.blank_form, name="blank_form"),
+]

@@ -10,6 +10,11 @@ register = template.Library()
 
 
 @register.simple_tag
+def version_number(participant: Participant, instrument: str) -> int:
+    return version_for(participant.study_id, instrument).number
+
+
+@register.simple_tag
 def diaries_of(participant: Participant) -> list[tuple[Instrument, list[Response]]]:
     """Each of the study's diaries, with the participant's entries, newest first."""
     entries = participant.responses.filter(visit=None).only("participant", "completed_on")

@@ -82,6 +82,14 @@ def test_patients_and_paper_get_the_old_words(study, participant, desk):
     assert OLD in tab.text
 
 
+def test_a_blank_form_can_be_printed_in_the_old_words(study, participant, desk):
+    form = "/instruments/migraine_symptoms/form/1/"
+    for page in (f"/studies/tsqm/participants/{participant.pk}/", "/instruments/migraine_symptoms/"):
+        assert form in desk.get(page).text
+    assert "being sick" in " ".join(pdf_pages(desk.get(form, {"paper": "a4", "language": "en"}).content))
+    assert desk.get("/instruments/migraine_symptoms/form/9/").status_code == 404
+
+
 def test_sheets_and_files_are_stored_under_the_old_version(study, participant):
     about = {"answers": {"q1": 1}, "completed_on": participant.today()}
     sheet = Sheet(visit_id=participant.visits.get().pk, instrument="tsqm", **about)

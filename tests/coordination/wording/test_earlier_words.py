@@ -16,7 +16,7 @@ from epro.studies.setup.adoption import adopt_version, offers_to
 from instruments import library
 from instruments.tables import open_table
 from instruments.wording import texts_of
-from instruments.wording_sheet import write_sheet
+from instruments.wording_sheet import read_sheet, write_sheet
 from tests import cast
 from tests.released.definitions import RELEASED, built_in
 
@@ -75,6 +75,7 @@ def test_packs_serve_whichever_version_they_were_written_for(db, key, validated)
 def test_the_releases_spreadsheet_is_taken(administrator, key, validated):
     words = translated(RELEASED[key])
     page = upload(administrator, key, write_sheet(RELEASED[key], words), "validated" if validated else "stand-in")
+    assert read_sheet(io.BytesIO(write_sheet(RELEASED[key], words)), library.load(key), validated=validated)
     pack = Pack.objects.get()
     assert {name: text for name, text in pack.words.items() if text} == words
     assert "is published" in administrator.post(f"/instruments/{key}/wording/{pack.pk}/", follow=True).text

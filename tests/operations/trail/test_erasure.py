@@ -62,7 +62,7 @@ HARMLESS = {
 NOT_ABOUT_PARTICIPANTS = """
     accounts auth catalogue contenttypes mfa account jobs.Hold responses.ExternalMeasure responses.StudyRule
     exchange.Token studies.Arm studies.Assignment studies.Attribute studies.Block studies.ConsentText studies.Diary
-    studies.Randomisation studies.Site studies.Study studies.Text studies.Timepoint
+    studies.Pin studies.Randomisation studies.Site studies.Study studies.Text studies.Timepoint
     responses.CaseloadBasis responses.StudyAttentionRule
 """
 
