@@ -32,14 +32,14 @@ items:
         text: How many days did headaches keep you away from your job or your studies?
       - id: q2
         label: Work or study halved
-        text: How many other days did you work or study, but get no more than half as much done because of headaches?
+        text: How many other days did you work or study, but get half as much done or less because of headaches?
         hint: Leave out the days when you stayed away.
       - id: q3
         label: Housework missed
-        text: How many days did headaches stop you from doing any jobs around the home?
+        text: How many days did headaches stop you from doing any housework?
       - id: q4
         label: Housework halved
-        text: How many other days did you do jobs around the home, but get no more than half as much done because of headaches?
+        text: How many other days did you do housework, but get half as much done or less because of headaches?
         hint: Leave out the days when you did none.
       - id: q5
         label: Social life missed
@@ -55,7 +55,7 @@ items:
     min: 0
     max: 10
     min_label: No pain
-    max_label: The worst pain
+    max_label: Worst pain possible
 
 checks:
   work_days:
@@ -63,7 +63,7 @@ checks:
     message: Your two answers about work or study add up to more days than there are in three months. Count each day only once.
   home_days:
     when: q3 + q4 > 92
-    message: Your two answers about jobs around the home add up to more days than there are in three months. Count each day only once.
+    message: Your two answers about housework add up to more days than there are in three months. Count each day only once.
 
 scores:
   total:

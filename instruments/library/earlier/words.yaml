@@ -1,6 +1,16 @@
 # Each entry is one stand-in text as releases have worded it, oldest first. A wording pack that was written for any
 # of them serves for all. Never add one whose answer codes or direction changed: its packs must be renewed.
 
+# midas
+- - How many other days did you work or study, but get no more than half as much done because of headaches?
+  - How many other days did you work or study, but get half as much done or less because of headaches?
+- - How many days did headaches stop you from doing any jobs around the home?
+  - How many days did headaches stop you from doing any housework?
+- - How many other days did you do jobs around the home, but get no more than half as much done because of headaches?
+  - How many other days did you do housework, but get half as much done or less because of headaches?
+- - The worst pain
+  - Worst pain possible
+
 # migraine_symptoms
 - - How much are you bothered by feeling sick?
   - How much are you bothered by nausea (queasiness)?
@@ -128,8 +138,6 @@
   - How difficult or easy did you find using the medicine?
 
 # ptss
-- - The worst pain
-  - Worst pain possible
 - - How do you feel about the amount you were told about the side effects that pain medicines can have?
   - How do you feel about the amount you were told about a pain medicine's possible side effects?
 - - Your care
