@@ -77,6 +77,11 @@ class Flow:
         return Progress(len(self.answers), len(self._layout.questions))
 
     @property
+    def numbers(self) -> Mapping[str, int]:
+        """Each question's number among all in these parts, shown or not, so that no answer changes it or the count."""
+        return self._layout.numbers
+
+    @property
     def complete(self) -> bool:
         """Whether every visible question is answered or knowingly left."""
         done, total = self.progress

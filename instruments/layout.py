@@ -34,6 +34,7 @@ class Layout:
         self.parts, self.closed = instrument.parts_for(part_ids), closed
         self._items = [item for part in self.parts for item in part.items]
         self.asked = tuple(item for item in self._items if item.type != "display")
+        self.numbers = {item.id: number for number, item in enumerate(self.asked, 1)}
         self.visible = tuple(item for item in self._items if item.id not in closed)
         self.questions = tuple(item.id for item in self.asked if item.id not in closed)
         self._pagings: dict[bool, Paging] = {}

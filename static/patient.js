@@ -1,26 +1,144 @@
 // Improves the patient's pages, all of which work without it. Skip logic stays on the server.
+// It is one file because every request counts on a weak signal.
 "use strict";
 
-const form = document.querySelector("form[data-patient]");
-const offline = document.getElementById("offline");
-const address = form?.getAttribute("action") ?? location.href;
-let queue = Promise.resolve(); // one request at a time, so that answers arrive in the order given
-let leaving = false;
-let edited = false; // since the last post was made
+const DAY = 24 * 3600 * 1000;
+const AHEAD_LASTS = 120000; // after that, Next asks the server whether anything has changed
+const byId = (id) => document.getElementById(id);
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const here = () => location.pathname + location.search;
 
-// Shows one of the page's notices about saving, or with no name clears it.
-function tell(name) {
-  if (offline.dataset.notice === name) return;
-  offline.dataset.notice = name;
-  offline.replaceChildren(name && document.getElementById(`${name}-notice`).content.cloneNode(true));
-  if (name && leaving) offline.scrollIntoView({ block: "nearest" });
+let page; // the page on screen: see start()
+let queue = Promise.resolve(); // one request at a time, so that answers arrive in the order given
+const inTurn = (task) => (queue = queue.then(task).catch(console.error));
+
+// Browsers may refuse storage, or be out of room. The page then works without it.
+function ifStorage(task) {
+  try {
+    return task();
+  } catch {}
 }
 
-function showHelp(html) {
-  const place = document.getElementById("urgent-help");
-  if (place.firstElementChild) return;
-  place.append(...new DOMParser().parseFromString(html, "text/html").body.children);
-  place.scrollIntoView({ block: "nearest" });
+/* Notices and urgent help */
+
+// Shows one of the notices about saving, or with no name clears it.
+function tell(name) {
+  const place = byId("offline");
+  if (!place || place.dataset.notice === name) return;
+  place.dataset.notice = name;
+  place.replaceChildren(name && byId(`${name}-notice`).content.cloneNode(true));
+}
+
+function showHelp(html, untold) {
+  const place = byId("new-help");
+  if (!place) return;
+  if (!place.firstElementChild && (untold || !byId("urgent-help").firstElementChild)) {
+    place.append(...new DOMParser().parseFromString(html, "text/html").body.children);
+  }
+  const help = place.firstElementChild;
+  if (untold && !help.querySelector(".untold")) help.firstElementChild.after(byId("untold-notice").content.cloneNode(true));
+  if (help && help.getBoundingClientRect().bottom > innerHeight) pin(help);
+}
+
+// Help that is out of sight floats above the answers, until the patient has had time to read it and scrolls.
+function pin(help) {
+  const tops = all("main :is(.option, .vas, input, textarea, .button)").map((each) => each.getBoundingClientRect().top);
+  const room = Math.max(0.3 * innerHeight, Math.min(innerHeight, ...tops.filter((top) => top > 0)) - 4);
+  if (innerHeight - help.getBoundingClientRect().top > room) return;
+  help.parentNode.style.minHeight = `${help.offsetHeight}px`;
+  Object.assign(help, { tabIndex: 0 }).classList.add("pinned");
+  help.style.maxHeight = `${room}px`;
+  const release = () => {
+    help.classList.remove("pinned");
+    help.style.maxHeight = "";
+  };
+  setTimeout(() => addEventListener("scroll", release, { once: true }), 3000);
+}
+
+// The server has said beforehand which answers call for help, and which it alone can judge.
+function isUrgent(state, kind) {
+  const listed = new URLSearchParams(byId("help-in-reserve")?.dataset[kind]);
+  const given = [...new URLSearchParams(state)].filter(([name, value]) => value && listed.has(name));
+  return given.some(([name, value]) => kind === "possible" || listed.getAll(name).includes(value));
+}
+
+function helpIfUntold() {
+  const states = isUnsaved(page) ? [...page.sent, answersOn(page.form)] : [];
+  if (states.some((state) => isUrgent(state, "certain") || isUrgent(state, "possible"))) {
+    showHelp(byId("help-in-reserve").innerHTML, true);
+  }
+}
+
+/* Answers that wait on the patient's own device. Their keys hold a short digest of the link, never the link. */
+
+const link = "ownDevice" in document.body.dataset && location.pathname.match(/^.*?\/p\/[^/]+\//)?.[0];
+const shelf = link && `epro:${[...link].reduce((sum, letter) => Math.imul(sum ^ letter.charCodeAt(0), 16777619), 1) >>> 0}:`;
+
+function keep(view) {
+  if (!view.key) return;
+  ifStorage(() => {
+    if (isUnsaved(view)) localStorage[view.key] = view.kept = JSON.stringify({ at: view.since, body: `${bodyOf(view)}` });
+    else forget(view.key, view.kept);
+  });
+}
+
+// Another tab may have put a newer answer there.
+const forget = (key, kept) => ifStorage(() => localStorage[key] === kept && localStorage.removeItem(key));
+
+function waitingAnswers() {
+  const found = [];
+  for (const [key, kept] of ifStorage(() => Object.entries(localStorage)) ?? []) {
+    if (!key.startsWith("epro:")) continue;
+    const { at, body } = ifStorage(() => JSON.parse(kept)) ?? {};
+    if (!(Math.abs(Date.now() - at) < DAY)) forget(key, kept);
+    else if (shelf && key.startsWith(shelf)) found.push({ key, kept, at, body: new URLSearchParams(body) });
+  }
+  return found.sort((one, other) => one.at - other.at);
+}
+
+function restore({ kept, at, body }) {
+  for (const input of all(".question [name]", page.form)) {
+    if (["radio", "checkbox"].includes(input.type)) input.checked = body.getAll(input.name).includes(input.value);
+    else input.value = body.get(input.name) ?? "";
+  }
+  Object.assign(page, { kept, since: at, seen: body.get(".seen"), sent: new Set(body.getAll(".sent")), saved: null });
+  page.sent.add(answersOn(page.form));
+  byId("clear")?.classList.remove("unneeded");
+  saveSoon();
+}
+
+async function deliver({ key, kept, at, body }) {
+  body.set(".go", "stay");
+  const result = await post(link + key.slice(shelf.length), () => aged(body, at));
+  if (!result) return; // such as the check of the date of birth: it waits for the page after that
+  forget(key, kept);
+  if (!result.invalid) tell(result.seen ? "delivered" : "overtaken");
+  if (result.seen && !page.leaving && page.form?.matches(".send")) location.reload();
+}
+
+/* Saving */
+
+const otherTabs = window.BroadcastChannel && new BroadcastChannel("epro");
+
+function answersOn(form) {
+  const given = [...new FormData(form)].filter(([name]) => !name.startsWith(".") && name !== "csrfmiddlewaretoken");
+  return `${new URLSearchParams(given)}`;
+}
+
+const isUnsaved = (view) => view.isQuestion && (view.sent.size > 0 || answersOn(view.form) !== view.saved);
+
+// A post with no reply may still have been saved. The server is told of it, so as not to take it for another window's.
+function bodyOf(view) {
+  const body = new URLSearchParams(new FormData(view.form));
+  if (view.seen) body.set(".seen", view.seen);
+  const now = answersOn(view.form);
+  for (const state of view.sent) if (state !== now) body.append(".sent", state);
+  return body;
+}
+
+function aged(body, since) {
+  body.set(".age", Math.max(0, Date.now() - since));
+  return body;
 }
 
 function pause() {
@@ -30,90 +148,188 @@ function pause() {
   });
 }
 
-// Posts the form as it stands, again and again until the server replies.
-async function send(go) {
+// Posts again and again until the server replies. It gives null if the reply is a page, such as the sign-in.
+async function post(address, makeBody) {
   for (let failures = 0; ; ) {
     let trouble = "offline";
-    const body = new URLSearchParams(new FormData(form));
-    if (go.name) body.set(go.name, go.value);
-    edited = false;
+    const timers = [setTimeout(helpIfUntold, 1500), setTimeout(tell, 4000, trouble)];
     try {
-      const headers = { "X-Enhanced": "1" };
-      const reply = await fetch(address, { method: "POST", body, headers, signal: AbortSignal.timeout?.(20000) });
+      const [body, headers, signal] = [makeBody(), { "X-Enhanced": "1" }, AbortSignal.timeout?.(20000)];
+      const reply = await fetch(address, { method: "POST", body, headers, signal });
       if (reply.status < 500 && reply.status !== 429) {
-        const json = reply.headers.get("Content-Type") === "application/json";
-        const result = json ? await reply.json() : {};
-        // An autosave that gets a page, such as the sign-in, was not stored.
-        tell(!json && go.value === "stay" ? "refused" : "");
-        if (result.help) showHelp(result.help);
-        if (result.seen) acknowledge(result.seen);
-        if (!(edited && result.location && go.value !== "clear")) return result;
-        // The patient changed their mind while Next was on its way.
-        remember(body);
-        continue;
+        const result = reply.headers.get("Content-Type") === "application/json" ? await reply.json() : null;
+        tell("");
+        otherTabs?.postMessage("changed");
+        if (result?.help) showHelp(result.help);
+        return result;
       }
       // One error may be no more than a restart.
       if (++failures > 1) trouble = "unsaved";
     } catch {
       // The connection dropped.
+    } finally {
+      timers.forEach(clearTimeout);
     }
-    remember(body);
+    helpIfUntold();
     tell(trouble);
+    waitingAnswers(); // which forgets any that have waited a day
     await pause();
   }
 }
 
-// A post with no reply may still have been saved. The server is told of it, so as not to take it for another window's.
-function remember(body) {
-  const sent = new URLSearchParams([...body].filter(([name]) => !name.startsWith("."))).toString();
-  if ([...form.querySelectorAll("[name='.sent']")].some((input) => input.value === sent)) return;
-  form.append(Object.assign(document.createElement("input"), { type: "hidden", name: ".sent", value: sent }));
+// Posts the page's form as it stands at each try. `go` is the button's name and value.
+async function send(view, go) {
+  let state, told;
+  const result = await post(view.address, () => {
+    const body = bodyOf(view);
+    if (go.name) body.set(go.name, go.value);
+    if (!view.isQuestion) return body;
+    const unsaved = isUnsaved(view);
+    state = answersOn(view.form);
+    if (unsaved) view.sent.add(state);
+    told = [...view.sent];
+    body.set(".ahead", "1");
+    return unsaved ? aged(body, view.since) : body;
+  });
+  if (!result || !view.isQuestion) return result;
+  const isCurrent = state === answersOn(view.form);
+  // The patient changed their mind while Next was on its way.
+  if (result.location && !isCurrent && go.value !== "clear") return send(view, go);
+  told.forEach((each) => view.sent.delete(each));
+  Object.assign(view, { saved: state, since: Date.now(), seen: result.seen ?? view.seen });
+  view.ahead = isCurrent && result.next && { ...result.next, at: Date.now() };
+  keep(view);
+  if (!isUnsaved(view)) all(".untold").forEach((line) => line.remove());
+  return result;
 }
 
-function acknowledge(seen) {
-  form.querySelector("[name='.seen']").value = seen;
-  form.querySelectorAll("[name='.sent']").forEach((input) => input.remove());
-}
-
-let waiting = false;
 function saveSoon() {
-  if (waiting || leaving) return;
-  waiting = true;
-  queue = queue.then(async () => {
-    waiting = false;
-    if (leaving) return;
-    const result = await send({ name: ".go", value: "stay" });
-    if (result.location && !leaving) location.assign(result.location);
+  const view = page;
+  clearTimeout(view.typing);
+  inTurn(async () => {
+    if (view.leaving || !isUnsaved(view)) return;
+    const result = await send(view, { name: ".go", value: "stay" });
+    if (!result) {
+      helpIfUntold();
+      tell("refused");
+    } else if (result.location && !view.leaving && !result.help) location.assign(result.location);
   });
 }
+
+function noteAnswer(event) {
+  const { form } = page;
+  if (!page.isQuestion || event.target.form !== form) return;
+  byId("clear")?.classList.remove("unneeded");
+  const state = answersOn(form);
+  page.since = Date.now();
+  if (state !== page.saved) page.ahead = null;
+  if (!form.hasAttribute("data-autosave")) return;
+  clearTimeout(page.typing);
+  if (event.type === "change") {
+    // An answer that is changed before it can be sent may still be one that staff must hear of.
+    if (state !== page.saved) page.sent.add(state);
+    if (isUrgent(state, "certain")) showHelp(byId("help-in-reserve").innerHTML);
+    if (byId("offline").dataset.notice === "offline") helpIfUntold();
+    saveSoon();
+  } else {
+    // What is typed is saved at a pause. Half a number must not raise an alert, nor each phrase fill the trail.
+    const isSlow = event.target.matches("textarea") || isUrgent(state, "possible");
+    page.typing = setTimeout(saveSoon, isSlow ? 1500 : 450);
+  }
+  keep(page);
+}
+
+/* Moving on */
 
 function leave(event) {
-  if (!event.submitter) return; // an old browser, which cannot say which button was pressed
+  const view = page;
+  if (event.target !== view.form || !event.submitter) return; // an old browser cannot say which button was pressed
   event.preventDefault();
-  if (leaving) return;
-  leaving = true;
-  form.setAttribute("aria-busy", "true");
+  if (view.leaving) return;
+  view.leaving = true;
+  view.form.setAttribute("aria-busy", "true");
   const go = { name: event.submitter.name, value: event.submitter.value };
-  queue = queue.then(async () => {
-    const result = await send(go);
-    if (result.location) return location.assign(result.location);
-    // The server has a page to show instead, such as an error: fetch it the ordinary way.
-    form.append(Object.assign(document.createElement("input"), { type: "hidden", ...go }));
-    HTMLFormElement.prototype.submit.call(form);
+  inTurn(async () => {
+    const isReady = !go.name && !isUnsaved(view) && Date.now() - view.ahead?.at < AHEAD_LASTS;
+    const result = isReady ? view.ahead : await send(view, go);
+    if (result?.page) return turnTo(result);
+    if (result?.location) return location.assign(result.location);
+    // The server has a page to show instead: fetch it the ordinary way.
+    const extra = [go, ...[...view.sent].map((value) => ({ name: ".sent", value }))];
+    view.form.append(...extra.map((each) => Object.assign(document.createElement("input"), { type: "hidden", ...each })));
+    if (view.seen) view.form.querySelector("[name='.seen']").value = view.seen;
+    HTMLFormElement.prototype.submit.call(view.form);
   });
 }
 
-// The number input holds the answer and serves keyboards and screen readers; the line is for fingers and mice.
+// Shows a page that came with a reply, as if the browser had gone to it.
+function turnTo({ location: address, page: html }) {
+  if (!byId("main")) return; // the tablet has blanked itself
+  const next = new DOMParser().parseFromString(html, "text/html");
+  history[address === here() ? "replaceState" : "pushState"](null, "", address);
+  document.title = next.title;
+  for (const name of ["lang", "dir"]) document.documentElement[name] = next.documentElement[name];
+  document.body.replaceWith(next.body);
+  scrollTo(0, 0);
+  start();
+  const heading = document.querySelector("main h1");
+  heading.setAttribute("aria-describedby", all("[data-lead-in]").map((each) => each.id).join(" "));
+  const first = ["#urgent-help > *", "[autofocus]", "[data-return-to]"].map((each) => document.querySelector(each)).find(Boolean);
+  Object.assign(first ?? heading, { tabIndex: -1 }).focus({ preventScroll: !first });
+}
+
+// A shaking hand taps twice. For a moment, a new page takes no tap near the one that led to it.
+let lastTap = ifStorage(() => {
+  const tap = JSON.parse(sessionStorage.eproTap);
+  sessionStorage.removeItem("eproTap");
+  return Date.now() - tap.at < 5000 ? tap.y : null;
+});
+
+function guardAgainstSecondTap() {
+  if (!lastTap) return;
+  const guard = Object.assign(document.createElement("div"), { className: "tap-guard" });
+  guard.style.top = `${lastTap}px`;
+  lastTap = null;
+  let timer;
+  const hold = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => guard.remove(), 700);
+  };
+  guard.addEventListener("pointerdown", hold);
+  guard.addEventListener("mousedown", (event) => event.preventDefault()); // or focus would leave the question
+  addEventListener("change", () => guard.remove(), { once: true });
+  document.body.append(guard);
+  hold();
+}
+
+addEventListener("click", (event) => {
+  lastTap = event.detail && event.target.closest("a, button") ? event.clientY : page.leaving && lastTap;
+  if (event.target.matches(".more-below")) scrollBy({ top: 0.5 * innerHeight, behavior: "smooth" });
+});
+addEventListener("pagehide", () => {
+  if (lastTap) ifStorage(() => (sessionStorage.eproTap = JSON.stringify({ y: lastTap, at: Date.now() })));
+});
+
+/* The visual analogue scale */
+
+// The box holds the answer and serves keyboards and screen readers; the line is for fingers and mice.
 function enhanceScale(line) {
   const input = document.getElementById(line.dataset.scale);
   const mark = line.querySelector(".vas-mark");
-  const min = Number(input.min);
-  const range = Number(input.max) - min;
+  const min = Number(input.dataset.min);
+  const range = Number(input.dataset.max) - min;
   let press = null;
 
+  // Only for placing the mark: the server reads what was typed.
+  const value = () => {
+    const latin = input.value.replace(/[٠-٩۰-۹]/g, (digit) => digit.charCodeAt(0) % 16).replace(/[,٫]/, ".");
+    return latin.trim() ? Number(latin) : NaN;
+  };
+  const announce = () => ["input", "change"].forEach((kind) => input.dispatchEvent(new Event(kind, { bubbles: true })));
   const draw = () => {
-    const share = (input.valueAsNumber - min) / range;
+    const share = (value() - min) / range;
     mark.hidden = !(share >= 0 && share <= 1);
+    input.ariaValueNow = mark.hidden ? null : value();
     mark.style.insetInlineStart = `${100 * share}%`;
   };
   const point = (event) => {
@@ -138,7 +354,7 @@ function enhanceScale(line) {
   line.addEventListener("pointerup", (event) => {
     if (press && (press.dragging || Math.abs(event.clientY - press.y) < 16)) {
       point(event);
-      for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
+      announce();
     }
     press = null;
   });
@@ -149,58 +365,57 @@ function enhanceScale(line) {
     draw();
   });
   input.addEventListener("input", draw);
-  input.addEventListener("wheel", () => input.blur(), { passive: true });
+  input.addEventListener("keydown", (event) => {
+    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    input.value = isNaN(value()) ? min : Math.min(min + range, Math.max(min, Math.round(value()) + step));
+    announce();
+  });
+  input.setAttribute("role", "spinbutton");
+  Object.assign(input, { ariaValueMin: min, ariaValueMax: min + range });
   draw();
 }
 
-document.querySelectorAll("[data-scale]").forEach(enhanceScale);
-document.querySelectorAll("[data-with-script]").forEach((element) => (element.hidden = false));
+/* Each page */
 
-if (form) {
-  form.addEventListener("submit", leave);
-  form.addEventListener("input", () => (edited = true));
-  form.addEventListener("change", () => document.getElementById("clear")?.removeAttribute("hidden"));
-  if (form.hasAttribute("data-autosave")) {
-    let typing;
-    form.addEventListener("change", () => {
-      clearTimeout(typing);
-      saveSoon();
-    });
-    // What is typed is saved at a pause, without waiting for the field to be left.
-    form.addEventListener("input", () => {
-      clearTimeout(typing);
-      typing = setTimeout(saveSoon, 1500);
-    });
-  }
-}
-
-// On the clinic's tablet, reading counts as use, and a page left alone blanks itself and hands the tablet back.
-function watchIdleness(handBack) {
-  let used = Date.now(); // the clock on the wall, since timers stop while a tablet sleeps
-  let told = used;
-  const expired = () => {
-    if (Date.now() - used < 1000 * handBack.dataset.idle) return false;
-    clearInterval(watch);
-    handBack.hidden = true;
-    document.body.replaceChildren(handBack);
-    document.title = "";
-    handBack.submit();
-    return true;
+function start() {
+  const form = document.querySelector("form[data-patient]");
+  const isQuestion = Boolean(form?.hasAttribute("data-question"));
+  const id = new URLSearchParams({ id: new URLSearchParams(location.search).get("id") });
+  page = {
+    form,
+    isQuestion,
+    shownAt: here(),
+    address: form?.getAttribute("action") ?? here(),
+    key: isQuestion && shelf && `${shelf}${location.pathname.slice(link.length)}?${id}`,
+    saved: isQuestion && answersOn(form), // as the server last had them
+    sent: new Set(), // the answers since then
+    since: Date.now(),
+    ahead: null, // the page that follows, while the answers stay as saved
   };
-  const watch = setInterval(() => {
-    if (expired() || used <= told || Date.now() - told < 30000) return;
-    told = Date.now();
-    fetch(location.href, { method: "HEAD" }).catch(() => {});
-  }, 1000);
-  for (const kind of ["pointerdown", "keydown", "wheel", "focusin"]) {
-    addEventListener(kind, () => expired() || (used = Date.now()), { passive: true });
+  for (const waiting of waitingAnswers()) {
+    if (waiting.key === page.key) restore(waiting);
+    else inTurn(() => deliver(waiting));
   }
+  all("[data-scale]").forEach(enhanceScale);
+  all("[data-with-script]").forEach((element) => (element.hidden = false));
+  guardAgainstSecondTap();
 }
-document.querySelectorAll("[data-idle]").forEach(watchIdleness);
+
+start();
+addEventListener("submit", leave);
+for (const kind of ["input", "change"]) addEventListener(kind, noteAnswer);
+
+// What happens elsewhere may change what comes next.
+otherTabs?.addEventListener("message", () => (page.ahead = null));
+document.addEventListener("visibilitychange", () => (page.ahead = null));
 
 // A page brought back by the browser's Back button may be out of date, or the last patient's.
-addEventListener("pageshow", (event) => {
-  if (!event.persisted) return;
+function loadAfresh() {
+  page.leaving = true;
   document.body.replaceChildren();
   location.reload();
-});
+}
+addEventListener("pageshow", (event) => event.persisted && loadAfresh());
+addEventListener("popstate", () => here() !== page.shownAt && loadAfresh());

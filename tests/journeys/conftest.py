@@ -103,6 +103,17 @@ def phone(site, open_page):
 
 
 @pytest.fixture
+def small(site, browser):
+    """The smallest usual phone. Failed requests are expected on it, and an error in a script is not."""
+    errors = []
+    with browser.new_context(base_url=site.url, **PHONE | {"viewport": {"width": 360, "height": 640}}) as context:
+        context.on("weberror", lambda failure: errors.append(failure.error))
+        context.on("console", lambda said: errors.append(said.text) if said.type == "error" and said.args else None)
+        yield context.new_page()
+    assert not errors
+
+
+@pytest.fixture
 def phone_without_javascript(site, open_page):
     return open_page(site.url, phone=True, javascript=False)
 

@@ -32,13 +32,6 @@ def stored(participant):
     return participant.responses.get().answers
 
 
-@pytest.fixture
-def unreliable(site, browser):
-    """A page on which failed requests are expected."""
-    with browser.new_context(base_url=site.url, viewport={"width": 360, "height": 740}) as context:
-        yield context.new_page()
-
-
 def test_the_first_page_is_at_most_30_kb_in_4_requests(participant, phone):
     requests = []
     phone.on("request", lambda request: requests.append(request))
@@ -110,8 +103,8 @@ def test_the_browsers_back_button_loses_nothing(participant, phone):
     expect(phone.get_by_role("heading", name="Answers already received")).to_be_visible()
 
 
-def test_next_waits_for_a_dropped_connection(participant, unreliable):
-    page = unreliable
+def test_next_waits_for_a_dropped_connection(participant, small):
+    page = small
     patient.start(page, link_path(participant))
     page.context.set_offline(True)
     patient.give(page, "q1", 6)
@@ -124,12 +117,12 @@ def test_next_waits_for_a_dropped_connection(participant, unreliable):
     assert stored(participant) == {"q1": 6}
 
 
-def test_a_save_whose_reply_is_lost_is_no_conflict(participant, unreliable):
+def test_a_save_whose_reply_is_lost_is_no_conflict(participant, small):
     def lose_the_reply(route):
         route.fetch()
         route.abort()
 
-    page = unreliable
+    page = small
     patient.start(page, link_path(participant))
     page.route("**/question/*", lose_the_reply, times=1)
     patient.give(page, "q1", 2)
@@ -142,8 +135,9 @@ def test_a_save_whose_reply_is_lost_is_no_conflict(participant, unreliable):
 
 def test_a_choice_changed_while_next_is_on_its_way_is_the_one_kept(participant, phone):
     patient.start(phone, link_path(participant))
-    with phone.expect_response("**/question/*"):
-        patient.give(phone, "q1", 2)
+    patient.give(phone, "q1", 2)
+    patient.forward(phone)
+    patient.press(phone, "Back")
     held = []
     phone.route("**/question/*", lambda route: route.continue_() if held else held.append(route))
     phone.get_by_role("button", name="Next").click()

@@ -66,7 +66,7 @@ def test_by_keyboard_and_mouse(participant, desktop):
     desktop.keyboard.press("ArrowUp")
     number.hover()
     desktop.mouse.wheel(0, 120)
-    expect(number).not_to_be_focused()
+    expect(number).to_have_attribute("aria-valuenow", "73")
     with desktop.expect_navigation():
         number.press("Enter")
     desktop.mouse.click(*point(desktop, 0.73))

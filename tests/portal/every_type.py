@@ -2,6 +2,7 @@
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
+from epro.studies.setup.lifecycle import change_state
 from tests import cast
 
 SOURCE = """
@@ -60,3 +61,10 @@ def study_of(*instruments, **fields):
 def participant(**fields):
     publish(actor=CONSOLE, source=SOURCE, name="every_type.yaml")
     return cast.make_participant(study_of("every_type", **fields))
+
+
+def asked(instrument, **fields):
+    """A participant in a synthetic study of one instrument, whose site is ready for safety alerts."""
+    study = study_of(instrument, live=False, synthetic=True, **fields)
+    cast.cover_alerts(study)
+    return cast.make_participant(change_state(actor=CONSOLE, study=study, state="live", accept_stand_in=True))

@@ -35,6 +35,10 @@ class Tab(HTMLParser):
         data = self.values | data | {".go": "stay"}
         return self._client().post(self.action, data, headers={"X-Enhanced": "1"}).json()
 
+    def ahead(self, **data):
+        """Saves as the script does, and returns the address of the page that came with the reply, if one did."""
+        return self.autosave(**data | {".ahead": "1"}).get("next", {}).get("location")
+
     def answer(self, answers, until=None):
         """Goes on to the review or to the item `until`, leaving out what `answers` lacks. Returns the items put."""
         asked = []

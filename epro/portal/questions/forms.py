@@ -1,6 +1,10 @@
 """One page of questions. Its own inputs start with a full stop, to keep them apart from the items' ids."""
 
 import json
+import re
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -17,9 +21,11 @@ MOST_UNACKNOWLEDGED = 200  # each costs a form
 class PageForm(forms.Form):
     def __init__(self, questionnaire: OpenQuestionnaire, page: Page, data: QueryDict | None = None) -> None:
         super().__init__(data, initial=dict(questionnaire.answers))
-        self.questionnaire, self.page, language = questionnaire, page, get_language()
+        self.questionnaire, self.page = questionnaire, page
+        instrument, language = questionnaire.instrument, get_language()
         self.fields = {
-            item.id: common_field(questionnaire.instrument, item.id, language) or ItemField(item, questionnaire.fill)
+            item.id: common_field(instrument, item.id, language)
+            or ItemField(item, questionnaire.fill, today=questionnaire.today, language=instrument.language)
             for item in page.questions
         }
 
@@ -33,20 +39,34 @@ class PageForm(forms.Form):
         self.is_valid()
         return dict(self.cleaned_data)
 
+    @cached_property
+    def all_given(self) -> list[dict[str, Any]]:
+        """The answers of the page's earlier posts that had no reply, in order, and then this post's."""
+        assert isinstance(self.data, QueryDict)
+        sent = self.data.getlist(".sent")[-MOST_UNACKNOWLEDGED:]
+        return [*(PageForm(self.questionnaire, self.page, QueryDict(post)).given() for post in sent), self.given()]
+
     def overtaken(self) -> set[str]:
         """The items whose stored answer did not come from this page: not shown on it, and not sent from it."""
-        assert isinstance(self.data, QueryDict)
         try:
             seen = json.loads(self.data.get(".seen", ""))
         except (ValueError, RecursionError):
             seen = None
-        sent = self.data.getlist(".sent")[-MOST_UNACKNOWLEDGED:]
-        unacknowledged = (PageForm(self.questionnaire, self.page, QueryDict(post)) for post in sent)
-        known = [seen if isinstance(seen, dict) else dict.fromkeys(self.fields), self.given()]
-        known += [form.given() for form in unacknowledged]
-        stored = self.questionnaire.answers
+        shown, stored = seen if isinstance(seen, dict) else dict.fromkeys(self.fields), self.questionnaire.answers
+        # An answer that has waited may look current, if a newer one happens to be what its page had shown.
+        newer = self.questionnaire.saved_within(age) if (age := self._age()) else []
         return {
             name
-            for name in self.fields
-            if name in stored and not any(name in answers and answers[name] == stored[name] for answers in known)
+            for name in self.fields.keys() & stored.keys()
+            if not _is_among(name, stored[name], [shown, *self.all_given])
+            or (any(name in each for each in newer) and not _is_among(name, stored[name], self.all_given))
         }
+
+    def _age(self) -> timedelta | None:
+        """How long the answers have waited to be sent. The script times it, as the device's clock may be wrong."""
+        milliseconds = self.data.get(".age", "")
+        return timedelta(milliseconds=int(milliseconds)) if re.fullmatch("[0-9]{1,12}", milliseconds) else None
+
+
+def _is_among(name: str, value: Any, sets: Iterable[Mapping[str, Any]]) -> bool:
+    return any(name in answers and answers[name] == value for answers in sets)

@@ -28,13 +28,13 @@ class PageNavigator:
 
     def after(self, page: Page) -> str:
         if self.then:
-            return self.to(self.open_page)
+            return self.to(self.open_page) if self.open_page else self._review_at(page)
         following = self._place_of(page) + 1
         return self.to(self.pages[following] if following < len(self.pages) else None)
 
     def before(self, page: Page) -> str:
         if self.then and not self.open_page:
-            return self.to(None)
+            return self._review_at(page)
         place = self._place_of(page)
         return self.to(self.pages[place - 1]) if place else self.questionnaire.home
 
@@ -43,6 +43,9 @@ class PageNavigator:
         if page is None:
             return self.questionnaire.url("review", notice=notice)
         return self.questionnaire.page_url(page, then=self.then, notice=notice)
+
+    def _review_at(self, page: Page) -> str:
+        return self.questionnaire.url("review", at=page.id)
 
     def _place_of(self, page: Page) -> int:
         """The page's place, looked up again, as the page may have been found before its answers were saved."""

@@ -1,9 +1,9 @@
 """What the question and review pages need to know, whoever is answering and wherever the answers are kept."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
@@ -43,6 +43,22 @@ class OpenQuestionnaire(ABC):
     @abstractmethod
     def frame_context(self) -> dict[str, Any]:
         """The context of its pages: `frame`, the template that they extend, and what that template needs."""
+
+    def may_send_ahead(self) -> bool:
+        """Whether another of its pages may go with the reply to a post, as nothing has to come before it."""
+        return True
+
+    def help_in_reserve(self, page: Page) -> str:
+        """HTML for the page's script: the urgent help, and which of the page's answers call for it."""
+        return ""
+
+    def saved_within(self, time: timedelta) -> list[dict[str, Any]]:
+        """Each set of answers that was saved in this much time before now."""
+        return []
+
+    def alert_on_unstored(self, given: Iterable[Mapping[str, Any]]) -> bool:
+        """Has safety rules look at answers that may not have been stored. Says whether they led to urgent help."""
+        return False
 
     def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
         answers = {**self.answers, **(changes or {})}

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 from crispy_forms.helper import FormHelper
-from crispy_forms.layout import Layout
+from crispy_forms.layout import Div, Layout
 from crispy_forms.utils import render_crispy_form
 from django import forms
 from django.http import HttpRequest
@@ -17,10 +18,12 @@ from epro.portal.questions.forms import PageForm
 from instruments.definition import Instrument, Item
 from instruments.texts import needs_filling
 
+MOST_COLUMNS = 8
 TEMPLATE, PLAIN_FRAME = "portal/question.html", "portal/frame.html"
 PLAIN_VALUES = (
     *("frame", "organisation", "contact", "synthetic", "wording_language", "saves_as_given", "position", "done"),
     *("total", "alone", "heading", "title", "introduction", "reminder", "questions", "seen", "blank"),
+    *("own_device", "passed_over", "reserve"),
 )
 
 
@@ -32,6 +35,16 @@ class Passage:
 
     def render(self, *_arguments: Any, **_options: Any) -> str:
         return render_to_string("portal/passage.html", {"text": self.text, "language": self.language})
+
+
+class _ColumnHeads:
+    """The labels over a grid, taken from its first question."""
+
+    def __init__(self, field: forms.BoundField, language: str) -> None:
+        self.field, self.language = field, language
+
+    def render(self, *_arguments: Any, **_options: Any) -> str:
+        return render_to_string("portal/column_heads.html", {"field": self.field, "language": self.language})
 
 
 class _FieldsOnly(FormHelper):  # type: ignore[misc]
@@ -50,7 +63,7 @@ def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> 
     }
     is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
     if common and is_plain and not questionnaire.has_shown_own_words:
-        return _plain_page(get_language(), tuple(context[name] for name in PLAIN_VALUES))
+        return _plain_page(get_language(), tuple(context.get(name) for name in PLAIN_VALUES))
     return render_to_string(TEMPLATE, context | {"form": form}, request)
 
 
@@ -74,6 +87,14 @@ def _fresh(instrument: Instrument, item_ids: tuple[str, ...], language: str | No
     return _render(form, instrument, items, str, ())
 
 
+def _shared_answers(item: Item) -> tuple[str, ...]:
+    """What neighbouring questions must have in common to be set out as a grid. It is empty if this one cannot be."""
+    if item.type == "vas":
+        return "of-lines", repr((item.min, item.max)), item.min_label, item.max_label
+    fits = item.type == "choice" and len(item.options) <= MOST_COLUMNS
+    return ("of-options", *(option.label for option in item.options)) if fits else ()
+
+
 def _render(
     form: forms.Form,
     instrument: Instrument,
@@ -82,9 +103,12 @@ def _render(
     prompted: Collection[str],
 ) -> str:
     helper, language = _FieldsOnly(), instrument.language
-    helper.layout = Layout(
-        *(item.id if item.id in form.fields else Passage(fill(item.text), language) for item in items)
-    )
+    helper.layout = Layout()
+    for shared, alike in groupby(items, _shared_answers):
+        run = [item.id if item.id in form.fields else Passage(fill(item.text), language) for item in alike]
+        if shared and len(run) > 1:
+            run = [Div(_ColumnHeads(form[str(run[0])], language), *run, css_class=f"grid {shared[0]}")]
+        helper.layout.extend(run)
     context = {"wording_language": language, "alone": len(form.fields) == 1, "prompted": prompted}
     html: str = render_crispy_form(form, helper, context)
     return html

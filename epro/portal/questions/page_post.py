@@ -5,7 +5,8 @@ from typing import Any
 
 from django.http import QueryDict
 
-from epro.portal.questions.forms import PageForm
+from epro.portal.questions.check_prompts import Doubt, doubts
+from epro.portal.questions.forms import MOST_UNACKNOWLEDGED, PageForm
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from instruments.flow import Page
 
@@ -14,6 +15,7 @@ class Button(StrEnum):
     NEXT = "next"
     BACK = "back"
     CLEAR = "clear"
+    LATER = "later"
     STAY = "stay"
     """No button was pressed: the page's script is saving an answer as it is given."""
 
@@ -27,12 +29,16 @@ class PagePost:
         self.changed_elsewhere = self.form.overtaken()
         self._stored = questionnaire.answers
         self._posted = dict.fromkeys(self.form.fields) if self.button == Button.CLEAR else self.form.given()
+        self._is_scripted = self.button == Button.STAY or ".ahead" in data
         self._already_prompted = set(data.getlist(".excused"))
+        self._already_doubted = set(data.getlist(".kept"))
 
     def answers_to_store(self) -> dict[str, Any]:
+        # The script saves at each pause in typing, so what is stored may be only the start of what is now refused.
+        refused = dict.fromkeys(self.form.errors if self._is_scripted else ())
         return {
             name: value
-            for name, value in self._posted.items()
+            for name, value in (refused | self._posted).items()
             if name not in self.changed_elsewhere and (value is not None or self._is_blank_on_purpose(name))
         }
 
@@ -40,7 +46,31 @@ class PagePost:
         """Whether a question is blank that the patient has not yet been asked about."""
         return any(value is None and name not in self._already_prompted for name, value in self._posted.items())
 
+    def has_new_doubts(self) -> bool:
+        """Whether the answers, once stored, fail a check that the patient has not yet been told of."""
+        return not doubts_to_put(self.form).keys() <= self._already_doubted
+
+    def is_settled(self) -> bool:
+        """Whether, with its answers stored, Next would have nothing left to store or to ask."""
+        is_whole = self.form.fields.keys() <= self.form.questionnaire.answers.keys()
+        return is_whole and not self.needs_prompt() and not self.has_new_doubts()
+
     def _is_blank_on_purpose(self, name: str) -> bool:
         """Whether a blank is to be stored: it takes back an answer, or the patient was prompted and went on."""
         went_on = self.button == Button.NEXT and not self.form.errors
         return name in self._stored or (went_on and name in self._already_prompted)
+
+
+def doubts_to_put(form: PageForm) -> dict[str, Doubt]:
+    """The page's failed checks, each by a key that changes with its answers, so that other answers are put again."""
+    return {f"{doubt.id}:{form.seen}": doubt for doubt in doubts(form.questionnaire, form.page)}
+
+
+def answers_in(questionnaire: OpenQuestionnaire, data: QueryDict) -> list[dict[str, Any]]:
+    """Every set of answers in a post, whichever page it came from."""
+    names = {*data, *(name for post in data.getlist(".sent")[-MOST_UNACKNOWLEDGED:] for name in QueryDict(post))}
+    items = tuple(item for item in questionnaire.instrument.questions.values() if item.id in names)
+    if not items:
+        return []
+    [part] = questionnaire.instrument.parts_for([items[0].part])
+    return PageForm(questionnaire, Page(items[0].id, part, items, items, 0, 0), data).all_given

@@ -1,13 +1,23 @@
 """An open questionnaire whose answers are kept in a response."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, Self
+from urllib.parse import urlencode
+
+from django.template.loader import render_to_string
+from django.utils import timezone
 
 from epro.portal.entrance.patient_access import PatientAccess
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
+from epro.responses.alerts.foreseeing import urgent_answers
+from epro.responses.alerts.reading import help_for
 from epro.responses.entry.answering import fingerprint, save_answers, submit
+from epro.responses.entry.late_answers import alert_on_unstored, saved_since
 from epro.responses.models import Response
+from epro.studies.participants.consent import needs_consent
+from instruments.flow import Page
 
 
 @dataclass(kw_only=True)
@@ -45,3 +55,23 @@ class StoredQuestionnaire(OpenQuestionnaire):
 
     def frame_context(self) -> dict[str, Any]:
         return self.access.context(self.response)
+
+    def may_send_ahead(self) -> bool:
+        return not needs_consent(self.access.participant)
+
+    def help_in_reserve(self, page: Page) -> str:
+        urgent = urgent_answers(self.response, page.questions)
+        if not (urgent.certain or urgent.possible):
+            return ""
+        context = {
+            "urgent_help": help_for(self.access.participant),
+            "certain": urlencode(urgent.certain),
+            "possible": urlencode(dict.fromkeys(urgent.possible, "")),
+        }
+        return render_to_string("portal/help_in_reserve.html", context)
+
+    def saved_within(self, time: timedelta) -> list[dict[str, Any]]:
+        return saved_since(self.response, timezone.now() - time)
+
+    def alert_on_unstored(self, given: Iterable[Mapping[str, Any]]) -> bool:
+        return alert_on_unstored(self.response, given)

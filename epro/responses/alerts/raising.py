@@ -35,12 +35,22 @@ def raise_safety_alerts(*responses: Response, before: Mapping[str, Any] | None =
     """
     rules = _rules_for(responses)
     checks = {response: safety for response in responses if (safety := [r for r in rules[response] if r.safety])}
-    looking_back = {
-        key_of(response)
-        for response, safety in checks.items()
-        if any(rule.compares for rule in safety) or any(part.baseline for part in response.definition.parts)
-    }
+    looking_back = {key_of(response) for response, safety in checks.items() if _looks_back(response, safety)}
     _raise(checks, series_of(looking_back) if looking_back else {}, before=before)
+
+
+def safety_rules(response: Response) -> list[AlertRule]:
+    return [rule for rule in _rules_for([response])[response] if rule.safety]
+
+
+def series_for(response: Response, rules: Sequence[AlertRule]) -> Sequence[Response]:
+    """The participant's submitted responses to the instrument, if these rules need them."""
+    key = key_of(response)
+    return series_of([key])[key] if _looks_back(response, rules) else ()
+
+
+def _looks_back(response: Response, rules: Sequence[AlertRule]) -> bool:
+    return any(rule.compares for rule in rules) or any(part.baseline for part in response.definition.parts)
 
 
 def raise_scored_alerts(

@@ -7,7 +7,7 @@ from django.utils.translation import gettext
 from epro.responses.models import Alert, Response
 from epro.responses.models.alert import AlertQuerySet
 from epro.studies.language.patient_texts import urgent_help
-from epro.studies.models import Membership, Text
+from epro.studies.models import Membership, Participant, Text
 from epro.studies.staff.access import GRANTS, Access, Permission
 
 # An alert calls for contacting the patient, so it is for those who may know who that is.
@@ -37,7 +37,11 @@ def safety_help(response: Response) -> Text | None:
     """The site's help text, if this response has ever raised a safety alert. Changing the answer does not hide it."""
     if response.safety_alerted is False or not response.alerts.filter(safety=True).exists():
         return None
-    participant = response.participant
+    return help_for(response.participant)
+
+
+def help_for(participant: Participant) -> Text:
+    """The site's urgent help, or the product's own words if it has none."""
     if text := urgent_help(participant.site, participant.language):
         return text
     with translation.override(participant.language):

@@ -46,7 +46,7 @@ def test_a_section_ends_after_an_item_that_others_depend_on():
     tab = Tab.started(every_type.participant(section_per_page=True))
     assert tab.items == ["pain"]
     assert tab.forward(pain=0).items == ["health", "weight", "seen", "notes"]
-    assert "Questions 2 to 5 of 6" in tab.text
+    assert "Questions 4 to 7 of 9 · 2 to 3 do not apply" in tab.text
 
 
 def test_each_page_names_the_medication_and_the_time_frame(participant):
@@ -55,6 +55,23 @@ def test_each_page_names_the_medication_and_the_time_frame(participant):
         assert "Examplamide, over the last two to three weeks" in tab.text
         assert f"Question {number} of 14" in tab.text
         tab.forward(**{item: code})
+
+
+@pytest.mark.parametrize(
+    ("instrument", "answers", "numbers", "total"),
+    [
+        ("tsqm", {"q4": 0}, [1, 2, 3, 4, 9, 10, 11, 12, 13, 14], 14),
+        ("phq9", {"q8": 1}, [*range(1, 11)], 10),
+        ("ptss", {"route": [2]}, [*range(1, 26), 28, 29, 30, *range(35, 63)], 63),
+    ],
+)
+def test_the_count_of_questions_is_the_same_on_every_page(instrument, answers, numbers, total):
+    tab = Tab.started(every_type.asked(instrument))
+    for number in numbers:
+        assert f"Question {number} of {total}" in tab.text
+        if "notice=blank" in tab.forward(**{item: answers[item] for item in tab.items if item in answers}).url:
+            tab.forward()
+    assert "/review/" in tab.url
 
 
 def test_back_keeps_the_choice_just_made_and_every_type_shows_its_answer_again():
@@ -106,7 +123,7 @@ def test_an_answer_can_be_removed(participant):
         ("health", "101", "number from 0 to 100"),
         ("health", "-1", "number from 0 to 100"),
         ("weight", "NaN", "Enter a number from 20 to 300."),
-        ("weight", "1,200", "without a comma"),
+        ("weight", "1,200", "Enter a number from 20 to 300."),
         ("seen", "2026-02-30", "Enter a real date"),
         ("notes", "x" * 10_001, "no more than 10000 characters"),
         ("notes", "a\x00b", "ordinary text"),
