@@ -66,30 +66,33 @@ def scored() -> int:
     return Response.objects.exclude(scored_at=None).count()
 
 
-def answer_all(browser: Browser, link: str, chance: Random) -> None:
-    for _ in answering(browser, link, link, chance):
-        pass
+def answer_all(browser: Browser, link: str, chance: Random) -> int:
+    """Answers everything that is due, and returns how many questions that was."""
+    return sum(1 for _ in answering(browser, link, link, chance))
 
 
 def answering(browser: Browser, link: str, address: str, chance: Random) -> Iterator[None]:
     """Answers up to the last thanks, pausing before each answer. Each is saved as given, and then Next is pressed."""
+    following = {"location": address}
     for _ in range(MOST_PAGES):
-        page = browser.get(address).decode()
+        address = following["location"]
+        if "notice=" in address:
+            raise Failure(f"The answer was not taken: {address}")
+        page = following.get("page") or browser.get(address).decode()
         if "data-patient" not in page:
             if not address.endswith("/thanks/"):
                 raise Failure(f"There is nothing to answer at {address}")
             return
         hidden, questions = inputs_of(page)
-        given: Form = []
+        given: Form = [(".ahead", "1")] if questions else []
+        reply = {}
         for name, values in questions.items():
             yield
             given.append((name, chance.choice(values)))
-            reply = json.loads(browser.post(address, [*given, *hidden.items(), (".go", "stay")]))
+            reply = json.loads(browser.post(address, [*given, *hidden.items(), (".go", "stay"), (".age", "0")]))
             hidden[".seen"] = reply["seen"]
         action = link if ".start" in hidden else address
-        address = json.loads(browser.post(action, [*given, *hidden.items()]))["location"]
-        if "notice=" in address:
-            raise Failure(f"The answer was not taken: {address}")
+        following = reply.get("next") or json.loads(browser.post(action, [*given, *hidden.items()]))
     raise Failure("The questions did not end")
 
 

@@ -31,31 +31,31 @@ def measure() -> Iterator[Figure]:
 
         value, against = medians(patients, lambda: _rate(baseline.port, counters, _count), rounds=ROUNDS)
     yield Figure(
-        work=f"{PATIENTS} patients complete TSQM and PTSS",
-        against="a bare Django view",
+        work=f"{PATIENTS} patients complete TSQM and PTSS, in answers saved",
+        against="a bare Django view, in requests",
         value=value,
         baseline=against,
-        unit="requests/s",
-        at_least=0.45,
+        unit="a second",
+        at_least=0.15,
     )
 
 
-def _answer(browser: Browser, link: str, number: int) -> None:
-    patient.answer_all(browser, link, Random(number))
+def _answer(browser: Browser, link: str, number: int) -> int:
+    return patient.answer_all(browser, link, Random(number))
 
 
-def _count(browser: Browser, address: str, number: int) -> None:
+def _count(browser: Browser, address: str, number: int) -> int:
     for _ in range(BARE_REQUESTS):
         browser.get(address)
+    return BARE_REQUESTS
 
 
-def _rate(port: int, addresses: Sequence[str], visit: Callable[[Browser, str, int], None]) -> float:
+def _rate(port: int, addresses: Sequence[str], visit: Callable[[Browser, str, int], int]) -> float:
     def client(number: int) -> int:
         with contextlib.closing(Browser(port)) as browser:
-            visit(browser, addresses[number], number)
-        return len(browser.milliseconds)
+            return visit(browser, addresses[number], number)
 
     start = time.perf_counter()
     with ThreadPoolExecutor(len(addresses)) as clients:
-        requests = sum(clients.map(client, range(len(addresses))))
-    return requests / (time.perf_counter() - start)
+        done = sum(clients.map(client, range(len(addresses))))
+    return done / (time.perf_counter() - start)

@@ -89,9 +89,11 @@ class Patient:
             code = self.chance.randint(0 if item == "q4" else 1, TOP[item])
             data = tab.values | {item: code}
             if self.has_script:
-                saved = traffic.post(tab.action, data | {".go": "stay"}, headers={"X-Enhanced": "1"})
-                data[".seen"] = json.loads(saved.content)["seen"]
+                data |= {".go": "stay", ".ahead": 1, ".age": self.chance.choice([0, 60_000])}
+                saved = json.loads(traffic.post(tab.action, data, headers={"X-Enhanced": "1"}).content)
                 self.acknowledged[item] = code
+                tab.turn_to(saved["next"])
+                continue
             onward = traffic.post(tab.action, data).location
             assert "notice" not in onward, onward
             self.acknowledged[item] = code

@@ -2,6 +2,7 @@
 
 import re
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 from django.test import Client
 
@@ -38,6 +39,10 @@ class Tab(HTMLParser):
     def ahead(self, **data):
         """Saves as the script does, and returns the address of the page that came with the reply, if one did."""
         return self.autosave(**data | {".ahead": "1"}).get("next", {}).get("location")
+
+    def turn_to(self, ahead):
+        """Shows the page that came with a reply."""
+        return self._show(ahead["location"], SimpleNamespace(content=ahead["page"].encode(), redirect_chain=[]))
 
     def answer(self, answers, until=None):
         """Goes on to the review or to the item `until`, leaving out what `answers` lacks. Returns the items put."""
