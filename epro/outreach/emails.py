@@ -11,7 +11,7 @@ from epro.jobs.mail.models import Mail
 from epro.outreach.addresses import address_problem, base_url, opt_out_path
 from epro.outreach.models import Message
 from epro.outreach.timetable import Timetable, obstacle, with_context
-from epro.outreach.wording import wording_for
+from epro.outreach.wording import subject_for, wording_for
 from epro.studies.models import Text, Visit
 from epro.studies.participants.links import link_path
 
@@ -21,13 +21,13 @@ REDATED = "The visit was given new dates."
 
 def email_for(visit: Visit, kind: str, base: str) -> Email:
     participant = visit.participant
-    organisation = participant.study.organisation
+    organisation = participant.organisation
     wording = wording_for(participant.study, Text.Kind(kind), participant.language)
     words = wording.filled(name=participant.contact.name, organisation=organisation, closes=visit.closes_on)
     context = {
         "words": words,
         "organisation": organisation,
-        "contact": participant.site.contact,
+        "contact": participant.contact_line,
         "link": base + link_path(participant),
         "opt_out": base + opt_out_path(participant),
     }
@@ -35,7 +35,7 @@ def email_for(visit: Visit, kind: str, base: str) -> Email:
         return Email(
             to=participant.contact.email,
             sender_name=organisation,
-            subject=words.subject,
+            subject=subject_for(participant.addressed_as, words.subject),
             text=render_to_string("outreach/email.txt", context),
             html=render_to_string("outreach/email.html", context),
             headers={

@@ -1,4 +1,5 @@
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -6,6 +7,7 @@ from django import forms
 from epro.outreach.models import Call
 from epro.outreach.preferences import LATEST_DAY, Timing
 from epro.outreach.wording import Wording
+from epro.studies.language.translated_names import Phrase
 from epro.web.forms import DateField, RevisionForm
 
 
@@ -46,6 +48,20 @@ class WordingForm(RevisionForm):
 
     def wording(self, language: str) -> Wording:
         return Wording(self.cleaned_data["subject"], self.cleaned_data["body"].replace("\r\n", "\n"), language)
+
+
+class NamesForm(RevisionForm):
+    def __init__(self, data: Any, phrases: Sequence[Phrase], revision: int) -> None:
+        super().__init__(data, initial={"revision": revision} | {phrase.key: phrase.words for phrase in phrases})
+        for phrase in phrases:
+            changed = "Out of date: check it against the original, which has changed to" * phrase.is_outdated
+            self.fields[phrase.key] = forms.CharField(
+                label=phrase.label,
+                max_length=phrase.limit,
+                required=False,
+                help_text=f"{changed or 'Original'}: {phrase.original}",
+                widget=forms.TextInput({"dir": "auto", "lang": phrase.language}),
+            )
 
 
 class CallForm(forms.Form):

@@ -6,6 +6,7 @@ app_name = "outreach"
 in_study = [
     path("setup/messages/", setup.timing, name="settings"),
     path("setup/messages/<slug:kind>/<slug:language>/", setup.text, name="text"),
+    path("setup/names/<slug:language>/", setup.names, name="names"),
     path("messages/", outbox.outbox, name="outbox"),
     path("messages/<int:pk>/", outbox.message, name="message"),
     path("messages/send/", chasing.send_now, name="send_now"),

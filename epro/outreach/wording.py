@@ -52,6 +52,13 @@ class Wording:
         return Words(_fill(self.subject, values), _paragraphs(before, values), _paragraphs(after, values))
 
 
+def subject_for(addressee: str, subject: str) -> str:
+    """An email's subject, in the active language. Whom it is for comes first, where a narrow inbox still shows it."""
+    # A mail program would decode what follows "=?".
+    name = one_line(addressee).replace("=?", "= ?")
+    return _("For %(name)s - %(subject)s") % {"name": name, "subject": subject}
+
+
 def long_date(day: date, language: str) -> str:
     with translation.override(language):
         return date_format(day, "j F Y" if language == "en" else "DATE_FORMAT")
@@ -97,7 +104,8 @@ def check_wording(study: Study, wording: Wording) -> None:
 
 
 def _title_in(text: str, study: Study) -> str:
-    titles = [study.name, *(title for each in instruments_of(study) for title in (each.title, each.short_title))]
+    names = [study.name, *(study.in_language("name", language) for language in study.translations)]
+    titles = [*names, *(title for each in instruments_of(study) for title in (each.title, each.short_title))]
     return next((title for title in titles if re.search(rf"(?<!\w){re.escape(title)}(?!\w)", text, re.I)), "")
 
 

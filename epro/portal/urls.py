@@ -3,7 +3,7 @@ from collections.abc import Callable
 from django.urls import URLPattern, include, path
 
 from epro.portal import pages, preview, tablet, views
-from epro.portal.home import consent_page, diary_page
+from epro.portal.home import consent_page, diary_page, language_page
 from epro.portal.views import View, link_view
 
 
@@ -26,11 +26,13 @@ by_link = [
     path("consent.pdf", link_view(views.consent_copy), name="consent_copy"),
     path("questionnaires.ics", link_view(views.calendar), name="calendar"),
     path("diary/<str:instrument>/", link_view(diary_page.diary), name="diary"),
+    path("language/", link_view(language_page.language), name="language"),
     path("results/", link_view(views.results), name="results"),
 ]
 on_tablet = [
     *answering(tablet.tablet_view, "tablet_"),
     path("consent/", tablet.tablet_view(consent_page.consent), name="tablet_consent"),
+    path("language/", tablet.tablet_view(language_page.language), name="tablet_language"),
     path("hand-back/", tablet.hand_back, name="hand_back"),
     path("thanks/", tablet.thanks, name="tablet_finished"),
 ]

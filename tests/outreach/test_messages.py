@@ -45,10 +45,10 @@ def test_an_email_has_the_link_and_nothing_about_health_and_the_link_is_stored_n
 def test_a_name_stays_inert_in_the_studys_own_words(study, enrol, inbox, run_at):
     own = Wording("Para {name}", "Hola {name}:\n\n{link}", "es")
     set_wording(actor=CONSOLE, study=study, kind=Text.Kind.INVITATION, wording=own)
-    enrol(name="<script>{link}\r\nBcc: x@example.org", language="es", fallback_language="en")
+    enrol(code="P1", name="<script>{link}\r\nBcc: x@example.org", language="es", fallback_language="en")
     run_at(1, 10)
     [email] = inbox
-    assert email["Subject"] == "Para <script>{link} Bcc: x@example.org"
+    assert email["Subject"].endswith(" P1 - Para <script>{link} Bcc: x@example.org")
     assert email["Bcc"] is None
     assert "Hola &lt;script&gt;{link} Bcc" in part(email, "html")
     assert "<script>" not in part(email, "html")
@@ -132,5 +132,5 @@ def test_an_invitation_waits_for_wording_and_comes_in_their_language(enrol, inbo
     cast.make_pack("tsqm", "es")
     run_at(1, 11)
     [email] = inbox
-    assert email["Subject"] == "Su cuestionario de Test Trials Unit"
+    assert email["Subject"].endswith(" - Su cuestionario de Test Trials Unit")
     assert "15 de marzo de 2027" in part(email, "plain")

@@ -19,7 +19,7 @@ REMINDER = "Reminder: your questionnaire from Test Trials Unit"
 
 
 def subjects(inbox):
-    return [each["Subject"] for each in inbox]
+    return [each["Subject"].partition(" - ")[2] for each in inbox]
 
 
 def baseline(participant):

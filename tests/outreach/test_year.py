@@ -92,7 +92,7 @@ def test_each_due_message_goes_once_and_no_other(transactional_db, inbox, time_m
                     time_machine.move_to(datetime.combine(day, time(10), ZoneInfo(zone)).astimezone(UTC))
                     on_both(schedulers, take_a_turn)
                     for email in inbox[len(received) :]:
-                        participant, word = participants[email["To"]], email["Subject"].split()[0]
+                        participant, word = participants[email["To"]], email["Subject"].partition(" - ")[2].split()[0]
                         at = email["Date"].datetime.astimezone(participant.zone)
                         received.append((email["To"], word, at.date(), at.hour))
                         react(participant, habits[email["To"]], reminded=word == "Reminder:")

@@ -61,8 +61,8 @@ def _ask(request: HttpRequest, access: PatientAccess, problem: str) -> HttpRespo
     """Asks for the date of birth, showing nothing about the patient. Whatever was posted rides along in the form."""
     data, participant = request.POST, access.participant
     context = {
-        "organisation": participant.study.organisation,
-        "contact": participant.site.contact,
+        "organisation": participant.organisation,
+        "contact": participant.contact_line,
         "problem": problem,
         "given": [data.get(name, "") for name in PARTS],
         "carrying": request.method == "POST" and (PARTS[0] not in data or CARRYING in data),

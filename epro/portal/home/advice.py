@@ -1,10 +1,13 @@
 """What a patient is told about who reads their answers, and where to turn if one of them suggests a risk."""
 
+from datetime import datetime
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from epro.queries import Prepared
 from epro.responses.alerts.reading import safety_help
+from epro.responses.entry.draft_age import is_recent
 from epro.responses.entry.loading import response_of
 from epro.responses.models import Response
 from epro.studies.models import Participant, Text
@@ -22,10 +25,21 @@ def reading(participant: Participant) -> str:
 
 
 def urgent_help_after(participant: Participant, response: Response | None) -> Text | None:
-    """The site's help text, if the response has ever raised a safety alert. With no response, any draft counts."""
+    """The site's help text, if the response has ever raised a safety alert. With no response, any draft counts.
+
+    The text hints at an answer, so away from the draft's own pages it lasts no longer than the sitting.
+    """
     if response is None:
-        response = next((response_of(participant, pk) for (pk,) in _alerted_drafts(participant.pk)), None)
+        recent = (pk for pk, *times in _alerted_drafts(participant.pk) if is_recent(max(times)))
+        response = next((response_of(participant, pk) for pk in recent), None)
+    elif response.is_submitted and not _was_just_sent(response):
+        return None
     return safety_help(response) if response else None
+
+
+def _was_just_sent(response: Response) -> bool:
+    """Whether the patient sent it in this sitting. They are not there when staff close a draft or type in a paper."""
+    return is_recent(response.submitted_at) and not response.partial and response.mode != Response.Mode.PAPER
 
 
 @Prepared
@@ -34,5 +48,6 @@ def _reading_texts(study_id: int, language: str) -> QuerySet[Text, tuple[int | N
 
 
 @Prepared
-def _alerted_drafts(participant_id: int) -> QuerySet[Response, tuple[int]]:
-    return Response.objects.filter(participant=participant_id, submitted_at=None, alerts__safety=True).values_list("pk")
+def _alerted_drafts(participant_id: int) -> QuerySet[Response, tuple[int, datetime, datetime]]:
+    drafts = Response.objects.filter(participant=participant_id, submitted_at=None, alerts__safety=True)
+    return drafts.values_list("pk", "saved_at", "alerts__raised_at")

@@ -46,12 +46,20 @@ def copy_download(*, actor: Actor, consent: Consent) -> HttpResponse:
     participant, version = consent.participant, consent.version
     if actor != participant.actor:
         require(actor, Permission.IDENTIFY, participant)
-    context = {"consent": consent, "participant": participant, "text": version.texts.get(language=consent.language)}
+    study_name = participant.study.in_language("name", consent.language)
+    context = {
+        "consent": consent,
+        "participant": participant,
+        "text": version.texts.get(language=consent.language),
+        "study_name": study_name,
+        "organisation": participant.study.in_language("organisation", consent.language),
+        "contact": participant.site.in_language("contact", consent.language),
+    }
     with translation.override(consent.language):
         pdf = render_pdf(
             "portal/consent_pdf.html",
             context,
-            identification=f"{participant.code} · {participant.study.name}",
+            identification=f"{participant.code} · {study_name}",
             made_at=timezone.localtime(timezone=participant.zone),
             synthetic=participant.study.synthetic,
         )

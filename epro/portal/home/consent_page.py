@@ -6,6 +6,7 @@ from django.shortcuts import render
 from epro.errors import Refused
 from epro.outreach.addresses import opt_out_path
 from epro.portal.entrance.patient_access import PatientAccess
+from epro.portal.home.language_page import languages_context
 from epro.portal.redirects import redirect_to
 from epro.studies.models import ConsentText
 from epro.studies.participants.consent import agree, decline, needs_consent, text_to_show
@@ -21,7 +22,7 @@ def consent(request: HttpRequest, access: PatientAccess) -> HttpResponse:
         context = access.context() | {"opt_out": opt_out_path(participant)}
         return render(request, "portal/declined.html", context)
     context = access.context() | {"text": text_to_show(participant), "again": participant.consents.exists()}
-    return render(request, "portal/consent.html", context)
+    return render(request, "portal/consent.html", context | languages_context(access))
 
 
 def _decide(request: HttpRequest, access: PatientAccess) -> str:

@@ -98,7 +98,7 @@ def when_given(response: Response) -> str:
         return f"Last saved {stamp}"
     if response.mode == Response.Mode.PAPER or response.completed_on != moment.date():
         return f"Completed {shown_date(response.completed_on)}; entered {stamp}"
-    return f"Completed {stamp}"
+    return f"Left unfinished {stamp}" if response.partial and response.visit_id is None else f"Completed {stamp}"
 
 
 def _facts(response: Response, identify: bool) -> Iterator[str]:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
+from django.utils import timezone
+
 from epro.audit.actors import Actor
-from epro.audit.trail import Entry
+from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.responses.entry.agenda import DiaryEntry, Questionnaire
 from epro.responses.models import Response
+from epro.studies.language.wording_choice import Wording, wording_for
 from instruments.errors import AnswerError
 
 
@@ -40,6 +43,37 @@ def new_response(
         started_at=at,
         saved_at=at,
     )
+
+
+def wording_in_new_language(draft: Response) -> Wording | None:
+    """The wording that the participant would be asked in now, if its language is not the draft's."""
+    if draft.language == draft.participant.language:
+        return None
+    wording = wording_for(draft.version, draft.participant)
+    return None if wording.lack or draft.version.worded(wording.pack).language == draft.language else wording
+
+
+def begin_again(actor: Actor, draft: Response, reason: str = "") -> None:
+    """Empties a draft, and pins the present wording and attributes. The caller holds the participant's lock.
+
+    It keeps its version, by which its alerts and the answers in the trail are read.
+    """
+    participant, before, old = draft.participant, draft.answers, _beginning(draft)
+    if not (wording := wording_for(draft.version, participant)).lack:
+        draft.pack = wording.pack
+        draft.wording, draft.language = draft.definition.wording, draft.definition.language
+    draft.attributes = {key: participant.all_attributes.get(key) or was for key, was in draft.attributes.items()}
+    draft.answers, draft.continued_at = {}, None
+    draft.started_at = draft.saved_at = timezone.now()
+    draft.revision += 1
+    draft.save()
+    restarted = Entry("draft.restarted", participant, draft, old, _beginning(draft), reason)
+    record(actor, restarted, *answer_entries(draft, before, "answers.saved", reason))
+
+
+def _beginning(draft: Response) -> dict[str, Any]:
+    pack = draft.pack.number if draft.pack else None
+    return {"started_at": draft.started_at, "wording": draft.wording, "language": draft.language, "pack": pack}
 
 
 def checked(response: Response, answers: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -9,13 +10,13 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from epro.audit.actors import Actor
+from epro.audit.actors import SYSTEM, Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Conflict, Refused
 from epro.jobs.queue import enqueue
 from epro.queries import insert, update
 from epro.responses.alerts.raising import raise_safety_alerts
-from epro.responses.entry import answer_changes
+from epro.responses.entry import answer_changes, draft_age
 from epro.responses.entry.agenda import next_entries, questionnaires_at, visit_state
 from epro.responses.entry.loading import locked_response, responses_of
 from epro.responses.models import Response
@@ -28,6 +29,10 @@ from epro.studies.staff.access import Permission, require
 
 class AlreadySubmitted(Refused):
     pass
+
+
+class Lapsed(AlreadySubmitted):
+    """A diary entry was left for too long, so it takes no more answers."""
 
 
 class Unfinished(Refused):
@@ -52,7 +57,7 @@ def start_response(
     if questionnaire is None:
         raise Refused(f"{visit.name} does not include '{instrument}'.")
     if questionnaire.response:
-        return questionnaire.response
+        return _in_their_language(actor, questionnaire.response)
     if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
         raise Refused("This questionnaire is not open.")
     _require_asking(actor, participant, visit, mode)
@@ -69,13 +74,16 @@ def start_response(
 def start_diary_entry(
     *, actor: Actor, participant: Participant, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
-    """Starts a diary entry, or returns the diary's draft if it has one, so that starting twice is harmless."""
+    """Starts a diary entry, or returns the diary's draft unless that has lapsed. Starting twice is harmless."""
     participant = _admit(actor, participant.locked())
     entry = next((each for each in next_entries(participant) if each.instrument.key == instrument), None)
     if entry is None:
         raise Refused(f"The study has no diary '{instrument}'.")
+    if entry.response and draft_age.has_lapsed(entry.response):
+        close_entry(SYSTEM, entry.response)
+        return start_diary_entry(actor=actor, participant=participant, instrument=instrument, mode=mode)
     if entry.response:
-        return entry.response
+        return _in_their_language(actor, entry.response)
     if actor.is_patient and participant.study.state != Study.State.LIVE:
         raise Refused("This diary is not open.")
     _require_asking(actor, participant, None, mode)
@@ -99,7 +107,7 @@ def save_answers(
 
     An answer that a later change hides stays in the draft, unused, so that changing back restores it.
     """
-    response = _draft(actor, response, mode)
+    response = open_draft(actor, response, mode)
     before = response.answers
     given = answer_changes.checked(response, answers)
     if all(key in before and before[key] == value for key, value in given.items()):
@@ -111,7 +119,12 @@ def save_answers(
         raise Conflict("This question no longer applies, because an earlier answer was changed.")
     response.revision += 1
     response.saved_at = timezone.now()
-    update(response, "answers", "revision", "saved_at")
+    if not before:
+        _date_by_first_answer(actor, response)
+    # An old tab's answer is kept, but is not a choice to go on with an outdated draft.
+    if draft_age.may_be_outdated(response) and not draft_age.awaits_choice(response):
+        response.continued_at = response.saved_at
+    update(response, "answers", "revision", "saved_at", "continued_at")
     record(actor, *answer_changes.answer_entries(response, before, "answers.saved"))
     raise_safety_alerts(response, before=before)
     _note_mode(actor, response, mode)
@@ -121,7 +134,7 @@ def save_answers(
 @transaction.atomic
 def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = None) -> Response:
     """Submits a draft. The second time it raises `AlreadySubmitted`, having changed nothing."""
-    response = _draft(actor, response, mode)
+    response = open_draft(actor, response, mode)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
     require_consent(response.participant)
@@ -130,11 +143,21 @@ def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = Non
     return response
 
 
-def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
+def close_entry(actor: Actor, entry: Response, reason: str = "Lapsed") -> None:
+    """Closes a diary's draft as it stands, marked partial and dated by its last answer. The caller holds the lock."""
+    if all(value is None for value in entry.flow().answers.values()):
+        answer_changes.begin_again(actor, entry, reason)  # there is nothing to keep
+        return
+    entry.partial = True
+    entry.completed_on = entry.saved_at.astimezone(entry.participant.zone).date()
+    close_draft(actor, entry, reason, at=entry.saved_at)
+
+
+def close_draft(actor: Actor, response: Response, reason: str = "", *, at: datetime | None = None) -> None:
     """Drops hidden answers, stamps the response and queues its scoring. The caller holds the participant's lock."""
     before, participant = response.answers, response.participant
     visit = response.visit = visit_of(participant, response.visit_id) if response.visit_id else None
-    response.submitted_at = response.saved_at = timezone.now()
+    response.submitted_at = response.saved_at = at or timezone.now()
     response.completed_on = response.completed_on or participant.today()
     response.answers = dict(response.flow().answers)
     response.late = visit is not None and response.completed_on > visit.closes_on
@@ -149,6 +172,22 @@ def close_draft(actor: Actor, response: Response, reason: str = "") -> None:
     record(actor, *dropped, answer_changes.submission_entry(response, reason))
     raise_safety_alerts(response)
     enqueue(score_submitted, response_ids=[response.pk])
+
+
+def _in_their_language(actor: Actor, response: Response) -> Response:
+    """The response. If it is a draft with no answers, it follows a change of the participant's language."""
+    if not (response.is_submitted or response.answers) and answer_changes.wording_in_new_language(response):
+        answer_changes.begin_again(actor, response, "The participant's language changed")
+    return response
+
+
+def _date_by_first_answer(actor: Actor, draft: Response) -> None:
+    """Has a draft that lay empty begin now, or it would be out of date as soon as it had an answer."""
+    if draft.saved_at - draft.started_at > (draft_age.DAY if draft.visit_id else draft_age.SITTING):
+        old, new = {"started_at": draft.started_at}, {"started_at": draft.saved_at}
+        draft.started_at = draft.saved_at
+        update(draft, "started_at")
+        record(actor, Entry("draft.restarted", draft.participant, draft, old, new))
 
 
 def _note_mode(actor: Actor, response: Response, mode: Response.Mode | None) -> None:
@@ -184,13 +223,15 @@ def _require_asking(actor: Actor, participant: Participant, visit: Visit | None,
         raise Refused(f"{participant.code} is no longer taking part.")
 
 
-def _draft(actor: Actor, response: Response, mode: Response.Mode | None) -> Response:
-    """The draft, read again under the lock, as another request may have changed it."""
+def open_draft(actor: Actor, response: Response, mode: Response.Mode | None) -> Response:
+    """The draft, read again under the lock, as another request may have changed it. Refuses unless it takes answers."""
     revision = response.participant.revision
     draft = locked_response(response.pk)
     _admit(actor, draft.participant)
     if draft.is_submitted:
         raise AlreadySubmitted("These answers have already been received.")
+    if draft_age.has_lapsed(draft):
+        raise Lapsed("This diary entry was left for too long to be continued. Start a new one.")
     # The visit was read without a lock, so an edit that this request waited for is not in it yet.
     if draft.visit_id and draft.participant.revision != revision:
         draft.visit = visit_of(draft.participant, draft.visit_id)
