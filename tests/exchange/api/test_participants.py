@@ -19,7 +19,7 @@ NEW = {
     "start_date": "2027-01-31",
     "site": "North",
     "attributes": {"medication": "Examplamide"},
-    "contact": {"name": "Test  Patient", "birth_date": "1950-02-03"},
+    "contact": {"name": "Test  Patient", "known_as": "Tess", "birth_date": "1950-02-03"},
 }
 
 
@@ -28,6 +28,7 @@ def test_enrolling_and_finding_someone_whatever_their_code(program):
     person = made.json()
     assert made.status_code == 201
     assert (person["code"], person["site"], person["contact"]["name"]) == (NEW["code"], "north", "Test Patient")
+    assert person["contact"]["known_as"] == "Tess"
     assert program.items("/participants", code=NEW["code"]) == [person]
     assert program.get(f"/participants/{person['id']}").json() == person
     first = program.items("/visits", participant_id=person["id"], due_to="2027-01-31")
