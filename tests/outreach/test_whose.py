@@ -56,7 +56,8 @@ def test_a_file_and_an_edit_record_it_unless_an_attribute_has_its_key(study, tmp
     person = change_details(actor=CONSOLE, participant=Participant.objects.get(), details={"known_as": "Anna"})
     assert details_of(person)["known_as"] == "Anna"
     assert person.addressed_as == ("A-1" if is_attribute else "Anna")
-    assert [each.identifying for each in Event.objects.filter(detail__values__contains="Zuzu")] == [not is_attribute] * 2
+    naming = Event.objects.filter(detail__values__contains="Zuzu")
+    assert [each.identifying for each in naming] == [not is_attribute] * 2
 
 
 def test_the_form_takes_it_and_the_record_shows_it(study, staff, signed_in):

@@ -19,7 +19,7 @@ ParticipantStatus = Annotated[models.Participant.Status, spelt_out(models.Partic
 
 class Contact(BaseModel, from_attributes=True):
     name: str
-    known_as: str
+    known_as: str = ""
     email: str
     phone: str
     address: str
