@@ -1,5 +1,6 @@
 """The welcome, the questions and the thanks, whether reached by a link, on the tablet or through staff."""
 
+from dataclasses import replace
 from urllib.parse import quote, urlencode
 
 from django.http import HttpRequest, HttpResponse
@@ -15,6 +16,7 @@ from epro.portal.questions import question_pages
 from epro.portal.questions.navigation import PageNavigator
 from epro.portal.questions.stored_questionnaire import StoredQuestionnaire
 from epro.portal.redirects import redirect_to
+from epro.responses.alerts.reading import help_for
 from epro.responses.entry.answering import AlreadySubmitted, start_response
 from epro.responses.entry.draft_age import awaits_choice, has_lapsed
 from epro.responses.models import Response
@@ -66,8 +68,12 @@ def wrong_link(request: HttpRequest) -> HttpResponse:
 
 
 def _turn_away(request: HttpRequest, access: PatientAccess, response: Response, url: str) -> HttpResponse:
-    """Leaves one of the response's pages without storing what was posted."""
-    return redirect_to(request, url)
+    """Leaves one of the response's pages without storing what was posted. An unsafe answer still alerts."""
+    if request.method != "POST":
+        return redirect_to(request, url)
+    # Whoever has just given such an answer gets the help, however long ago the response was closed.
+    helped = replace(access, extra_context=access.extra_context | {"urgent_help": help_for(access.participant)})
+    return question_pages.turn_away(request, StoredQuestionnaire.of(response, helped), url)
 
 
 def _lapsed(request: HttpRequest, access: PatientAccess, entry: Response) -> HttpResponse:
@@ -78,7 +84,7 @@ def _lapsed(request: HttpRequest, access: PatientAccess, entry: Response) -> Htt
 
 def _finished(request: HttpRequest, access: PatientAccess, response: Response, step: str) -> HttpResponse:
     if request.method == "POST":
-        return redirect_to(request, f"{access.home}{response.pk}/")
+        return _turn_away(request, access, response, f"{access.home}{response.pk}/")
     template = "portal/thanks.html" if step == "thanks" else "portal/received.html"
     # The help would hint at an answer, so it goes no further than the thanks.
     return render(request, template, access.context(response if step == "thanks" else None) | offers_context(access))
@@ -86,7 +92,7 @@ def _finished(request: HttpRequest, access: PatientAccess, response: Response, s
 
 def _draft(request: HttpRequest, access: PatientAccess, response: Response, step: str) -> HttpResponse:
     if not access.is_taking_answers or (response.visit and response.visit.state == Visit.State.MISSED):
-        return redirect_to(request, access.home)
+        return _turn_away(request, access, response, access.home)
     # An answer given just as new information was published is still saved. The next page asks for consent.
     is_answer = step == "question" and request.method == "POST"
     if not is_answer and needs_consent(access.participant):
@@ -105,7 +111,8 @@ def _draft(request: HttpRequest, access: PatientAccess, response: Response, step
         reply = page(request, questionnaire)
     except Refused as refusal:
         # It was submitted, or closed, since this request began.
-        return redirect_to(request, questionnaire.path if isinstance(refusal, AlreadySubmitted) else questionnaire.home)
+        url = questionnaire.path if isinstance(refusal, AlreadySubmitted) else questionnaire.home
+        return _turn_away(request, access, response, url)
     return redirect_to(request, _choice_url(access, response)) if must_choose else reply
 
 

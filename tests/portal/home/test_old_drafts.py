@@ -103,6 +103,19 @@ def test_two_attacks_three_weeks_apart_are_two_entries(person, wait, closed_by_j
     assert "Left unfinished 28 Feb 2027" in clinician.get(f"/studies/study/participants/{person.pk}/summary/").text
 
 
+@pytest.mark.parametrize("closed_by_job", [False, True])
+def test_an_unsafe_answer_to_a_lapsed_entry_is_not_stored_but_alerts(wait, closed_by_job):
+    person = asked(gives="mtbq", diaries=["phq9"])
+    tab = Tab(f"{link_path(person)}diary/phq9/").forward()
+    tab.answer(ALL_ZERO, until="q9")
+    wait(days=2)
+    if closed_by_job:
+        close_lapsed()
+    assert "help" not in tab.autosave(q9=0)
+    assert HELP in tab.autosave(q9=2)["help"]
+    assert ("q9" in person.responses.get().answers, person.alerts.get().is_open) == (False, True)
+
+
 def test_the_actions_refuse_a_lapsed_entry(person, wait):
     left_entry(person).forward(pain_4h=1)
     [entry] = entries(person)
