@@ -103,14 +103,17 @@ function restore({ kept, at, body }) {
   }
   Object.assign(page, { kept, since: at, seen: body.get(".seen"), sent: new Set(body.getAll(".sent")), saved: null });
   page.sent.add(answersOn(page.form));
-  byId("clear")?.classList.remove("unneeded");
+  byId("clear")?.classList.remove("unseen");
   saveSoon();
 }
 
 async function deliver({ key, kept, at, body }) {
   body.set(".go", "stay");
+  const claims = all(".says-saved");
+  claims.forEach((claim) => claim.classList.add("unseen"));
   const result = await post(link + key.slice(shelf.length), () => aged(body, at));
   if (!result) return; // such as the check of the date of birth: it waits for the page after that
+  claims.forEach((claim) => claim.classList.remove("unseen"));
   forget(key, kept);
   if (!result.invalid) tell(result.seen ? "delivered" : "overtaken");
   if (result.seen && !page.leaving && page.form?.matches(".send")) location.reload();
@@ -219,7 +222,7 @@ function saveSoon() {
 function noteAnswer(event) {
   const { form } = page;
   if (!page.isQuestion || event.target.form !== form) return;
-  byId("clear")?.classList.remove("unneeded");
+  byId("clear")?.classList.remove("unseen");
   const state = answersOn(form);
   page.since = Date.now();
   if (state !== page.saved) page.ahead = null;
@@ -266,7 +269,8 @@ function leave(event) {
 function turnTo({ location: address, page: html }) {
   if (!byId("main")) return; // the tablet has blanked itself
   const next = new DOMParser().parseFromString(html, "text/html");
-  history[address === here() ? "replaceState" : "pushState"](null, "", address);
+  const leavesNoTrace = address === here() || document.querySelector("[data-idle]"); // in the tablet's history
+  history[leavesNoTrace ? "replaceState" : "pushState"](null, "", address);
   document.title = next.title;
   for (const name of ["lang", "dir"]) document.documentElement[name] = next.documentElement[name];
   document.body.replaceWith(next.body);

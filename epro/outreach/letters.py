@@ -64,7 +64,7 @@ def _letter(timetable: Timetable, base: str) -> str:
     link = base + link_path(participant)
     wording = wording_for(study, Text.Kind.LETTER, participant.language)
     words = wording.filled(
-        name=participant.contact.name, organisation=study.organisation, closes=timetable.visit.closes_on
+        name=participant.contact.name, organisation=participant.organisation, closes=timetable.visit.closes_on
     )
     context = {
         "participant": participant,

@@ -19,7 +19,9 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 FIRST_EIGHT = {f"q{number}": 1 for number in range(1, 9)}
 HELP, UNTOLD = "Ring the North crisis line.", "Nobody has been told yet"
-PLACES = "() => [scrollY, ...[...document.querySelectorAll('main :is(.option, .button)')].map((each) => each.getBoundingClientRect().y)]"
+PLACES = """() => [...document.querySelectorAll("main :is(.option, .button)")].map((each) => {
+  return each.getBoundingClientRect().y;
+})"""
 
 
 @pytest.fixture
@@ -104,6 +106,20 @@ def test_p4_an_answer_is_sent_on_return_and_then_forgotten(person, small, return
     assert (item_9(person), person.alerts.count()) == (2, 1)
     expect(page.get_by_text(HELP)).to_be_in_viewport()
     assert on_device(page) == "{}"
+
+
+def test_the_home_page_does_not_say_saved_while_an_answer_waits(person, small):
+    _, page = answer_offline_and_close(small, person, 0)
+    held = []
+    page.route("**/question/*", lambda route: held.append(route))
+    page.goto(link_path(person))
+    saved = page.get_by_text("Your answers so far are saved.")
+    expect(saved).to_be_hidden()
+    while not held:
+        page.evaluate("0")  # lets Playwright deliver the request
+    held[0].continue_()
+    expect(saved).to_be_visible()
+    assert item_9(person) == 0
 
 
 def test_an_answer_changed_before_it_could_be_sent_still_alerts(person, small):

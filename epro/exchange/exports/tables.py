@@ -91,6 +91,8 @@ def participants_table(reader: Reader) -> Table:
         "address": ("Address", "text"),
         "birth_date": ("Date of birth", "date"),
     }
+    if reader.scope.identifiers and reader.study.participants.exclude(contact__known_as="").exists():
+        contact["known_as"] = ("Known as", "text")
     columns = [
         _CODE,
         *_placing(reader),

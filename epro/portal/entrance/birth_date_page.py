@@ -32,6 +32,10 @@ def guarded(
     elif birth_date_check.is_token(participant, token, IDLE):
         reply = page()
     elif is_question and request.method == "POST" and birth_date_check.is_token(participant, token, GRACE):
+        # The answer is taken, but its reply must not bring a page that the check would have guarded.
+        posted = request.POST.copy()
+        posted.pop(".ahead", None)
+        request.POST = posted  # type: ignore[assignment]
         return page()
     else:
         return _ask(request, access, "blocked" if birth_date_check.blocked_until(participant) else "")

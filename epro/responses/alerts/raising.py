@@ -182,7 +182,9 @@ def _again(earlier: Sequence[Alert], rule: AlertRule, evidence: Evidence, replac
         for each in (replaced, evidence):
             _note_if_worse(latest, rule, each)
         return []
-    covered = [facts for alert in earlier for facts in alert.covered]
+    # A draft that was started again holds new answers, which no alert from before then covers.
+    since = evidence.response.started_at
+    covered = [facts for alert in earlier if alert.raised_at >= since for facts in alert.covered]
     # An alert from before alerts kept track knows only its first answers, and these may have followed long ago.
     if set(evidence.holding(rule)) <= set(replaced.holding(rule)):
         covered.append(replaced.stored(rule.facts))

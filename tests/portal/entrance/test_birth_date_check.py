@@ -58,6 +58,12 @@ def test_an_expired_token_loses_no_answer(person, tab, time_machine, hours, save
     assert person.responses.get().answers == {"q1": 3}
 
 
+def test_an_expired_token_brings_no_page_with_the_answers_reply(person, tab, time_machine):
+    assert tab.post(RIGHT).forward().ahead(q1=3).endswith("id=q2")
+    time_machine.move_to(timezone.now() + timedelta(hours=1))
+    assert tab.ahead(q1=3) is None
+
+
 def test_five_wrong_dates_block_the_link_until_staff_lift_it(study, person, tab, staff, signed_in):
     for slip in ({".birth_year": "50"}, {".birth_month": "March"}, {".birth_day": "9" * 30}):
         assert "in numbers" in tab.post(RIGHT | slip).text

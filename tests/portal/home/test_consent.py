@@ -82,6 +82,13 @@ def test_a_new_version_asks_again_and_loses_no_answer(study, participant):
     assert [number for number, *_ in agreed(participant)] == [1, 3]
 
 
+def test_no_page_is_sent_ahead_of_information_that_must_be_read(study, participant):
+    tab = Tab(link_path(participant)).forward().forward()
+    assert tab.ahead(q1=5).endswith("id=q2")
+    publish(study, "A new risk", ask_again=True)
+    assert tab.ahead(q1=5) is None
+
+
 def test_nobody_agrees_in_a_language_that_they_do_not_read(study):
     person = cast.make_participant(study, language="es")
     assert ".text" not in Tab(link_path(person)).values
