@@ -8,7 +8,7 @@ from epro.exchange.api.tokens.models import Token
 from epro.jobs.models import Job
 from epro.studies.models import Study
 
-__all__ = ["DefinitionUpload", "RememberedMapping", "Token", "Upload"]
+__all__ = ["DefinitionUpload", "Token", "Upload"]
 
 
 class Upload(models.Model):
@@ -17,8 +17,6 @@ class Upload(models.Model):
     class State(models.TextChoices):
         CHECKING = "checking"
         NEEDS_DATE_ORDER = "needs_date_order"
-        ASKING = "asking"
-        MATCHING = "matching"
         READY = "ready"
         IMPORTING = "importing"
         DONE = "done"
@@ -42,22 +40,6 @@ class Upload(models.Model):
     @property
     def is_busy(self) -> bool:
         return self.state in (self.State.CHECKING, self.State.IMPORTING)
-
-
-class RememberedMapping(models.Model):
-    """How a table with these headings was last read. It may quote cells, so an erasure in the study deletes it."""
-
-    study = models.ForeignKey(Study, models.CASCADE, related_name="+")
-    kind = models.CharField(max_length=40)
-    digest = models.CharField(max_length=64, help_text="Of the headings, and of the instrument if there is one.")
-    mapping = models.JSONField()
-    saved_at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["study", "kind", "digest"], name="one_mapping_per_layout")]
-
-    def __str__(self) -> str:
-        return f"Remembered mapping {self.pk}"
 
 
 class DefinitionUpload(models.Model):

@@ -13,7 +13,7 @@ from epro.audit.models import Event
 from epro.audit.trail import Entry, record, subject_of
 from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
-from epro.exchange.models import RememberedMapping, Upload
+from epro.exchange.models import Upload
 from epro.jobs.files.store import remove_files
 from epro.jobs.mail.models import Mail
 from epro.jobs.models import Job
@@ -54,7 +54,6 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
     uploads.defer("content").delete()
-    RememberedMapping.objects.filter(study=participant.study_id).delete()
     remove_files(study_id=participant.study_id)
     remove_files(study_id=NO_STUDY)  # a backup that is waiting to be downloaded
     account = blank(participant.place.chain, partial(_redacted, questions))

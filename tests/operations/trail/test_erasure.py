@@ -13,7 +13,6 @@ from epro.audit.actors import CONSOLE
 from epro.audit.models import Detail
 from epro.errors import Refused
 from epro.exchange.imports.uploads import confirm_upload, upload_table
-from epro.exchange.models import RememberedMapping
 from epro.jobs.files.models import JobFile
 from epro.jobs.queue import run_due
 from epro.operations.backup.downloads import order_backup
@@ -32,7 +31,6 @@ from tests.reports.reading import pdf_pages
 # The fields that could hold anything, by model. A new one goes in one of these two, and if in the first, in `lived`.
 ERASED = {
     "audit.Detail": "values reason",
-    "exchange.RememberedMapping": "digest mapping",
     "exchange.Upload": "name options report content",
     "jobs.FileChunk": "data",
     "jobs.JobFile": "purpose scope title name content_type",
@@ -100,7 +98,6 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
         study=study, kind="participants", name="more.csv", content=b"code,name\nC-1,Zqname\n", options={}, **by
     )
     client.get(reverse("coordination:participants", args=["care"]), {"q": "Zqmarried"})
-    RememberedMapping.objects.create(study=study, kind="participants", mapping={"recodes": {"Zqname": "A"}})
     order_backup(actor=staff.administrator.actor)
     export(client, person)
     assert JobFile.objects.exclude(writing=None).count() == 2
