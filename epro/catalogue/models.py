@@ -2,17 +2,19 @@ from functools import cached_property
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
 from epro.catalogue.languages import language_name
 from epro.queries import Prepared
 from instruments.definition import Instrument
-from instruments.library.earlier import is_earlier
+from instruments.library.earlier import is_earlier, is_rewording
 from instruments.loader import load_text
 from instruments.wording import faults, reworded, still_says, texts_of
 
 _loaded: dict[str, Instrument] = {}
 _reworded: dict[tuple[str, str], Instrument] = {}
 _fits: dict[tuple[str, str], bool] = {}
+_from_other_english: dict[tuple[str, str], bool] = {}
 
 
 class Version(models.Model):
@@ -42,17 +44,23 @@ class Version(models.Model):
     def packs(self) -> dict[str, "Pack"]:
         """The newest published pack in each language, whether or not it fits this version.
 
-        One that came for a later version and does not fit is passed over, as a study may have stayed on this one.
+        One that came for another version may be passed over, as a study may have stayed on this one.
         """
         newest: dict[str, Pack] = {}
         for pack in _published_packs(self.key):
-            if pack.language not in newest or pack.fits(self) or not self._was_superseded_before(pack):
+            if pack.language not in newest or self.prefers(pack, to=newest[pack.language]):
                 newest[pack.language] = pack
         return newest
 
+    def prefers(self, pack: "Pack", *, to: "Pack") -> bool:
+        """Whether a newer pack takes an older one's place. A translation of this version's own English keeps it."""
+        if not pack.fits(self):
+            return not self._was_superseded_before(pack)
+        return not pack.is_from_other_english(self) or to.is_from_other_english(self) or not to.fits(self)
+
     def _was_superseded_before(self, pack: "Pack") -> bool:
         later = Version.objects.filter(key=self.key, number__gt=self.number)
-        return later.filter(published_at__lte=pack.published_at).exists()
+        return later.filter(published_at__lte=pack.published_at or timezone.now()).exists()
 
     def worded(self, pack: "Pack | None") -> Instrument:
         """The definition in a pack's words, built once. The pack must fit, or have been pinned with this version."""
@@ -113,6 +121,16 @@ class Pack(models.Model):
         instrument = version.instrument
         texts = {} if self.validated else texts_of(instrument)
         return [key for key in texts if is_earlier(instrument, self.originals.get(key, ""), texts[key].original)]
+
+    def is_from_other_english(self, version: Version) -> bool:
+        """Whether this is a stand-in pack that was made from another release's words for this version's."""
+        pair, instrument = (version.digest, self.digest), version.instrument
+        if pair not in _from_other_english:
+            texts = {} if self.validated else texts_of(instrument)
+            _from_other_english[pair] = any(
+                is_rewording(instrument, self.originals.get(key, ""), text.original) for key, text in texts.items()
+            )
+        return _from_other_english[pair]
 
     def fits(self, version: Version) -> bool:
         pair = version.digest, self.digest

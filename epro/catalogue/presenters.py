@@ -81,7 +81,9 @@ def status_of(pack: Pack, version: Version) -> PackStatus:
     if pack.number is None:
         return PackStatus("Draft", "info")
     if version.packs.get(pack.language) != pack:
-        return SUPERSEDED
+        earlier = Version.objects.filter(key=version.key, number__lt=version.number).defer("source")
+        is_kept = any(each.packs.get(pack.language) == pack for each in earlier)
+        return PackStatus("Kept for studies on an earlier version", "info") if is_kept else SUPERSEDED
     if not pack.fits(version):
         return PackStatus("Out of date", "warning")
     return PackStatus("In use, made from earlier English", "info") if pack.texts_since_corrected(version) else IN_USE

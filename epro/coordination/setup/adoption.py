@@ -57,6 +57,8 @@ def _pack_effects(offer: Offer) -> Iterator[str]:
     for pack in offer.new.packs.values():
         if not pack.fits(offer.new):
             yield f"{pack} does not cover the newer version. Its readers would be held back until it is renewed."
+        elif (present := offer.old.packs.get(pack.language)) and present != pack:
+            yield f"{pack} takes the place of {present.name}."
         elif pack.texts_since_corrected(offer.new):
             yield f"{pack} goes on serving, but was made from the earlier English, so it lacks these corrections."
         else:

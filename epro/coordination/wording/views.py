@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -5,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from epro.accounts.actions import require_administrator
 from epro.accounts.requests import actor_of
-from epro.catalogue.models import Pack
+from epro.catalogue.models import Pack, Version
 from epro.catalogue.presenters import status_of
 from epro.catalogue.views import version_or_404
 from epro.coordination.wording.earlier_sheets import as_in_sheet, with_originals
@@ -81,10 +83,18 @@ def pack(request: HttpRequest, key: str, pk: int) -> HttpResponse:
         "earlier": len(earlier),
         "rows": [(text, serving.get(name), earlier.get(name)) for name, text in texts_of(instrument).items()],
         "replaces": version.packs.get(shown.language),
+        "stays": list(_staying(shown)) if shown.number is None else [],
         "never_offered": has_safety_alert(instrument) and not shown.validated,
         "may_decide": shown.number is None and actor_of(request).is_administrator,
     }
     return render(request, "coordination/wording/pack.html", context)
+
+
+def _staying(draft: Pack) -> Iterator[tuple[int, Pack]]:
+    """The versions in which a draft would not take over, each with the pack that stays."""
+    for version in Version.objects.filter(key=draft.key).defer("source").order_by("number"):
+        if (present := version.packs.get(draft.language)) and not version.prefers(draft, to=present):
+            yield version.number, present
 
 
 def _decide(request: HttpRequest, draft: Pack) -> HttpResponse:

@@ -146,6 +146,12 @@ def _earlier_translations(study: Study) -> Iterator[Gap]:
                     "English, which has since been corrected. It still serves; an administrator can renew it."
                 )
                 yield Gap("schedule", text, blocks=False)
+            elif pack.fits(version) and pack.is_from_other_english(version):
+                text = (
+                    f"The {pack.language_name} wording of {version.instrument.short_title} was made from newer English "
+                    "than the study's, so some of its questions differ. Using the newer wording makes them agree."
+                )
+                yield Gap("schedule", text, blocks=False)
 
 
 def _alert_rules(study: Study) -> Iterator[Gap]:

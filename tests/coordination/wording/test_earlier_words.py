@@ -67,7 +67,36 @@ def test_packs_serve_whichever_version_they_were_written_for(db, key, validated)
     numbers = [1, 1 + moves, current_version(key).number]
     assert [asked(each) for each in (staying, moving, new_study)] == [(number, old) for number in numbers]
     new = cast.make_pack(key, "es", validated=validated, name="Renewed")
-    assert [asked(each) for each in (staying, moving, new_study)] == [(number, new) for number in numbers]
+    reworded = any(each.old for each in rewordings(RELEASED[key], library.load(key)))
+    packs = [old if reworded and not validated else new, new, new]
+    assert [asked(each) for each in (staying, moving, new_study)] == list(zip(numbers, packs, strict=True))
+
+
+def test_staff_are_told_which_translation_a_study_on_earlier_english_gets(administrator, signed_in):
+    with built_in():
+        study = giving("tsqm")
+        cast.make_pack("tsqm", "es", validated=False, name="First")
+    desk, setup = signed_in(cast.make_user("coordinator", study, Role.COORDINATOR)), "/studies/study/setup/"
+    newer = library.load("tsqm")
+    assert "Studies on version 1 keep First" in upload(administrator, "tsqm", write_sheet(newer, translated(newer)))
+    administrator.post(f"/instruments/tsqm/wording/{Pack.objects.get(name='Mine').pk}/")
+    assert "Kept for studies on an earlier version" in desk.get("/instruments/tsqm/").text
+    assert "takes the place of First" in desk.get(f"{setup}wording/tsqm/").text
+    assert "made from newer English" not in desk.get(setup).text
+    cast.make_pack("tsqm", "de", validated=False)
+    assert "German wording of TSQM was made from newer English" in desk.get(setup).text
+
+
+def test_mending_the_translation_of_earlier_english_does_not_undo_its_renewal(administrator):
+    with built_in():
+        staying = giving("tsqm", "staying")
+        cast.make_pack("tsqm", "es", validated=False)
+    renewed, study = cast.make_pack("tsqm", "es", validated=False, name="Renewed"), giving("tsqm")
+    page = upload(administrator, "tsqm", write_sheet(RELEASED["tsqm"], translated(RELEASED["tsqm"])))
+    assert "Studies on version 2 keep Renewed" in page
+    mended = Pack.objects.get(name="Mine")
+    administrator.post(f"/instruments/tsqm/wording/{mended.pk}/")
+    assert [asked(staying), asked(study)] == [(1, mended), (2, renewed)]
 
 
 @EVERY_KIND
