@@ -52,9 +52,11 @@ class WordingForm(RevisionForm):
 
 class NamesForm(RevisionForm):
     def __init__(self, data: Any, phrases: Sequence[Phrase], revision: int) -> None:
-        super().__init__(data, initial={"revision": revision} | {phrase.key: phrase.words for phrase in phrases})
+        # An outdated line is left empty, or saving another would bring its old telephone number back.
+        current = {phrase.key: phrase.words for phrase in phrases if not phrase.is_outdated}
+        super().__init__(data, initial={"revision": revision} | current)
         for phrase in phrases:
-            changed = "Out of date: check it against the original, which has changed to" * phrase.is_outdated
+            changed = f"Out of date: it read “{phrase.words}”. The original has changed to" * phrase.is_outdated
             self.fields[phrase.key] = forms.CharField(
                 label=phrase.label,
                 max_length=phrase.limit,

@@ -184,6 +184,7 @@ def test_coordinators_translate_once_there_is_a_second_language(study, staff, si
     Site.objects.filter(key="north").update(contact="Ring 960003.")
     assert person.locked().contact_line == "Ring 960003."
     assert "Out of date" in client.get(settings).text
+    assert not client.get(form).context["form"]["contact.north"].value()
     save(**{"contact.north": "Llame al 960003.", "name": ""})
     assert (person.locked().contact_line, person.locked().study_name) == ("Llame al 960003.", study.name)
     assert "Out of date" not in client.get(settings).text
