@@ -26,6 +26,7 @@ _WORDS = {
     "/": "÷",
     "^": "^",
 }
+_OF_MOMENTS = {"<": "is before", "<=": "is no later than", ">": "is after", ">=": "is no earlier than"}
 _BINDING = {"or": 1, "and": 2, "+": 4, "-": 4, "*": 5, "/": 5, "^": 6}
 _COMPARISON = 3
 
@@ -74,7 +75,9 @@ def _operation(instrument: Instrument, node: Operation) -> str:
         for index, operand in enumerate(node.operands):
             if _needs_brackets(node.operator, operand, first=index == 0):
                 words[index] = f"({words[index]})"
-        return f" {_WORDS[node.operator]} ".join(words)
+        items = [instrument.items.get(each.id) for each in node.operands if isinstance(each, Name)]
+        of_moments = any(item and item.type in ("date", "time") for item in items)
+        return f" {(_WORDS | _OF_MOMENTS if of_moments else _WORDS)[node.operator]} ".join(words)
     match node.operator:
         case "today":
             return "today"

@@ -12,10 +12,13 @@ from django.utils.dateformat import format as format_date
 from epro.responses.models import Response
 from instruments.definition import Item
 from instruments.descriptions import in_words
-from instruments.errors import AnswerError
+from instruments.errors import AmbiguousNumber, AnswerError
 from instruments.flow import State
 from instruments.logic import failed_checks
 from instruments.numbers import written
+from instruments.texts import fill
+from instruments.typed_numbers import as_typed as safely_typed
+from instruments.typed_numbers import read_typed
 
 DOES_NOT_APPLY = "This question does not apply, given the earlier answers. Clear it, or check those answers."
 _KEPT = "If that is what it says, keep it."
@@ -27,6 +30,7 @@ class Cell:
     echo: str = ""
     error: str = ""
     skipped: bool = False
+    doubted: bool = False
 
 
 def as_typed(value: object) -> str:
@@ -38,12 +42,15 @@ def as_typed(value: object) -> str:
 def read_cells(response: Response, typed: Mapping[str, str], completed_on: date | None) -> dict[str, Cell]:
     """The typed cells, read, by question id. A correction may hide a submitted response's own answer, but no other."""
     items, values, errors = response.definition.items, {}, {}
+    stored = response.answers if response.is_submitted else {}
     for key, text in typed.items():
         try:
             values[key] = _read(items[key], text)
+            if text != as_typed(stored.get(key)):
+                _refuse_two_ways(items[key], text, response.definition.language)
         except AnswerError as error:
             errors[key] = str(error)
-    stored = response.answers if response.is_submitted else {}
+            values.pop(key, None)
     were = response.flow().states if response.is_submitted else {}
     dated = copy(response)
     dated.completed_on = completed_on or response.completed_on
@@ -64,19 +71,22 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
         else:
             cells[key] = Cell(value, _echo(item, value))
     for key, doubts in _doubts(dated, {key: cell.value for key, cell in cells.items()}).items():
-        cells[key] = replace(cells[key], echo=f"{cells[key].echo}. Check the paper: {'; '.join(doubts)}. {_KEPT}")
+        echo = f"{cells[key].echo}. Check the paper: {'; '.join(doubts)}. {_KEPT}"
+        cells[key] = replace(cells[key], echo=echo, doubted=True)
     return cells
 
 
 def _doubts(response: Response, answers: Mapping[str, Any]) -> dict[str, list[str]]:
-    """What a patient would have been asked about, by the cell that completes it. None of it stops the saving."""
-    instrument, day = response.definition, response.completed_on
+    """What a patient would have been asked about, by the cell that completes it. The typist may keep it."""
+    instrument, own, day = response.definition, response.version.instrument, response.completed_on
     doubts: dict[str, list[str]] = {}
     for key, value in answers.items():
         if not (item := instrument.items[key].on(day)).allows(value):
             doubts[key] = [f"this is usually {item.allowed.partition(', written')[0]}"]
     for check in failed_checks(instrument, answers, response.parts, response.attributes, day):
-        doubts.setdefault(check.items[-1], []).append(in_words(instrument, check.when.tree))
+        message = fill(own.checks[check.id].message, response.attributes, answers, instrument=own)
+        said = f"a patient would be told “{message}”" if message else in_words(instrument, check.when.tree)
+        doubts.setdefault(check.items[-1], []).append(said)
     return doubts
 
 
@@ -87,6 +97,20 @@ def _read(item: Item, text: str) -> Any:
         if item.type != "multiple":
             raise
     return item.clean([code for code in re.split(r"[\s,;|+]+", text) if code] or text)
+
+
+def _refuse_two_ways(item: Item, text: str, language: str) -> None:
+    """Refuses the likes of 10.000 wherever a patient with this paper and an English page would be asked about it."""
+    if item.type != "number":
+        return
+    try:
+        read_typed(item.as_recorded, text, ("en", language))
+    except AmbiguousNumber as error:
+        if len(error.readings) > 1:
+            ways = " or ".join(safely_typed(item.as_recorded, each, ("en", language)) for each in error.readings)
+            raise AnswerError(f"typed as {ways}, whichever the paper means") from None
+    except AnswerError:
+        return  # a form that only typists use, such as 1e3
 
 
 def _skipped(value: object, stored: object) -> Cell:

@@ -1,8 +1,10 @@
+import hashlib
 from datetime import date
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.template.defaultfilters import pluralize
 
 from epro.catalogue.languages import language_name
 from epro.coordination.entry.cells import Cell, as_typed, read_cells
@@ -11,6 +13,7 @@ from epro.documents.pdf import Paper
 from epro.responses.models import Response
 from epro.web.forms import DateField, ReasonForm, RevisionForm
 from instruments.definition import Instrument
+from instruments.reasons import listed
 
 
 def cell_name(item_id: str) -> str:
@@ -47,6 +50,12 @@ class SheetForm(RevisionForm, ReasonForm):
         return {key: cell.value for key, cell in self.cells.items() if not cell.skipped}
 
     @property
+    def warned(self) -> str:
+        """A digest of the cells' warnings. The page posts it back, to say which ones it showed."""
+        warnings = [(key, cell.echo) for key, cell in self.cells.items() if cell.doubted]
+        return hashlib.sha256(repr(warnings).encode()).hexdigest()
+
+    @property
     def date_in_words(self) -> str:
         """The typed date in words: a browser's date box may put the month first, and a wrong year is easily missed."""
         day, visit = self._typed_date(), self.response.visit
@@ -67,6 +76,11 @@ class SheetForm(RevisionForm, ReasonForm):
                 self.add_error(cell_name(key), cell.error)
         if not self.response.is_submitted and not any(text.strip() for text in self.typed.values()):
             self.add_error(None, "No answers were typed. If the paper is blank, mark the visit as missed instead.")
+        # A quick typist, or one with no JavaScript, has not seen a new warning.
+        doubted = [str(self.layout.numbers[key]) for key, cell in self.cells.items() if cell.doubted]
+        if doubted and not self.errors and self.data.get("warned", self.warned) != self.warned:
+            where = f"question{pluralize(len(doubted))} {listed(doubted)}"
+            self.add_error(None, f"Nothing is saved yet. Check the paper at {where}. If it agrees, save again.")
 
     def _typed_date(self) -> date | None:
         try:
