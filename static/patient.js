@@ -244,11 +244,22 @@ function noteAnswer(event) {
 
 /* Moving on */
 
+// A browser gives no value for a date or time with a part missing, so the server would take it for a blank.
+function askToFinish(form) {
+  const input = all("input:not([data-asked])", form).find((each) => each.validity.badInput);
+  if (!input) return false;
+  const notice = byId("unfinished-notice").content.firstElementChild.cloneNode(true);
+  input.after(notice, Object.assign(document.createElement("input"), { type: "hidden", name: ".excused", value: input.name }));
+  input.dataset.asked = "";
+  input.focus();
+  return true;
+}
+
 function leave(event) {
   const view = page;
   if (event.target !== view.form || !event.submitter) return; // an old browser cannot say which button was pressed
   event.preventDefault();
-  if (view.leaving) return;
+  if (view.leaving || (!event.submitter.name && askToFinish(view.form))) return;
   view.leaving = true;
   view.form.setAttribute("aria-busy", "true");
   const go = { name: event.submitter.name, value: event.submitter.value };

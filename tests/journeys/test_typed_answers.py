@@ -78,3 +78,19 @@ def test_a_time_has_its_own_field_and_limits(phone, axe):
     patient.give(phone, "bed", "23:00")
     patient.forward(phone)
     assert stored(participant, "bed") == "23:00"
+
+
+@pytest.mark.parametrize(("more", "meant"), [("P", "22:30"), ("", None)])
+def test_a_time_without_am_or_pm_is_kept_on_screen_and_asked_about_once(phone, axe, more, meant):
+    participant = opened(phone, "bed")
+    box = phone.locator("[name=bed]")
+    box.focus()
+    phone.keyboard.type("1030")
+    phone.get_by_role("button", name="Next").tap()
+    expect(phone.get_by_text("Part of this answer is missing")).to_be_in_viewport()
+    axe(phone)
+    box.focus()
+    for key in ("ArrowRight", "ArrowRight", *more):
+        phone.keyboard.press(key)
+    patient.forward(phone)
+    assert (patient.items_shown(phone), participant.responses.get().answers["bed"]) == (["woke"], meant)
