@@ -77,7 +77,7 @@ const shelf = link && `epro:${[...link].reduce((sum, letter) => Math.imul(sum ^ 
 function keep(view) {
   if (!view.key) return;
   ifStorage(() => {
-    if (isUnsaved(view)) localStorage[view.key] = view.kept = JSON.stringify({ at: view.since, body: `${bodyOf(view)}` });
+    if (isUnsaved(view)) localStorage[view.key] = view.kept = JSON.stringify({ at: view.since, first: view.first, body: `${bodyOf(view)}` });
     else forget(view.key, view.kept);
   });
 }
@@ -89,29 +89,30 @@ function waitingAnswers() {
   const found = [];
   for (const [key, kept] of ifStorage(() => Object.entries(localStorage)) ?? []) {
     if (!key.startsWith("epro:")) continue;
-    const { at, body } = ifStorage(() => JSON.parse(kept)) ?? {};
+    const { at, first, body } = ifStorage(() => JSON.parse(kept)) ?? {};
     if (!(Math.abs(Date.now() - at) < DAY)) forget(key, kept);
-    else if (shelf && key.startsWith(shelf)) found.push({ key, kept, at, body: new URLSearchParams(body) });
+    else if (shelf && key.startsWith(shelf)) found.push({ key, kept, at, first, body: new URLSearchParams(body) });
   }
   return found.sort((one, other) => one.at - other.at);
 }
 
-function restore({ kept, at, body }) {
+function restore({ kept, at, first, body }) {
   for (const input of all(".question [name]", page.form)) {
     if (["radio", "checkbox"].includes(input.type)) input.checked = body.getAll(input.name).includes(input.value);
     else input.value = body.get(input.name) ?? "";
   }
-  Object.assign(page, { kept, since: at, seen: body.get(".seen"), sent: new Set(body.getAll(".sent")), saved: null });
+  Object.assign(page, { kept, first, since: at, seen: body.get(".seen"), sent: new Set(body.getAll(".sent")), saved: null });
   page.sent.add(answersOn(page.form));
   byId("clear")?.classList.remove("unseen");
   saveSoon();
 }
 
-async function deliver({ key, kept, at, body }) {
+async function deliver(waiting) {
+  const { key, kept, at, body } = waiting;
   body.set(".go", "stay");
   const claims = all(".says-saved");
   claims.forEach((claim) => claim.classList.add("unseen"));
-  const result = await post(link + key.slice(shelf.length), () => aged(body, at));
+  const result = await post(link + key.slice(shelf.length), () => aged(stamped(body, waiting), at));
   if (!result) return; // such as the check of the date of birth: it waits for the page after that
   claims.forEach((claim) => claim.classList.remove("unseen"));
   forget(key, kept);
@@ -141,6 +142,14 @@ function bodyOf(view) {
 
 function aged(body, since) {
   body.set(".age", Math.max(0, Date.now() - since));
+  return body;
+}
+
+// A post that is given up on may yet arrive. Its stamp shows the server that a later one has taken its place.
+function stamped(body, sender) {
+  const after = sender.first ? Math.max(1, Date.now() - sender.first) : 0;
+  sender.first ??= Date.now();
+  body.set(".stamp", `${sender.first}:${after}`);
   return body;
 }
 
@@ -191,10 +200,12 @@ async function send(view, go) {
     state = answersOn(view.form);
     if (unsaved) view.sent.add(state);
     told = [...view.sent];
-    body.set(".ahead", "1");
+    stamped(body, view).set(".ahead", "1");
+    keep(view);
     return unsaved ? aged(body, view.since) : body;
   });
   if (!result || !view.isQuestion) return result;
+  view.first = null;
   const isCurrent = state === answersOn(view.form);
   // The patient changed their mind while Next was on its way.
   if (result.location && !isCurrent && go.value !== "clear") return send(view, go);
@@ -215,8 +226,15 @@ function saveSoon() {
     if (!result) {
       helpIfUntold();
       tell("refused");
-    } else if (result.location && !view.leaving && !result.help) location.assign(result.location);
+    } else if (result.location && !view.leaving && !staysForHelp(view, result)) goTo(result.location);
   });
+}
+
+// The page that follows a refused answer may not show the help, so the patient is first left to read it here.
+function staysForHelp(view, result) {
+  if (!result.help || view.stayed) return false;
+  tell("overtaken");
+  return (view.stayed = true);
 }
 
 function noteAnswer(event) {
@@ -267,7 +285,11 @@ function leave(event) {
     const isReady = !go.name && !isUnsaved(view) && Date.now() - view.ahead?.at < AHEAD_LASTS;
     const result = isReady ? view.ahead : await send(view, go);
     if (result?.page) return turnTo(result);
-    if (result?.location) return location.assign(result.location);
+    if (result?.location) {
+      if (!staysForHelp(view, result)) return goTo(result.location);
+      view.leaving = false;
+      return view.form.removeAttribute("aria-busy");
+    }
     // The server has a page to show instead: fetch it the ordinary way.
     const extra = [go, ...[...view.sent].map((value) => ({ name: ".sent", value }))];
     view.form.append(...extra.map((each) => Object.assign(document.createElement("input"), { type: "hidden", ...each })));
@@ -276,9 +298,12 @@ function leave(event) {
   });
 }
 
+const isBlanked = () => !byId("main"); // as the tablet is, once it is handed back
+const goTo = (address) => isBlanked() || location.assign(address);
+
 // Shows a page that came with a reply, as if the browser had gone to it.
 function turnTo({ location: address, page: html }) {
-  if (!byId("main")) return; // the tablet has blanked itself
+  if (isBlanked()) return;
   const next = new DOMParser().parseFromString(html, "text/html");
   const leavesNoTrace = address === here() || document.querySelector("[data-idle]"); // in the tablet's history
   history[leavesNoTrace ? "replaceState" : "pushState"](null, "", address);
@@ -363,7 +388,7 @@ function enhanceScale(line) {
   });
   line.addEventListener("pointermove", (event) => {
     if (!press) return;
-    press.dragging ||= Math.abs(event.clientX - press.x) > Math.max(8, Math.abs(event.clientY - press.y));
+    press.dragging ||= Math.abs(event.clientX - press.x) > Math.max(8, 2 * Math.abs(event.clientY - press.y));
     if (press.dragging) point(event);
   });
   line.addEventListener("pointerup", (event) => {
@@ -407,6 +432,7 @@ function start() {
     saved: isQuestion && answersOn(form), // as the server last had them
     sent: new Set(), // the answers since then
     since: Date.now(),
+    first: null, // when the first post went that has had no reply
     ahead: null, // the page that follows, while the answers stay as saved
   };
   for (const waiting of waitingAnswers()) {

@@ -2,16 +2,27 @@
 "use strict";
 
 {
-  const handBack = document.querySelector("[data-idle]");
+  const form = document.querySelector("[data-idle]");
   let used = Date.now(); // the clock on the wall, since timers stop while a tablet sleeps
   let told = used;
-  const expired = () => {
-    if (Date.now() - used < 1000 * handBack.dataset.idle) return false;
+  // With no signal, the page is blank at once. patient.js then sends any waiting answer, and after it this post.
+  const handBack = () => {
+    if (isBlanked()) return;
     clearInterval(watch);
-    handBack.hidden = true;
-    document.body.replaceChildren(handBack);
+    const place = Object.assign(document.createElement("div"), { id: "offline", role: "alert" });
+    form.hidden = true;
+    document.body.replaceChildren(form, place, ...all("template[id$=-notice]"));
     document.title = "";
-    handBack.submit();
+    saveSoon();
+    inTurn(async () => {
+      const result = await post(form.action, () => new URLSearchParams());
+      if (result) location.replace(result.location);
+      else form.submit();
+    });
+  };
+  const expired = () => {
+    if (Date.now() - used < 1000 * form.dataset.idle) return false;
+    handBack();
     return true;
   };
   const watch = setInterval(() => {
@@ -22,4 +33,9 @@
   for (const kind of ["pointerdown", "keydown", "wheel", "focusin"]) {
     addEventListener(kind, () => expired() || (used = Date.now()), { passive: true });
   }
+  addEventListener("submit", (event) => {
+    if (!event.target.matches("[data-idle]")) return;
+    event.preventDefault();
+    handBack();
+  });
 }

@@ -19,6 +19,7 @@ from epro.portal.redirects import redirect_to
 from epro.responses.alerts.reading import help_for
 from epro.responses.entry.answering import AlreadySubmitted, start_response
 from epro.responses.entry.draft_age import awaits_choice, has_lapsed
+from epro.responses.entry.post_order import PostStamp
 from epro.responses.models import Response
 from epro.studies.models import Visit
 from epro.studies.participants.consent import needs_consent
@@ -103,6 +104,7 @@ def _draft(request: HttpRequest, access: PatientAccess, response: Response, step
     if step not in ("question", "review"):
         return resume(request, access, response)
     questionnaire = StoredQuestionnaire.of(response, access)
+    questionnaire.stamp = PostStamp.read(request.POST.get(".stamp", ""))
     if is_answer and request.POST.get(".wording", response.language) != response.language:
         # It was started again in another language, and must not hold an answer to words that it does not name.
         return _turn_away(request, access, response, PageNavigator(questionnaire).resume("moved"))

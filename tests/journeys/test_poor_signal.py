@@ -166,6 +166,21 @@ def test_nothing_waits_on_the_clinics_tablet_which_still_shows_help(person, smal
     assert item_9(person) == 2
 
 
+def test_a_tablet_handed_back_with_no_signal_is_blank_and_then_sends_its_answer_and_closes(person, small):
+    address = tablet_path(hand_over(actor=CONSOLE, visit=person.visits.get()))
+    patient.start(small, address)
+    small.context.set_offline(True)
+    option(small, 2).tap()
+    expect(small.get_by_text(UNTOLD)).to_be_visible()
+    small.get_by_role("button", name="Stop and hand back").tap()
+    expect(small.locator("main")).to_have_count(0)
+    expect(small.get_by_text("Waiting for a connection.")).to_be_visible()
+    assert HELP not in small.content()
+    small.context.set_offline(False)
+    expect(small.locator("main")).to_be_visible()
+    assert (item_9(person), small.goto(address).status) == (2, 410)
+
+
 def test_a_browser_that_refuses_storage_still_saves(person, small):
     for name in ("localStorage", "sessionStorage"):
         small.add_init_script(f"Object.defineProperty(window, '{name}', {{get() {{ throw new Error('No') }} }})")
@@ -188,3 +203,49 @@ def test_p9_with_large_text_and_no_signal_the_question_stays_usable(participant,
     small.context.set_offline(False)
     expect(small.get_by_text("Question 2 of 14")).to_be_visible()
     assert participant.responses.get().answers == {"q1": 6}
+
+
+@pytest.mark.parametrize("then", ["retry", "reload", "home"])
+def test_a_slip_whose_post_arrives_after_its_correction_is_not_stored(person, small, then):
+    patient.start(small, link_path(person))
+    tap_and_save(small, 2)
+    held = []
+    small.route("**/question/*", lambda route: (held.append(route.request), route.abort()))
+    option(small, 0).tap()
+    expect(small.get_by_text("Waiting for a connection.")).to_be_visible()
+    option(small, 2).tap()
+    address = link_path(person) if then == "home" else small.url
+    if then != "retry":
+        small.goto("about:blank")
+    small.unroute("**/question/*")
+    if then != "retry":
+        small.goto(address)
+    settle(small)
+    late = small.request.post(held[0].url, data=held[0].post_data, headers=held[0].headers)
+    assert ("q9=0" in held[0].post_data, late.ok, item_9(person)) == (True, True, 2)
+
+
+@pytest.mark.parametrize("first_post", ["tap", "next"])
+def test_help_is_left_to_be_read_when_the_questionnaire_was_sent_elsewhere(person, small, first_post):
+    patient.start(small, link_path(person))
+    Tab(small.url).forward(q9=0).forward(q10=0).forward()
+    if first_post == "tap":
+        option(small, 3).tap()
+    else:
+        option(small, 3).locator("input").evaluate("(input) => (input.checked = true)")
+        next_button(small).tap()
+    expect(small.get_by_text("was not used")).to_be_visible()
+    expect(small.get_by_text(HELP)).to_be_in_viewport()
+    patient.forward(small)
+    expect(small.get_by_role("heading", name="Answers already received")).to_be_visible()
+    assert (item_9(person), person.alerts.count()) == (0, 1)
+
+
+def test_p9_help_that_fills_the_screen_says_that_more_follows(person, small):
+    Text.objects.update(body=HELP * 8)
+    enlarge_text(small)
+    patient.start(small, link_path(person))
+    tap_and_save(small, 3)
+    small.reload()
+    expect(small.locator("h1")).not_to_be_in_viewport()
+    expect(small.get_by_text("More below")).to_be_in_viewport(ratio=1)

@@ -15,6 +15,7 @@ from epro.responses.alerts.foreseeing import urgent_answers
 from epro.responses.alerts.reading import help_for
 from epro.responses.entry.answering import fingerprint, save_answers, submit
 from epro.responses.entry.late_answers import alert_on_unstored, saved_since
+from epro.responses.entry.post_order import PostStamp
 from epro.responses.models import Response
 from epro.studies.participants.consent import needs_consent
 from instruments.flow import Page
@@ -24,6 +25,7 @@ from instruments.flow import Page
 class StoredQuestionnaire(OpenQuestionnaire):
     access: PatientAccess
     response: Response
+    stamp: PostStamp | None = None
 
     @classmethod
     def of(cls, response: Response, access: PatientAccess) -> Self:
@@ -43,10 +45,13 @@ class StoredQuestionnaire(OpenQuestionnaire):
 
     def save(self, answers: Mapping[str, Any]) -> None:
         # Next usually posts what was saved as it was given, and then needs no lock.
-        if all(name in self.answers and self.answers[name] == value for name, value in answers.items()):
+        is_stored = all(name in self.answers and self.answers[name] == value for name, value in answers.items())
+        if is_stored and not (self.stamp and self.stamp.after):
             return
         seen, access = fingerprint(self.answers, answers), self.access
-        saved = save_answers(actor=access.actor, response=self.response, answers=answers, seen=seen, mode=access.mode)
+        saved = save_answers(
+            actor=access.actor, response=self.response, answers=answers, seen=seen, mode=access.mode, stamp=self.stamp
+        )
         self.response, self.answers = saved, saved.answers
 
     def submit(self) -> str:

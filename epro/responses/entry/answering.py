@@ -19,6 +19,7 @@ from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.entry import answer_changes, draft_age
 from epro.responses.entry.agenda import next_entries, questionnaires_at, visit_state
 from epro.responses.entry.loading import locked_response, responses_of
+from epro.responses.entry.post_order import PostStamp, take_in_order
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
@@ -102,12 +103,15 @@ def save_answers(
     answers: Mapping[str, Any],
     seen: str | None = None,
     mode: Response.Mode | None = None,
+    stamp: PostStamp | None = None,
 ) -> Response:
     """Stores one page. `seen` is the page's `fingerprint`; None in `answers` is "left unanswered".
 
     An answer that a later change hides stays in the draft, unused, so that changing back restores it.
     """
     response = open_draft(actor, response, mode)
+    if stamp:
+        take_in_order(response, stamp)
     before = response.answers
     given = answer_changes.checked(response, answers)
     if all(key in before and before[key] == value for key, value in given.items()):

@@ -46,6 +46,7 @@ class Response(models.Model):
     # By item id. None is "left unanswered"; an item that has not been reached has no key.
     answers = models.JSONField(default=dict)
     revision = models.PositiveIntegerField(default=1)
+    retries = models.JSONField(default=list, blank=True, help_text="Stamps of posts that took an earlier one's place.")
 
     started_at = models.DateTimeField()
     saved_at = models.DateTimeField()

@@ -51,7 +51,7 @@ HARMLESS = {
     "portal.Handover": "token_hash",
     "reports.ValidationReport": "title analysis site_ids digest content pdf workbook",
     "responses.Alert": "rule title condition",
-    "responses.Response": "instrument parts wording",
+    "responses.Response": "instrument parts wording retries",
     "responses.Score": "key band reason",
     "responses.CaseloadEntry": "band",
     "responses.Review": "concerns",

@@ -79,3 +79,14 @@ def test_someone_who_withdrew_their_data_raises_no_alert(person):
     Participant.objects.update(status=Participant.Status.WITHDRAWN, data_withdrawn=True)
     waiting.autosave(**AN_HOUR, q9=3)
     assert not person.alerts.exists()
+
+
+@pytest.mark.parametrize("meant", [3, 5])
+def test_a_post_that_was_given_up_on_does_not_undo_the_one_sent_in_its_place(participant, meant):
+    tab = Tab.started(participant).forward(q1=3).back()
+    assert "seen" in tab.autosave(q1=meant, **{".sent": "q1=7", ".stamp": "1000:20000"})
+    for stamp in ("1000:0", "1000:19999"):
+        assert "location" in tab.autosave(q1=7, **{".sent": f"q1={meant}", ".stamp": stamp})
+    assert participant.responses.get().answers == {"q1": meant}
+    Tab(tab.url).autosave(q1=2, **{".stamp": "500:0"})
+    assert participant.responses.get().answers == {"q1": 2}
