@@ -246,6 +246,6 @@ def test_p9_help_that_fills_the_screen_says_that_more_follows(person, small):
     enlarge_text(small)
     patient.start(small, link_path(person))
     tap_and_save(small, 3)
-    small.reload()
+    patient.forward(small)
     expect(small.locator("h1")).not_to_be_in_viewport()
     expect(small.get_by_text("More below")).to_be_in_viewport(ratio=1)
