@@ -4,12 +4,14 @@ from celery import Celery
 from django.conf import settings
 
 WORK_TASK = "epro.work"
+# A nudge may be lost, so Redis need not hear that it was taken. If that word fails, the worker never takes another.
+_REDIS = {"socket_connect_timeout": 5, "ack_emulation": False}
 
 # No fix-ups: the `epro` command has set Django up, and the task looks after its own database connection.
 app = Celery("epro", fixups=[], include=["epro.jobs.worker"])
 app.conf.update(
     broker_url=settings.REDIS_URL or "memory://localhost/",
-    broker_transport_options={"socket_connect_timeout": 5} if settings.REDIS_URL else {"polling_interval": 0.05},
+    broker_transport_options=_REDIS if settings.REDIS_URL else {"polling_interval": 0.05},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,

@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 
 from redis import Redis
 
@@ -32,6 +33,22 @@ def test_no_job_is_lost_whatever_happens_to_redis_or_a_worker(tmp_path):
                         _freeze_redis(server, redis, tmp_path)
                         _kill_worker_midway(server, tmp_path)
     assert (server.process.returncode, worker.process.returncode, beat.process.returncode) == (0, 0, 0)
+
+
+def test_a_worker_that_held_a_nudge_as_redis_stopped_takes_work_when_it_is_back(tmp_path):
+    with postgresql() as database, redis_server() as redis:
+        epro = probed(tmp_path, DATABASE_URL=database.url, REDIS_URL=redis.url, EPRO_PRODUCTION="false")
+        with epro.serve() as server, epro.start("worker", "--concurrency", 1), epro.start("beat") as beat:
+            start_held_job(server, tmp_path, "urgent", "held")
+            with Redis(port=redis.port, host="127.0.0.1") as client:
+                # Nudges wait in Redis only once the busy worker has taken all that it may.
+                wait_until(lambda: ask(server, "add/urgent/waiting") and client.llen("urgent") > 3)
+            with beat.frozen(), redis.killed(signal.SIGTERM):
+                (tmp_path / "held.hold").unlink()
+                finished(server, "waiting")
+                time.sleep(2)  # for the worker to start on the nudge that it holds, which nothing outside shows
+            ask(server, "add/urgent/later")
+            assert finished(server, "later")["attempts"] == 1
 
 
 def _freeze_redis(server, redis, folder):
