@@ -45,12 +45,12 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
     stored = response.answers if response.is_submitted else {}
     for key, text in typed.items():
         try:
-            values[key] = _read(items[key], text)
+            value = _read(items[key], text)
             if text != as_typed(stored.get(key)):
                 _refuse_two_ways(items[key], text, response.definition.language)
+            values[key] = value
         except AnswerError as error:
             errors[key] = str(error)
-            values.pop(key, None)
     were = response.flow().states if response.is_submitted else {}
     dated = copy(response)
     dated.completed_on = completed_on or response.completed_on
