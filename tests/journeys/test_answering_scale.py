@@ -56,6 +56,15 @@ def test_scrolling_past_leaves_it_unanswered(participant, site, open_page):
     assert participant.responses.get().answers == {"q1": None}
 
 
+def test_a_slanted_swipe_leaves_an_answer_as_it_was(participant, phone):
+    patient.start(phone, link_path(participant))
+    phone.touchscreen.tap(*point(phone, 0.8))
+    expect(phone.locator("[name=q1]")).to_have_value("80")
+    x, y = point(phone, 0.5)
+    swipe(phone, (x, y), (x - 70, y - 60))
+    assert phone.locator("[name=q1]").input_value() == "80"
+
+
 def test_by_keyboard_and_mouse(participant, desktop):
     patient.start(desktop, link_path(participant))
     desktop.keyboard.press("Tab")  # the skip link
