@@ -85,6 +85,8 @@ class Instrument:
     recall_days: int | None = None
     """How far back the questions look, if the definition says."""
     checks: Mapping[str, Check] = field(default_factory=dict)
+    cdisc_category: str = ""
+    """As the definition writes it. An export asks `instruments.library.cdisc`, which also serves earlier texts."""
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

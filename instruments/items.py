@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from instruments import cleaning
+from instruments.cdisc import CdiscTest
 from instruments.dates_and_times import days_from_today, limit_on
 from instruments.errors import AnswerError
 from instruments.expressions import Expression
@@ -53,6 +54,7 @@ class Item:
     earliest: str = ""
     """A date's or a time's `min`. One such as `today - 90` binds only the item that `on` returns."""
     latest: str = ""
+    cdisc: CdiscTest | None = None
 
     def clean(self, raw: object) -> Any:
         """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from instruments.cdisc import CdiscTest
 from instruments.expressions import Expression
 from instruments.marks import Mark
 from instruments.numbers import Exact, bounded, exact, written
@@ -78,6 +79,7 @@ class Score:
     note: str = ""
     marks: tuple[Mark, ...] = ()
     loinc: str = ""
+    cdisc: CdiscTest | None = None
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
         for fixed in self.fixed:

@@ -7,6 +7,7 @@ minutes: 3
 recall_days: 14
 wording: stand-in
 loinc: 44249-1
+cdisc_category: PHQ-9
 
 rights:
   owner: Pfizer
@@ -31,42 +32,52 @@ items:
   - answers: often
     items:
       - id: q1
+        cdisc: {code: PHQ0101, name: PHQ01-Little Interest/Pleasure in Things, concept: C103705}
         loinc: 44250-9
         label: Loss of interest
         text: How often did you find it hard to enjoy anything, or to take an interest in it?
       - id: q2
+        cdisc: {code: PHQ0102, name: PHQ01-Feeling Down Depressed or Hopeless, concept: C103706}
         loinc: 44255-8
         label: Low mood
         text: How often were you low in spirits, or without hope?
       - id: q3
+        cdisc: {code: PHQ0103, name: PHQ01-Trouble Falling or Staying Asleep, concept: C103707}
         loinc: 44259-0
         label: Sleep
         text: How often did you sleep badly, or for much too long?
       - id: q4
+        cdisc: {code: PHQ0104, name: PHQ01-Feeling Tired or Little Energy, concept: C103708}
         loinc: 44254-1
         label: Low energy
         text: How often were you worn out, or short of energy?
       - id: q5
+        cdisc: {code: PHQ0105, name: PHQ01-Poor Appetite or Overeating, concept: C103709}
         loinc: 44251-7
         label: Appetite
         text: How often did you have little appetite, or eat far more than you needed?
       - id: q6
+        cdisc: {code: PHQ0106, name: PHQ01-Feeling Bad About Yourself, concept: C103710}
         loinc: 44258-2
         label: Self-worth
         text: How often did you think badly of yourself, or believe that you had failed the people close to you?
       - id: q7
+        cdisc: {code: PHQ0107, name: PHQ01-Trouble Concentrating on Things, concept: C103711}
         loinc: 44252-5
         label: Concentration
         text: How often was it hard to keep your mind on something, such as a book or a conversation?
       - id: q8
+        cdisc: {code: PHQ0108, name: PHQ01-Moving Slowly or Fidgety/Restless, concept: C103712}
         loinc: 44253-3
         label: Slowness or restlessness
         text: How often were you so slowed down, or so restless, that others might have seen it?
       - id: q9
+        cdisc: {code: PHQ0109, name: PHQ01-Thoughts You Be Better Off Dead, concept: C103713}
         loinc: 44260-8
         label: Thoughts of death or self-harm
         text: How often did you think about harming yourself, or wish that you were not alive?
   - id: q10
+    cdisc: {code: PHQ0110, name: PHQ01-Difficult to Work/Take Care Things, concept: C103714}
     loinc: 69722-7
     label: Difficulty in daily life
     show_if: max(q1, q2, q3, q4, q5, q6, q7, q8, q9) > 0
@@ -83,6 +94,7 @@ scores:
   total:
     title: Depressive symptoms
     loinc: 44261-6
+    cdisc: {code: PHQ0111, name: PHQ01-Total Score, concept: C113887}
     sum: [q1, q2, q3, q4, q5, q6, q7, q8, q9]
     better: lower
     headline: true

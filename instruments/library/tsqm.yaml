@@ -6,6 +6,7 @@ patient_title: How you feel about your medication
 minutes: 5
 recall_days: 21
 wording: stand-in
+cdisc_category: TSQM V1.4
 
 rights:
   owner: Quintiles, now IQVIA
@@ -62,18 +63,22 @@ items:
     answers: satisfied
     items:
       - id: q1
+        cdisc: {code: TSQM0101, name: TSQM01-Med to Prevent/Treat Condition, concept: C132618}
         label: Prevents or treats the condition
         text: How do you feel about how well this medicine treats your condition, or keeps it away?
       - id: q2
+        cdisc: {code: TSQM0102, name: TSQM01-Way Medication Relieves Symptoms, concept: C132619}
         label: Relieves symptoms
         text: How do you feel about how well this medicine eases your symptoms?
       - id: q3
+        cdisc: {code: TSQM0103, name: TSQM01-Time Takes Med to Start Working, concept: C132620}
         label: Time to start working
         text: How do you feel about how soon this medicine begins to help?
 
   - heading: Side effects
     items:
       - id: q4
+        cdisc: {code: TSQM0104, name: TSQM01-Experience Any Side Effect at All, concept: C132621}
         label: Any side effects
         text: Over the last two to three weeks, has this medicine given you any side effects?
         options:
@@ -86,15 +91,19 @@ items:
           - ours: If q4 is left unanswered, q5 to q8 are asked.
         items:
           - id: q5
+            cdisc: {code: TSQM0105, name: TSQM01-How Bothersome Are Side Effects, concept: C132622}
             label: Bother from side effects
             text: How much have this medicine's side effects bothered you?
           - id: q6
+            cdisc: {code: TSQM0106, name: TSQM01-Interfere With Physical Health, concept: C132623}
             label: Physical interference
             text: How much have the side effects held you back physically, such as in strength or energy?
           - id: q7
+            cdisc: {code: TSQM0107, name: TSQM01-Interfere With Mental Function, concept: C132624}
             label: Mental interference
             text: How much have the side effects held you back mentally, such as in thinking or alertness?
           - id: q8
+            cdisc: {code: TSQM0108, name: TSQM01-Side Effect Affect Overall Satisf, concept: C132625}
             label: Effect of side effects on satisfaction
             text: How much have the side effects changed how happy you are with this medicine?
 
@@ -102,12 +111,15 @@ items:
     answers: easy
     items:
       - id: q9
+        cdisc: {code: TSQM0109, name: TSQM01-Easy/Difficult Use Medication, concept: C132626}
         label: Ease of the form
         text: How difficult or easy to use is this medicine's form, such as pills or injections?
       - id: q10
+        cdisc: {code: TSQM0110, name: TSQM01-Easy/Difficult to Plan Use of Med, concept: C132627}
         label: Ease of planning
         text: How difficult or easy do you find planning when to take each dose?
       - id: q11
+        cdisc: {code: TSQM0111, name: TSQM01-Convenient/Inconvenient Take Med, concept: C132628}
         label: Convenience as instructed
         text: How convenient do you find following the directions for this medicine?
         options:
@@ -123,12 +135,15 @@ items:
     answers: sure
     items:
       - id: q12
+        cdisc: {code: TSQM0112, name: TSQM01-Confident Med Is Good for You, concept: C132629}
         label: Confident it is good for me
         text: How sure are you that being on this medicine is good for you?
       - id: q13
+        cdisc: {code: TSQM0113, name: TSQM01-Certain Good Things Outweigh Bad, concept: C132630}
         label: Good outweighs bad
         text: How sure are you that this medicine's benefits are greater than its drawbacks?
       - id: q14
+        cdisc: {code: TSQM0114, name: TSQM01-Satisfied/Dissatisfied With Med, concept: C132631}
         label: Overall satisfaction
         text: All in all, how do you feel about this medicine?
         answers: satisfied

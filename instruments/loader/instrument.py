@@ -8,6 +8,7 @@ from instruments.definition import Attribute, Instrument, Item, Part, Rights, Sc
 from instruments.loader.alerts import build_alerts
 from instruments.loader.answer_checks import build_checks
 from instruments.loader.attention import build_attention
+from instruments.loader.cdisc import check_tests
 from instruments.loader.document import Place
 from instruments.loader.highlights import build_highlights
 from instruments.loader.items import Entry, build_item, build_options, open_groups
@@ -40,6 +41,9 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     for name in spec.scores:
         names.claim(name, top / "scores" / name)
     scores = build_scores(spec.scores, top / "scores", names)
+    tests = [(name, entry.spec.cdisc, entry.place) for part in entries.values() for name, entry in part.items()]
+    tests += [(name, score.cdisc, top / "scores" / name) for name, score in spec.scores.items()]
+    check_tests(spec.cdisc_category, tests)
 
     earlier = set(spec.attributes)
     for key in (*_TEXTS, "patient_title"):
@@ -56,6 +60,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         wording=spec.wording,
         language=spec.language,
         loinc=spec.loinc,
+        cdisc_category=spec.cdisc_category,
         rights=Rights(**dict(spec.rights or {})),
         note=spec.note,
         marks=build_marks(spec.marks),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from instruments.dates_and_times import dates_cross, read_date_limit, read_time
 from instruments.items import Code, Item, Option
+from instruments.loader.cdisc import build_test
 from instruments.loader.document import Place
 from instruments.loader.names import build_marks
 from instruments.loader.schema import EntrySpec, OptionSpec
@@ -51,7 +52,7 @@ def open_groups(
         if own.items is None:
             _check_keys(own, entry)
             yield entry
-        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc"}:
+        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc", "cdisc"}:
             raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
         else:
             yield from open_groups(own.items, here / "items", answer_sets, entry)
@@ -92,6 +93,8 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     kind = spec.type or "choice"
     if spec.loinc and kind == "display":
         raise (place / "loinc").error("'loinc' does not apply to an item of type display")
+    if spec.cdisc and kind in {"display", "multiple"}:
+        raise (place / "cdisc").error(f"'cdisc' names one answer, so it does not apply to an item of type {kind}")
     details: dict[str, Any] = {}
     if kind in {"choice", "multiple"}:
         details = {"options": _options(spec, place, answer_sets)}
@@ -109,6 +112,7 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
         heading=spec.heading,
         identifying=spec.identifying,
         loinc=spec.loinc,
+        cdisc=build_test(spec.cdisc),
         marks=build_marks(spec.marks),
         **details,
     )

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from instruments.dates_and_times import read_date_limit, read_time
 from instruments.items import ItemType
+from instruments.loader.cdisc import Category, CdiscSpec
 from instruments.loader.highlights import HighlightSpec
 from instruments.marks import Source
 from instruments.numbers import Exact, exact
@@ -104,6 +105,7 @@ class EntrySpec(Spec):
     unit: str = ""
     identifying: bool = False
     loinc: Loinc = ""
+    cdisc: CdiscSpec | None = None
     marks: Marks = []
     items: Annotated[list["EntrySpec"], Field(min_length=1)] | None = None
 
@@ -166,6 +168,7 @@ class ScoreSpec(Spec):
     threshold: Text | None = None
     threshold_note: str = ""
     loinc: Loinc = ""
+    cdisc: CdiscSpec | None = None
     note: str = ""
     marks: Marks = []
 
@@ -220,6 +223,7 @@ class InstrumentSpec(Spec):
     wording: Literal["stand-in", "original"] = "original"
     language: Annotated[str, AfterValidator(_language)] = "en"
     loinc: Loinc = ""
+    cdisc_category: Category = ""
     rights: RightsSpec | None = None
     note: str = ""
     marks: Marks = []

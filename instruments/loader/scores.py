@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
+from instruments.loader.cdisc import build_test
 from instruments.loader.document import Place
 from instruments.loader.names import Names, build_marks
 from instruments.loader.rules import aggregate_range, build_aggregate, raw_term, rule_key
@@ -71,6 +72,7 @@ def _score(
         reference=Reference(**dict(spec.reference)) if spec.reference else None,
         threshold=_threshold(spec, place / "threshold"),
         marks=build_marks(spec.marks),
+        cdisc=build_test(spec.cdisc),
         **{key: getattr(spec, key) for key in _AS_WRITTEN},
     )
 

@@ -20,14 +20,17 @@ _SURVEY = {"coding": [{"system": f"{_TERMS}observation-category", "code": "surve
 _ABSENT = {"coding": [{"system": f"{_TERMS}data-absent-reason", "code": "unknown"}]}
 
 
-def write(reader: Reader, path: Path) -> None:
-    start = {"resourceType": "Bundle", "type": "collection", "timestamp": timezone.now().isoformat()}
+def write(reader: Reader, path: Path, *, transaction: bool = False) -> None:
+    kind = "transaction" if transaction else "collection"
+    start = {"resourceType": "Bundle", "type": kind, "timestamp": timezone.now().isoformat()}
     with path.open("w", encoding="utf-8") as file:
         file.write(json.dumps(start).removesuffix("}"))
         written = 0
         for written, resource in enumerate(_Bundle(reader).resources(), 1):
             file.write(',"entry":[\n' if written == 1 else ",\n")
             entry = {"fullUrl": f"urn:uuid:{resource['id']}", "resource": resource}
+            if transaction:
+                entry["request"] = {"method": "PUT", "url": f"{resource['resourceType']}/{resource['id']}"}
             file.write(json.dumps(entry, ensure_ascii=False, separators=(",", ":")))
         file.write("\n]}\n" if written else "}\n")
 

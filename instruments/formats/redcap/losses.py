@@ -21,6 +21,7 @@ def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
             or any((instrument.note, instrument.marks, instrument.highlights))
         ),
         "Its rules for what needs a clinician's attention are left out.": instrument.attention,
+        "Its CDISC codes are left out.": instrument.cdisc_category,
         "Its LOINC codes are left out.": instrument.loinc
         or any(item.loinc for item in instrument.items.values())
         or any(score.loinc for score in instrument.scores.values()),
