@@ -1,6 +1,6 @@
 """What staff may do to a response that exists: correct it, finalise its draft, or replace its draft from paper."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -19,6 +19,7 @@ from epro.responses.results.series import baselines_of
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Study
 from epro.studies.participants.consent import require_consents
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.staff.access import Permission, require
 from epro.studies.staff.editing import check_revision
 from instruments.flow import State
@@ -33,6 +34,7 @@ def correct_response(
     reason: str,
     completed_on: date | None = None,
     revision: int | None = None,
+    confirmed: Sequence[Doubt] = (),
 ) -> Response:
     """Corrects a submitted response. Questions not in `answers` keep theirs, and an answer that it hides is dropped."""
     response = _begin(actor, response, revision, reason)
@@ -54,7 +56,7 @@ def correct_response(
     entries = list(answer_changes.answer_entries(response, before, ANSWERS_CORRECTED, reason))
     if _dating(response) != dated:
         entries.append(Entry(DATE_CORRECTED, response.participant, response, dated, _dating(response), reason))
-    record(actor, *entries)
+    record(actor, *entries, *confirmation_entries(response.participant, response, confirmed))
     raise_safety_alerts(response, before=before)
     _rescore(response)
     return response
@@ -81,6 +83,7 @@ def replace_draft(
     completed_on: date,
     reason: str,
     revision: int | None = None,
+    confirmed: Sequence[Doubt] = (),
 ) -> Response:
     """Puts a whole paper questionnaire in the draft's place. The trail keeps the draft's answers."""
     response = _begin_on_draft(actor, response, revision, reason)
@@ -93,6 +96,7 @@ def replace_draft(
     record(actor, replaced, *answer_changes.answer_entries(response, before, "answers.replaced", reason))
     raise_safety_alerts(response, before=before)
     close_draft(actor, response, reason)
+    record(actor, *confirmation_entries(response.participant, response, confirmed))
     return response
 
 

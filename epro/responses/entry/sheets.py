@@ -1,7 +1,7 @@
 """Entering finished questionnaires whole, many at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -24,6 +24,7 @@ from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consents
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.setup.study_versions import version_for, versions_for
 from epro.studies.staff.access import Access, Permission, require
 
@@ -38,6 +39,9 @@ class _Finished:
     mode: Response.Mode = Response.Mode.PAPER
     started_at: datetime | None = None
     submitted_at: datetime | None = None
+    partial: bool = False
+    confirmed: Sequence[Doubt] = ()
+    """For the trail: the doubts about it that the actor has said are no mistake."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,16 +58,27 @@ class DiarySheet(_Finished):
     participant_id: int
 
 
-def enter_sheets(*, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> tuple[list[Response], Job]:
+def enter_sheets(
+    *,
+    actor: Actor,
+    study: Study,
+    sheets: Sequence[Sheet],
+    reason: str,
+    on_stored: Callable[[list[Response]], None] | None = None,
+) -> tuple[list[Response], Job]:
     """Stores sheets, all or none and never over an existing response, and returns them with their scoring job.
 
-    Call it outside a transaction, and the slow part of a large batch holds no lock.
+    Call it outside a transaction, and the slow part of a large batch holds no lock. `on_stored` is called last in the
+    transaction that stores them.
     """
     batch = _Batch(actor, study, sheets, reason)
     with transaction.atomic():
         if not batch.hold():
             batch = _Batch(actor, study, sheets, reason)
-        return batch.publish()
+        responses, job = batch.publish()
+        if on_stored:
+            on_stored(responses)
+        return responses, job
 
 
 @transaction.atomic
@@ -89,7 +104,7 @@ def enter_diary_sheets(
         entry = DiaryEntry(participants[sheet.participant_id], versions[sheet.instrument], None, last[diary])
         responses.append(_finished(actor, sheet, entry))
     Response.objects.bulk_create(responses)
-    record(actor, *_all_entries(responses, reason))
+    record(actor, *_all_entries(responses, sheets, reason))
     return _follow_up(responses)
 
 
@@ -132,7 +147,7 @@ class _Batch:
         self._states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
         self._staging = Staging()
         self._staging.add(self._responses)
-        self._staging.record(actor, _all_entries(self._responses, reason))
+        self._staging.record(actor, _all_entries(self._responses, sheets, reason))
 
     def hold(self) -> bool:
         """Locks the participants, and says whether all is as it was. Any change to one of them adds an event."""
@@ -172,14 +187,15 @@ def _finished(actor: Actor, sheet: _Finished, questionnaire: Questionnaire | Dia
     now = timezone.now()
     response = answer_changes.new_response(actor, questionnaire, sheet.mode, sheet.started_at or now)
     response.submitted_at = response.saved_at = sheet.submitted_at or now
-    response.completed_on = sheet.completed_on
+    response.completed_on, response.partial = sheet.completed_on, sheet.partial
     blank = dict.fromkeys(response.definition.questions)
     response.answers = response.flow(blank | answer_changes.checked(response, sheet.answers)).answers
     return response
 
 
-def _all_entries(responses: Sequence[Response], reason: str) -> Iterator[Entry]:
-    for response in responses:
+def _all_entries(responses: Sequence[Response], sheets: Sequence[_Finished], reason: str) -> Iterator[Entry]:
+    for response, sheet in zip(responses, sheets, strict=True):
         yield answer_changes.start_entry(response)
         yield from answer_changes.answer_entries(response, {}, "answers.saved", reason)
         yield answer_changes.submission_entry(response, reason)
+        yield from confirmation_entries(response.participant, response, sheet.confirmed)

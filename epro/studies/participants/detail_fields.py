@@ -11,12 +11,13 @@ from django.utils import timezone, translation
 
 from epro.studies.models import Attribute
 from epro.studies.participants.enrolment import Enrolment
+from epro.studies.participants.placeholders import without_placeholder
 from epro.studies.participants.randomisation import is_randomised
 from epro.studies.setup.sites import time_zones
 from epro.studies.staff.access import Access
 from epro.web.forms import DateField
 from instruments.tables.cells import fold
-from instruments.tables.problems import name_some
+from instruments.tables.problems import CellError, name_some
 
 _BUILT_IN = frozenset(field.name for field in dataclass_fields(Enrolment)) - {"attributes"}
 
@@ -51,10 +52,12 @@ class OptionField(forms.Field):
     def to_python(self, value: Any) -> Any:
         if not value:
             return self.empty
-        found = [self._exact[value]] if value in self._exact else self._loose.get(fold(value), [])
-        if len(found) != 1:
+        if len(found := self.matching(value)) != 1:
             raise forms.ValidationError(self.advice)
         return found[0].value
+
+    def matching(self, text: str) -> list[Option]:
+        return [self._exact[text]] if text in self._exact else self._loose.get(fold(text), [])
 
 
 class LineField(forms.CharField):
@@ -111,6 +114,16 @@ def detail_fields(access: Access) -> dict[str, forms.Field]:
             zones, label="Time zone", blank="The site's", advice="Use a time zone's name, such as Europe/London."
         ),
     }
+
+
+def without_no_value(field: forms.Field, text: str) -> str:
+    """The text for a field, or nothing if it is the likes of `NA` and no choice of the field's. `#N/A` is refused."""
+    if isinstance(field, OptionField) and field.matching(text):
+        return text
+    try:
+        return without_placeholder(text)
+    except CellError as error:
+        raise forms.ValidationError(str(error)) from None
 
 
 def enrolment_from(details: Mapping[str, Any]) -> Enrolment:

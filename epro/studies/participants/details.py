@@ -1,6 +1,6 @@
 """Changing what is known about a participant."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -9,6 +9,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Participant, Study
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.participants.enrolment import CONTACT_FIELDS, allocation_entry, check_placing, held, split_attributes
 from epro.studies.participants.randomisation import NO_CHOSEN_ARM, Allocator
 from epro.studies.participants.search import reindex
@@ -28,7 +29,13 @@ def details_of(participant: Participant) -> dict[str, Any]:
 
 @transaction.atomic
 def change_details(
-    *, actor: Actor, participant: Participant, details: Mapping[str, Any], reason: str = "", revision: int | None = None
+    *,
+    actor: Actor,
+    participant: Participant,
+    details: Mapping[str, Any],
+    reason: str = "",
+    revision: int | None = None,
+    confirmed: Sequence[Doubt] = (),
 ) -> Participant:
     """Changes the named details and keeps the rest. Someone who was waiting for a stratum is randomised now."""
     study = held(participant.study)  # before the participant, as a change of schedule does
@@ -40,7 +47,7 @@ def change_details(
     check_placing(access_to(actor, study), participant.site, participant.arm)
     if allocator and participant.arm != arm:
         raise Refused(NO_CHOSEN_ARM)
-    entries = list(_changes(participant, before, reason))
+    entries = [*_changes(participant, before, reason), *confirmation_entries(participant, participant, confirmed)]
     taking_part = participant.status == Participant.Status.ACTIVE and study.state != Study.State.CLOSED
     if allocator and taking_part and arm is None and (drawn := allocator.draw(participant)):
         participant.arm = drawn

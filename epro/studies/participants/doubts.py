@@ -1,8 +1,16 @@
 """What is found wrong with data on its way in, short of refusing it outright. Every way in asks the same questions."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum, auto
+
+from django.db.models import Model
+
+from epro.audit.trail import Entry
+from epro.studies.models import Participant
+
+CONFIRMED = "doubt.confirmed"
 
 
 class Grade(StrEnum):
@@ -25,6 +33,17 @@ class Doubt:
     @property
     def must_ask(self) -> bool:
         return self.grade == Grade.MUST_ASK
+
+    @property
+    def identifying(self) -> bool:
+        """Whether the message tells something of who they are: their age, or whose details they share."""
+        return self.field == "birth_date" or self.kind in ("before_birth", "same_person", "similar_person")
+
+
+def confirmation_entries(participant: Participant, subject: Model, doubts: Iterable[Doubt]) -> Iterator[Entry]:
+    """The trail's note of each doubt that someone was shown, and said was no mistake."""
+    for doubt in doubts:
+        yield Entry(CONFIRMED, participant, subject, new={doubt.kind: doubt.message}, identifying=doubt.identifying)
 
 
 def in_words(day: date) -> str:

@@ -1,6 +1,6 @@
 """Enrolling participants: one from a form, or thousands from a table, all or none."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -13,6 +13,7 @@ from epro.batching import batched
 from epro.errors import Refused
 from epro.jobs.queue import report_progress
 from epro.studies.models import Arm, Contact, Participant, Site, Study
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.participants.randomisation import NO_CHOSEN_ARM, Allocator
 from epro.studies.participants.search import keywords_of
 from epro.studies.schedule.windows import planned_visits, timepoints_of
@@ -39,14 +40,28 @@ class Enrolment:
     known_as: str = ""
 
 
-def enrol(*, actor: Actor, study: Study, people: Sequence[Enrolment]) -> list[Participant]:
-    """Enrols people. Call it outside a transaction, and the slow part of a large intake holds no lock."""
-    intake = _Intake(actor, Study.objects.get(pk=study.pk), people)
+def enrol(
+    *,
+    actor: Actor,
+    study: Study,
+    people: Sequence[Enrolment],
+    confirmed: Mapping[int, Sequence[Doubt]] | None = None,
+    on_stored: Callable[[list[Participant]], None] | None = None,
+) -> list[Participant]:
+    """Enrols people. Call it outside a transaction, and the slow part of a large intake holds no lock.
+
+    `confirmed` is for the trail: by position in `people`, the doubts that the actor has said are no mistake.
+    `on_stored` is called last in the transaction that stores them.
+    """
+    doubts = {people[at].code: each for at, each in (confirmed or {}).items()}
+    intake = _Intake(actor, Study.objects.get(pk=study.pk), people, doubts)
     with transaction.atomic():
         study = held(study)
         if not intake.is_current(study):
-            intake = _Intake(actor, study, people)
+            intake = _Intake(actor, study, people, doubts)
         intake.publish()
+        if on_stored:
+            on_stored(intake.participants)
     return intake.participants
 
 
@@ -87,7 +102,10 @@ def _with_known_as_attribute(person: Enrolment) -> Enrolment:
 class _Intake:
     """Everything that enrolling these people would store."""
 
-    def __init__(self, actor: Actor, study: Study, people: Sequence[Enrolment]) -> None:
+    def __init__(
+        self, actor: Actor, study: Study, people: Sequence[Enrolment], confirmed: Mapping[str, Sequence[Doubt]]
+    ) -> None:
+        self._confirmed = confirmed
         self._access = require(actor, Permission.COORDINATE, study)
         check_enrolling(study)
         self._identifying = dict(study.attributes.values_list("key", "identifying"))
@@ -152,5 +170,6 @@ class _Intake:
         contact = participant.contact
         if known := {name: value for name in (*CONTACT_FIELDS, "attributes") if (value := getattr(contact, name))}:
             yield Entry("contact.recorded", participant, participant, new=known, identifying=True)
+        yield from confirmation_entries(participant, participant, self._confirmed.get(participant.code, ()))
         if participant.arm:
             yield allocation_entry(participant, participant.arm, randomised=self._allocator is not None)

@@ -13,6 +13,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Participant, Study, Timepoint, Visit
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.schedule.rescheduling import Change, plan, replan
 from epro.studies.schedule.visit_completion import complete_fulfilled
 from epro.studies.schedule.windows import planned_visits, timepoints_of
@@ -119,7 +120,13 @@ def start_date_changes(participant: Participant, start_date: date) -> list[Chang
 
 @transaction.atomic
 def correct_start_date(
-    *, actor: Actor, participant: Participant, start_date: date, reason: str, revision: int | None = None
+    *,
+    actor: Actor,
+    participant: Participant,
+    start_date: date,
+    reason: str,
+    revision: int | None = None,
+    confirmed: Sequence[Doubt] = (),
 ) -> None:
     participant = _begin_for(actor, participant, reason, revision)
     if start_date == participant.start_date:
@@ -127,7 +134,8 @@ def correct_start_date(
     old, new = {"start_date": participant.start_date}, {"start_date": start_date}
     participant.start_date = start_date
     participant.save(update_fields=["start_date"])
-    record(actor, Entry("start_date.corrected", participant, participant, old, new, reason))
+    corrected = Entry("start_date.corrected", participant, participant, old, new, reason)
+    record(actor, corrected, *confirmation_entries(participant, participant, confirmed))
     replan(actor=actor, participants=[participant], reason=reason)
 
 
