@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from epro.exchange.api.tokens.models import Token
 from epro.jobs.models import Job
-from epro.studies.models import Study
+from epro.studies.models import Participant, Study
 
-__all__ = ["DefinitionUpload", "Token", "Upload"]
+__all__ = ["DefinitionUpload", "Import", "ImportedChange", "RememberedMapping", "Token", "Upload"]
 
 
 class Upload(models.Model):
@@ -17,6 +17,8 @@ class Upload(models.Model):
     class State(models.TextChoices):
         CHECKING = "checking"
         NEEDS_DATE_ORDER = "needs_date_order"
+        MATCHING = "matching"
+        ASKING = "asking"
         READY = "ready"
         IMPORTING = "importing"
         DONE = "done"
@@ -33,6 +35,7 @@ class Upload(models.Model):
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     uploaded_at = models.DateTimeField(default=timezone.now)
     content = models.BinaryField()
+    bad_rows = models.BinaryField(default=b"", help_text="The rows that are left out, as CSV.")
 
     def __str__(self) -> str:
         return f"Upload {self.pk}"
@@ -40,6 +43,53 @@ class Upload(models.Model):
     @property
     def is_busy(self) -> bool:
         return self.state in (self.State.CHECKING, self.State.IMPORTING)
+
+
+class RememberedMapping(models.Model):
+    """How a table with these headings was last read. It may quote cells, so an erasure in the study deletes it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=120, help_text="The kind of table, and its instrument if it has one.")
+    digest = models.CharField(max_length=64, help_text="Of the headings.")
+    mapping = models.JSONField()
+    saved_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "kind", "digest"], name="one_mapping_per_layout")]
+
+    def __str__(self) -> str:
+        return f"Remembered mapping {self.pk}"
+
+
+class Import(models.Model):
+    """What one table stored, so that all of it can be voided. The file's name is not kept: it may say who is in it."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="imports")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    kind = models.CharField(max_length=40)
+    summary = models.CharField(max_length=400)
+    imported_at = models.DateTimeField(default=timezone.now)
+    stored = models.JSONField(help_text="The ids of the new participants or responses, or the measures' values.")
+    voided_at = models.DateTimeField(null=True, blank=True)
+    voided = models.JSONField(default=list, help_text="The part of `stored` that voiding took out.")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Import {self.pk}"
+
+
+class ImportedChange(models.Model):
+    """The details of one participant that an import changed. An erasure deletes it."""
+
+    made_by = models.ForeignKey(Import, models.PROTECT, related_name="changes")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    old = models.JSONField()
+    new = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Imported change {self.pk}"
 
 
 class DefinitionUpload(models.Model):
