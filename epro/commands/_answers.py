@@ -2,18 +2,28 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import date
 from pathlib import Path
+from typing import Any, TypeVar
 
+from epro.commands._failures import problem_lines
+from epro.commands._mapping import add_mapping_arguments as add_mapping_arguments
+from epro.commands._mapping import mapping_from as mapping_from
+from epro.commands._mapping import read_pairs as read_pairs
 from epro.errors import Refused
 from instruments import library
 from instruments.definition import Instrument
 from instruments.loader import load_file
-from instruments.tables import CellError, DateReader, open_table
+from instruments.tables import CellError, DateReader, Problem, Table, open_table, peek_table
 from instruments.tables.answers import AnswerTable
+from instruments.tables.bad_rows import leaving_out, write_bad_rows
 from instruments.tables.header import column_key
+from instruments.tables.problems import name_some
+from instruments.tables.reader import Source, rereadable
+
+_Result = TypeVar("_Result")
 
 
 def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +38,7 @@ def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_coding_arguments(parser)
     add_reading_arguments(parser)
+    add_mapping_arguments(parser)
 
 
 def add_coding_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,16 +59,61 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def open_answers(options: argparse.Namespace) -> Iterator[AnswerTable]:
     """Opens the table of answers, and prints its warnings once it has been read without error."""
+    with _source(options) as source, _opened(options, source, frozenset()) as answers:
+        yield answers
+
+
+def read_answers(options: argparse.Namespace, use: Callable[[AnswerTable], _Result]) -> _Result:
+    """Gives `use` the table of answers. With `--bad-rows`, it does so again without the rows that had problems."""
+    with _source(options) as source:
+
+        def read(skip_rows: frozenset[int]) -> _Result:
+            with _opened(options, source, skip_rows) as answers:
+                return use(answers)
+
+        if not getattr(options, "bad_rows", None):
+            return read(frozenset())
+        check_bad_rows_path(options.bad_rows, options.file)
+        result, problems = leaving_out(read)
+        with peek_table(source, **_reading(options, _instrument(options.instrument))) as table:
+            print(f"epro: warning: {save_bad_rows(table, problems, options.bad_rows)}", file=sys.stderr)
+        return result
+
+
+def check_bad_rows_path(path: Path, table: str | Path) -> None:
+    if path.exists() and Path(table).exists() and path.samefile(table):
+        raise Refused("--bad-rows names the table itself. Name another file.")
+
+
+def save_bad_rows(table: Table, problems: list[Problem], path: Path) -> str:
+    """Writes the left-out rows, even if there are none, lest an earlier run's remain. Returns what to tell the user."""
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        count = write_bad_rows(table, problems, file)
+    summary = f"{count:,} bad {'row was' if count == 1 else 'rows were'} left out, and written to {path}."
+    return "\n".join([summary, *problem_lines(problems)])
+
+
+def _source(options: argparse.Namespace) -> AbstractContextManager[Source]:
+    return rereadable(sys.stdin.buffer) if options.file == "-" else nullcontext(options.file)
+
+
+def _reading(options: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
+    expected = [*instrument.questions, *instrument.attributes]
+    check_renames(options.map, ["code", "completed_on", *expected], instrument)
+    mapping = mapping_from(options)
+    return {"expected": expected, "mapping": mapping, "encoding": options.encoding, "sheet": options.sheet}
+
+
+@contextmanager
+def _opened(options: argparse.Namespace, source: Source, skip_rows: frozenset[int]) -> Iterator[AnswerTable]:
     instrument = _instrument(options.instrument)
-    known = ["code", *instrument.questions, *instrument.attributes]
-    check_renames(options.map, known, instrument)
-    source = sys.stdin.buffer if options.file == "-" else options.file
-    with open_table(
-        source, expected=known[1:], renames=dict(options.map), encoding=options.encoding, sheet=options.sheet
-    ) as table:
+    with open_table(source, skip_rows=skip_rows, **_reading(options, instrument)) as table:
         yield AnswerTable(
             table, instrument, missing=options.missing, date_order=options.date_order, today=options.as_of
         )
+    asked = {question.key.casefold() for question in table.asked}
+    if idle := [key for key in table.mapping.assumptions if key.casefold() not in asked]:
+        table.warnings.append(f"--assume changed nothing for {name_some(idle)}: the table raises no such question.")
     for warning in table.warnings:
         print(f"epro: warning: {warning}", file=sys.stderr)
 
@@ -83,13 +139,6 @@ def check_renames(pairs: list[tuple[str, str]], known: list[str], instrument: In
 
 def read_list(text: str) -> list[str]:
     return [each.strip() for each in text.split(",") if each.strip()]
-
-
-def read_pairs(text: str) -> list[tuple[str, str]]:
-    pairs = [(column.strip(), item.strip()) for column, _, item in (each.rpartition("=") for each in read_list(text))]
-    if not all(map(all, pairs)):
-        raise argparse.ArgumentTypeError("write COLUMN=ITEM, with commas between pairs, such as DPQ010=q1,DPQ020=q2")
-    return pairs
 
 
 def _day(text: str) -> date:

@@ -2,16 +2,21 @@
 
 import re
 import sys
+from collections.abc import Iterable
+from shlex import quote
 
 from epro.errors import Refused
 from instruments.errors import DefinitionError
-from instruments.tables import AmbiguousDateOrder, TableError
-from instruments.tables.problems import AmbiguousSheet, UnknownEncoding, UnmatchedColumns
+from instruments.tables import AmbiguousDateOrder, Problem, Question, TableError
+from instruments.tables.grouping import group_problems, problems_by_kind
+from instruments.tables.problems import AmbiguousSheet, MixedDateOrders, UnknownEncoding, UnmatchedColumns
 
 _NO_SUCH_TABLE = re.compile(r"no such (table|column)|has no column named|(relation|column) .* does not exist")
+_LISTED_APART = 3
 # The errors' own words name no flags, since the browser shows them too.
 _FLAGS: dict[type[Exception], str] = {
     AmbiguousDateOrder: "Add --date-order dmy or --date-order mdy.",
+    MixedDateOrders: "With --date-order dmy or mdy, every date in the other order is listed.",
     AmbiguousSheet: "Or name one with --sheet.",
     UnknownEncoding: "Or name its encoding with --encoding, such as cp1250 or cp1251.",
     UnmatchedColumns: "For that, add --map COLUMN=ITEM.",
@@ -22,9 +27,10 @@ def explain(error: Exception) -> str:
     """The error in plain words: one line, or a line for each of a table's or a definition's several problems."""
     if advice := _FLAGS.get(type(error)):
         return f"{error} {advice}"
-    if isinstance(error, TableError) and len(error.problems) > 1:
-        return f"The table has {len(error.problems):,} problems.\n{error}"
-    if isinstance(error, Refused | TableError | DefinitionError):
+    if isinstance(error, TableError):
+        count = [f"The table has {len(error.faults):,} problems."] if len(error.faults) > 1 else []
+        return "\n".join([*count, *problem_lines(error.faults), *map(_with_options, error.questions)])
+    if isinstance(error, Refused | DefinitionError):
         return str(error)
     if isinstance(error, OSError):
         cause = error.strerror or _one_line(error)
@@ -32,6 +38,23 @@ def explain(error: Exception) -> str:
     if "django" in sys.modules and (message := _explain_django(error)):
         return message
     return f"Unexpected {type(error).__name__}: {_one_line(error)} (--traceback shows where it arose)."
+
+
+def problem_lines(problems: Iterable[Problem]) -> list[str]:
+    """A line for each problem in the order of the rows, but one line for all of a mistake that is often repeated."""
+    lines: list[tuple[int, str]] = []
+    order = {problem: place for place, problem in enumerate(problems)}
+    for kind in problems_by_kind(order):
+        if len(kind) > _LISTED_APART:
+            lines.append((order[kind[0]], str(group_problems(kind)[0])))
+        else:
+            lines += [(order[problem], str(problem)) for problem in kind]
+    return [line for _, line in sorted(lines)]
+
+
+def _with_options(question: Question) -> str:
+    options = [f"  --assume {quote(f'{question.key}={each.value}')}  {each.label}" for each in question.choices]
+    return "\n".join([f"{question} Add one of:", *options])
 
 
 def _explain_django(error: Exception) -> str | None:

@@ -3,17 +3,20 @@
 import argparse
 import json
 import sys
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from epro.commands._analysis import add_analysis_arguments, check_timepoints, choices_of, columns_of
-from epro.commands._answers import add_answer_arguments, open_answers
+from epro.commands._answers import add_answer_arguments, read_answers
 from epro.errors import Refused
 from epro.reports.validation.files import check_path, write_report
 from instruments.psychometrics.choices import Choices
 from instruments.psychometrics.dataset import Dataset
 from instruments.psychometrics.reading import read_dataset
 from instruments.psychometrics.text import as_text
-from instruments.tables.problems import name_some
+from instruments.tables.answers import AnswerTable
+from instruments.tables.problems import name_rows, name_some
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +34,8 @@ def run(options: argparse.Namespace) -> None:
     second = None
     if options.compare:
         instrument, file = options.compare
-        second, _ = _read(argparse.Namespace(**vars(options) | {"instrument": instrument, "file": file}), alone=True)
+        other = {"instrument": instrument, "file": file, "bad_rows": None}  # that file holds the first table's rows
+        second, _ = _read(argparse.Namespace(**vars(options) | other), alone=True)
         if second.instrument.scores.keys().isdisjoint(dataset.instrument.scores):
             raise Refused(f"--compare: {second.instrument.short_title} has no score id in common with the first.")
         dataset.source["Second file"] = second.source["File"]
@@ -48,17 +52,32 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _read(options: argparse.Namespace, *, alone: bool = False) -> tuple[Dataset, Choices]:
-    with open_answers(options) as answers:
-        instrument = answers.instrument
-        if options.overall and options.overall not in instrument.scores and not alone:
-            raise Refused(f"--overall {options.overall}: the scores are {name_some(instrument.scores)}.")
-        file = "standard input" if options.file == "-" else Path(options.file).name.encode(errors="replace").decode()
-        source = {"File": file, "Instrument": instrument.key}
-        if options.map:
-            source["Columns renamed"] = ", ".join(f"{column}={item}" for column, item in options.map)
-        if options.missing:
-            source["Codes for no answer"] = ", ".join(options.missing)
-        dataset = read_dataset(answers, columns_of(options, answers, variables=not alone), source)
-        if not len(dataset):
-            answers.table.warnings.append("The table has no rows below its header.")
+    dataset = read_answers(options, partial(_dataset, options, alone))
     return dataset, Choices() if alone else choices_of(options, dataset)
+
+
+def _dataset(options: argparse.Namespace, alone: bool, answers: AnswerTable) -> Dataset:
+    instrument, table = answers.instrument, answers.table
+    if options.overall and options.overall not in instrument.scores and not alone:
+        raise Refused(f"--overall {options.overall}: the scores are {name_some(instrument.scores)}.")
+    file = "standard input" if options.file == "-" else Path(options.file).name.encode(errors="replace").decode()
+    mapping = table.mapping
+    changes = {
+        "Columns renamed": _pairs(dict(options.map)),
+        "Codes for no answer": ", ".join(options.missing),
+        "Columns not read": ", ".join(column for column, target in mapping.renames.items() if not target),
+        "Values recoded": "; ".join(f"{target}: {_pairs(values)}" for target, values in mapping.recodes.items()),
+        "Columns joined": _pairs({target: "+".join(columns) for target, columns in mapping.joins.items()}),
+        "Values for all rows": _pairs(mapping.constants),
+        "Assumed": _pairs(mapping.assumptions),
+        "Bad rows left out": name_rows(table.skipped),
+    }
+    source = {"File": file, "Instrument": instrument.key} | {name: text for name, text in changes.items() if text}
+    dataset = read_dataset(answers, columns_of(options, answers, variables=not alone), source)
+    if not len(dataset):
+        table.warnings.append("The table has no rows below its header.")
+    return dataset
+
+
+def _pairs(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in values.items())

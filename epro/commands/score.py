@@ -3,10 +3,13 @@
 import argparse
 import shutil
 import sys
+from functools import partial
 from tempfile import TemporaryFile
+from typing import IO
 
-from epro.commands._answers import add_answer_arguments, open_answers
+from epro.commands._answers import add_answer_arguments, read_answers
 from instruments.tables import CsvWriter
+from instruments.tables.answers import AnswerTable
 from instruments.tables.scores import scored_rows
 
 
@@ -16,13 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     # Held back in a file: a bad cell in the last row must leave no partial table, whatever the table's size.
-    with TemporaryFile() as draft:
-        with (
-            open_answers(options) as answers,
-            open(draft.fileno(), "w", encoding="utf-8", newline="", closefd=False) as file,
-        ):
-            write = CsvWriter(file, line_end="\n").write
-            for row in scored_rows(answers):
-                write(row)
+    with TemporaryFile(buffering=0) as draft:
+        read_answers(options, partial(_write, draft))
         draft.seek(0)
         shutil.copyfileobj(draft, sys.stdout.buffer)
+
+
+def _write(draft: IO[bytes], answers: AnswerTable) -> None:
+    draft.seek(0)
+    draft.truncate()
+    with open(draft.fileno(), "w", encoding="utf-8", newline="", closefd=False) as file:
+        write = CsvWriter(file, line_end="\n").write
+        for row in scored_rows(answers):
+            write(row)

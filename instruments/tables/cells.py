@@ -8,6 +8,13 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how some programs keep leading zeros in Excel
+# Letter case matters: Na, Nan and Null are people's names.
+_BLANKS = frozenset({"", "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", ".", "-"})
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or holds what a program writes for an empty one."""
+    return cell in _BLANKS
 
 
 def tidy(cell: str) -> str:

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from typing import Literal, Self
 
-from instruments.tables.problems import AmbiguousDateOrder, CellError, Problem, TableError, quote
+from instruments.tables.problems import AmbiguousDateOrder, CellError, MixedDateOrders, Problem, quote
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -16,7 +16,16 @@ _MONTH_NAMES = (
     *("july", "august", "september", "october", "november", "december"),
 )
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES, start=1) for length in (3, 4, 9)}
-_TIME = re.compile(r"(?:t|[ ,:]+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
+_TIME = re.compile(
+    r"(?:t|[ ,:]+| at )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
+    r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: ?(?P<zone>[a-z]{3,5}))?$"
+)
+# Google Forms names the zone where it has a short name. Those that stand for several zones (CST, IST) are not here.
+_ZONE_HOURS = {
+    **{"wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "sast": 2, "jst": 9, "awst": 8},
+    **{"acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "hst": -10, "akst": -9, "akdt": -8},
+    **{"pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "est": -5, "edt": -4},
+}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")  # counted from 1900 or from 1904: the file does not say which
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
@@ -46,13 +55,20 @@ class DateReader:
         if len(evidence) == 2:
             first = evidence["dmy"]
             message = f"This has the month first, but {quote(first.value)} in row {first.row} has the day first."
-            raise TableError([replace(evidence["mdy"], message=message)])
+            raise MixedDateOrders([replace(evidence["mdy"], message=message)])
         if doubt and not evidence:
             raise AmbiguousDateOrder([doubt])
         return cls(next(iter(evidence), None))
 
-    def read(self, text: str) -> date:
-        """The date in a cell, without any time of day. Raises `CellError`."""
+    def read(self, text: str, zone: tzinfo | None = None) -> date:
+        """The date in a cell, without any time of day. Raises `CellError`.
+
+        A time that names its offset from UTC gives the date that it then was in `zone`, if that is given.
+        """
+        day = self._written(text)
+        return _local_date(day, text, zone) if zone else day
+
+    def _written(self, text: str) -> date:
         readings = _readings(text)
         if _SERIAL.fullmatch(text):
             raise CellError("This looks like a spreadsheet's day number. Format the column as dates and save again.")
@@ -67,9 +83,27 @@ class DateReader:
         return readings[self.order]
 
 
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip().lower() if len(text) < 60 else ""
+
+
+def _local_date(day: date, text: str, zone: tzinfo) -> date:
+    if not (time := _TIME.search(_plain(text))) or not (time["sign"] or time["utc"] or time["zone"] in _ZONE_HOURS):
+        return day
+    offset = timedelta(hours=_ZONE_HOURS.get(time["zone"], 0))
+    if time["sign"]:
+        offset = timedelta(hours=int(time["hours"]), minutes=int(time["minutes"] or 0)) * int(f"{time['sign']}1")
+    hour = int(time["hour"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["hour"])
+    try:
+        moment = datetime(day.year, day.month, day.day, hour, int(time["minute"]), tzinfo=timezone(offset))
+        return moment.astimezone(zone).date()
+    except (ValueError, OverflowError):
+        raise CellError("This is not a time of day. Write it like 2027-04-25T14:30:00Z, or give the date.") from None
+
+
 def _readings(text: str) -> dict[DateOrder, date]:
     """The date under each order in which the text is one."""
-    text = _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower()) if len(text) < 60 else ""
+    text = _TIME.sub("", _plain(text))
     day_first = month_first = None
     if match := _YEAR_LAST.fullmatch(text):
         day_first, month_first = _date(match[3], match[2], match[1]), _date(match[3], match[1], match[2])

@@ -30,6 +30,15 @@ def column_key(name: str) -> str:
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
+def references(headings: list[str]) -> list[str]:
+    """A name for each column alone: its heading, with its number if that is empty or shared, as in `Date#7`."""
+    counts = Counter(map(column_key, headings))
+    return [
+        heading if heading and counts[column_key(heading)] == 1 else f"{heading}#{number}"
+        for number, heading in enumerate(headings, start=1)
+    ]
+
+
 def find_header(rows: Iterable[tuple[int, list[str]]], expected: Set[str]) -> Header | None:
     """The row with most of the `expected` keys; failing that, the first that is as wide as the table."""
     candidates = []

@@ -8,7 +8,10 @@ ROWS = 2_000_000
 COLUMNS = 16_384
 CELL_CHARACTERS = 131_072  # the csv module's own limit
 ROWS_ABOVE_HEADER = 50
+# Reading goes on past `PROBLEMS` until they lie in more than `ROWS_COUNTED` rows, so a repeated mistake is counted.
 PROBLEMS = 100_000
+ROWS_COUNTED = 20_000
+MOST_PROBLEMS = 2_000_000
 
 # A workbook is read in memory, so it gets less room than a text file.
 WORKBOOK_BYTES = 50 * MEGABYTE

@@ -25,13 +25,15 @@ def adapt(table: Table, instrument: Instrument) -> None:
     boxes = match_labels(table, instrument)
     labelled = _holds_labels(table, by_default=boxes is not None)
     for item in instrument.questions.values():
-        if item.type == "multiple" and table.position(item.id) is None:
+        if (position := table.position(item.id)) is not None:
+            table.recode(position, as_item=item.type in {"choice", "rating"}, several=item.type == "multiple")
+        if item.type == "multiple" and not table.has(item.id):
             if columns := (boxes or {}).get(item.id) or _box_columns(table, instrument, item):
                 first, *others = columns
                 table.rename(first, item.id)
                 table.spent.update(others)
                 table.rewrite(partial(_gather_boxes, table, item, columns))
-        elif labelled and item.type in {"choice", "rating"} and (position := table.position(item.id)) is not None:
+        elif labelled and item.type in {"choice", "rating"} and position is not None and not table.is_recoded(position):
             table.rewrite(partial(_code_for_label, position, _codes_by_label(item)))
 
 
@@ -45,9 +47,9 @@ def find(table: Table, *names: str) -> int | None:
 
 def _drop_prefix(table: Table, instrument: Instrument) -> None:
     """Drops the instrument's prefix from column names: a project of several instruments has `tsqm_q1` for `q1`."""
-    if find(table, *instrument.questions) is None:
+    if not any(map(table.has, instrument.questions)):
         for name in (*instrument.questions, *instrument.scores, *instrument.attributes):
-            if (position := table.position(f"{instrument.key}_{name}")) is not None and table.position(name) is None:
+            if (position := table.position(f"{instrument.key}_{name}")) is not None and not table.has(name):
                 table.rename(position, name)
 
 

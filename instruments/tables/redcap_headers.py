@@ -18,7 +18,7 @@ def match_labels(table: Table, instrument: Instrument) -> dict[str, dict[int, st
     # Labels such as "Date" recur from form to form, so only the likeliest form's columns count.
     asked = {header for header, targets in wanted.items() if targets[0][0] in instrument.questions}
     counts = [len(asked & form.keys()) for form in forms]
-    named = sum(table.position(name) is not None for name in instrument.questions)
+    named = sum(map(table.has, instrument.questions))
     if max(counts) <= named:
         return None
     if counts.count(max(counts)) > 1:
@@ -32,9 +32,9 @@ def match_labels(table: Table, instrument: Instrument) -> dict[str, dict[int, st
         for position, (name, code) in zip(positions, targets, strict=False):
             if code is not None:
                 boxes[name][position] = code
-            elif table.position(name) is None:
+            elif not table.has(name):
                 table.rename(position, name)
-    table.check()
+    table.check_problems()
     return boxes
 
 
