@@ -37,4 +37,11 @@ FORMATS = {
     "fhir": Format(
         "FHIR", "An R4 Bundle of questionnaires, responses and scores.", "fhir", ".json", "application/fhir+json"
     ),
+    "fhir-transaction": Format(
+        "FHIR transaction",
+        "The same resources, as a Bundle that a FHIR server loads or updates in one request.",
+        "fhir_transaction",
+        ".json",
+        "application/fhir+json",
+    ),
 }

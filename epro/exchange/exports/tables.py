@@ -80,7 +80,7 @@ def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Tabl
     def responses(person: Person) -> list[Record]:
         return [record for record in person.records if record.instrument == form.key]
 
-    return Table(form.key, form.latest.title, _apart(columns), responses, form)
+    return Table(form.key, form.latest.title, apart(columns), responses, form)
 
 
 def participants_table(reader: Reader) -> Table:
@@ -107,7 +107,7 @@ def participants_table(reader: Reader) -> Table:
         ),
         *(_contact(name, *details) for name, details in contact.items() if reader.scope.identifiers),
     ]
-    return Table("participants", "Participants", _apart(columns), lambda person: [person])
+    return Table("participants", "Participants", apart(columns), lambda person: [person])
 
 
 def visits_table(reader: Reader) -> Table:
@@ -120,7 +120,7 @@ def visits_table(reader: Reader) -> Table:
         _field("state", "State", "text", dict(Visit.State.choices)),
         *(_measure(name, label) for name, label in reader.measures.items()),
     ]
-    return Table("visits", "Visits and external measures", _apart(columns), lambda person: person.visits)
+    return Table("visits", "Visits and external measures", apart(columns), lambda person: person.visits)
 
 
 _CODE = Column("code", "Participant's code", "text", lambda person, _: person.code)
@@ -161,7 +161,7 @@ def _reasons(_: Person, record: Record) -> Cell:
     return " ".join([f"{name}: {each.reason}" for name, each in sorted(record.scores.items()) if each.value is None])
 
 
-def _apart(columns: list[Column]) -> list[Column]:
+def apart(columns: list[Column]) -> list[Column]:
     """The columns, named apart. Ours give way: items, scores and attributes keep their ids, to be scored again."""
     named: dict[int, Column] = {}
     taken: set[str] = set()

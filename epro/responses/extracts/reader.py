@@ -9,16 +9,16 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Count, QuerySet
 
-from epro.catalogue.models import Version
+from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import now_identifying
 from epro.jobs.queue import report_progress
-from epro.responses.extracts.records import Form, Occasion, Person, Record, Scored
+from epro.responses.extracts.records import Agreement, Form, Occasion, Person, Record, Scored, Wording
 from epro.responses.extracts.scope import Scope
 from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
 from epro.responses.results.series import results_of
 from epro.responses.tasks import score_submitted
 from epro.snapshots import snapshot
-from epro.studies.models import Attribute, Participant, Study, Visit
+from epro.studies.models import Attribute, Consent, Participant, Study, Visit
 from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.setup.study_versions import version_for
 from instruments.flow import Flow, State
@@ -27,7 +27,6 @@ Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
 CONTACT = ("name", "email", "phone", "address", "birth_date", "known_as")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
-_PACK = ("pack__name", "pack__number")
 _PINNED = (
     *("id", "instrument", "occurrence", "parts", "wording", "language", "mode"),
     *("started_at", "submitted_at", "completed_on", "late", "partial"),
@@ -61,9 +60,22 @@ class Reader:
         """How many responses the latest pass has read, by instrument and wording."""
 
     @cached_property
+    def consent_versions(self) -> list[int]:
+        return list(self.study.consent_versions.values_list("number", flat=True))
+
+    @cached_property
+    def _pinned(self) -> set[tuple[int, int | None]]:
+        """The ids of each version and pack that some response pins."""
+        return set(self.scope.responses().using(self.using).values_list("version", "pack").distinct())
+
+    @cached_property
     def _versions(self) -> dict[int, Version]:
-        used = set(self.scope.responses().using(self.using).values_list("version", flat=True).distinct())
-        return Version.objects.defer("source").order_by("key", "number").in_bulk(used)
+        return Version.objects.defer("source").order_by("key", "number").in_bulk({pk for pk, _ in self._pinned})
+
+    @cached_property
+    def _words(self) -> dict[tuple[int, int | None], Wording]:
+        packs = Pack.objects.defer("words", "originals").in_bulk({pk for _, pk in self._pinned if pk})
+        return {(pk, pack): _wording(self._versions[pk], packs[pack] if pack else None) for pk, pack in self._pinned}
 
     @cached_property
     def forms(self) -> dict[str, Form]:
@@ -108,7 +120,9 @@ class Reader:
         for definition in definitions.values():
             identifying |= {name for name, item in definition.questions.items() if item.identifying}
             identifying |= {name for name, each in definition.attributes.items() if each.identifying}
-        return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying))
+        seen = [each for each in self._words.values() if each.definition.key == key] or [_in_use(versions[-1])]
+        seen.sort(key=lambda each: (each.version, each.pack_number))
+        return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying), tuple(seen))
 
     def _runs(self, ids: list[int]) -> Iterator[list[int]]:
         """The ids in runs that are cut by their responses too, as one participant may have years of diary entries."""
@@ -138,9 +152,13 @@ class Reader:
             values = ExternalValue.objects.using(self.using).filter(visit__participant__in=people)
             for pk, key, value in values.order_by("measure__key").values_list("visit", "measure__key", "value"):
                 visits[pk].measures[key] = value
+        if self.consent_versions:
+            consents = Consent.objects.using(self.using).filter(participant__in=people).order_by("agreed_on", "pk")
+            for pk, *agreement in consents.values_list("participant", "version__number", "agreed_on", "method"):
+                people[pk].consents.append(Agreement._make(agreement))
         scores = self._scores(people)
         responses = self._responses(people).order_by("completed_on", "pk")
-        for row in responses.values(*_PINNED, "participant", "visit", "version", "answers", "attributes", *_PACK):
+        for row in responses.values(*_PINNED, "participant", "visit", "version", "answers", "attributes", "pack"):
             people[row["participant"]].records.append(self._record(row, visits.get(row["visit"]), scores[row["id"]]))
             self.wordings[row["instrument"], row["wording"]] += 1
         return list(people.values())
@@ -182,14 +200,28 @@ class Reader:
         definition, attributes = version.instrument, row["attributes"]
         flow = Flow(definition, row["answers"], parts=row["parts"], attributes=attributes, today=row["completed_on"])
         states = {name: state for name, state in flow.states.items() if name not in withheld}
+        words = self._words[row["version"], row["pack"]]
         return Record(
             **{name: row[name] for name in _PINNED},
             version=version.number,
             definition=definition,
             visit=visit,
-            pack=f"{row['pack__name']} ({row['pack__number']})" if row["pack__number"] else "",
+            pack=words.pack,
             attributes={name: text for name, text in attributes.items() if name not in withheld},
             answers={name: flow.answers[name] for name, state in states.items() if state is State.GIVEN},
             states=states,
             scores=scores,
+            words=words,
         )
+
+
+def _wording(version: Version, pack: Pack | None) -> Wording:
+    if pack is None:
+        return Wording(version.number, version.instrument)
+    return Wording(version.number, version.worded(pack), f"{pack.name} ({pack.number})", pack.number or 0)
+
+
+def _in_use(version: Version) -> Wording:
+    """The wording that someone who reads the definition's own language would get."""
+    pack = version.packs.get(version.instrument.language)
+    return _wording(version, pack if pack and pack.fits(version) else None)

@@ -11,6 +11,17 @@ from instruments.definition import Instrument, Item, Score
 from instruments.flow import State
 
 
+@dataclass(frozen=True, eq=False)
+class Wording:
+    """One version of an instrument, in the words of a pack or in its own."""
+
+    version: int
+    definition: Instrument
+    """The definition in these words. Its `language` and `wording` say which they are."""
+    pack: str = ""
+    pack_number: int = 0
+
+
 @dataclass(frozen=True)
 class Form:
     """An instrument, in every version that the exported responses used; with no responses, in its current one."""
@@ -20,6 +31,8 @@ class Form:
     """The definitions by version number, oldest first."""
     withheld: frozenset[str]
     """The ids of the identifying items and attributes that are left out."""
+    wordings: tuple[Wording, ...] = ()
+    """The wordings that the responses used, by version and pack; with no responses, the one that is in use."""
 
     @property
     def latest(self) -> Instrument:
@@ -97,6 +110,20 @@ class Record:
     answers: Mapping[str, Any]
     states: Mapping[str, State]
     scores: Mapping[str, Scored]
+    words: Wording | None = None
+
+    @property
+    def shown(self) -> Instrument:
+        """The definition in the words that the participant saw."""
+        return self.words.definition if self.words else self.definition
+
+
+class Agreement(NamedTuple):
+    """A participant's consent to one version of the study's information."""
+
+    version: int
+    agreed_on: date
+    method: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,3 +143,5 @@ class Person:
     contact: Mapping[str, Any]
     visits: list[Occasion] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
+    consents: list[Agreement] = field(default_factory=list)
+    """Earliest first."""
