@@ -1,10 +1,12 @@
 """The columns for an instrument's items and scores, across its versions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, time
 from typing import Any
 
-from epro.exchange.exports.columns import Cell, Column, as_text, kind_of
+from epro.exchange.exports.columns import Cell, Column, Translation, as_text, kind_of
+from epro.exchange.exports.wordings import Asked, label_of, merged, options_of, question_of
 from epro.responses.extracts.records import Person, Record
 from instruments.definition import Item, Score
 from instruments.flow import State
@@ -14,10 +16,17 @@ from instruments.numbers import written
 TICKED = {0: "Not ticked", 1: "Ticked"}
 
 
-def item_columns(name: str, versions: Mapping[int, Item], *, boxes: bool) -> Iterator[Column]:
-    """An item's column. With `boxes`, one that takes several answers is followed by a column of 0 and 1 for each."""
-    kind, latest = kind_of(versions.values()), versions[max(versions)]
-    labels = _merged({n: {each.code: each.label for each in item.options} for n, item in versions.items()})
+def item_columns(
+    name: str, versions: Mapping[int, Item], *, boxes: bool, asked: Sequence[Asked] = ()
+) -> Iterator[Column]:
+    """An item's column. With `boxes`, one that takes several answers is followed by a column of 0 and 1 for each.
+
+    `asked` has the words that it was asked in. Without it, they are the definitions' own.
+    """
+    kind = kind_of(versions.values())
+    asked = asked or [Asked(f"v{number}", item) for number, item in versions.items()]
+    leads = [each for each in asked if not each.translated_to]
+    latest = leads[-1].item
 
     def read(_: Person, record: Record) -> Cell:
         value: Any = record.answers.get(name)
@@ -29,24 +38,70 @@ def item_columns(name: str, versions: Mapping[int, Item], *, boxes: bool) -> Ite
             return time.fromisoformat(value)
         return date.fromisoformat(value) if kind == "date" else value
 
-    values = {str(code): label for code, label in labels.items()} if kind == "text" else labels
+    def stored(code: Code) -> Code:
+        return str(code) if kind == "text" else code
+
     note = f"{latest.allowed[0].upper()}{latest.allowed[1:]}" + (f" ({latest.unit})" if latest.unit else "")
     note += ", joined by |." if latest.type == "multiple" else "."
-    text = _by_version({number: item.text for number, item in versions.items()})
-    yield Column(name, latest.label, kind, read, values, "item", name, text, note, versions.keys())
-    for code, label in labels.items() if boxes else ():
-        having = {n for n, item in versions.items() if item.type == "multiple" and str(code) in item.codes}
+    translations = {}
+    for language in sorted({each.translated_to for each in asked} - {""}):
+        own = [each for each in asked if each.translated_to == language]
+        translations[language] = Translation(question_of(own), options_of(own, stored))
+    column = Column(
+        name,
+        label_of(latest, versions[max(versions)]),
+        kind,
+        read,
+        options_of(leads, stored),
+        "item",
+        name,
+        question_of(leads),
+        note,
+        versions.keys(),
+        weights=_weights(versions, stored),
+        inapplicable=_inapplicable(versions, stored),
+        translations=translations,
+    )
+    yield column
+    for code in column.values if boxes else ():
+        having = {n: item.codes[code] for n, item in versions.items() if item.type == "multiple" and code in item.codes}
         if having:
-            yield _box(name, code, f"{latest.label}: {label}", having)
+            yield _box(column, code, having)
 
 
-def _box(name: str, code: Code, label: str, versions: set[int]) -> Column:
+def _weights(versions: Mapping[int, Item], stored: Callable[[Code], Code]) -> dict[Code, str]:
+    def weights(item: Item) -> dict[Code, str]:
+        return {stored(each.code): "" if each.value is None else written(float(each.value)) for each in item.options}
+
+    return merged({f"v{number}": weights(item) for number, item in versions.items()})
+
+
+def _inapplicable(versions: Mapping[int, Item], stored: Callable[[Code], Code]) -> dict[Code, list[int]]:
+    found: dict[Code, list[int]] = {}
+    for number, item in versions.items():
+        for option in item.options:
+            if option.does_not_apply:
+                found.setdefault(stored(option.code), []).append(number)
+    return found
+
+
+def _box(item: Column, code: str, codes: Mapping[int, Code]) -> Column:
+    """A tick box's column. `codes` has its code as each version that offers it stores it."""
+    name = item.name
+
     def read(_: Person, record: Record) -> Cell:
-        if record.version not in versions:
+        if record.version not in codes:
             return State.NOT_ASKED
-        return int(code in record.answers[name]) if name in record.answers else record.states[name]
+        return int(codes[record.version] in record.answers[name]) if name in record.answers else record.states[name]
 
-    return Column(f"{name}___{code}", label, "integer", read, TICKED, "box", name, versions=sorted(versions))
+    translations = {
+        language: Translation(f"{each.text}: {each.values[code]}", {})
+        for language, each in item.translations.items()
+        if code in each.values
+    }
+    label = f"{item.label}: {item.values[code]}"
+    box = Column(f"{name}___{code}", label, "integer", read, TICKED, "box", name, versions=sorted(codes))
+    return replace(box, translations=translations)
 
 
 def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
@@ -65,19 +120,7 @@ def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
     ]
     note = " ".join(filter(None, notes))
     yield Column(name, latest.title, "number", value, role="score", source=name, note=note, versions=versions.keys())
-    if bands := _merged({n: {each.id: each.label for each in score.bands} for n, score in versions.items()}):
+    if bands := merged({f"v{n}": {each.id: each.label for each in score.bands} for n, score in versions.items()}):
         note = "; ".join(f"{each.id}: {each.bounds}" for each in latest.bands)
         label = f"{latest.title}: band"
         yield Column(f"{name}_band", label, "text", band, bands, "band", name, note=note, versions=versions.keys())
-
-
-def _merged(labels: Mapping[int, Mapping[Any, str]]) -> dict[Any, str]:
-    codes = dict.fromkeys(code for each in labels.values() for code in each)
-    return {code: _by_version({n: each[code] for n, each in labels.items() if code in each}) for code in codes}
-
-
-def _by_version(texts: Mapping[int, str]) -> str:
-    """One label for all versions. Where they disagree it says so: the same code may not mean the same thing."""
-    if len(set(texts.values())) == 1:
-        return texts[max(texts)]
-    return " / ".join(f"v{number}: {text}" for number, text in texts.items())

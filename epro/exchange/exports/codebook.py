@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from epro.exchange.exports.columns import Column
 from epro.exchange.exports.tables import Table, own_name
+from epro.exchange.exports.wordings import leading, one_text, wording_rows
 from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Form
 from epro.studies.setup.instruments_used import arms_differ
 from instruments.tables import CsvWriter
 
@@ -27,25 +30,52 @@ def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
 
 
 def variables(tables: Iterable[Table], names: Names | None = None) -> Iterator[list[str]]:
-    yield ["table", "variable", "id", "role", "type", "label", "question", "note", "versions"]
+    yield [
+        *("table", "variable", "id", "role", "type", "label", "question", "note", "versions"),
+        *("weights", "missing", "translations"),
+    ]
     for table in tables:
         for place, each in enumerate(table.columns):
             name, versions = names[table.name][place] if names else each.name, "|".join(map(str, each.versions))
-            id_ = each.source or each.name
-            yield [table.name, name, id_, each.role, each.kind, each.label, each.text, each.note, versions]
+            yield [
+                *(table.name, name, each.source or each.name, each.role, each.kind),
+                *(each.label, each.text, each.note, versions),
+                "|".join(f"{code}={weight}" for code, weight in each.weights.items() if weight),
+                "|".join(map(str, each.inapplicable)),
+                _by_language({language: own.text for language, own in each.translations.items()}),
+            ]
 
 
 def value_labels(tables: Iterable[Table], names: Names | None = None) -> Iterator[list[str]]:
-    yield ["table", "variable", "value", "label"]
+    yield ["table", "variable", "value", "label", "weight", "missing", "translations"]
     for table in tables:
         for place, column in enumerate(table.columns):
             name = names[table.name][place] if names else column.name
-            yield from ([table.name, name, str(code), label] for code, label in column.values.items())
+            for code, label in column.values.items():
+                others = {language: own.values.get(code, "") for language, own in column.translations.items()}
+                weight, missing = column.weights.get(code, ""), _missing(column, code)
+                yield [table.name, name, str(code), label, weight, missing, _by_language(others)]
+
+
+def _missing(column: Column, code: object) -> str:
+    """1 for "does not apply", and otherwise 0."""
+    if code not in column.inapplicable:
+        return "0"
+    return one_text({f"v{number}": str(int(number in column.inapplicable[code])) for number in column.versions})
+
+
+def _by_language(texts: Mapping[str, str]) -> str:
+    return " | ".join(f"{language}: {text}" for language, text in texts.items() if text)
 
 
 def write_codebook(reader: Reader, folder: Path, tables: Sequence[Table], names: Names | None = None) -> None:
     write_csv(folder / f"{own_name(reader, 'codebook')}.csv", variables(tables, names))
     write_csv(folder / f"{own_name(reader, 'value_labels')}.csv", value_labels(tables, names))
+    write_wordings(reader, folder)
+
+
+def write_wordings(reader: Reader, folder: Path) -> None:
+    write_csv(folder / f"{own_name(reader, 'wordings')}.csv", wording_rows(reader))
 
 
 def notes(reader: Reader) -> Iterator[str]:
@@ -66,8 +96,18 @@ def notes(reader: Reader) -> Iterator[str]:
         if count := reader.wordings[key, "stand-in"]:
             total = sum(number for (instrument, _), number in reader.wordings.items() if instrument == key)
             yield f"{title}: {count:,} of {total:,} responses were to stand-in wording, not the validated text."
-        if any(definition.wording == "stand-in" for definition in form.versions.values()):
-            yield f"{title}: the labels and questions in this export are stand-in wording."
+        yield from (f"{title}: {note}" for note in _about_labels(form))
+
+
+def _about_labels(form: Form) -> Iterator[str]:
+    leads = [each for version in form.versions for each in leading(form, version)]
+    stand_ins = [each.definition.wording == "stand-in" for each in leads]
+    if any(stand_ins):
+        yield f"{'the' if all(stand_ins) else 'some'} labels and questions in this export are stand-in wording."
+    if any(each.pack for each in form.wordings):
+        names = (f"version {each.version} in {each.pack or 'its own words'}" for each in form.wordings)
+        languages = (each.definition.language for each in form.wordings)
+        yield f"the wordings are {'; '.join(map('{} [{}]'.format, names, languages))}."
 
 
 def write_readme(reader: Reader, folder: Path, *paragraphs: str) -> None:

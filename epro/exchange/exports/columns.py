@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from instruments.definition import Item
 from instruments.flow import State
@@ -24,6 +24,13 @@ ABSENCES = {
 YES_NO = {0: "No", 1: "Yes"}
 
 
+class Translation(NamedTuple):
+    """A question and its options' labels, in another language that participants saw."""
+
+    text: str
+    values: Mapping[Any, str]
+
+
 @dataclass(frozen=True)
 class Column:
     """An exported column. `read` takes the participant and the row's subject. `source` is its item's or score's id."""
@@ -39,10 +46,19 @@ class Column:
     note: str = ""
     versions: Collection[int] = ()
     identifying: bool = False
+    weights: Mapping[Any, str] = field(default_factory=dict)
+    """What each code counts for in a score. It is empty for one that counts as unanswered."""
+    inapplicable: Mapping[Any, Collection[int]] = field(default_factory=dict)
+    """The codes that mean "does not apply", each with the versions in which it does."""
+    translations: Mapping[str, Translation] = field(default_factory=dict)
 
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("integer", "number")
+
+    def never_applies(self, code: object) -> bool:
+        """Whether a code means "does not apply" in every version."""
+        return code in self.inapplicable and len(self.inapplicable[code]) == len(self.versions)
 
 
 def kind_of(items: Iterable[Item]) -> Kind:
@@ -90,22 +106,28 @@ def aside(name: str, taken: Collection[str]) -> str:
 
 
 def legal_names(names: Iterable[str], *, longest: int, reserved: str = "") -> list[str]:
-    """The names in letters, digits and underscores, unique whatever their case. One that is already legal is kept."""
+    """The names in letters, digits and underscores, unique whatever their case. One that is already legal is kept.
 
-    def legal(name: str) -> str:
+    A tick box's name keeps its code, `___3`, and is shortened before it.
+    """
+
+    def legal(name: str, count: int = 1) -> str:
         name = re.sub(r"[^A-Za-z0-9_]", "_", name)
         forbidden = not name[:1].isalpha() or re.fullmatch(reserved, name, re.IGNORECASE)
-        return (f"v_{name}" if forbidden else name)[:longest]
+        name, number = f"v_{name}" if forbidden else name, f"_{count}" * (count > 1)
+        stem, mark, code = name.rpartition("___")
+        if len(name + number) > longest and stem and len(mark + code) <= longest // 2:
+            return stem[: longest - len(number + mark + code)] + number + mark + code
+        return name[: longest - len(number)] + number
 
     wanted = list(names)
     given: dict[int, str] = {}
     taken: set[str] = set()
     for place, name in sorted(enumerate(wanted), key=lambda pair: legal(pair[1]) != pair[1]):
-        stem = candidate = legal(name)
-        count = 1
+        candidate, count = legal(name), 1
         while candidate.lower() in taken:
             count += 1
-            candidate = f"{stem[: longest - len(str(count)) - 1]}_{count}"
+            candidate = legal(name, count)
         taken.add(candidate.lower())
         given[place] = candidate
     return [given[place] for place in range(len(wanted))]

@@ -11,8 +11,8 @@ from epro.responses.extracts.reader import Reader
 GUIDE = (
     "The tables are UTF-8. An absent answer is an empty cell, and its id is listed under skipped, unanswered, "
     "not_reached or not_asked. Text that a spreadsheet would run as a formula has an apostrophe in front.",
-    'In R, source("load.R") gives a list, epro, of data frames with their labels. For Excel, export a workbook '
-    "instead: opening a CSV file there turns codes such as 001017 into numbers.",
+    'In R, source("load.R") gives a list, epro, of data frames with their labels, in which "does not apply" is '
+    "NA. For Excel, export a workbook instead: opening a CSV file there turns codes such as 001017 into numbers.",
 )
 
 

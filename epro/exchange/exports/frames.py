@@ -4,15 +4,17 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from epro.exchange.exports.codebook import write_codebook, write_readme
-from epro.exchange.exports.columns import Cell, Column, as_text, legal_names
+from epro.exchange.exports.columns import ABSENCES, Cell, Column, as_text, legal_names
 from epro.exchange.exports.tables import Table, tables_of
 from epro.responses.extracts.reader import Reader
+from epro.responses.extracts.records import Person, Record
 from instruments.flow import State
 
 GUIDE = (
@@ -24,11 +26,17 @@ _EPOCH = date(1970, 1, 1)
 TableWriter = Callable[[Table, list[str], list[list[Cell]], Path], None]
 
 
+class Inapplicable(NamedTuple):
+    """A cell that holds "does not apply". A code may mean that in one version only, so each cell is marked."""
+
+    code: int
+
+
 def write_all(
     reader: Reader, folder: Path, write_table: TableWriter, *, suffix: str, longest: int, reserved: str, guide: str
 ) -> None:
     """Writes a file for each table, and the codebook. `longest` and `reserved` are the program's rules for names."""
-    tables = tables_of(reader, boxes=True)
+    tables = [replace(each, columns=list(map(_marking, each.columns))) for each in tables_of(reader, boxes=True)]
     names = {
         table.name: legal_names((column.name for column in table.columns), longest=longest, reserved=reserved)
         for table in tables
@@ -37,6 +45,22 @@ def write_all(
         write_table(table, names[table.name], cells, folder / f"{table.name}.{suffix}")
     write_codebook(reader, folder, tables, names)
     write_readme(reader, folder, guide, *GUIDE)
+
+
+def _marking(column: Column) -> Column:
+    def read(person: Person, record: Record) -> Any:
+        cell: Any = column.read(person, record)
+        return Inapplicable(cell) if record.version in column.inapplicable.get(cell, ()) else cell
+
+    return replace(column, read=read) if column.inapplicable and column.is_numeric else column
+
+
+def missing_labels(column: Column) -> dict[Any, str]:
+    """The label of each thing that a numeric answer's cell may hold in place of a number."""
+    return ABSENCES | {
+        Inapplicable(code): column.values[code] if column.never_applies(code) else "Does not apply"
+        for code in column.inapplicable
+    }
 
 
 def _by_column(reader: Reader, tables: Sequence[Table], folder: Path) -> Iterator[tuple[Table, list[list[Cell]]]]:
@@ -83,5 +107,5 @@ def since(epoch: date, cells: Sequence[Cell], *, per_day: int) -> list[float | N
     return list(map(count, cells))
 
 
-def coded(cells: Sequence[Cell], codes: dict[State, Any]) -> list[Any]:
-    return [codes[cell] if isinstance(cell, State) else cell for cell in cells]
+def coded(cells: Sequence[Cell], codes: dict[Any, Any]) -> list[Any]:
+    return [codes[cell] if isinstance(cell, State | Inapplicable) else cell for cell in cells]

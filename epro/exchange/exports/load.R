@@ -4,6 +4,7 @@
 #   str(epro)
 #
 # It needs only base R. With haven installed, haven::as_factor() turns codes into their labels.
+# An answer of "does not apply" is NA, so that it stays out of averages. With haven, a numeric one keeps its label.
 
 epro <- local({
   sourced <- Filter(is.character, lapply(sys.frames(), function(frame) frame$ofile))
@@ -40,14 +41,30 @@ epro <- local({
   values <- read("value_labels")
   has_haven <- requireNamespace("haven", quietly = TRUE)
 
+  # `rule` is "1" if a code means "does not apply", or "v1: 1 / v2: 0" where the versions differ.
+  applies_not <- function(rule, table) {
+    if (rule == "1") return(TRUE)
+    version <- table[[utils::tail(grep("^(epro_)*version$", names(table)), 1)]]
+    paste0("v", version, ": 1") %in% strsplit(rule, " / ", fixed = TRUE)[[1]]
+  }
+
   sapply(unique(variables$table), simplify = FALSE, function(name) {
-    table <- read(name)
+    table <- stored <- read(name)
     for (row in which(variables$table == name)) {
       variable <- variables$variable[row]
       column <- convert(table[[variable]], variables$type[row])
       known <- values[values$table == name & values$variable == variable, ]
       if (nrow(known) > 0) {
         labels <- stats::setNames(convert(known$value, variables$type[row]), known$label)
+        missing <- which(known$missing != "0")
+        for (turn in seq_along(missing)) {
+          place <- missing[turn]
+          tagged <- has_haven && is.numeric(column) && turn <= 22
+          absent <- if (tagged) haven::tagged_na(letters[4 + turn]) else NA
+          column[stored[[variable]] == known$value[place] & applies_not(known$missing[place], stored)] <- absent
+          if (tagged && known$missing[place] == "1") labels[place] <- absent
+          if (tagged && known$missing[place] != "1") labels <- c(labels, stats::setNames(absent, "Does not apply"))
+        }
         column <- if (has_haven) haven::labelled(column, labels) else structure(column, labels = labels)
       }
       attr(column, "label") <- variables$label[row]

@@ -6,9 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from epro.exchange.exports.codebook import csv_file, write_csv, write_readme
+from epro.exchange.exports.codebook import csv_file, write_csv, write_readme, write_wordings
 from epro.exchange.exports.columns import Column, as_text, legal_names
-from epro.exchange.exports.tables import Table, instrument_table, participants_table, visits_table
+from epro.exchange.exports.tables import Table, consent_columns, instrument_table, participants_table, visits_table
+from epro.exchange.exports.wordings import as_seen
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Person, Record
 from instruments.formats.names import Unique, slug
@@ -19,6 +20,7 @@ from instruments.formats.redcap.markup import as_label
 GUIDE = (
     "In a new REDCap project, upload dictionary.csv, make every instrument except the first a repeating one, and "
     "then import records.csv. The record ID is the participant's code. Each version of a questionnaire is a form.",
+    "wordings.csv has the words of each version and pack, in every language that participants saw.",
     "changes.csv lists whatever REDCap names differently or cannot express. REDCap works out its calculated fields "
     "afresh, from the answers in the same instance. Text that a spreadsheet would run has an apostrophe in front.",
 )
@@ -61,7 +63,7 @@ class _Project:
         about = [each for each in participants_table(reader).columns if each.name != "code"]
         self._participant = _Facts("epro_participant", about, unique, "participant")
         self._visit = _Facts("epro_visit", _own(visits_table(reader)), unique, "visit")
-        versions = {(key, n): each for key, form in reader.forms.items() for n, each in form.versions.items()}
+        versions = {(key, n): as_seen(form, n) for key, form in reader.forms.items() for n in form.versions}
         leading = [*self._participant.fields(), *self._visit.fields()]
         self.dictionary = Dictionary(list(versions.values()), leading)
         fields = self.dictionary.fields
@@ -77,6 +79,9 @@ class _Project:
             end = fields.index(form.fields[-1]) + 1
             fields[end:end] = facts.fields()
             self.columns += [*form.columns[:-1], *facts.columns, form.columns[-1]]
+        # The dates of consent go last, so that no other column's place depends on them.
+        for name in list(self._participant.columns)[len(about) - len(list(consent_columns(reader))) :]:
+            self.columns.append(self.columns.pop(self.columns.index(name)))
 
     def rows(self, person: Person) -> Iterator[dict[str, str]]:
         yield {RECORD_ID: person.code} | self._participant.cells(person, person)
@@ -106,6 +111,7 @@ def write(reader: Reader, folder: Path) -> None:
             for row in project.rows(person):
                 records.write(map(row.get, project.columns))
     write_csv(folder / "changes.csv", [("instrument", "id", "change"), *dict.fromkeys(project.dictionary.findings)])
+    write_wordings(reader, folder)
     forms = [f"{form.name} is {key}, version {number}" for (key, number), (form, _) in project.forms.items()]
     write_readme(reader, folder, *GUIDE, f"The forms: {'; '.join(forms)}.")
 

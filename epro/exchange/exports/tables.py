@@ -8,10 +8,11 @@ from django.conf import settings
 
 from epro.exchange.exports.answers import item_columns, score_columns
 from epro.exchange.exports.columns import ABSENCES, YES_NO, Cell, Column, Kind, aside
+from epro.exchange.exports.wordings import ways_asked
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Form, Person, Record
 from epro.responses.models import Response
-from epro.studies.models import Participant, Visit
+from epro.studies.models import Consent, Participant, Visit
 from instruments.flow import State
 from instruments.tables.header import column_key
 
@@ -61,7 +62,11 @@ def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Tabl
         *_placing(reader),
         _field("occurrence", "Which entry of a diary; 1 at a visit", "integer"),
         _field("completed_on", "Date completed, where the participant lives", "date"),
-        *(each for name, items in form.questions.items() for each in item_columns(name, items, boxes=boxes)),
+        *(
+            each
+            for name, items in form.questions.items()
+            for each in item_columns(name, items, boxes=boxes, asked=ways_asked(form, name))
+        ),
         *(each for name, scores in form.scores.items() for each in score_columns(name, scores)),
         *(_absent(form, state) for state in ABSENCES),
         Column("not_scored", "Why a score is absent", "text", _reasons),
@@ -106,8 +111,28 @@ def participants_table(reader: Reader) -> Table:
             for each in reader.attributes.values()
         ),
         *(_contact(name, *details) for name, details in contact.items() if reader.scope.identifiers),
+        *consent_columns(reader),
     ]
     return Table("participants", "Participants", apart(columns), lambda person: [person])
+
+
+def consent_columns(reader: Reader) -> Iterator[Column]:
+    """When each participant first consented, and when and how to each version. A study with no consent has none."""
+    if reader.consent_versions:
+        yield Column("consented_on", "Date of first consent", "date", lambda person, _: person.consented_on)
+    for number in reader.consent_versions:
+        yield from _consent(number)
+
+
+def _consent(version: int) -> Iterator[Column]:
+    def reading(name: str) -> Callable[[Person, Any], Cell]:
+        return lambda person, _: next((getattr(e, name) for e in person.consents if e.version == version), None)
+
+    methods = {code: str(text) for code, text in Consent.Method.choices}
+    yield Column(f"consent_{version}_on", f"Date of consent to version {version}", "date", reading("agreed_on"))
+    yield Column(
+        f"consent_{version}_method", f"Way of consent to version {version}", "text", reading("method"), methods
+    )
 
 
 def visits_table(reader: Reader) -> Table:

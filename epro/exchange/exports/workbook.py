@@ -10,20 +10,22 @@ from epro.errors import Refused
 from epro.exchange.exports.codebook import notes, value_labels, variables
 from epro.exchange.exports.columns import Cell, as_text, legal_names
 from epro.exchange.exports.tables import tables_of
+from epro.exchange.exports.wordings import wording_rows
 from epro.responses.extracts.reader import Reader
 from instruments.flow import State
 
 GUIDE = "An absent answer is an empty cell, and its id is listed under skipped, unanswered, not_reached or not_asked."
 TOO_LARGE = "A sheet holds 1,048,576 rows, 16,384 columns and 32,767 characters in a cell"
+_LONGEST = 32_767
 _FIRST_DATE = date(1900, 3, 1)  # Excel has no earlier ones that other programs agree with
 
 
 def write(reader: Reader, path: Path) -> None:
     tables = tables_of(reader)
-    wanted = [*(table.name for table in tables), "codebook", "value_labels", "notes"]
+    wanted = [*(table.name for table in tables), "codebook", "value_labels", "notes", "wordings"]
     options = {"constant_memory": True, "tmpdir": str(path.parent), "remove_timezone": True, "use_zip64": True}
     with Workbook(path, options) as book:
-        *sheets, codebook, labels, about = (
+        *sheets, codebook, labels, about, words = (
             _Sheet(book, name) for name in legal_names(wanted, longest=31, reserved="history")
         )
         for table, sheet in zip(tables, sheets, strict=True):
@@ -33,16 +35,23 @@ def write(reader: Reader, path: Path) -> None:
                 for row in table.rows(person):
                     sheet.add(row)
         for line in variables(tables):
-            codebook.add(line)
+            codebook.describe(line)
         for line in value_labels(tables):
-            labels.add(line)
+            labels.describe(line)
+        for line in wording_rows(reader):
+            words.describe(line)
         renamed = [
             f"The table {table.name} is on the sheet {sheet.name}."
             for table, sheet in zip(tables, sheets, strict=True)
             if table.name != sheet.name
         ]
         for note in ("About this workbook", *notes(reader), GUIDE, *renamed):
-            about.add([note])
+            about.describe([note])
+
+
+def _fitted(text: str) -> str:
+    units = text.encode("utf-16-le")  # as Excel counts characters
+    return text if len(units) <= 2 * _LONGEST else units[: 2 * (_LONGEST - 3)].decode("utf-16-le", "ignore") + "..."
 
 
 class _Sheet:
@@ -62,6 +71,10 @@ class _Sheet:
             if cell is not None and cell != "" and not isinstance(cell, State) and self._put(place, cell):
                 raise Refused(f"{TOO_LARGE}, and {self.name} needs more. Export it as CSV.")
         self._row += 1
+
+    def describe(self, texts: Iterable[str]) -> None:
+        """Adds a row of labels or notes. Unlike an answer, one that is too long for a cell is cut short."""
+        self.add(map(_fitted, texts))
 
     def _put(self, place: int, cell: Cell) -> object:
         """Writes a cell and returns the library's code, its only report that it dropped what does not fit."""

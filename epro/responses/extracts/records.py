@@ -145,3 +145,7 @@ class Person:
     records: list[Record] = field(default_factory=list)
     consents: list[Agreement] = field(default_factory=list)
     """Earliest first."""
+
+    @property
+    def consented_on(self) -> date | None:
+        return self.consents[0].agreed_on if self.consents else None

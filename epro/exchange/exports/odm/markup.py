@@ -1,6 +1,7 @@
 """Elements whose text is always legal XML, and the identifiers that metadata and data share."""
 
 import re
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from epro.exchange.exports.columns import Column
@@ -16,8 +17,12 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str
     return child
 
 
-def translated(parent: Element, tag: str, text: str) -> None:
-    add(add(parent, tag), "TranslatedText", text)
+def translated(parent: Element, tag: str, text: str, others: Mapping[str, str] | None = None) -> None:
+    """Adds a text, with its translations by language."""
+    holder = add(parent, tag)
+    add(holder, "TranslatedText", text)
+    for language, words in (others or {}).items():
+        add(holder, "TranslatedText", words, **{"xml:lang": language})
 
 
 def markup(element: Element) -> str:

@@ -56,9 +56,7 @@ def study_element(reader: Reader, tables: Sequence[Table]) -> Element:
         _item(version, oid, column, coded)
     for oid, column, coded in columns:
         if coded:
-            listed = add(version, "CodeList", OID=f"CL.{oid}", Name=column.name, DataType=_TYPES[column.kind])
-            for code, label in column.values.items():
-                translated(add(listed, "CodeListItem", CodedValue=str(code)), "Decode", label)
+            _code_list(version, oid, column)
     return study
 
 
@@ -84,13 +82,26 @@ def _is_coded(table: Table, column: Column) -> bool:
     return bool(column.values) and all(item.options and item.type != "multiple" for item in versions)
 
 
+def _code_list(version: Element, oid: str, column: Column) -> None:
+    listed = add(version, "CodeList", OID=f"CL.{oid}", Name=column.name, DataType=_TYPES[column.kind])
+    for code, label in column.values.items():
+        option = add(listed, "CodeListItem", CodedValue=str(code))
+        others = {language: each.values[code] for language, each in column.translations.items() if code in each.values}
+        translated(option, "Decode", label, others)
+        if weight := column.weights.get(code):
+            add(option, "Alias", Context="weight", Name=weight)
+        if column.never_applies(code):
+            add(option, "Alias", Context="missing", Name="does not apply")
+
+
 def _item(version: Element, oid: str, column: Column, coded: bool) -> None:
     item = add(version, "ItemDef", OID=oid, Name=column.name, DataType=_TYPES[column.kind])
     item.attrib |= _LENGTHS.get(column.kind, {})
     if column.role in ("score", "band"):
         item.set("Origin", "Derived")
-    translated(item, "Description", column.label)
+    others = {language: each.text for language, each in column.translations.items()}
+    translated(item, "Description", column.label, None if column.text else others)
     if column.text:
-        translated(item, "Question", column.text)
+        translated(item, "Question", column.text, others)
     if coded:
         add(item, "CodeListRef", CodeListOID=f"CL.{oid}")
