@@ -2,7 +2,7 @@
 "use strict";
 
 const sheet = document.querySelector("[data-sheet]");
-const stops = [...sheet.querySelectorAll("input:not([type=hidden]), textarea, [data-save]")];
+const stops = [...sheet.querySelectorAll("input:not([type=hidden], [type=checkbox]), textarea, [data-save]")];
 const cells = stops.filter((stop) => stop.closest(".sheet-row"));
 const visited = new Set();
 let latest = 0;
@@ -76,7 +76,7 @@ sheet.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
   if (held) {
     if (key.length === 1 || key === "Backspace" || (!shiftKey && ["Enter", "Tab"].includes(key))) held.push(key);
-  } else if (!target.matches("input, textarea")) return;
+  } else if (!target.matches("input:not([type=checkbox]), textarea")) return;
   else if (!shiftKey && (key === "Enter" || (key === "Tab" && "decides" in target.dataset))) moveOn(target);
   else if (target.matches("textarea")) return;
   else if (key === "Enter" || (key === "ArrowUp" && target.type === "text")) step(target, -1);
@@ -91,7 +91,7 @@ sheet.addEventListener("focusout", ({ target }) => {
   if (!target.value) checkSoon();
 });
 
-let unsaved = false;
+let unsaved = Boolean(document.querySelector("[data-doubts], [data-unsaved]"));
 sheet.addEventListener("input", () => (unsaved = true));
 sheet.addEventListener("submit", () => {
   unsaved = false;
@@ -100,7 +100,7 @@ sheet.addEventListener("submit", () => {
 });
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 
-sheet.querySelector("[name=check]").hidden = true;
+sheet.querySelector("[name=check]:not([formaction])").hidden = true;
 sheet.querySelector("[data-scripted]").hidden = false;
 for (const cell of cells) {
   const row = cell.closest(".sheet-row");

@@ -5,6 +5,7 @@ from epro.operations.locks import lock_study
 from epro.studies.designs import designs
 from epro.studies.models import Study
 from tests import cast
+from tests.coordination.entry.typist import post_and_confirm
 
 FORM = {"code": "001017", "start_date": "2027-03-04", "site": "south", "medication": "Examplamide"}
 
@@ -63,7 +64,7 @@ def test_a_closed_study_offers_no_enrolment(study, staff, signed_in):
 
 def test_a_locked_worklist_names_what_is_missing_with_no_link(study, staff, signed_in):
     client = signed_in(staff.coordinator)
-    client.post("/studies/tsqm/enrol/", FORM | {"medication": "", "start_date": "2020-03-04"})
+    post_and_confirm(client, "/studies/tsqm/enrol/", FORM | {"medication": "", "start_date": "2020-03-04"})
     assert '/edit/">Needs: Medication' in client.get("/studies/tsqm/worklist/").text
     lock_study(actor=staff.coordinator.actor, study=study, reason="Analysis")
     page = client.get("/studies/tsqm/worklist/").text

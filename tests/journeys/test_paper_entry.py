@@ -1,8 +1,16 @@
+from datetime import date
+
+import pytest
 from playwright.sync_api import expect
 
 from epro.responses.models import Response
 from tests import cast
 from tests.coordination.entry.typist import visit_url
+
+
+@pytest.fixture
+def participant(study):
+    return cast.make_participant(study, "P-001", start_date=date(2020, 1, 10))
 
 
 def sign_in_at(page, url):
@@ -70,3 +78,39 @@ def test_without_javascript_enter_checks_and_does_not_save(phone_without_javascr
     assert not Response.objects.exists()
     page.get_by_role("button", name="Save the answers").click()
     expect(page.get_by_text("was entered from paper")).to_be_visible()
+
+
+def test_a_doubtful_date_is_confirmed_or_taken_to_its_own_visit_by_keyboard(desktop, axe):
+    page, keys = desktop, desktop.keyboard
+    study = cast.make_study("mtbq")
+    cast.make_staff(study)
+    person = cast.make_participant(study, "P-002", start_date=date(2020, 1, 10))
+
+    # Given month 9's paper, typed on the baseline's page
+    sign_in_at(page, visit_url(person, "mtbq"))
+    expect(page.locator("[name=completed_on]")).to_be_focused()
+    keys.type("10102020\n" + "4\n" * 10 + "\n")
+
+    # Then it is asked about, and a further Enter confirms nothing
+    tick = page.get_by_label("The date and the visit are both right")
+    expect(tick).to_be_focused()
+    axe(page)
+    with page.expect_navigation():
+        keys.press("Enter")
+    expect(tick).to_be_focused()
+    assert not Response.objects.exists()
+
+    # When it is taken to month 9, nothing is typed again
+    for key in ("Tab", "Tab", "Enter"):
+        keys.press(key)
+    expect(page.get_by_text("These answers will be for Month 9.")).to_be_visible()
+    page.get_by_role("button", name="Save the answers").press("Enter")
+    expect(page.get_by_text("MTBQ at Month 9 was entered from paper.")).to_be_visible()
+    assert list(Response.objects.get().answers.values()) == [4] * 10
+
+    # And a baseline paper that really was late takes two more keys
+    page.goto(visit_url(person, "mtbq"))
+    keys.type("04042020\n" + "1\n" * 10 + "\n")
+    expect(page.get_by_label("I have checked")).to_be_focused()
+    keys.type(" \n")
+    expect(page.get_by_text("MTBQ at Baseline was entered from paper.")).to_be_visible()

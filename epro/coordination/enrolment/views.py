@@ -15,32 +15,40 @@ from epro.studies.staff.record_form_page import participant_page
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import form_page, posted, refusals_on
 
+_TEMPLATE = "coordination/enrolment/form.html"
+
 
 @study_view(Permission.COORDINATE)
 def enrol_one(request: HttpRequest, access: Access) -> HttpResponse:
     form = EnrolmentForm(access, posted(request))
-    if form.is_valid():
+    if form.is_valid() and form.questions.settled:
         with refusals_on(form):
-            [participant] = enrol(actor=access.actor, study=access.study, people=[enrolment_from(form.cleaned_data)])
-            messages.success(request, f"{participant.code} is enrolled. {_allocation(participant)}".strip())
+            people, confirmed = [enrolment_from(form.cleaned_data)], {0: form.questions.confirmed}
+            [participant] = enrol(actor=access.actor, study=access.study, people=people, confirmed=confirmed)
+            _report(request, f"{participant.code} is enrolled.", _allocation(participant), form.left_empty)
             return redirect(record_url(participant))
     cancel, intro = reverse("coordination:participants", args=[access.study.key]), _how_allocated(access.study)
-    return form_page(request, form, "Enrol a participant", "Enrol", cancel, intro, access=access)
+    return form_page(request, form, "Enrol a participant", "Enrol", cancel, intro, template=_TEMPLATE, access=access)
 
 
 @study_view(Permission.COORDINATE)
 def edit_participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     participant = access.participant(pk)
     form = EditForm(access, participant, posted(request))
-    if form.is_valid():
+    if form.is_valid() and form.questions.settled:
         with refusals_on(form):
-            changed = change_details(actor=access.actor, participant=participant, **form.change())
+            confirmed = form.questions.confirmed
+            changed = change_details(actor=access.actor, participant=participant, confirmed=confirmed, **form.change())
             allocation = "" if participant.arm else _allocation(changed)
-            messages.success(request, f"The details are saved. {allocation}".strip())
+            _report(request, "The details are saved.", allocation, form.left_empty)
             return redirect(record_url(participant))
     title = f"Edit the details of {participant.code}"
     intro = "" if participant.arm else _how_allocated(access.study)
-    return participant_page(request, access, participant, form, title, "Save", intro)
+    return participant_page(request, access, participant, form, title, "Save", intro, template=_TEMPLATE)
+
+
+def _report(request: HttpRequest, *sentences: str) -> None:
+    messages.success(request, " ".join(filter(None, sentences)))
 
 
 def _how_allocated(study: Study) -> str:

@@ -1,7 +1,7 @@
 """The typist's cells: what is typed in them, what it means, and whether the skip logic allows it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,16 +9,15 @@ from typing import Any
 
 from django.utils.dateformat import format as format_date
 
+from epro.responses.entry.doubtful_answers import also_a_label, fractions, is_label, two_ways
 from epro.responses.models import Response
-from instruments.definition import Item
+from instruments.definition import Instrument, Item
 from instruments.descriptions import in_words
-from instruments.errors import AmbiguousNumber, AnswerError
+from instruments.errors import AnswerError
 from instruments.flow import State
 from instruments.logic import failed_checks
 from instruments.numbers import written
 from instruments.texts import fill
-from instruments.typed_numbers import as_typed as safely_typed
-from instruments.typed_numbers import read_typed
 
 DOES_NOT_APPLY = "This question does not apply, given the earlier answers. Clear it, or check those answers."
 _KEPT = "If that is what it says, keep it."
@@ -46,8 +45,8 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
     for key, text in typed.items():
         try:
             value = _read(items[key], text)
-            if text != as_typed(stored.get(key)):
-                _refuse_two_ways(items[key], text, response.definition.language)
+            if text != as_typed(stored.get(key)) and (ways := two_ways(items[key], text, response.definition.language)):
+                raise AnswerError(f"typed as {ways}, whichever the paper means")
             values[key] = value
         except AnswerError as error:
             errors[key] = str(error)
@@ -70,7 +69,15 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
             cells[key] = Cell(echo="Not reached" if were.get(key) == State.NOT_REACHED else "Left unanswered")
         else:
             cells[key] = Cell(value, _echo(item, value))
-    for key, doubts in _doubts(dated, {key: cell.value for key, cell in cells.items()}).items():
+    fresh = {key: text for key, text in typed.items() if cells[key].value not in (None, stored.get(key))}
+    return _with_doubts(dated, cells, fresh)
+
+
+def _with_doubts(response: Response, cells: dict[str, Cell], fresh: Mapping[str, str]) -> dict[str, Cell]:
+    found = _doubts(response, {key: cell.value for key, cell in cells.items()})
+    for key, doubt in _misreadings(response.definition, fresh, cells):
+        found.setdefault(key, []).append(doubt)
+    for key, doubts in found.items():
         echo = f"{cells[key].echo}. Check the paper: {'; '.join(doubts)}. {_KEPT}"
         cells[key] = replace(cells[key], echo=echo, doubted=True)
     return cells
@@ -90,6 +97,21 @@ def _doubts(response: Response, answers: Mapping[str, Any]) -> dict[str, list[st
     return doubts
 
 
+def _misreadings(
+    instrument: Instrument, typed: Mapping[str, str], cells: Mapping[str, Cell]
+) -> Iterator[tuple[str, str]]:
+    """Cells that may not mean what they were read as. The page asks for codes, so it takes a label to cast doubt."""
+    items = instrument.items
+    if any(is_label(items[key], text) for key, text in typed.items()):
+        for key, text in typed.items():
+            if other := also_a_label(items[key], text):
+                yield key, f"this was read as a code, and the answer “{other.label}” is typed as {other.code}"
+    if small := fractions(instrument, {key: cell.value for key, cell in cells.items()}):
+        yield from (
+            (key, "this is out of 100, not out of 1") for key in small[:1] if not typed.keys().isdisjoint(small)
+        )
+
+
 def _read(item: Item, text: str) -> Any:
     try:
         return item.as_recorded.clean(text)
@@ -97,20 +119,6 @@ def _read(item: Item, text: str) -> Any:
         if item.type != "multiple":
             raise
     return item.clean([code for code in re.split(r"[\s,;|+]+", text) if code] or text)
-
-
-def _refuse_two_ways(item: Item, text: str, language: str) -> None:
-    """Refuses the likes of 10.000 wherever a patient with this paper and an English page would be asked about it."""
-    if item.type != "number":
-        return
-    try:
-        read_typed(item.as_recorded, text, ("en", language))
-    except AmbiguousNumber as error:
-        if len(error.readings) > 1:
-            ways = " or ".join(safely_typed(item.as_recorded, each, ("en", language)) for each in error.readings)
-            raise AnswerError(f"typed as {ways}, whichever the paper means") from None
-    except AnswerError:
-        return  # a form that only typists use, such as 1e3
 
 
 def _skipped(value: object, stored: object) -> Cell:

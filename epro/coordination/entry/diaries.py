@@ -30,7 +30,7 @@ def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) 
         messages.error(request, str(refusal))
         return redirect("coordination:participant", access.study.key, pk)
     form = SheetForm(response, posted(request))
-    if is_saving(request) and form.is_valid():
+    if is_saving(request) and form.is_ready():
         with refusals_on(form):
             _store(access, form)
             return done(request, access, response, "was entered from paper")
@@ -45,5 +45,11 @@ def _store(access: Access, form: SheetForm) -> None:
     same_day = participant.responses.filter(instrument=instrument, visit=None, completed_on=day)
     if form.answers in same_day.values_list("answers", flat=True):
         raise Conflict("The diary already has an entry with this date and these answers.")
-    sheet = DiarySheet(participant_id=participant.pk, instrument=instrument, answers=form.answers, completed_on=day)
+    sheet = DiarySheet(
+        participant_id=participant.pk,
+        instrument=instrument,
+        answers=form.answers,
+        completed_on=day,
+        confirmed=form.confirmed,
+    )
     enter_diary_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")

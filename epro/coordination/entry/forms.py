@@ -1,5 +1,6 @@
 import hashlib
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -10,7 +11,12 @@ from epro.catalogue.languages import language_name
 from epro.coordination.entry.cells import Cell, as_typed, read_cells
 from epro.coordination.entry.layout import Layout
 from epro.documents.pdf import Paper
+from epro.responses.entry.agenda import questionnaires_at
+from epro.responses.entry.doubtful_dates import AnotherVisit, doubtful_date
 from epro.responses.models import Response
+from epro.studies.models import Visit
+from epro.studies.participants.doubt_questions import Questions
+from epro.studies.participants.doubts import Doubt, Grade
 from epro.web.forms import DateField, ReasonForm, RevisionForm
 from instruments.definition import Instrument
 from instruments.reasons import listed
@@ -61,8 +67,47 @@ class SheetForm(RevisionForm, ReasonForm):
         day, visit = self._typed_date(), self.response.visit
         if day is None:
             return ""
+        if self.date_doubts:
+            return self.date_doubts[0].message
         outside = visit is not None and not visit.due_on <= day <= visit.closes_on
         return f"{day.day} {day:%B %Y}{' is outside the window' if outside else ''}."
+
+    @cached_property
+    def date_doubts(self) -> list[Doubt]:
+        """The doubts about the typed date. A correction that leaves the date alone has none."""
+        day, response = self._typed_date(), self.response
+        if day is None or day == response.completed_on or day > response.participant.today():
+            return []
+        return doubtful_date(response.participant, day, response.visit, response.instrument)
+
+    @cached_property
+    def questions(self) -> Questions:
+        return Questions(self.data, self.date_doubts)
+
+    @cached_property
+    def other_visit(self) -> Visit | None:
+        """The visit that the date suggests, if it asks the same questions and has yet to have their answers."""
+        own = self.response
+        for visit in (doubt.visit for doubt in self.date_doubts if isinstance(doubt, AnotherVisit)):
+            for each in questionnaires_at(visit, visit.responses.with_definition()):
+                same = (each.version.pk, list(each.parts)) == (own.version_id, list(own.parts))
+                if same and not (own.is_submitted or each.held_back or (each.response and each.response.is_submitted)):
+                    return visit
+        return None
+
+    @property
+    def confirmed(self) -> list[Doubt]:
+        """For the trail: the ticked doubts, and each newly typed answer that was kept after a warning."""
+        stored = self.response.answers if self.response.is_submitted else {}
+        return self.questions.confirmed + [
+            Doubt(Grade.UNLIKELY, "unusual_answer", key, f"The answer to {key} was to be checked against the paper.")
+            for key, cell in self.cells.items()
+            if cell.doubted and cell.value != stored.get(key)
+        ]
+
+    def is_ready(self) -> bool:
+        """Whether it is valid, and each doubt about it has been confirmed."""
+        return self.is_valid() and self.questions.settled
 
     def clean_completed_on(self) -> date:
         day: date = self.cleaned_data["completed_on"]

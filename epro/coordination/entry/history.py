@@ -13,6 +13,7 @@ from epro.catalogue.versions import now_identifying
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED, events_of, in_words
 from epro.responses.models import Response
 from epro.responses.results.presenters import WITHHELD
+from epro.studies.participants.doubts import CONFIRMED
 from epro.studies.staff.access import Permission, require
 from instruments.rounding import display
 
@@ -26,6 +27,7 @@ TITLES = {
     "response.scored": "Scored",
     ANSWERS_CORRECTED: "Corrected",
     DATE_CORRECTED: "Date corrected",
+    CONFIRMED: "Asked about, and confirmed",
 }
 FACTS = {"mode": "How answered", "completed_on": "Date completed", "late": "Late", "partial": "Partial"}
 
@@ -67,6 +69,8 @@ def _no_changes(event: Event) -> str:
 
 def _changes(response: Response, event: Event, marked: frozenset[str], identify: bool) -> list[tuple[str, str, str]]:
     old, new, definition = event.detail.old, event.detail.new, response.definition
+    if event.action == CONFIRMED:
+        return [("Doubt", "", WITHHELD if event.identifying and not identify else said) for said in new.values()]
     changed = {key for key in old | new if old.get(key, ...) != new.get(key, ...)}
 
     def words(key: str, side: dict[str, Any]) -> str:

@@ -46,7 +46,7 @@ def enter_paper(request: HttpRequest, access: Access, pk: int, instrument: str) 
                 raise Conflict(RECEIVED)
             if response.pk and request.POST.get("revision") != str(response.revision):
                 raise Conflict(DRAFT_CHANGED)
-            if form.is_valid():
+            if form.is_ready():
                 _store_paper(access, pk, form)
                 return done(request, access, response, "was entered from paper")
     return show_sheet(request, access, form, correcting=False)
@@ -62,10 +62,15 @@ def _store_paper(access: Access, visit_id: int, form: SheetForm) -> None:
             completed_on=given["completed_on"],
             reason=given["reason"],
             revision=given["revision"],
+            confirmed=form.confirmed,
         )
     else:
         sheet = Sheet(
-            visit_id=visit_id, instrument=response.instrument, answers=form.answers, completed_on=given["completed_on"]
+            visit_id=visit_id,
+            instrument=response.instrument,
+            answers=form.answers,
+            completed_on=given["completed_on"],
+            confirmed=form.confirmed,
         )
         enter_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")
 
@@ -77,10 +82,16 @@ def correct(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         messages.info(request, "These answers are still a draft. Only submitted answers can be corrected.")
         return redirect("coordination:response_history", access.study.key, pk)
     form = SheetForm(response, posted(request))
-    if is_saving(request) and form.is_valid():
+    if is_saving(request) and form.is_ready():
         with refusals_on(form):
             details = {name: form.cleaned_data[name] for name in ("completed_on", "reason", "revision")}
-            correct_response(actor=access.actor, response=response, answers=form.answers, **details)
+            correct_response(
+                actor=access.actor,
+                response=response,
+                answers=form.answers,
+                confirmed=form.confirmed,
+                **details,
+            )
             messages.success(request, "The correction is saved, and the scores are being worked out again.")
             return redirect("coordination:response_history", access.study.key, pk)
     return show_sheet(request, access, form, correcting=True)

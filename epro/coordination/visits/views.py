@@ -5,11 +5,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from epro.coordination.visits.forms import StartDateForm, UnscheduledForm, WindowForm
 from epro.responses.results.caseload import update_caseload
+from epro.studies.participants.doubt_questions import Questions
+from epro.studies.participants.doubtful_details import doubtful_new_start
 from epro.studies.schedule.visits import add_unscheduled, correct_start_date, reschedule, start_date_changes
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.record_address import record_url
@@ -60,10 +63,14 @@ def start_date(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     action = "Show what would move"
     if form.is_valid():
         day = form.cleaned_data["start_date"]
+        first_answered = person.responses.submitted().aggregate(day=Min("completed_on"))["day"]
+        doubts = doubtful_new_start(person, day, first_answered)
+        questions = context["questions"] = Questions(request.POST, doubts, {"birth_date": day})
         # A date is saved only after its own effects have been shown.
-        if request.POST.get("previewed") == day.isoformat():
+        if request.POST.get("previewed") == day.isoformat() and questions.settled:
             with refusals_on(form):
-                correct_start_date(actor=access.actor, participant=person, **form.cleaned_data)
+                confirmed = questions.confirmed
+                correct_start_date(actor=access.actor, participant=person, confirmed=confirmed, **form.cleaned_data)
                 messages.success(request, "The start date has been corrected.")
                 return redirect(record_url(person))
         elif day == person.start_date:

@@ -1,6 +1,7 @@
 """Entering one finished questionnaire, in a way that is safe to repeat."""
 
 from collections.abc import Iterator
+from datetime import date, datetime, time
 from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
@@ -8,17 +9,19 @@ from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapV
 
 from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
+from epro.exchange.api.doubts import Confirm, Notice, settle, warnings_of
 from epro.exchange.api.errors import Failure
 from epro.exchange.api.gate import Caller, refuse_any
-from epro.exchange.api.shapes import Body, Day, Id, Reason
+from epro.exchange.api.sent_answers import doubtful_answers, read_answers
+from epro.exchange.api.shapes import Body, DayOrMoment, Id, Reason
 from epro.exchange.api.tokens.scopes import Scope
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
-from epro.studies.models import Visit
-from epro.web.forms import EARLIEST
-from instruments.errors import AnswerError
+from epro.studies.models import Participant, Visit
+from epro.web.forms import EARLIEST, LATEST
 from instruments.flow import Flow, State
 
 _EXAMPLE = {
@@ -49,23 +52,39 @@ Value = Annotated[int | float | str | list[int | str] | None, WrapValidator(_one
 class NewResponse(Body, json_schema_extra={"examples": [_EXAMPLE]}):
     visit_id: Id
     instrument: str = Field(description="An instrument's key.")
-    completed_on: Day = Field(description="When the patient answered.")
+    completed_on: DayOrMoment = Field(
+        description="When the patient answered. A time is stored as its date where they live."
+    )
     mode: Response.Mode = Field(strict=False, description="How the patient answered. `link` is on their own device.")
     answers: dict[str, Value] = Field(min_length=1, description="By item id. A question left out was unanswered.")
     reason: Reason
+    confirm: Confirm
 
 
 def enter_once(caller: Caller, asked: NewResponse) -> tuple[int, bool]:
     """The response's id, and whether this call stored it."""
+    pk, is_new, _ = enter_with_warnings(caller, asked)
+    return pk, is_new
+
+
+def enter_with_warnings(caller: Caller, asked: NewResponse) -> tuple[int, bool, list[Notice]]:
+    """The response's id, whether this call stored it, and the warnings, which a repeated call is given again."""
     access = caller.access
     visit = get_object_or_404(access.visits(), pk=asked.visit_id)
     if visit.participant.data_withdrawn:
         raise Refused("This participant has withdrawn their data.")
     questionnaire = _questionnaire(visit, asked.instrument)
+    asked = asked.model_copy(update={"completed_on": _their_date(asked.completed_on, visit.participant)})
     answers = _checked(caller, questionnaire, asked)
+    dated = Dated(visit.participant, asked.completed_on, visit, asked.instrument)
+    doubts = list(doubtful_dates([dated], identify=caller.identifies).values())
+    doubts += doubtful_answers(questionnaire.instrument, asked.answers, answers)
+    warnings = warnings_of(doubts, asked.confirm)
     stored = visit.responses.filter(instrument=asked.instrument)
     if questionnaire.response is None:
-        facts = asked.model_dump(exclude={"answers", "reason"})
+        settle(doubts, asked.confirm)
+        facts = asked.model_dump(exclude={"answers", "reason", "confirm"})
+        facts["confirmed"] = [doubt for doubt in doubts if doubt.kind in asked.confirm]
         try:
             (response,), job = enter_sheets(
                 actor=access.actor,
@@ -78,10 +97,23 @@ def enter_once(caller: Caller, asked: NewResponse) -> tuple[int, bool]:
                 raise
         else:
             run_now(job)
-            return response.pk, True
+            return response.pk, True, warnings
     response = stored.get()
     refuse_any("conflict", dict(_differences(response, asked, answers)))
-    return response.pk, False
+    return response.pk, False, warnings
+
+
+def _their_date(when: date, participant: Participant) -> date:
+    """The date where the participant lives. Programs also write a bare date as midnight, so that must not move it."""
+    if not isinstance(when, datetime):
+        return when
+    if not EARLIEST.year <= when.year <= LATEST.year:  # refused later, and the calendar's ends cannot change zone
+        return when.date()
+    day = when.astimezone(participant.zone).date()
+    if when.time() == time.min and day != when.date():
+        cause = f"This could mean {when.date()}, or a moment on {day} where the participant lives. Send the date alone."
+        raise Failure("invalid", {"completed_on": cause})
+    return day
 
 
 def _questionnaire(visit: Visit, instrument: str) -> Questionnaire:
@@ -96,20 +128,15 @@ def _questionnaire(visit: Visit, instrument: str) -> Questionnaire:
 def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -> dict[str, Any]:
     """The answers that were given, in their stored form."""
     instrument, participant = questionnaire.instrument, questionnaire.visit.participant
-    items, answers, problems = instrument.questions, {}, {}
+    items, problems = instrument.questions, {}
     if not EARLIEST <= asked.completed_on <= participant.today():
-        problems["completed_on"] = f"This must be a day from {EARLIEST.year} to today."
+        problems["completed_on"] = (
+            f"This must be a day from {EARLIEST.year} to today, which for them is {participant.today()}."
+        )
     if not asked.reason.strip():
         problems["reason"] = "Give a reason."
-    for key, value in asked.answers.items():
-        try:
-            if key not in items:
-                problems[f"answers.{key}"] = f"{instrument.short_title} has no such question."
-            elif (clean := items[key].on(asked.completed_on).clean(value)) is not None:
-                answers[key] = clean
-        except AnswerError as error:
-            problems[f"answers.{key}"] = str(error)
-    refuse_any("invalid", problems)
+    answers, faults = read_answers(instrument, asked.answers, asked.completed_on)
+    refuse_any("invalid", problems | {f"answers.{key}": cause for key, cause in faults.items()})
     refuse_any("invalid", {} if answers else {"answers": "Give at least one answer."})
     if any(items[key].identifying for key in answers) or answers.keys() & now_identifying(instrument.key):
         caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at the stored answer

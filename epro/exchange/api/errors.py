@@ -1,6 +1,6 @@
 """Every failure, in one shape."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFieldsSent
 from django.http import Http404, HttpRequest, JsonResponse
@@ -17,10 +17,14 @@ class Problem(BaseModel):
     message: str
 
 
+class Unconfirmed(Problem):
+    confirm: str = Field(description="If the value is right, send the request again with this in its `confirm`.")
+
+
 class Error(BaseModel):
     error: str = Field(description="The kind of failure, for programs.")
     message: str = Field(description="The cause, for people.")
-    problems: list[Problem] = Field(description="Each field at fault. Empty if none is.")
+    problems: list[Unconfirmed | Problem] = Field(description="Each field at fault. Empty if none is.")
 
 
 # By kind: the status, and what it means.
@@ -36,6 +40,7 @@ KINDS = {
     "length_required": (411, "Send the body with a Content-Length header."),
     "too_large": (413, "The body is larger than 2.5 MB."),
     "invalid": (422, "A value is not one that this study or questionnaire accepts."),
+    "unconfirmed": (422, "A value cannot be true, or could mean two things. Change it, or confirm it."),
     "throttled": (429, "There have been too many wrong tokens from this address."),
     "server_error": (500, "Something went wrong on the server."),
 }
@@ -47,9 +52,17 @@ class Failure(Exception):
         self.kind, self.problems = kind, problems
 
 
+class NeedsConfirming(Exception):
+    def __init__(self, problems: Sequence[Unconfirmed]) -> None:
+        self.problems = problems
+
+
 def failure(kind: str, message: str = "", problems: Mapping[str, str] | None = None) -> JsonResponse:
+    return _reply(kind, message, [Problem(field=field, message=cause) for field, cause in (problems or {}).items()])
+
+
+def _reply(kind: str, message: str, listed: list[Unconfirmed | Problem]) -> JsonResponse:
     status, meaning = KINDS[kind]
-    listed = [Problem(field=field, message=cause) for field, cause in (problems or {}).items()]
     reply = JsonResponse(Error(error=kind, message=message or meaning, problems=listed).model_dump(), status=status)
     if status == 401:
         reply["WWW-Authenticate"] = "Bearer"
@@ -60,6 +73,8 @@ def reply_to(request: HttpRequest, error: object) -> JsonResponse:
     match error:
         case Failure():
             return failure(error.kind, problems=error.problems)
+        case NeedsConfirming():
+            return _reply("unconfirmed", "", list(error.problems))
         case ValidationError():
             return failure("malformed", problems=_problems(error))
         case AuthenticationError():

@@ -89,6 +89,7 @@ def operation(
             response=dict(sorted((dict.fromkeys(failures, Error) | replies).items())),
             operation_id=view.__name__,
             summary=summary,
+            exclude_unset=method == "POST",  # so `warnings` comes only when there are some
             openapi_extra={"x-scope": scope.value} if scope else None,
         )
         return view

@@ -3,7 +3,8 @@
 import json
 import re
 from collections import Counter
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from enum import Enum
 from typing import Annotated, Any, TypeVar
 
@@ -33,13 +34,25 @@ def _written_as(pattern: str, advice: str) -> BeforeValidator:
 
 _DAY = r"\d{4}-\d\d-\d\d"
 Day = Annotated[date, Field(strict=False), _written_as(_DAY, "Write a date as year-month-day, such as 2027-03-25")]
+_MOMENT = rf"{_DAY}[Tt]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d:\d\d)"
 Moment = Annotated[
     AwareDatetime,
     _written_as(
-        rf"{_DAY}[Tt]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d:\d\d)",
+        _MOMENT,
         "Write a time with its zone, such as 2027-03-25T09:30:00Z. In an address, write + as %2B",
     ),
 ]
+
+
+def _day_or_moment(text: Any) -> date | datetime:
+    """Pydantic's own union would take a time of midnight for a date, whatever its zone."""
+    if isinstance(text, str) and re.fullmatch(f"{_DAY}|{_MOMENT}", text, re.ASCII):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text.upper()) if ":" in text else date.fromisoformat(text)
+    raise ValueError("Write a date such as 2027-03-25, or a time with its zone such as 2027-03-25T09:30:00Z")
+
+
+DayOrMoment = Annotated[date | datetime, BeforeValidator(_day_or_moment)]
 # PostgreSQL cannot be asked about the null character.
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$", max_length=1000)]
 Id = Annotated[int, Field(ge=1, le=2**53)]

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -23,15 +25,21 @@ class Dated(NamedTuple):
     """If given, only visits that ask for this instrument count as the one that may have been meant."""
 
 
-def doubtful_dates(entries: Sequence[Dated]) -> dict[int, Doubt]:
+@dataclass(frozen=True)
+class AnotherVisit(Doubt):
+    visit: Visit
+    """The visit that may have been meant."""
+
+
+def doubtful_dates(entries: Sequence[Dated], *, identify: bool = True) -> dict[int, Doubt]:
     """By position in `entries`, the gravest doubt about each date that has one.
 
     Load participants with their `site`, and this makes three queries for each batch. A date in the future is no doubt:
-    it is refused.
+    it is refused. Without `identify`, dates of birth play no part, as the doubts would give them away.
     """
     found = {}
     for batch in batched(list(enumerate(entries))):
-        people = {entry.participant.pk for _, entry in batch}
+        people = {entry.participant.pk for _, entry in batch if identify}
         births = dict(Contact.objects.filter(pk__in=people).values_list("pk", "birth_date"))
         others = _OtherVisits(
             [entry for _, entry in batch if entry.visit and _outside(entry.visit, entry.completed_on)]
@@ -93,9 +101,9 @@ def _impossible(entry: Dated, born: date | None) -> Doubt | None:
 
 def _unlikely(entry: Dated, others: _OtherVisits) -> Doubt | None:
     person, day = entry.participant, entry.completed_on
-    if found := _off_window(entry, entry.visit, others) if entry.visit else None:
-        kind, cause = found
-    elif entry.visit is None and (person.start_date - day).days > _FAR_BEFORE and day < person.enrolled_at.date():
+    if entry.visit and (doubt := _off_window(entry, entry.visit, others)):
+        return doubt
+    if entry.visit is None and (person.start_date - day).days > _FAR_BEFORE and day < person.enrolled_at.date():
         kind, cause = "before_start", _before_start(entry)
     elif person.status == Participant.Status.WITHDRAWN and person.status_on and day > person.status_on:
         kind, cause = "after_withdrawal", f"after {person.code} withdrew, on {in_words(person.status_on)}"
@@ -104,19 +112,32 @@ def _unlikely(entry: Dated, others: _OtherVisits) -> Doubt | None:
     return Doubt(Grade.UNLIKELY, kind, "completed_on", f"{in_words(day)} is {cause}.")
 
 
-def _off_window(entry: Dated, visit: Visit, others: _OtherVisits) -> tuple[str, str] | None:
+def _off_window(entry: Dated, visit: Visit, others: _OtherVisits) -> Doubt | None:
     day = entry.completed_on
     if not (days := _outside(visit, day)):
         return None
     early, name = day < visit.due_on, others.name_of(visit)
     edge = visit.due_on if early else visit.closes_on
-    where = f"{time_between(day, edge)} {'before' if early else 'after'} the window of {name}"
+    where = f"{in_words(day)} is {time_between(day, edge)} {'before' if early else 'after'} the window of {name}"
     where += f" ({in_words(visit.due_on)} to {in_words(visit.closes_on)})"
     if (nearest := others.nearest(entry)) and _outside(nearest, day) < days:
-        return "nearer_another_visit", f"{where}, and {'nearer' if _outside(nearest, day) else 'in'} that of {nearest}"
+        message = f"{where}, and {'nearer' if _outside(nearest, day) else 'in'} that of {nearest}."
+        message += _if_swapped(entry, visit)
+        return AnotherVisit(Grade.UNLIKELY, "nearer_another_visit", "completed_on", message, nearest)
     if visit.due_on > entry.participant.today():
-        return "visit_not_open", f"{where}, which is not open yet"
-    return ("far_from_window", where) if days > (_FAR_BEFORE if early else _FAR_AFTER) else None
+        return Doubt(Grade.UNLIKELY, "visit_not_open", "completed_on", f"{where}, which is not open yet.")
+    if days > (_FAR_BEFORE if early else _FAR_AFTER):
+        return Doubt(Grade.UNLIKELY, "far_from_window", "completed_on", f"{where}.{_if_swapped(entry, visit)}")
+    return None
+
+
+def _if_swapped(entry: Dated, visit: Visit) -> str:
+    day = entry.completed_on
+    with suppress(ValueError):
+        swapped = day.replace(month=day.day, day=day.month)
+        if not _outside(visit, swapped) and swapped <= entry.participant.today():
+            return f" With day and month changed round it is {in_words(swapped)}, which fits."
+    return ""
 
 
 def _before_start(entry: Dated) -> str:

@@ -12,8 +12,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from epro.studies.models import Participant
 from epro.studies.participants.doubts import Doubt, Grade
 from epro.studies.participants.placeholders import is_no_value
 from epro.studies.participants.search_terms import words_in
@@ -63,6 +64,23 @@ def likely_duplicates(
     return dict(sorted((found | by_code_alone).items())) if len(by_code_alone) >= _RUN else found
 
 
+def faint_likeness(access: Access, details: Mapping[str, Any], *, ignoring: Collection[int] = ()) -> Duplicate | None:
+    """A like code, or a full name, with nothing else to go on: too little to hold up a file, but worth one question."""
+    person = _Person(details["code"], [*map(details.get, _DETAILS)])
+    alike = _could_match(person)
+    if len(person.name) > 1:
+        alike |= Q(contact__name__iexact=details["name"])
+    for other in _people(access, _others(access, ignoring).filter(alike).exclude(code=person.code)):
+        apart = _told_apart(person, other)
+        if fold(person.code) == fold(other.code) or (person.code_key == other.code_key and not apart):
+            whose = "one at a site that is not one of yours" if other.hidden else other.code
+            message = f"This code differs only in its letter case, zeros or punctuation from {whose}, which is in use."
+            return Duplicate(Grade.UNLIKELY, "similar_code", "code", message, None if other.hidden else other.code)
+        if len(person.name) > 1 and person.name == other.name and not (apart or other.hidden):
+            return _doubt(Grade.UNLIKELY, other, ["the same name"])
+    return None
+
+
 def code_key(code: str) -> str:
     """What is left of a code once case, separators, leading zeros and the way of writing a number are set aside."""
     code = fold(code).lstrip("'")
@@ -99,9 +117,17 @@ class _Person:
 def _enrolled(access: Access, new: list[_Person], ignoring: Collection[int]) -> Iterator[_Person]:
     if not new:
         return
-    rows = access.study.participants.exclude(pk__in=ignoring).order_by("pk")
+    rows = _others(access, ignoring)
     if len(new) <= _FEW:
         rows = rows.filter(Q(*map(_could_match, new), _connector=Q.OR))
+    yield from _people(access, rows)
+
+
+def _others(access: Access, ignoring: Collection[int]) -> QuerySet[Participant]:
+    return access.study.participants.exclude(pk__in=ignoring).order_by("pk")
+
+
+def _people(access: Access, rows: QuerySet[Participant]) -> Iterator[_Person]:
     for site, code, *details in rows.values_list("site", "code", *(f"contact__{name}" for name in _DETAILS)):
         yield _Person(code, details, hidden=access.site_ids is not None and site not in access.site_ids)
 
@@ -152,6 +178,15 @@ def _only_codes_tell(person: _Person, other: _Person) -> bool:
     """Whether the codes are alike, and there is no detail that both have."""
     compared = any(getattr(person, name) and getattr(other, name) for name in ("name", "born", "email", "phone"))
     return person.code_key == other.code_key and not compared
+
+
+def _told_apart(person: _Person, other: _Person) -> bool:
+    """Whether a detail that both have differs. A day and month that changed places are the same date of birth."""
+    one, two = (
+        (each.name, each.born and (each.born.year, {each.born.month, each.born.day}), each.email, each.phone)
+        for each in (person, other)
+    )
+    return any(mine and theirs and mine != theirs for mine, theirs in zip(one, two, strict=True))
 
 
 def _doubt(grade: Grade, other: _Person, shared: list[str], but: str = "") -> Duplicate:

@@ -8,7 +8,7 @@ from epro.responses.entry.answering import save_answers
 from epro.responses.models import Response
 from epro.studies.models import Role, Study
 from tests import cast
-from tests.coordination.entry.typist import response_url, typed, visit_url
+from tests.coordination.entry.typist import post_and_confirm, response_url, typed, visit_url
 from tests.portal import every_type
 from tests.reports.reading import row
 
@@ -40,7 +40,7 @@ def test_every_type_of_item_can_be_typed(db, signed_in):
 def test_a_missed_visit_takes_a_late_paper(desk, study):
     person = cast.make_participant(study, start_date=timezone.localdate() - timedelta(days=200))
     person.visits.update(state="missed")
-    desk.post(visit_url(person, "tsqm"), typed({"q1": 1}, person.today()))
+    post_and_confirm(desk, visit_url(person, "tsqm"), typed({"q1": 1}, person.today()))
 
     assert Response.objects.get().late
     assert person.visits.get().state == "complete"

@@ -1,5 +1,7 @@
 """Posts the typist's page as a browser would."""
 
+import re
+
 from django.urls import reverse
 
 
@@ -15,3 +17,12 @@ def response_url(response, name):
 def typed(answers, completed_on, revision=0, **fields):
     cells = {f"item-{key}": value for key, value in answers.items()}
     return cells | {"completed_on": completed_on, "revision": revision} | fields
+
+
+def ticks(page):
+    """What a browser posts once each of the page's doubts is ticked."""
+    return {"confirm": re.findall(r'name="confirm" value="(\w+)"', page.text)}
+
+
+def post_and_confirm(client, url, data, **options):
+    return client.post(url, data | ticks(client.post(url, data)), **options)

@@ -4,7 +4,8 @@ from typing import Annotated
 from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
-from epro.exchange.api.enrolling import NewParticipant, enrol_once
+from epro.exchange.api.doubts import Warned, if_any
+from epro.exchange.api.enrolling import NewParticipant, enrol_with_warnings
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
@@ -45,6 +46,10 @@ class Participant(BaseModel):
     contact: Contact | None = Field(description="Null without the scope `identify`.")
 
 
+class Enrolled(Warned, Participant):
+    pass
+
+
 class ParticipantPage(Page):
     items: list[Participant]
 
@@ -65,18 +70,21 @@ def list_participants(request: Call, key: StudyKey, query: Query[ParticipantQuer
     return ParticipantPage(items=[_participant(caller, person) for person in people], next_cursor=cursor)
 
 
-@operation(router, "POST", ALL, Scope.ENROL, "Enrol a participant", {200: Participant, 201: Participant})
-def enrol_participant(request: Call, key: StudyKey, body: NewParticipant) -> Status[Participant]:
+@operation(router, "POST", ALL, Scope.ENROL, "Enrol a participant", {200: Enrolled, 201: Enrolled})
+def enrol_participant(request: Call, key: StudyKey, body: NewParticipant) -> Status[Enrolled]:
     """Plans their visits and, in a randomised study, draws their arm. It is safe to repeat, even at the same moment.
 
     If the code is enrolled with the values that you send, the reply is 200 with that participant, and nothing changes.
     If any value that you send differs, the reply is 409. Contact details and identifying attributes also need the
     scope `identify`.
+
+    Someone who seems to be enrolled under another code, or a date that cannot be true, gets 422 until you `confirm`
+    it. What is only unlikely is stored, with `warnings`.
     """
-    person, is_new = enrol_once(request.auth, body)
+    person, is_new, warnings = enrol_with_warnings(request.auth, body)
     if not is_new:
         request.auth.note_reading("participants", person)
-    return Status(201 if is_new else 200, _participant(request.auth, person))
+    return Status(201 if is_new else 200, Enrolled(**dict(_participant(request.auth, person)), **if_any(warnings)))
 
 
 @operation(router, "GET", ONE, Scope.READ, "Read a participant", {200: Participant})

@@ -7,7 +7,8 @@ from ninja import Query, Router, Status
 from pydantic import BaseModel, Field
 
 from epro.catalogue.versions import now_identifying
-from epro.exchange.api.entering import NewResponse, Value, enter_once
+from epro.exchange.api.doubts import Warned, if_any
+from epro.exchange.api.entering import NewResponse, Value, enter_with_warnings
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
@@ -64,6 +65,10 @@ class Response(Occasion):
     scores: dict[str, Result] = Field(description="By the scores' ids.")
 
 
+class Entered(Warned, Response):
+    pass
+
+
 class ResponsePage(Page):
     items: list[Response]
 
@@ -87,18 +92,22 @@ def list_responses(request: Call, key: StudyKey, query: Query[ResponseQuery]) ->
     return ResponsePage(items=_responses(request.auth, found), next_cursor=cursor)
 
 
-@operation(router, "POST", ALL, Scope.ENTER, "Enter a finished questionnaire", {200: Response, 201: Response})
-def enter_response(request: Call, key: StudyKey, body: NewResponse) -> Status[Response]:
+@operation(router, "POST", ALL, Scope.ENTER, "Enter a finished questionnaire", {200: Entered, 201: Entered})
+def enter_response(request: Call, key: StudyKey, body: NewResponse) -> Status[Entered]:
     """The response is scored at once, and raises any alerts. It is safe to repeat, even at the same moment.
 
     If just this is already stored, the reply is 200 and nothing changes. If other answers are stored, or the patient
     has a draft, the reply is 409: nothing is overwritten. Identifying answers also need the scope `identify`.
+
+    A date that cannot be true, or an answer that could mean two things, gets 422 until you change it or `confirm` it.
+    What is only unlikely, such as a date far from the visit's window, is stored, with `warnings`.
     """
-    pk, is_new = enter_once(request.auth, body)
+    pk, is_new, warnings = enter_with_warnings(request.auth, body)
     response = get_object_or_404(_loaded(request.auth.access), pk=pk)
     if not is_new:
         request.auth.note_reading("responses", response.participant)
-    return Status(201 if is_new else 200, _responses(request.auth, [response])[0])
+    [stored] = _responses(request.auth, [response])
+    return Status(201 if is_new else 200, Entered(**dict(stored), **if_any(warnings)))
 
 
 @operation(router, "GET", ALL + "/{int:response_id}", Scope.READ, "Read a response", {200: Response})
