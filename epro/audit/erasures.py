@@ -5,10 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.db.models import Q
+
 from epro.audit import seals
 from epro.audit.models import Detail, Event
 
 ERASED = "participant.erased"
+MOVED_ERASED = "moved_answers.erased"
+"""Someone else's erasure, which reached what a move of answers had left in this chain."""
+ERASURES = (ERASED, MOVED_ERASED)
 Values = dict[str, dict[str, Any]]
 """An event's `old` and `new`."""
 
@@ -25,7 +30,7 @@ class Account:
     def of(cls, chain: str) -> "Account":
         """The combined account of all the chain's erasures."""
         account = cls()
-        for detail in Detail.objects.filter(event__chain=chain, event__action=ERASED):
+        for detail in Detail.objects.filter(event__chain=chain, event__action__in=ERASURES):
             if not detail.values_erased and is_intact(detail):
                 account.reasons.update(detail.new["reasons"])
                 account.values |= {int(place): left for place, left in detail.new["values"].items()}
@@ -39,11 +44,14 @@ def is_intact(detail: Detail) -> bool:
     return seals.digest(detail.values_salt, detail.values) == detail.event.values_digest
 
 
-def blank(chain: str, redact: Callable[[Event, Values], Values]) -> Account:
-    """Blanks every reason in the chain, and the values that `redact` would change. Record the account it returns."""
+def blank(chain: str, redact: Callable[[Event, Values], Values], only: Q | None = None) -> Account:
+    """Blanks every reason in the chain, and the values that `redact` would change. Record the account it returns.
+
+    `only` narrows it to some of the chain's events.
+    """
     account = Account()
-    details = Detail.objects.filter(event__chain=chain)
-    for detail in details.select_related("event").exclude(event__action=ERASED).order_by("event__sequence"):
+    details = Detail.objects.filter(event__in=Event.objects.filter(only or Q(), chain=chain))
+    for detail in details.select_related("event").exclude(event__action__in=ERASURES).order_by("event__sequence"):
         event = detail.event
         blanks: dict[str, str] = {}
         if detail.reason:

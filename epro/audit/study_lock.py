@@ -30,6 +30,7 @@ ALLOWED = _READINGS | frozenset(
         "alert.acknowledged",
         "attention.reviewed",
         "participant.erased",
+        "moved_answers.erased",
         "participant.opted_out",
         "membership.set",
         "membership.removed",

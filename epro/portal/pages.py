@@ -55,6 +55,8 @@ def response_page(request: HttpRequest, access: PatientAccess, pk: int, step: st
     response = access.response(pk)
     if response is None:
         return wrong_link(request)
+    if response.voided_at or access.participant.in_error_at:
+        return _turn_away(request, access, response, access.home)
     if has_lapsed(response) or (response.partial and response.visit_id is None):
         return _lapsed(request, access, response)
     if response.is_submitted:

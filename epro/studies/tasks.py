@@ -4,6 +4,7 @@ import time
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM, Actor
@@ -11,7 +12,7 @@ from epro.batching import batched
 from epro.jobs.queue import enqueue, report_progress
 from epro.jobs.registry import HEAVY, job
 from epro.jobs.turns import give_way
-from epro.studies.models import Study, Visit
+from epro.studies.models import Participant, Study, Visit
 from epro.studies.models.visit import VisitQuerySet
 from epro.studies.participants.enrolment import held
 from epro.studies.schedule.rescheduling import replan
@@ -25,7 +26,12 @@ WHILE_LOCKED = timedelta(minutes=10)
 
 
 def is_large(study: Study) -> bool:
-    return study.participants.all()[AT_ONCE:].exists()
+    return _everyone(study)[AT_ONCE:].exists()
+
+
+def _everyone(study: Study) -> QuerySet[Participant]:
+    """An enrolment made in error follows the schedule too, so that it can be restored and holds no timepoint back."""
+    return Participant.everyone.filter(study=study)
 
 
 def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | None = None) -> None:
@@ -36,7 +42,7 @@ def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | Non
     if is_large(study):
         enqueue(replan_in_turns, study_id=study.pk, reason=reason, removing=removing)
     else:
-        replan(actor=actor, participants=study.participants.order_by("pk"), reason=reason)
+        replan(actor=actor, participants=_everyone(study).order_by("pk"), reason=reason)
         _discard_if_unused(actor, study, removing)
 
 
@@ -44,7 +50,7 @@ def replan_study(*, actor: Actor, study: Study, reason: str, removing: int | Non
 def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None:
     """Replans a study in turns. Each rereads the schedule, so it can be repeated and cannot undo a later change."""
     study = Study.objects.get(pk=study_id)
-    total, done, last = study.participants.count(), 0, 0
+    total, done, last = _everyone(study).count(), 0, 0
     while True:
         began = time.monotonic()
         with transaction.atomic():
@@ -53,7 +59,7 @@ def replan_in_turns(*, study_id: int, reason: str, removing: int | None) -> None
                 later = timezone.now() + WHILE_LOCKED
                 enqueue(replan_in_turns, run_after=later, study_id=study_id, reason=reason, removing=removing)
                 return
-            if not (batch := list(study.participants.filter(pk__gt=last).order_by("pk")[:AT_ONCE])):
+            if not (batch := list(_everyone(study).filter(pk__gt=last).order_by("pk")[:AT_ONCE])):
                 _discard_if_unused(SYSTEM, study, removing)
                 return
             replan(actor=SYSTEM, participants=batch, reason=reason)

@@ -5,10 +5,11 @@ from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Prefetch, Q
 from django.utils import timezone
 
 from epro.audit.actors import Actor
-from epro.audit.erasures import ERASED, Values, blank
+from epro.audit.erasures import ERASED, MOVED_ERASED, Values, blank
 from epro.audit.models import Event
 from epro.audit.trail import Entry, record, subject_of
 from epro.catalogue.versions import now_identifying
@@ -23,9 +24,12 @@ from epro.operations.erasure.scrubbing import scrub
 from epro.outreach.models import Call, Letter, Message
 from epro.portal.entrance.handovers import end_handovers
 from epro.portal.models import Handover
-from epro.responses.models import Attempt
+from epro.responses.mending.lineage import MOVED_IN, MOVED_OUT, strays_of
+from epro.responses.models import Alert, Attempt, Response
+from epro.responses.models.response import ResponseQuerySet
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
+from epro.studies.participants.codes import CODE_CHANGED
 from epro.studies.participants.search import reindex
 from epro.studies.staff.access import Permission, require
 from epro.studies.staff.editing import begin_participant_edit
@@ -36,27 +40,28 @@ NOTE = "Erased."
 @transaction.atomic
 def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_text: bool = True) -> None:
     """Erases who a participant is. With `free_text`, every answer in words goes too, marked as identifying or not."""
-    participant = begin_participant_edit(actor, participant)
+    participant = begin_participant_edit(actor, participant, even_in_error=True)
     require(actor, Permission.SET_UP, participant)
     _check_reason(participant.contact, reason)
     uploads = Upload.objects.filter(study=participant.study_id)
     if uploads.filter(state=Upload.State.IMPORTING, job__in=Job.objects.unfinished()).exists():
         raise Refused("An import is running in this study. Wait for it to finish, then try again.")
     _stop_contact(actor, participant)
-    questions = _erase_answers(participant, free_text=free_text)
+    questions = _erase_answers(participant, Response.with_voided.filter(participant=participant), free_text=free_text)
+    _erase_strays(actor, participant, free_text=free_text)
     participant.contact = Contact(participant=participant)
     participant.contact.save()
+    participant.former_codes.all().delete()  # a code may have been changed because it said who they are
     reindex(participant)
+    participant.notes.update(text=NOTE)
     participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
-    participant.alerts.exclude(note="").update(note=NOTE)
-    Attempt.objects.filter(alert__participant=participant).exclude(note="").update(note=NOTE)
     participant.reviews.exclude(note="").update(note=NOTE)
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
     uploads.defer("content").delete()
     remove_files(study_id=participant.study_id)
     remove_files(study_id=NO_STUDY)  # a backup that is waiting to be downloaded
-    account = blank(participant.place.chain, partial(_redacted, questions))
+    account = blank(participant.place.chain, partial(_redacted, questions, participant.code))
     record(actor, Entry(ERASED, participant, participant, new=account.stored(), reason=reason))
     enqueue(scrub)
 
@@ -81,11 +86,27 @@ def _stop_contact(actor: Actor, participant: Participant) -> None:
     Call.objects.filter(outcome="", **theirs).delete()
 
 
-def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, set[str]]:
+def _erase_strays(actor: Actor, participant: Participant, *, free_text: bool) -> None:
+    """Reaches into other records: for their answers that were first stored there, and for the reasons of moves."""
+    strays = strays_of(participant)
+    for other in sorted({each.participant for each in strays.linked}, key=lambda each: each.pk):
+        other = other.locked()
+        theirs = Response.with_voided.filter(participant=other, pk__in=[each.pk for each in strays.theirs_elsewhere])
+        questions = _erase_answers(other, theirs, free_text=free_text)
+        moves = Q(subject__in=[subject_of(each) for each in strays.linked], action__in=(MOVED_OUT, MOVED_IN))
+        account = blank(other.place.chain, partial(_redacted, questions, other.code), Q(subject__in=questions) | moves)
+        if account.reasons or account.values:
+            record(actor, Entry(MOVED_ERASED, other, other, new=account.stored()))
+
+
+def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, free_text: bool) -> dict[str, set[str]]:
     """Erases the answers, and returns the questions concerned, by the trail's name for each response and alert."""
     private = set(participant.study.attributes.filter(identifying=True).values_list("key", flat=True))
     questions, marked = {}, cache(now_identifying)
-    for response in participant.responses.with_definition().prefetch_related("alerts"):
+    alerts = Alert.with_set_aside.filter(response__in=responses)
+    alerts.exclude(note="").update(note=NOTE)
+    Attempt.objects.filter(alert__in=alerts).exclude(note="").update(note=NOTE)
+    for response in responses.with_definition().prefetch_related(Prefetch("alerts", Alert.with_set_aside.all())):
         items = response.definition.questions.values()
         keys = {item.id for item in items if item.identifying or (free_text and item.type == "text")}
         keys |= response.definition.questions.keys() & marked(response.instrument)
@@ -103,10 +124,12 @@ def _erase_answers(participant: Participant, *, free_text: bool) -> dict[str, se
     return questions
 
 
-def _redacted(questions: Mapping[str, set[str]], event: Event, values: Values) -> Values:
+def _redacted(questions: Mapping[str, set[str]], code: str, event: Event, values: Values) -> Values:
     keys = questions.get(event.subject, set())
     if event.identifying:
         return {side: dict.fromkeys(each) for side, each in values.items()}
+    if event.action in ("participant.enrolled", CODE_CHANGED):
+        return {side: _without(each, {"code"}) if each.get("code") != code else each for side, each in values.items()}
     if event.action.startswith("answers."):
         return {side: _without(each, keys) for side, each in values.items()}
     if event.action in ("alert.raised", "alert.worsened"):

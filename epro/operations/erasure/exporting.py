@@ -24,7 +24,7 @@ from epro.studies.models import Participant
 from epro.studies.staff.access import Access, Permission
 from epro.web.dates import shown_date
 
-TABLES = ("consent", "visits", "measures", "messages", "letters", "calls", "alerts", "attempts")
+TABLES = ("consent", "visits", "measures", "messages", "letters", "calls", "alerts", "attempts", "notes")
 CODED = frozenset({"status", "state", "method", "kind", "outcome"})
 
 
@@ -45,7 +45,7 @@ def order_record(*, access: Access, participant: Participant) -> JobFile:
 @job("records.export", queue=HEAVY, max_attempts=3)
 def export_record(*, file_id: int, participant_id: int) -> None:
     file, access = ordered(file_id)
-    participant = access.participant(participant_id)
+    participant = access.participant(participant_id, even_in_error=True)
     data = whole_record(access, participant)
     try:
         pdf = _pdf(data, participant)

@@ -37,7 +37,7 @@ class ErasureForm(ReasonForm):
 
 @study_view(Permission.SET_UP)
 def erase(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    person = access.participant(pk)
+    person = access.participant(pk, even_in_error=True)
     form = ErasureForm(posted(request), person.code)
     if form.is_valid():
         with refusals_on(form):
@@ -60,7 +60,7 @@ def erase(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 @study_view(Permission.COORDINATE)
 def export(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    person, form = access.participant(pk), forms.Form(posted(request))
+    person, form = access.participant(pk, even_in_error=True), forms.Form(posted(request))
     if form.is_valid():
         with refusals_on(form):
             return redirect("reports:file", access.study.key, order_record(access=access, participant=person).pk)

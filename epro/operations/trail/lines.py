@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from epro.accounts.models import User
-from epro.audit.erasures import ERASED, Account, Values
+from epro.audit.erasures import ERASURES, Account, Values
 from epro.audit.models import Detail, Event
 from epro.audit.trail import subject_of
 from epro.catalogue.models import Version
@@ -17,8 +17,8 @@ from epro.responses.models import Response
 from epro.studies.models import Participant
 
 WITHHELD, GONE = "Withheld", "Erased"
-# One form can change the arm together with these, and they then share its reason.
-BESIDE_THE_ARM = ("participant.changed", "contact.changed", "visit.")
+# One form can change the arm together with these, and they then share its reason. A note may say anything.
+BESIDE_THE_ARM = ("participant.changed", "contact.changed", "visit.", "note.")
 Change = tuple[str, str, str]
 """What changed, from what, to what."""
 
@@ -39,7 +39,7 @@ class Line:
 
 def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Line]:
     """The events as lines for a reader. Without `arms`, the caller leaves out the events that are about arms alone."""
-    people = Participant.objects.filter(pk__in={event.participant_id for event in events})
+    people = Participant.everyone.filter(pk__in={event.participant_id for event in events})
     codes: dict[int | None, str] = dict(people.values_list("pk", "code"))
     subjects = _subjects(events)
     account = cache(Account.of)
@@ -85,7 +85,7 @@ def _subjects(events: Sequence[Event]) -> dict[str, str]:
     def ids(kind: str) -> set[str]:
         return {event.subject.partition(":")[2] for event in events if event.subject.startswith(f"{kind}:")}
 
-    responses = Response.objects.filter(pk__in=ids("response")).with_definition().select_related("visit__timepoint")
+    responses = Response.with_voided.filter(pk__in=ids("response")).with_definition().select_related("visit__timepoint")
     return (
         {subject_of(each): occasion_of(each) for each in responses}
         | {subject_of(each): str(each) for each in Version.objects.filter(pk__in=ids("version")).defer("source")}
@@ -99,7 +99,7 @@ def _about(event: Event) -> str:
 
 def _shown(event: Event, detail: Detail) -> Values:
     """The values to show for an event. What is kept only for verifying is summed up."""
-    if event.action == ERASED:
+    if event.action in ERASURES:
         return {"new": {f"{name} erased": len(detail.new[name]) for name in ("values", "reasons")}}
     if event.action == VERIFIED:
         return {"new": {"events": detail.new["events"], "digest": digest_of(event)}}

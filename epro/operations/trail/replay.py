@@ -11,14 +11,15 @@ from epro.audit.trail import Place, subject_of
 from epro.operations.trail.chains import Report
 from epro.responses.models import Response, Score
 
-FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial")
+FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial", "voided", "moved_to")
+_AT_FIRST = {"completed_on": None, "late": False, "partial": False, "voided": False, "moved_to": None}
 
 
 @dataclass
 class Told:
     """A response as the trail tells it."""
 
-    facts: dict[str, Any] = field(default_factory=lambda: {"completed_on": None, "late": False, "partial": False})
+    facts: dict[str, Any] = field(default_factory=lambda: dict(_AT_FIRST))
     answers: dict[str, Any] = field(default_factory=dict)
     scores: dict[str, Any] = field(default_factory=dict)
 
@@ -37,6 +38,8 @@ def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
             told[event.subject].scores = new
         elif event.action.startswith(("response.", "draft.")):
             told[event.subject].facts |= {name: new[name] for name in FACTS if name in new}
+            if new.get("voided"):
+                told[event.subject].scores = {}
     return told
 
 
@@ -46,7 +49,7 @@ def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
     rows = Score.objects.filter(response__participant__in=list(told)).values_list("response", "key", "value")
     for pk, key, value in rows:
         scores[pk][key] = value
-    responses = Response.objects.filter(participant__in=list(told)).with_definition()
+    responses = Response.with_voided.filter(participant__in=list(told)).with_definition()
     for response in responses.select_related("visit__timepoint").order_by("pk"):
         expected = told[response.participant_id].pop(subject_of(response), None)
         for problem in _differences(response, scores[response.pk], expected):
@@ -61,7 +64,9 @@ def _differences(response: Response, scores: dict[str, Any], told: Told | None) 
     if told is None:
         yield "is stored, but is not in the trail"
         return
-    facts = {name: getattr(response, name) for name in FACTS} | {
+    facts = {name: getattr(response, name) for name in ("instrument", "mode", "late", "partial")} | {
+        "voided": response.voided_at is not None,
+        "moved_to": response.moved_to_id,
         "version": response.version.number,
         "visit": _numbered(response.visit.key if response.visit else None),
         "completed_on": response.completed_on and response.completed_on.isoformat(),

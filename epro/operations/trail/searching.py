@@ -5,8 +5,9 @@ from datetime import UTC, datetime, time
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
+from epro.audit.erasures import ERASED, MOVED_ERASED
 from epro.audit.models import Event
 from epro.operations.trail.titles import title_of
 from epro.studies.models import Participant
@@ -22,19 +23,23 @@ def _any(*starts: str) -> Q:
 
 VIEWS = Q(action__endswith=".viewed")
 COPIES = Q(*(("action__endswith", end) for end in (".printed", ".exported", ".downloaded")), _connector=Q.OR)
+_MENDED = _any("response.moved_", "participant.in_error", "code.")
+_MENDED |= Q(action__endswith=".voided") | Q(action__endswith=".restored")
 STUDY_KINDS = {
     "changes": ("Any change", ~(VIEWS | COPIES | _any("file."))),
     "views": ("Viewing", VIEWS),
     "copies": ("Printing and exporting", COPIES),
     "answers": ("Answers and scores", _any("answers.", "response.", "draft.")),
     "corrections": ("Corrections", _any("answers.corrected", "answers.replaced", "response.redated", "start_date.")),
-    "participants": ("Enrolment and details", _any("participant.", "contact.", "status.", "arm.", "link.")),
+    "mended": ("Voiding, moving and restoring", _MENDED),
+    "notes": ("Notes", _any("note.")),
+    "participants": ("Enrolment and details", _any("participant.", "code.", "contact.", "status.", "arm.", "link.")),
     "visits": ("Visits", _any("visit.")),
     "consent": ("Consent", _any("consent.")),
     "alerts": ("Alerts", _any("alert.")),
     "outreach": ("Messages, letters and calls", _any("message.", "letter.", "call.")),
     "team": ("The team", _any("membership.")),
-    "locks": ("Locking and erasure", _any("study.locked", "study.unlocked", "participant.erased")),
+    "locks": ("Locking and erasure", _any("study.locked", "study.unlocked", ERASED, MOVED_ERASED)),
 }
 
 
@@ -49,7 +54,7 @@ def events_for(access: Access | None, participant: Participant | None = None) ->
         events = events.filter(study_id=access.study.pk)
         if access.site_ids is not None:
             own = Q(participant_id=None, actor=access.actor.name)
-            events = events.filter(own | Q(participant_id__in=access.participants().values("pk")))
+            events = events.filter(own | Q(participant_id__in=access.everyone().values("pk")))
     return events if access.sees_arms else events.exclude(ABOUT_ARMS)
 
 
@@ -76,7 +81,7 @@ class Search(forms.Form):
     def clean_participant(self) -> str:
         code: str = self.cleaned_data["participant"]
         if code and self.access:
-            people = self.access.participants()
+            people = self.access.everyone().order_by(F("in_error_at").desc(nulls_first=True))
             self.chosen = people.filter(code=code).first() or people.filter(code__iexact=code).first()
             if self.chosen is None:
                 raise forms.ValidationError("No participant has this code.")

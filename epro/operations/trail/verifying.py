@@ -79,7 +79,7 @@ def _check_chains(verdict: Verdict) -> None:
 def _absent_chains() -> Iterator[str]:
     for model in (Study, Participant):
         name = Concat(Value(f"{model._meta.model_name}:"), Cast("pk", CharField()))
-        rows = model._default_manager.annotate(chain=name).order_by("pk")
+        rows = model._base_manager.annotate(chain=name).order_by("pk")
         without = rows.filter(~Exists(Event.objects.filter(chain=OuterRef("chain"))))
         yield from without.values_list("chain", flat=True).iterator()
     if User.objects.exists() and not Event.objects.filter(chain=Place().chain, action="user.created").exists():
@@ -92,7 +92,7 @@ def _id_in(chain: str, kind: str) -> int | None:
 
 
 def _named(chain: str) -> str:
-    if participant := Participant.objects.filter(pk=_id_in(chain, "participant") or 0).first():
+    if participant := Participant.everyone.filter(pk=_id_in(chain, "participant") or 0).first():
         return f"Study {participant.study.key}, participant {participant.code}"
     if study := Study.objects.filter(pk=_id_in(chain, "study") or 0).first():
         return f"Study {study.key}"

@@ -28,7 +28,7 @@ COLUMNS = ("event", "at", "who", "action", "description", "participant", "about"
 
 @study_view(Permission.AUDIT)
 def study_trail(request: HttpRequest, access: Access, pk: int | None = None, export: bool = False) -> HttpResponseBase:
-    participant = None if pk is None else access.participant(pk)
+    participant = None if pk is None else access.participant(pk, even_in_error=True)
     search = Search(request.GET, access, participant)
     sight = {"identify": access.can(Permission.IDENTIFY), "arms": access.sees_arms}
     if export and search.is_valid():

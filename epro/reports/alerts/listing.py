@@ -25,7 +25,7 @@ class AlertFilter(forms.Form):
         self.access = access
 
     def alerts(self) -> QuerySet[Alert]:
-        found = alerts_for(self.access).select_related("participant__site", "participant__contact")
+        found = alerts_for(self.access).select_related("participant__site", "participant__contact", "response")
         if not self.is_valid():
             return found.none()
         if text := self.cleaned_data["q"]:
@@ -59,7 +59,8 @@ class AlertTable(tables.Table):  # type: ignore[misc]
 
     def render_participant(self, record: Alert) -> str:
         person = record.participant
-        return format_html('<span class="nowrap">{}</span> <span class="muted">{}</span>', person, person.contact.name)
+        name = person.contact.name + " (enrolled in error)" * bool(person.in_error_at)
+        return format_html('<span class="nowrap">{}</span> <span class="muted">{}</span>', person, name)
 
     def render_raised_at(self, record: Alert) -> str:
         return format_date(record.raised_at.astimezone(record.participant.zone), "j M Y, H:i T")

@@ -9,6 +9,7 @@ from epro.reports.alerts.listing import AlertFilter, AlertTable
 from epro.reports.alerts.presenters import details_of
 from epro.responses.alerts.actions import MAX_NOTE, acknowledge, record_attempt, view_alert
 from epro.responses.alerts.reading import SEE_ALERTS, alerts_for
+from epro.responses.mending.lineage import latest_of, original_of
 from epro.responses.models import Alert
 from epro.studies.staff.access import Access
 from epro.studies.staff.members import clinicians_at
@@ -73,13 +74,18 @@ def _page(request: HttpRequest, access: Access, found: Alert, form: NoteForm) ->
     participant = found.participant
     if not access.may["acknowledge"]:
         form.fields["note"].help_text = "A note is optional. It is kept in the audit trail."
-    others = list(participant.alerts.exclude(pk=found.pk).select_related("acknowledged_by").order_by("-raised_at"))
+    theirs = participant.alerts.select_related("acknowledged_by", "response")
+    others = list(theirs.exclude(pk=found.pk).order_by("-raised_at"))
+    moved_to = latest_of(found.response) if found.response.moved_to_id else None
     same = {each.number: each for each in others if (each.response_id, each.rule) == (found.response_id, found.rule)}
     context = {
         "access": access,
         "alert": found,
         "participant": participant,
         "response": found.response,
+        "moved_to": moved_to,
+        "moved_alert": moved_to and alerts_for(access).filter(response=moved_to, rule=found.rule).first(),
+        "was_moved": original_of(found.response) is not None,
         "details": details_of(found),
         "follows": same.get(found.number - 1),
         "followed_by": next((each for each in same.values() if each.number > found.number), None),

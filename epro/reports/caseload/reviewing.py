@@ -34,7 +34,7 @@ class ReviewForm(forms.Form):
 
 @study_view(Permission.ACKNOWLEDGE)
 def review(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    participant, form = access.participant(pk), ReviewForm(posted(request))
+    participant, form = access.participant(pk, even_in_error=True), ReviewForm(posted(request))
     back = request.POST.get("next", "")
     if not url_has_allowed_host_and_scheme(back, allowed_hosts=None) or not back.startswith("/"):
         back = reverse("caseload:list")

@@ -59,7 +59,7 @@ class Row:
 
 
 def rows_of(ids: Sequence[int]) -> list[Row]:
-    participants = Participant.objects.select_related("study", "site", "contact").in_bulk(ids)
+    participants = Participant.everyone.select_related("study", "site", "contact").in_bulk(ids)
     answers, reviews = all_answers_of(participants.values()), reviews_of(ids)
     alerts = list(Alert.objects.open().filter(participant__in=ids))
     return [

@@ -36,6 +36,8 @@ def _shown(alert: Alert, participant: Participant) -> ShownAlert:
 
     response, closed = alert.response, alert.acknowledged_at
     occasion = response.visit.name if response.visit else f"entry {response.occurrence}"
+    if response.voided_at:
+        occasion += " (since moved)" if response.moved_to_id else " (since voided)"
     return ShownAlert(
         pk=alert.pk,
         kind="Safety alert" if alert.safety else "Alert",

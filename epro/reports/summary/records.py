@@ -35,7 +35,8 @@ def records_of(participant: Participant, access: Access) -> Records:
         if response.visit_id:
             response.visit = visits[response.visit_id]
     for alert in alerts:
-        alert.response = responses[alert.response_id]
+        if alert.response_id in responses:  # or else it was voided, and is loaded when it is read
+            alert.response = responses[alert.response_id]
     for value in external:
         value.visit = visits[value.visit_id]
     return Records([*visits.values()], [*responses.values()], alerts, external, _attributes(participant.study_id))

@@ -121,7 +121,7 @@ def _raise(
     if not (held := list(_held(checks, series, former))):
         return
     raised: dict[tuple[int, str], list[Alert]] = defaultdict(list)
-    for alert in Alert.objects.filter(response__in={each.response for _, each in held}).order_by("number"):
+    for alert in Alert.with_set_aside.filter(response__in={each.response for _, each in held}).order_by("number"):
         raised[alert.response_id, alert.rule].append(alert)
     new = []
     for rule, evidence in held:
@@ -215,6 +215,7 @@ def _alert(rule: AlertRule, evidence: Evidence, number: int) -> Alert:
         condition=rule.when.source,
         safety=rule.safety,
         facts=evidence.stored(rule.facts),
+        set_aside=not rule.safety and response.participant.in_error_at is not None,
     )
 
 

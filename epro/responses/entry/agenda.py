@@ -124,7 +124,8 @@ def next_entries(participant: Participant) -> list[DiaryEntry]:
         if draft := made.filter(submitted_at=None).with_definition().first():
             entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
         else:
-            last = made.aggregate(last=Max("occurrence", default=0))["last"]
+            ever = Response.with_voided.filter(participant=participant, instrument=diary.instrument, visit=None)
+            last = ever.aggregate(last=Max("occurrence", default=0))["last"]
             version = version_for(diary.study_id, diary.instrument)
             entries.append(DiaryEntry(participant, version, None, last + 1))
     return entries

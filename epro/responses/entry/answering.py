@@ -26,6 +26,7 @@ from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consent
 from epro.studies.schedule.visit_completion import visit_of
 from epro.studies.staff.access import Permission, require
+from epro.studies.staff.editing import refuse_in_error
 
 
 class AlreadySubmitted(Refused):
@@ -208,6 +209,7 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
     """Refuses unless the actor is the participant, who is locked, or their coordinator, and may answer now."""
     if not actor.is_patient:
         require(actor, Permission.COORDINATE, participant)
+        refuse_in_error(participant)
     elif actor.participant_id != participant.pk:
         raise PermissionDenied
     elif participant.status != Participant.Status.ACTIVE:
@@ -232,6 +234,8 @@ def open_draft(actor: Actor, response: Response, mode: Response.Mode | None) -> 
     revision = response.participant.revision
     draft = locked_response(response.pk)
     _admit(actor, draft.participant)
+    if draft.voided_at:
+        raise Refused("These answers were voided, so they cannot be continued.")
     if draft.is_submitted:
         raise AlreadySubmitted("These answers have already been received.")
     if draft_age.has_lapsed(draft):

@@ -49,5 +49,5 @@ def start_another_entry(*, actor: Actor, response: Response, mode: Response.Mode
 @transaction.atomic
 def close_if_lapsed(*, response: Response) -> None:
     draft = locked_response(response.pk)
-    if draft_age.has_lapsed(draft):
+    if not draft.voided_at and draft_age.has_lapsed(draft):
         close_entry(SYSTEM, draft)

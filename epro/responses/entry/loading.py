@@ -61,6 +61,7 @@ def _all_theirs(participant_id: int) -> QuerySet[Response]:
 
 
 def _with_id(pk: int) -> QuerySet[Response]:
+    """Voided or not, as a page that was open may still bring an answer that must raise an alert."""
     alerted = Exists(Alert.objects.filter(response=OuterRef("pk"), safety=True))
-    responses = Response.objects.with_definition().select_related("visit").filter(pk=pk)
+    responses = Response.with_voided.with_definition().select_related("visit").filter(pk=pk)
     return responses.annotate(safety_alerted=alerted)  # type: ignore[no-redef]

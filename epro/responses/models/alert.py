@@ -31,6 +31,14 @@ class AlertQuerySet(models.QuerySet["Alert"]):
         return self.filter(acknowledged_at=None)
 
 
+class _NotSetAside(models.Manager["Alert"]):
+    def get_queryset(self) -> models.QuerySet["Alert"]:
+        return super().get_queryset().filter(set_aside=False)
+
+
+_InView = _NotSetAside.from_queryset(AlertQuerySet)
+
+
 class Alert(models.Model):
     """A rule that held for a response, as the rule then stood. Only an acknowledgement closes it."""
 
@@ -54,8 +62,10 @@ class Alert(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
     note = models.TextField(blank=True)
+    set_aside = models.BooleanField(default=False, help_text="Its answers were voided, or its enrolment was an error.")
 
-    objects = AlertQuerySet.as_manager()
+    objects = _InView()
+    with_set_aside = AlertQuerySet.as_manager()
 
     class Meta:
         ordering = ["-safety", "raised_at", "pk"]
@@ -66,6 +76,7 @@ class Alert(models.Model):
                 | Q(acknowledged_at__isnull=False, acknowledged_by__isnull=False),
                 name="acknowledged_by_someone",
             ),
+            models.CheckConstraint(condition=Q(set_aside=False) | Q(safety=False), name="safety_alerts_stay_in_view"),
         ]
         indexes = [models.Index(fields=["study", "safety"], condition=Q(acknowledged_at=None), name="open_alerts")]
 

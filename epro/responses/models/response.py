@@ -18,6 +18,14 @@ class ResponseQuerySet(models.QuerySet["Response"]):
         return self.filter(submitted_at__isnull=False)
 
 
+class _NotVoided(models.Manager["Response"]):
+    def get_queryset(self) -> models.QuerySet["Response"]:
+        return super().get_queryset().filter(voided_at=None)
+
+
+_Counted = _NotVoided.from_queryset(ResponseQuerySet)
+
+
 class Response(models.Model):
     """One participant's answers to one instrument on one occasion, with a record of what they were shown."""
 
@@ -56,8 +64,13 @@ class Response(models.Model):
     late = models.BooleanField(default=False)
     partial = models.BooleanField(default=False)
     scored_at = models.DateTimeField(null=True, blank=True)
+    voided_at = models.DateTimeField(null=True, blank=True)
+    # A move voids the response and stores a copy, so that each row has its whole story in one participant's chain.
+    moved_to = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
 
-    objects = ResponseQuerySet.as_manager()
+    # `participant.responses` and `visit.responses` leave out the voided too. A join does not: filter on `voided_at`.
+    objects = _Counted()
+    with_voided = ResponseQuerySet.as_manager()
 
     safety_alerted: bool | None = None
     """Whether it has raised a safety alert, if the query that loaded it asked."""
@@ -65,22 +78,30 @@ class Response(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["participant", "instrument", "visit", "occurrence"], name="one_response_per_visit"
+                fields=["participant", "instrument", "visit", "occurrence"],
+                condition=models.Q(voided_at=None),
+                name="one_response_per_visit",
             ),
             models.UniqueConstraint(
                 fields=["participant", "instrument", "occurrence"],
-                condition=models.Q(visit=None),
+                condition=models.Q(visit=None, voided_at=None),
                 name="one_response_per_entry",
             ),
             models.UniqueConstraint(
                 fields=["participant", "instrument"],
-                condition=models.Q(visit=None, submitted_at=None),
+                condition=models.Q(visit=None, submitted_at=None, voided_at=None),
                 name="one_draft_per_diary",
             ),
             models.CheckConstraint(
                 condition=models.Q(submitted_at=None, completed_on=None)
                 | models.Q(submitted_at__isnull=False, completed_on__isnull=False),
                 name="submitted_has_a_date",
+            ),
+            models.UniqueConstraint(
+                fields=["moved_to"], condition=models.Q(moved_to__isnull=False), name="one_original_per_copy"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(moved_to=None) | models.Q(voided_at__isnull=False), name="moved_is_voided"
             ),
         ]
         indexes = [

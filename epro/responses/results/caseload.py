@@ -54,7 +54,8 @@ def update_caseload(participants: Collection[Participant]) -> None:
         return
     answers = all_answers_of(participants)
     reviews = reviews_of([pk for pk, each in answers.items() if each.concerns])
-    rows = [row for each in participants for row in _places(each, answers[each.pk], reviews[each.pk])]
+    enrolled = [each for each in participants if not each.in_error_at]
+    rows = [row for each in enrolled for row in _places(each, answers[each.pk], reviews[each.pk])]
     if outdated := [pk for (pk,) in _entries(list(answers))]:
         CaseloadEntry.objects.filter(pk__in=outdated).delete()
     insert_all(rows)

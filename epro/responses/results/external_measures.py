@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from django.db import transaction
 
@@ -15,6 +16,16 @@ from epro.studies.staff.access import Permission, require
 from epro.studies.staff.editing import begin_edit
 
 
+class ExternalChange(NamedTuple):
+    """One value that was stored, with what it replaced. It survives JSON, as a list."""
+
+    visit_id: int
+    key: str
+    label: str
+    old: float | None
+    new: float
+
+
 @transaction.atomic
 def record_external(
     *,
@@ -24,7 +35,7 @@ def record_external(
     values: Mapping[int, Mapping[str, float]],
     reason: str,
     replace: bool = False,
-) -> None:
+) -> list[ExternalChange]:
     """Stores all the values, given by visit id and measure key, or none. A stored one changes only with `replace`."""
     access = require(actor, Permission.COORDINATE, study)
     if not all(math.isfinite(value) for given in values.values() for value in given.values()):
@@ -35,6 +46,7 @@ def record_external(
         for key, label in labels.items()
         if any(key in given for given in values.values())
     }
+    made = []
     for batch in batched(sorted(values)):
         visits = access.visits().filter(pk__in=batch).select_related("participant", "timepoint")
         if len(found := list(visits.prefetch_related("external_values__measure"))) < len(batch):
@@ -54,6 +66,12 @@ def record_external(
             if new
         )
         record(actor, *entries)
+        made += [
+            ExternalChange(visit.pk, key, measures[key].label, old.get(key), value)
+            for visit, (old, new) in changes.items()
+            for key, value in new.items()
+        ]
+    return made
 
 
 def _change(visit: Visit, given: Mapping[str, float], *, replace: bool) -> tuple[dict[str, float], dict[str, float]]:

@@ -1,6 +1,8 @@
 from epro.studies.models.consent import Consent, ConsentText, ConsentVersion
+from epro.studies.models.former_code import FormerCode
 from epro.studies.models.keyword import Keyword
 from epro.studies.models.membership import Membership, Role
+from epro.studies.models.note import Note
 from epro.studies.models.participant import Contact, Participant
 from epro.studies.models.pin import Pin
 from epro.studies.models.randomisation import Block, Randomisation
@@ -19,8 +21,10 @@ __all__ = [
     "ConsentVersion",
     "Contact",
     "Diary",
+    "FormerCode",
     "Keyword",
     "Membership",
+    "Note",
     "Participant",
     "Pin",
     "Randomisation",

@@ -16,12 +16,20 @@ def new_link_id() -> str:
     return base64.b32encode(secrets.token_bytes(10)).decode().lower()
 
 
+class _EnrolledManager(models.Manager["Participant"]):
+    def get_queryset(self) -> models.QuerySet["Participant"]:
+        return super().get_queryset().filter(in_error_at=None)
+
+
 class Participant(models.Model):
     class Status(models.TextChoices):
         ACTIVE = "active"
         WITHDRAWN = "withdrawn"
         LOST = "lost", "Lost to follow-up"
         DIED = "died"
+
+    IN_ERROR = "in_error"
+    """The status of an enrolment that was made in error. It is not a `Status`, as no export or API reply holds it."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
     site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
@@ -31,7 +39,9 @@ class Participant(models.Model):
     time_zone = models.CharField(max_length=64, blank=True, help_text="If empty, the site's.")
     language = models.CharField(max_length=10, default="en", help_text="A code from the LANGUAGES setting.")
     attributes = models.JSONField(default=dict, blank=True)
-    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
+    status = models.CharField(
+        max_length=10, choices=[*Status.choices, (IN_ERROR, "Enrolled in error")], default=Status.ACTIVE
+    )
     status_on = models.DateField(null=True, blank=True, help_text="When they withdrew, were lost or died.")
     data_withdrawn = models.BooleanField(default=False, help_text="Left out of exports and analyses.")
     opted_out = models.BooleanField(default=False, help_text="Of invitations and reminders.")
@@ -41,9 +51,27 @@ class Participant(models.Model):
     enrolled_at = models.DateTimeField(default=timezone.now)
     erased_at = models.DateTimeField(null=True, blank=True, help_text="When their identity was erased.")
     revision = models.PositiveIntegerField(default=1)
+    in_error_at = models.DateTimeField(null=True, blank=True, help_text="When the enrolment was marked as an error.")
+    status_before = models.CharField(max_length=10, choices=Status, blank=True, help_text="What restoring it returns.")
+
+    # `study.participants` leaves out enrolments made in error too. A join does not: filter on `in_error_at`.
+    objects = _EnrolledManager()
+    everyone = models.Manager()  # noqa: DJ012
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "code"], condition=models.Q(in_error_at=None), name="one_participant_per_code"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(status="in_error", in_error_at__isnull=False)
+                | (~models.Q(status="in_error") & models.Q(in_error_at=None)),
+                name="in_error_has_a_time",
+            ),
+        ]
+        indexes = [
+            models.Index(fields=["study"], condition=models.Q(in_error_at__isnull=False), name="enrolled_in_error")
+        ]
 
     def __str__(self) -> str:
         return self.code
@@ -98,7 +126,7 @@ class Participant(models.Model):
 
 @Prepared
 def _locked(pk: int) -> models.QuerySet[Participant]:
-    rows = Participant.objects.select_for_update(of=["self"], no_key=True)
+    rows = Participant.everyone.select_for_update(of=["self"], no_key=True)
     return rows.select_related("study", "site", "contact").filter(pk=pk)
 
 

@@ -49,6 +49,7 @@ class Study(_Translated):
     call_days = models.PositiveSmallIntegerField(default=3, null=True, blank=True, help_text="After the last reminder.")
 
     locked_at = models.DateTimeField(null=True, blank=True, help_text="While it is set, nothing can be changed.")
+    sdtm = models.JSONField(default=dict, blank=True, help_text="How its attributes and sites become SDTM's terms.")
     revision = models.PositiveIntegerField(default=1)
 
     class Meta:

@@ -2,7 +2,7 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from epro.studies.models import Keyword, Participant, Study, Visit
+from epro.studies.models import FormerCode, Keyword, Participant, Study, Visit
 from epro.studies.models.visit import VisitQuerySet
 from epro.studies.participants.search_terms import keywords, words_in
 from epro.studies.staff.access import Access, Permission
@@ -17,6 +17,8 @@ class Search:
 
     def __init__(self, access: Access, text: str) -> None:
         exact = list(access.participants().filter(code=text).values_list("pk", flat=True))
+        if exact:  # a paper with this code may be of someone who had it before
+            exact += FormerCode.objects.filter(study=access.study, code=text).values_list("participant", flat=True)
         self._words = [] if exact else list(dict.fromkeys(words_in(text)))[:MOST_WORDS]
         self._access = access
         self._ids = self._few(access.study) if self._words else exact
@@ -61,4 +63,11 @@ def keywords_of(participant: Participant) -> list[Keyword]:
 def reindex(participant: Participant) -> None:
     """Makes a participant's keywords afresh. Call it in the transaction that saves their contact details."""
     participant.keywords.all().delete()
-    Keyword.objects.bulk_create(keywords_of(participant))
+    rows = keywords_of(participant)
+    former = {word for each in participant.former_codes.all() for word, _ in keywords(each.code, "", "", "")}
+    # A code may have been changed because it said who they are.
+    rows += [
+        Keyword(study_id=participant.study_id, participant_id=participant.pk, word=word, identifying=True)
+        for word in sorted(former - {row.word for row in rows})
+    ]
+    Keyword.objects.bulk_create(rows)

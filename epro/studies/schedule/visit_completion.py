@@ -72,8 +72,10 @@ def complete_fulfilled(actor: Actor, participants: Collection[Participant], reas
     """Completes started visits with nothing left to ask, as no submission will. The caller holds the locks."""
     started = Visit.objects.filter(participant__in=participants, state=Visit.State.STARTED)
     submitted: dict[int, dict[str, bool]] = defaultdict(dict)
-    for pk, instrument, at in started.values_list("pk", "responses__instrument", "responses__submitted_at"):
-        submitted[pk][instrument] = at is not None
+    columns = ("pk", "responses__instrument", "responses__submitted_at", "responses__voided_at")
+    for pk, instrument, at, voided_at in started.values_list(*columns):
+        if not voided_at:
+            submitted[pk][instrument] = at is not None
     visits = started.select_related("participant").prefetch_related("timepoint__assignments")
     for visit in visits:
         if is_fulfilled(visit, submitted[visit.pk]):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.studies.models import Randomisation, Study
+from epro.studies.models import Participant, Randomisation, Study
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
 
 MAX_ARMS = 12
@@ -12,7 +12,7 @@ MAX_PER_ARM_IN_BLOCK = 20
 
 
 def anyone_allocated(study: Study) -> bool:
-    return study.participants.exclude(arm=None).exists()
+    return Participant.everyone.filter(study=study).exclude(arm=None).exists()
 
 
 def possible_strata(study: Study) -> dict[str, str]:
@@ -36,7 +36,7 @@ def save_arm(*, actor: Actor, study: Study, key: str, new: bool, name: str, revi
 def remove_arm(*, actor: Actor, study: Study, key: str, revision: int | None = None) -> None:
     with editing(actor, study, revision) as study:
         scheme, count, arm = _open_scheme(study), study.arms.count(), find(study.arms.all(), key)
-        if arm.participants.exists():
+        if Participant.everyone.filter(arm=arm).exists():
             raise Refused(f"{arm} cannot be removed, because it has participants.")
         if given := arm.assignments.first():
             raise Refused(f"{arm} cannot be removed, because it has instruments of its own at {given.timepoint}.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.studies.models import Attribute, Randomisation, Study
+from epro.studies.models import Attribute, Participant, Randomisation, Study
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
 from epro.studies.setup.instruments_used import instruments_of, titles
 
@@ -74,7 +74,8 @@ def _check_choices(choices: Sequence[str]) -> None:
 
 def _values(attribute: Attribute) -> set[str]:
     column = "contact__attributes" if attribute.identifying else "attributes"
-    rows = attribute.study.participants.filter(**{f"{column}__has_key": attribute.key}).values_list(column, flat=True)
+    everyone = Participant.everyone.filter(study=attribute.study)
+    rows = everyone.filter(**{f"{column}__has_key": attribute.key}).values_list(column, flat=True)
     return {row[attribute.key] for row in rows} - {""}
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from django.db import transaction
+from django.db.models import Q
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
@@ -60,7 +61,8 @@ def set_diaries(
 ) -> None:
     with editing(actor, study, revision) as study, changing_instruments(actor, study, accept_stand_in=accept_stand_in):
         for diary in study.diaries.exclude(instrument__in=instruments):
-            if study.participants.filter(responses__instrument=diary.instrument, responses__visit=None).exists():
+            made = Q(responses__instrument=diary.instrument, responses__visit=None, responses__voided_at=None)
+            if study.participants.filter(made).exists():
                 title = version_for(study.pk, diary.instrument).instrument.short_title
                 raise Refused(f"{title} cannot be removed, because participants have made entries in it.")
             discard(actor, study, diary)

@@ -85,19 +85,27 @@ class Access:
         participants = self.study.participants.all()
         return participants if self.site_ids is None else participants.filter(site__in=self.site_ids)
 
+    def everyone(self) -> QuerySet[Participant]:
+        """The participants together with those enrolled in error, who count for nothing but still have a record."""
+        everyone = Participant.everyone.filter(study=self.study)
+        return everyone if self.site_ids is None else everyone.filter(site__in=self.site_ids)
+
     def readable_participants(self) -> QuerySet[Participant]:
         """The participants whose answers and scores may be shown."""
         return self.participants() if self.sees_withdrawn_data else self.participants().filter(data_withdrawn=False)
 
-    def participant(self, pk: int) -> Participant:
+    def participant(self, pk: int, *, even_in_error: bool = False) -> Participant:
         for participant in _participant(self.study.pk, pk) if abs(pk) <= BigIntegerField.MAX_BIGINT else ():
-            if self.site_ids is None or participant.site_id in self.site_ids:
+            in_reach = self.site_ids is None or participant.site_id in self.site_ids
+            if in_reach and (even_in_error or not participant.in_error_at):
                 participant.study = self.study
                 return participant
         raise Http404
 
     def visits(self) -> VisitQuerySet:
-        visits = self.study.visits.all()
+        # Not a join, which would change how the worklists read their indexes.
+        in_error = Participant.everyone.filter(study=self.study, in_error_at__isnull=False)
+        visits = self.study.visits.exclude(participant__in=in_error)
         return visits if self.site_ids is None else visits.filter(participant__site__in=self.site_ids)
 
 
@@ -144,7 +152,7 @@ def _by_key(user_id: int, key: str) -> QuerySet[Membership]:
 
 @Prepared
 def _participant(study_id: int, pk: int) -> QuerySet[Participant]:
-    return Participant.objects.select_related("site", "arm", "contact").filter(study=study_id, pk=pk)
+    return Participant.everyone.select_related("site", "arm", "contact").filter(study=study_id, pk=pk)
 
 
 def _access(actor: Actor, study: Study, membership: Membership) -> Access:

@@ -1,7 +1,7 @@
 """How every edit of a study or a participant begins: lock it, check the actor, and check that the form is not stale."""
 
 from epro.audit.actors import Actor
-from epro.errors import Conflict
+from epro.errors import Conflict, Refused
 from epro.studies.models import Participant, Study
 from epro.studies.staff.access import Permission, require
 
@@ -22,10 +22,19 @@ def begin_edit(actor: Actor, study: Study, revision: int | None = None) -> Study
     return study
 
 
-def begin_participant_edit(actor: Actor, participant: Participant, revision: int | None = None) -> Participant:
+def refuse_in_error(participant: Participant) -> None:
+    if participant.in_error_at:
+        raise Refused(f"{participant.code} is marked as enrolled in error. Restore the enrolment first.")
+
+
+def begin_participant_edit(
+    actor: Actor, participant: Participant, revision: int | None = None, *, even_in_error: bool = False
+) -> Participant:
     """Begins an edit of a participant, their contact details or their visits, as `begin_edit` does for a study."""
     participant = participant.locked()
     require(actor, Permission.COORDINATE, participant)
+    if not even_in_error:
+        refuse_in_error(participant)
     check_revision(participant.revision, revision)
     participant.revision += 1
     participant.save(update_fields=["revision"])

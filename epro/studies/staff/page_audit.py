@@ -19,7 +19,7 @@ def note_viewing(request: HttpRequest, access: Access, reply: HttpResponseBase) 
     participant = None
     if about := ABOUT_SOMEONE.match(page):
         lookup = "pk" if about[1] == "participants" else about[1]
-        participant = access.participants().filter(**{lookup: about[2]}).first()
+        participant = access.everyone().filter(**{lookup: about[2]}).first()
     within = participant or access.study
     facts = {"page": page.rstrip("/") or "participants", "identified": access.can(Permission.IDENTIFY)}
     if reply.has_header("Content-Disposition"):

@@ -19,8 +19,10 @@ from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.timeline.attention import concerns_of
 from epro.responses.timeline.loading import timelines_of
 from epro.responses.timeline.reviews import mark_reviewed
+from epro.studies.participants.codes import change_code
 from epro.studies.participants.details import change_details
 from epro.studies.participants.links import replace_link
+from epro.studies.participants.notes import add_note
 from epro.studies.schedule.visits import mark_missed
 from tests import cast
 
@@ -83,6 +85,9 @@ def lived(study, code="C-1", mark="Zq"):
     acknowledge(actor=staff.clinician.actor, alert=person.alerts.get(), note=f"Saw {mark}")
     shown = [concern.key for concern in concerns_of(timelines_of([person])[person.pk])]
     mark_reviewed(actor=staff.clinician.actor, participant=person, shown=shown, note=f"Rang {mark}")
+    add_note(participant=person, text=f"{mark} prefers mornings", **by)
+    for each in (f"{mark}code", code):
+        change_code(participant=person, code=each, reason=f"{mark} was renumbered", **by)
     return replace_link(participant=person, reason=f"{mark} lost it", **by)
 
 

@@ -40,6 +40,8 @@ ERASED = {
     "responses.Response": "answers attributes",
     "responses.Review": "note",
     "studies.Contact": "name known_as email phone address attributes",
+    "studies.FormerCode": "code",
+    "studies.Note": "text",
     "studies.Keyword": "word",
     "studies.Visit": "missed_reason",
 }
@@ -112,7 +114,19 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
 
     left = tables() | {"sessions.Session": [each.get_decoded() for each in Session.objects.all()]}
     words = ("Zqname", "Zqmarried", "Zqphone", "Zqaddress", "Zqdoctor", "Zqson", "Zqshops", "Zqcousin", "Zq ", "Zq@")
-    words += ("Zqniece", "Zqwife", "Zqcooks", "Zqex", "Saw Zq", "Zq.csv", "zqname", "zqmarried", "zqphone")
+    words += (
+        "Zqniece",
+        "Zqwife",
+        "Zqcooks",
+        "Zqex",
+        "Zqcode",
+        "zqcode",
+        "Saw Zq",
+        "Zq.csv",
+        "zqname",
+        "zqmarried",
+        "zqphone",
+    )
     assert [(label, word) for label, rows in left.items() for word in words if word in str(rows)] == []
     assert left["jobs.FileChunk"] == []
     assert [str(left).count(each) for each in (repr(BORN), BORN.isoformat())] == [1, 1]  # the other participant's

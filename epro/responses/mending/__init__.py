@@ -1,0 +1,1 @@
+"""Putting mistakes right, reversibly: voiding and moving responses, and marking enrolments as made in error."""
