@@ -9,6 +9,7 @@ from typing import Literal
 from instruments.alerts import AlertRule
 from instruments.answer_checks import Check
 from instruments.attention import AttentionRule
+from instruments.codings import Canonical, Coding
 from instruments.highlights import Highlight
 from instruments.items import Item, Option
 from instruments.marks import Mark
@@ -87,6 +88,9 @@ class Instrument:
     checks: Mapping[str, Check] = field(default_factory=dict)
     cdisc_category: str = ""
     """As the definition writes it. An export asks `instruments.library.cdisc`, which also serves earlier texts."""
+    fhir: Canonical = field(default_factory=Canonical)
+    """The name that it came with, if it was a FHIR Questionnaire."""
+    codings: tuple[Coding, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"

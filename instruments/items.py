@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from instruments import cleaning
 from instruments.cdisc import CdiscTest
+from instruments.codings import Coding
 from instruments.dates_and_times import days_from_today, limit_on
 from instruments.errors import AnswerError
 from instruments.expressions import Expression
@@ -25,6 +26,10 @@ class Option:
     label: str
     value: Exact | None = None
     does_not_apply: bool = False
+    system: str = ""
+    """The address of the terminology that the code is from, if it is not the definition's own."""
+    weighted: bool = True
+    """False in a terminology's list that gives no values. A code such as SNOMED's is a number, but no weight."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +60,8 @@ class Item:
     """A date's or a time's `min`. One such as `today - 90` binds only the item that `on` returns."""
     latest: str = ""
     cdisc: CdiscTest | None = None
+    codings: tuple[Coding, ...] = ()
+    unit_coding: Coding | None = None
 
     def clean(self, raw: object) -> Any:
         """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""

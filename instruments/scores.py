@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from instruments.cdisc import CdiscTest
+from instruments.codings import Coding
 from instruments.expressions import Expression
 from instruments.marks import Mark
 from instruments.numbers import Exact, bounded, exact, written
@@ -80,6 +81,7 @@ class Score:
     marks: tuple[Mark, ...] = ()
     loinc: str = ""
     cdisc: CdiscTest | None = None
+    codings: tuple[Coding, ...] = ()
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
         for fixed in self.fixed:

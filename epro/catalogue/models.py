@@ -139,6 +139,20 @@ class Pack(models.Model):
         return _fits[pair]
 
 
+class FhirBase(models.Model):
+    """The address under which this installation names its own things in FHIR. There is one row."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1)
+    address = models.TextField()
+    first_address = models.TextField(help_text="Resources' ids are made from it, so it never changes.")
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_fhir_base")]
+
+    def __str__(self) -> str:
+        return self.address
+
+
 @Prepared
 def _published_packs(key: str) -> models.QuerySet[Pack]:
     return Pack.objects.filter(key=key, number__isnull=False).defer("words", "originals").order_by("number")

@@ -1,30 +1,20 @@
 """CDISC's codes in a definition, held to what an SDTM transport file can carry."""
 
-import re
 from collections.abc import Iterable
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict
 
 from instruments.cdisc import CdiscTest
 from instruments.loader.document import Place
+from instruments.loader.patterns import matching
 
-
-def _matching(pattern: str, fault: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text):
-            raise ValueError(fault)
-        return text
-
-    return AfterValidator(check)
-
-
-Category = Annotated[str, _matching("[ -~]{1,200}", "should be up to 200 ASCII characters, such as PHQ-9")]
+Category = Annotated[str, matching("[ -~]{1,200}", "should be up to 200 ASCII characters, such as PHQ-9")]
 _Code = Annotated[
-    str, _matching("[A-Z][A-Z0-9_]{0,7}", "should be up to 8 capitals, digits or underscores, such as PHQ0101")
+    str, matching("[A-Z][A-Z0-9_]{0,7}", "should be up to 8 capitals, digits or underscores, such as PHQ0101")
 ]
-_Name = Annotated[str, _matching("[ -~]{1,40}", "should be up to 40 ASCII characters")]
-_Concept = Annotated[str, _matching("C[0-9]{1,9}", "should be a code in the NCI Thesaurus, such as C103705")]
+_Name = Annotated[str, matching("[ -~]{1,40}", "should be up to 40 ASCII characters")]
+_Concept = Annotated[str, matching("C[0-9]{1,9}", "should be a code in the NCI Thesaurus, such as C103705")]
 
 
 class CdiscSpec(BaseModel):

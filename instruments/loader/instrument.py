@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from instruments.codings import Canonical
 from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
 from instruments.loader.alerts import build_alerts
 from instruments.loader.answer_checks import build_checks
 from instruments.loader.attention import build_attention
 from instruments.loader.cdisc import check_tests
+from instruments.loader.codings import build_codings
 from instruments.loader.document import Place
 from instruments.loader.highlights import build_highlights
 from instruments.loader.items import Entry, build_item, build_options, open_groups
@@ -61,6 +63,8 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         language=spec.language,
         loinc=spec.loinc,
         cdisc_category=spec.cdisc_category,
+        codings=build_codings(spec.codings),
+        fhir=Canonical(**dict(spec.fhir or {})),
         rights=Rights(**dict(spec.rights or {})),
         note=spec.note,
         marks=build_marks(spec.marks),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from instruments.dates_and_times import dates_cross, read_date_limit, read_time
 from instruments.items import Code, Item, Option
 from instruments.loader.cdisc import build_test
+from instruments.loader.codings import build_coding, build_codings
 from instruments.loader.document import Place
 from instruments.loader.names import build_marks
 from instruments.loader.schema import EntrySpec, OptionSpec
@@ -21,7 +22,7 @@ _KEYS_BY_TYPE = {
     "multiple": {"answers", "options"},
     "rating": _SCALE,
     "vas": _SCALE,
-    "number": {"min", "max", "whole", "unit", "soft_limits"},
+    "number": {"min", "max", "whole", "unit", "unit_coding", "soft_limits"},
     "date": {"min", "max", "soft_limits"},
     "time": {"min", "max", "soft_limits"},
 }
@@ -52,7 +53,7 @@ def open_groups(
         if own.items is None:
             _check_keys(own, entry)
             yield entry
-        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc", "cdisc"}:
+        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc", "cdisc", "codings"}:
             raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
         else:
             yield from open_groups(own.items, here / "items", answer_sets, entry)
@@ -91,8 +92,9 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     if not spec.text:
         raise place.error(f"item {spec.id!r} needs a 'text'")
     kind = spec.type or "choice"
-    if spec.loinc and kind == "display":
-        raise (place / "loinc").error("'loinc' does not apply to an item of type display")
+    for key in ("loinc", "codings"):
+        if getattr(spec, key) and kind == "display":
+            raise (place / key).error(f"{key!r} does not apply to an item of type display")
     if spec.cdisc and kind in {"display", "multiple"}:
         raise (place / "cdisc").error(f"'cdisc' names one answer, so it does not apply to an item of type {kind}")
     details: dict[str, Any] = {}
@@ -113,6 +115,7 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
         identifying=spec.identifying,
         loinc=spec.loinc,
         cdisc=build_test(spec.cdisc),
+        codings=build_codings(spec.codings),
         marks=build_marks(spec.marks),
         **details,
     )
@@ -120,11 +123,13 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
 
 def build_options(specs: Mapping[str, OptionSpec]) -> tuple[Option, ...]:
     options = []
+    valued = any("value" in spec.model_fields_set or spec.does_not_apply for spec in specs.values())
+    weighted = valued or not any(spec.system for spec in specs.values())
     for text, spec in specs.items():
         # Only a number in its usual form becomes one: 01 stays text.
         code: Code = int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) else text
         value = spec.value if "value" in spec.model_fields_set or spec.does_not_apply else exact(code)
-        options.append(Option(code, spec.label, value, spec.does_not_apply))
+        options.append(Option(code, spec.label, value, spec.does_not_apply, spec.system, weighted))
     return tuple(options)
 
 
@@ -151,7 +156,8 @@ def _scale(spec: EntrySpec, place: Place) -> dict[str, Any]:
         raise (place / "max").error("'max' must be greater than 'min'")
     limits = {"min": None if least is None else plain(least), "max": None if most is None else plain(most)}
     if spec.type == "number":
-        return {**limits, "whole": spec.whole, "unit": spec.unit, "soft_limits": spec.soft_limits}
+        unit = {"unit": spec.unit, "unit_coding": build_coding(spec.unit_coding) if spec.unit_coding else None}
+        return {**limits, **unit, "whole": spec.whole, "soft_limits": spec.soft_limits}
     details = {**limits, "min_label": spec.min_label, "max_label": spec.max_label}
     if spec.type == "vas":
         return details

@@ -9,10 +9,14 @@ from instruments.dates_and_times import read_date_limit, read_time
 from instruments.items import ItemType
 from instruments.loader.cdisc import Category, CdiscSpec
 from instruments.loader.highlights import HighlightSpec
+from instruments.loader.patterns import matching
 from instruments.marks import Source
 from instruments.numbers import Exact, exact
 
 LOINC_CODE = "[0-9]{1,7}-[0-9]"
+ADDRESS = "[A-Za-z][A-Za-z0-9+.-]*:[!-{}~]{1,1000}"  # absolute, with no space, and no bar, which comes before a version
+FHIR_CODE = r"\S+( \S+)*"
+FHIR_VERSION = "[ -{}~]{1,100}"
 
 
 def _number(text: object) -> Exact:
@@ -68,6 +72,7 @@ Text = Annotated[str, Field(min_length=1)]
 Id = Annotated[str, Field(min_length=1, max_length=255)]
 Key = Annotated[str, AfterValidator(_key)]
 Loinc = Annotated[str, AfterValidator(_loinc)]
+Address = Annotated[str, matching(ADDRESS, "should be an absolute address, such as http://loinc.org")]
 Marks = list[Annotated[dict[Source, Text], AfterValidator(_one_mark)]]
 
 
@@ -75,10 +80,22 @@ class Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, allow_inf_nan=False, defer_build=True)
 
 
+class CodingSpec(Spec):
+    system: Address
+    code: Annotated[str, matching(FHIR_CODE, "should be a code, with only single spaces in it")]
+    display: str = ""
+
+
+class CanonicalSpec(Spec):
+    url: Address = ""
+    version: Annotated[str, matching(FHIR_VERSION, "should be up to 100 ASCII characters, with no |")] = ""
+
+
 class OptionSpec(Spec):
     label: Text
     value: Value = None
     does_not_apply: bool = False
+    system: Address = ""
 
 
 Options = Annotated[dict[Id, Annotated[OptionSpec, BeforeValidator(_label_alone)]], Field(min_length=1)]
@@ -103,9 +120,11 @@ class EntrySpec(Spec):
     whole: bool = False
     soft_limits: bool = False
     unit: str = ""
+    unit_coding: CodingSpec | None = None
     identifying: bool = False
     loinc: Loinc = ""
     cdisc: CdiscSpec | None = None
+    codings: list[CodingSpec] = []
     marks: Marks = []
     items: Annotated[list["EntrySpec"], Field(min_length=1)] | None = None
 
@@ -169,6 +188,7 @@ class ScoreSpec(Spec):
     threshold_note: str = ""
     loinc: Loinc = ""
     cdisc: CdiscSpec | None = None
+    codings: list[CodingSpec] = []
     note: str = ""
     marks: Marks = []
 
@@ -224,6 +244,8 @@ class InstrumentSpec(Spec):
     language: Annotated[str, AfterValidator(_language)] = "en"
     loinc: Loinc = ""
     cdisc_category: Category = ""
+    codings: list[CodingSpec] = []
+    fhir: CanonicalSpec | None = None
     rights: RightsSpec | None = None
     note: str = ""
     marks: Marks = []

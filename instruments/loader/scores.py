@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from instruments.loader.cdisc import build_test
+from instruments.loader.codings import build_codings
 from instruments.loader.document import Place
 from instruments.loader.names import Names, build_marks
 from instruments.loader.rules import aggregate_range, build_aggregate, raw_term, rule_key
@@ -73,6 +74,7 @@ def _score(
         threshold=_threshold(spec, place / "threshold"),
         marks=build_marks(spec.marks),
         cdisc=build_test(spec.cdisc),
+        codings=build_codings(spec.codings),
         **{key: getattr(spec, key) for key in _AS_WRITTEN},
     )
 

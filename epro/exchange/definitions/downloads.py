@@ -4,10 +4,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from epro.catalogue.fhir.questionnaires import NamedVersion
 from epro.catalogue.versions import current_version, instrument_keys
 from epro.exchange.definitions.reading import listed
 from epro.web.downloads import attachment
 from instruments.formats import FORMATS, Definition
+from instruments.formats.fhir.files import as_file
 
 _SYSTEMS = {
     "fhir": ("FHIR", "application/fhir+json"),
@@ -31,7 +33,11 @@ def choices(request: HttpRequest, key: str) -> HttpResponse:
 def download(request: HttpRequest, key: str, system: str) -> HttpResponse:
     if system not in _SYSTEMS:
         raise Http404
-    content = FORMATS[system].write(_definition(key)).content
+    definition = _definition(key)
+    if system == "fhir":  # named as in a study's export
+        content = as_file(NamedVersion.of(current_version(key)).questionnaire())
+    else:
+        content = FORMATS[system].write(definition).content
     return attachment(content, key + FORMATS[system].suffix, _SYSTEMS[system][1])
 
 

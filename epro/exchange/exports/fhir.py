@@ -2,18 +2,22 @@
 
 import json
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from django.conf import settings
 from django.utils import timezone
 
+from epro.catalogue.fhir.base import fhir_base
+from epro.catalogue.fhir.questionnaires import NamedVersion
+from epro.catalogue.models import Version
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Occasion, Person, Record, Scored
-from instruments.formats.fhir.elements import OUR_EXTENSIONS, OURS, Json
+from instruments.codings import Canonical
+from instruments.definition import Instrument
+from instruments.formats.fhir.elements import OUR_EXTENSIONS, Json
 from instruments.formats.fhir.fhirpath.printer import fhir_code
 from instruments.formats.fhir.responses import response_items
-from instruments.formats.fhir.writer import as_questionnaire, compact, extensions_for, loinc_codings
+from instruments.formats.fhir.writer import codings_of, compact, extensions_for
 
 _TERMS = "http://terminology.hl7.org/CodeSystem/"
 _SURVEY = {"coding": [{"system": f"{_TERMS}observation-category", "code": "survey"}]}
@@ -37,16 +41,24 @@ def write(reader: Reader, path: Path, *, transaction: bool = False) -> None:
 
 class _Bundle:
     def __init__(self, reader: Reader) -> None:
-        self.reader = reader
-        self.home = f"{settings.EPRO_BASE_URL.rstrip('/')}/studies/{reader.study.key}"
-        self.forms: dict[tuple[str, int], Json] = {
-            (key, number): as_questionnaire(definition)[0] | {"id": self._id(key, number), "version": str(number)}
-            for key, form in reader.forms.items()
-            for number, definition in form.versions.items()
-        }
+        self.reader, base = reader, fhir_base()
+        self.home, self.first_home = (
+            f"{each}/studies/{reader.study.key}" for each in (base.address, base.first_address)
+        )
+        stored = Version.objects.filter(key__in=reader.forms).defer("source")
+        self.versions = {(each.key, each.number): NamedVersion(each, f"{base.address}/") for each in stored}
+        self.forms: dict[tuple[str, int, int], Json] = {}
+        """The Questionnaires by instrument, version and pack. Pack 0 is the definition's own words."""
+        for key, form in reader.forms.items():
+            for number in form.versions:
+                self.forms[key, number, 0] = self._questionnaire(key, number)
+            for words in form.wordings:
+                if words.pack_number:
+                    worded = self._questionnaire(key, words.version, words.definition)
+                    self.forms[key, words.version, words.pack_number] = worded
 
     def resources(self) -> Iterator[Json]:
-        yield from self.forms.values()
+        yield from {each["id"]: each for each in self.forms.values()}.values()
         for person in self.reader.people():
             patient = self._patient(person)
             yield patient
@@ -61,17 +73,23 @@ class _Bundle:
 
     def _id(self, *names: object) -> str:
         """A resource's id, which is the same in every export so that a server can tell an update from something new."""
-        return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (self.home, *names)))))
+        return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (self.first_home, *names)))))
+
+    def _questionnaire(self, key: str, number: int, worded: Instrument | None = None) -> Json:
+        named = self.versions[key, number]
+        resource, source = named.questionnaire(worded), named.source.version
+        names: list[object] = [source.key, source.number]
+        if worded or source.key in {"participant", "response"}:  # such a key alone would give another resource's id
+            names = ["questionnaire", *names, resource.get("version")]
+        return resource | {"id": self._id(*names)}
 
     def _patient(self, person: Person) -> Json:
         contact = {name: str(value) for name, value in person.contact.items() if value}
         facts = _facts(site=person.site, arm=person.arm, status=person.status, start_date=str(person.start_date))
-        for key, text in person.attributes.items():
-            facts += [{"url": f"{OUR_EXTENSIONS}attribute-value", "extension": extensions_for("", key=key, text=text)}]
         return compact({
             "resourceType": "Patient",
             "id": self._id("participant", person.id),
-            "extension": facts,
+            "extension": facts + _attributes(person.attributes),
             "identifier": [{"system": f"{self.home}/participants", "value": person.code}],
             "name": [{"text": contact["name"]}] if "name" in contact else None,
             "telecom": [{"system": kind, "value": contact[kind]} for kind in ("email", "phone") if kind in contact],
@@ -80,31 +98,29 @@ class _Bundle:
         })  # fmt: skip
 
     def _response(self, record: Record, patient: Json) -> Json:
-        form = self.forms[record.instrument, record.version]
+        form = self.forms[record.instrument, record.version, record.words.pack_number if record.words else 0]
         values = {**record.answers, **{key: scored.value for key, scored in record.scores.items()}}
         facts = _facts(timepoint=_key(record.visit), completed_on=str(record.completed_on), mode=record.mode)
+        facts += _facts(wording=record.wording, pack=record.pack, late=record.late)
         return compact({
             "resourceType": "QuestionnaireResponse",
             "id": self._id("response", record.id),
             "language": record.language,
-            "extension": facts + _facts(wording=record.wording, pack=record.pack, late=record.late),
-            "questionnaire": f"{form['url']}|{record.version}",
+            "extension": facts + _attributes(record.attributes),
+            "questionnaire": str(Canonical(form["url"], form.get("version", ""))),
             "status": "stopped" if record.partial else "completed",
             "subject": _reference(patient),
             "authored": record.submitted_at.isoformat(),
-            "item": response_items(form["item"], record.definition, values),
+            "item": response_items(form["item"], record.definition, values, texts=True),
         })  # fmt: skip
 
     def _score(self, record: Record, key: str, scored: Scored, response: Json) -> Json:
         score = record.definition.scores[key]
-        bands = [
-            _concept(f"{record.instrument}-bands", band.id, band.label)
-            for band in score.bands
-            if band.id == scored.band
-        ]
+        systems = self.versions[record.instrument, record.version].score_systems[key]
+        bands = [_concept(systems.bands, band.id, band.label) for band in score.bands if band.id == scored.band]
         return compact({
             **_observation(self._id("response", record.id, key), record.visit, response["subject"]),
-            "code": _concept(f"{record.instrument}-scores", key, score.title, score.loinc),
+            "code": _concept(systems.score, key, score.title, *codings_of(score)),
             "effectiveDateTime": str(record.completed_on),
             "valueQuantity": None if scored.value is None else {"value": scored.value},
             "dataAbsentReason": compact(_ABSENT | {"text": scored.reason}) if scored.value is None else None,
@@ -115,7 +131,7 @@ class _Bundle:
     def _measure(self, visit: Occasion, key: str, patient: Json) -> Json:
         return {
             **_observation(self._id(patient["id"], visit.key, key), visit, _reference(patient)),
-            "code": _concept("external-measures", key, self.reader.measures[key]),
+            "code": _concept(f"{self.home}/CodeSystem/external-measures", key, self.reader.measures[key]),
             "valueQuantity": {"value": visit.measures[key]},
         }
 
@@ -132,18 +148,19 @@ def _facts(**facts: object) -> list[Json]:
     )
 
 
+def _attributes(attributes: Mapping[str, str]) -> list[Json]:
+    return [
+        {"url": f"{OUR_EXTENSIONS}attribute-value", "extension": extensions_for("", key=key, text=text)}
+        for key, text in attributes.items()
+    ]
+
+
 def _key(visit: Occasion | None) -> str:
     return visit.key if visit else ""
 
 
-def _concept(system: str, code: str, label: str, loinc: str = "") -> Json:
-    return {
-        "coding": [
-            {"system": f"{OURS}CodeSystem/{system}", "code": fhir_code(code), "display": label},
-            *loinc_codings(loinc),
-        ],
-        "text": label,
-    }
+def _concept(system: str, code: str, label: str, *others: Json) -> Json:
+    return {"coding": [{"system": system, "code": fhir_code(code), "display": label}, *others], "text": label}
 
 
 def _reference(resource: Json) -> Json:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from instruments.codings import Coding
 from instruments.formats.drafts import Keys
+from instruments.formats.fhir.codings import coding_keys
 from instruments.formats.fhir.elements import (
     Json,
     extension,
@@ -19,12 +21,18 @@ from instruments.formats.fhir.elements import (
 from instruments.numbers import Exact, exact, written
 
 # FHIR's own short lists, which forms name without including them.
+_TERMS = "http://terminology.hl7.org/CodeSystem/"
+_YES_AND_NO = [Coding(f"{_TERMS}v2-0136", "Y", "Yes"), Coding(f"{_TERMS}v2-0136", "N", "No")]
 _WELL_KNOWN = {
-    "http://hl7.org/fhir/ValueSet/yesnodontknow": {"Y": "Yes", "N": "No", "asked-unknown": "Don't know"},
-    "http://terminology.hl7.org/ValueSet/v2-0136": {"Y": "Yes", "N": "No"},
-    "http://hl7.org/fhir/ValueSet/administrative-gender": {
-        code: code.capitalize() for code in ("male", "female", "other", "unknown")
-    },
+    "http://hl7.org/fhir/ValueSet/yesnodontknow": [
+        *_YES_AND_NO,
+        Coding(f"{_TERMS}data-absent-reason", "asked-unknown", "Don't know"),
+    ],
+    "http://terminology.hl7.org/ValueSet/v2-0136": _YES_AND_NO,
+    "http://hl7.org/fhir/ValueSet/administrative-gender": [
+        Coding("http://hl7.org/fhir/administrative-gender", code, code.capitalize())
+        for code in ("male", "female", "other", "unknown")
+    ],
 }
 
 
@@ -36,6 +44,12 @@ class Choice(NamedTuple):
     answer: Json
     weight: Exact | None = None
     does_not_apply: bool = False
+
+    @property
+    def system(self) -> str:
+        """The terminology that our code is from. A code that had to be changed is no longer that terminology's."""
+        coding = coding_keys(first(self.answer.get("valueCoding")))
+        return str(coding["system"]) if coding.get("code") == self.code else ""
 
 
 YES_OR_NO = (Choice("1", "Yes", {"valueBoolean": True}), Choice("0", "No", {"valueBoolean": False}))
@@ -77,10 +91,14 @@ def option_values(choices: Sequence[Choice]) -> dict[str, Exact | None]:
 
 def as_options(choices: Sequence[Choice]) -> Keys:
     values, options = option_values(choices), {}
+    coded = any(each.system for each in choices)  # a terminology's code is a weight only where `value` says so
     for choice in choices:
         keys: Keys = {"does_not_apply": True} if choice.does_not_apply else {}
-        if (value := values[choice.code]) != (None if keys else exact(choice.code)):
+        value = values[choice.code]
+        if value != (None if keys else exact(choice.code)) or (coded and choice.weight is not None):
             keys["value"] = "blank" if value is None else written(value)
+        if choice.system:
+            keys["system"] = choice.system
         options[choice.code] = {"label": choice.label, **keys} if keys else choice.label
     return options
 
@@ -115,8 +133,7 @@ def _find(kind: str, address: str, resources: Iterable[Json]) -> Json:
 def _members(address: str, resources: Sequence[Json]) -> list[Json]:
     """The concepts of a value set, or none unless the whole list is in the file."""
     if not (value_set := _find("ValueSet", address, resources)):
-        known = _WELL_KNOWN.get(address.partition("|")[0], {})
-        return [{"code": code, "display": label} for code, label in known.items()]
+        return [each._asdict() for each in _WELL_KNOWN.get(address.partition("|")[0], [])]
     compose, members = first(value_set.get("compose")), []
     whole = True
     for include in objects(compose.get("include")):

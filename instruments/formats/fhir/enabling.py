@@ -4,13 +4,22 @@ from instruments.definition import Instrument, Item, Option
 from instruments.errors import AnswerError
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
-from instruments.formats.fhir.elements import OURS, Json
+from instruments.formats.fhir.elements import Json
 from instruments.formats.fhir.fhirpath.printer import fhir_code, fhir_value, value_key
+from instruments.formats.fhir.systems import with_systems
 from instruments.numbers import exact, plain
 
 
 def coding(instrument: Instrument, option: Option) -> Json:
-    return {"system": f"{OURS}CodeSystem/{instrument.key}", "code": fhir_code(option.code), "display": option.label}
+    """An option as a Coding. It is quickest with an instrument from `with_systems`."""
+    system = option.system or _system_of(instrument, option)
+    return {"system": system, "code": fhir_code(option.code), "display": option.label}
+
+
+def _system_of(instrument: Instrument, option: Option) -> str:
+    holders = [item for item in instrument.items.values() if option in item.options]
+    item = next((item for item in holders if any(each is option for each in item.options)), holders[0])
+    return with_systems(instrument).items[item.id].options[item.options.index(option)].system
 
 
 def is_integer(number: object) -> bool:

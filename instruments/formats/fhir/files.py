@@ -43,7 +43,11 @@ def read(content: bytes, name: str, encoding: str | None = None) -> Conversion:
 
 def write(definition: Definition) -> Written:
     resource, findings = as_questionnaire(definition.instrument)
-    return Written(f"{json.dumps(resource, ensure_ascii=False, indent=2)}\n".encode(), findings)
+    return Written(as_file(resource), findings)
+
+
+def as_file(resource: Json) -> bytes:
+    return f"{json.dumps(resource, ensure_ascii=False, indent=2)}\n".encode()
 
 
 def _decoded(content: bytes, encoding: str | None) -> str:

@@ -19,6 +19,8 @@ def omissions(instrument: Instrument) -> Iterator[Finding]:
             yield Finding(key, score.id, "Its reference values and threshold of change are left out.")
     if instrument.attention:
         yield Finding(key, "", "Its rules for what needs a clinician's attention are left out.")
+    if instrument.cdisc_category:
+        yield Finding(key, "", "Its CDISC codes are left out.")
     if instrument.highlights:
         yield Finding(key, "", "The answers that its summary picks out are not marked.")
     noted = (each.note or each.marks or each.average != "mean" for each in instrument.scores.values())

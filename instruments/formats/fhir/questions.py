@@ -5,7 +5,9 @@ from functools import partial
 
 from instruments.formats.drafts import Draft, Keys
 from instruments.formats.fhir.choices import as_options, code_in, list_address, listed_options
+from instruments.formats.fhir.codings import coding_keys
 from instruments.formats.fhir.elements import (
+    OURS,
     Json,
     control_of,
     extension,
@@ -94,7 +96,15 @@ def _choice(field: Field, draft: Draft) -> Keys:
     for each in field.choices if field.type != "boolean" else ():
         if each.code != (code := code_in(value_of(each.answer))):
             draft.note(field.id, f"Two of its answers have the code {code}, so the later one has {each.code}.")
+        elif not each.system and _has_foreign_system(each.answer):
+            draft.note(field.id, "Its answers' system is not an absolute address, so they are given another.")
     return {"type": "multiple" if field.multiple else "choice", "options": as_options(field.choices)}
+
+
+def _has_foreign_system(answer: Json) -> bool:
+    coding = first(answer.get("valueCoding"))
+    system = string(coding.get("system"))
+    return bool(system and coding.get("code")) and not system.startswith(OURS)
 
 
 def _number(field: Field, draft: Draft) -> Keys:
@@ -106,6 +116,8 @@ def _number(field: Field, draft: Draft) -> Keys:
         draft.note(field.id, "Its limits are not checked, as the lowest is not below the highest.")
         least = most = None
     keys: Keys = {"type": "number", "whole": whole, "unit": _unit(field, draft)}
+    unit = coding_keys(first(extension(item, "unit", "unitOption")))
+    keys["unit_coding"] = {key: text for key, text in unit.items() if key != "display"}
     if control_of(item) == "slider" and most is not None and most > (least or 0):
         least, step = least or 0, number(extension(item, "sliderStepValue"))
         points = (whole or step == 1) and least % 1 == most % 1 == 0 and most - least < MAX_RATING_POINTS

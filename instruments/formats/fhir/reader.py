@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from instruments.expressions import Constant, Node
 from instruments.formats.drafts import Draft, Keys, literal
+from instruments.formats.fhir.codings import canonical_keys, code_keys
 from instruments.formats.fhir.conditions import enable_when
 from instruments.formats.fhir.elements import (
     Json,
@@ -14,7 +16,6 @@ from instruments.formats.fhir.elements import (
     extensions,
     first,
     flag,
-    loinc_of,
     objects,
     own_keys,
     string,
@@ -45,7 +46,11 @@ class Within(NamedTuple):
 def read_questionnaire(form: Json, name: str, resources: Sequence[Json]) -> Draft:
     title = words(form, "title") or name
     top: Keys = {"title": title, **own_keys(form, "form"), "note": string(form.get("description"))}
-    top["loinc"] = loinc_of(form)
+    if top.get("wording") == "validated":  # a pack's words, which are this definition's own
+        top["wording"] = "original"
+    draft = Draft(name, top)
+    top["fhir"] = canonical_keys(form, partial(draft.note, ""))
+    top |= code_keys(form, partial(draft.note, ""))
     if language := re.match(r"[a-z]{2,3}\b", string(form.get("language")).lower().replace("_", "-")):
         top["language"] = language[0]
     if rights := {
@@ -60,7 +65,6 @@ def read_questionnaire(form: Json, name: str, resources: Sequence[Json]) -> Draf
         for each in extensions(form, "epro-attribute")
         if extension(each, "key") and extension(each, "label")
     }
-    draft = Draft(name, top)
     _Reader(draft, fields_of(form, resources, draft)).read()
     return draft
 
@@ -75,13 +79,25 @@ class _Reader:
     def read(self) -> None:
         for reason in dict.fromkeys(losses(self.root.source)):
             self.draft.note("", reason)
-        if any(len(objects(each.source.get("code"))) > bool(_loinc(each)) for each in self.fields.values()):
-            self.draft.note("", "Of its terminology codes, only one LOINC code for each question or score is kept.")
+        if any(each.type in {"group", "display"} and each.source.get("code") for each in self.fields.values()):
+            self.draft.note("", "The terminology codes of its groups and texts to read are not kept.")
+        self._note_double_meanings()
         for child in self.root.children:
             self._visit(child, Within())
         if self.draft.parts and not all(keys["part"] for keys in self.draft.items.values()):
             self.draft.parts.clear()
             self.draft.note("", "Its parts are joined into one, as some questions are in none.")
+
+    def _note_double_meanings(self) -> None:
+        labels: dict[tuple[str, str], str] = {}
+        for field in self.root.descendants():
+            for each in field.choices:
+                label = words(first(each.answer.get("valueCoding")), "display").casefold()
+                if each.system and label and labels.setdefault((each.system, each.code), label) != label:
+                    self.draft.note(field.id, f"Its code {each.code} has other words in an earlier question.")
+
+    def _codes(self, field: Field) -> Keys:
+        return {} if field.type == "display" else code_keys(field.source, partial(self.draft.note, field.id))
 
     def _visit(self, field: Field, within: Within) -> None:
         within = self._narrowed(field, within)
@@ -152,7 +168,7 @@ class _Reader:
             "text": text,
             "label": string(extension(field.source, "shortText")),
             "hint": self.text(" ".join(filter(None, map(string, hints)))),
-            "loinc": _loinc(field),
+            **self._codes(field),
             "heading": within.heading,
             "part": within.part,
             "show_if": "" if within.rule == TRUE else Printer().text(within.rule),
@@ -176,7 +192,7 @@ class _Reader:
             "formula": Printer().text(choose(within.rule, formula, BLANK)),
             "decimals": 1 if field.type in {"decimal", "quantity"} else "0",
             "note": " ".join(words(each.source, "text") for each in field.children if _is_caption(each)),
-            "loinc": _loinc(field),
+            **self._codes(field),
             **own_keys(field.source, "score"),
         }
         least, most = limits(field.source)
@@ -191,10 +207,6 @@ class _Reader:
     def _lose_condition(self, field: Field, reason: str) -> None:
         self.draft.skip_rules[field.id] = False
         self.draft.note(field.id, reason)
-
-
-def _loinc(field: Field) -> str:
-    return "" if field.type in {"group", "display"} else loinc_of(field.source)
 
 
 def _is_caption(field: Field) -> bool:

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from instruments.codings import Coding
 from instruments.dates_and_times import days_from_today, spans_midnight
 from instruments.definition import Instrument, Item, Option, Part, Score
 from instruments.formats.conversion import Finding
@@ -11,6 +12,7 @@ from instruments.formats.fhir.enabling import as_enable_when, coding, is_integer
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code, fhir_value, value_key
 from instruments.formats.fhir.omissions import omissions
+from instruments.formats.fhir.systems import with_systems, with_systems_of
 from instruments.formats.names import Unique, slug
 from instruments.numbers import plain
 from instruments.texts import fill, placeholders
@@ -26,8 +28,15 @@ _TYPES = {
 _VALUE_KEYS = {bool: "valueBoolean", int: "valueInteger", str: "valueString"}
 
 
-def as_questionnaire(instrument: Instrument) -> tuple[Json, list[Finding]]:
-    writer = _Writer(instrument)
+def as_questionnaire(
+    instrument: Instrument, *, base: str = OURS, worded: Instrument | None = None
+) -> tuple[Json, list[Finding]]:
+    """The Questionnaire, and what it leaves out. `worded` is the instrument in a pack's words.
+
+    `base` ends in a slash, and begins each address that the definition does not give.
+    """
+    coded = with_systems(instrument, base)
+    writer = _Writer(with_systems_of(coded, worded) if worded else coded, base)
     return writer.questionnaire(), writer.findings
 
 
@@ -37,8 +46,8 @@ def compact(element: Json) -> Json:
 
 
 class _Writer:
-    def __init__(self, instrument: Instrument) -> None:
-        self.instrument, self.fhirpath = instrument, FhirPath(instrument)
+    def __init__(self, instrument: Instrument, base: str) -> None:
+        self.instrument, self.base, self.fhirpath = instrument, base, FhirPath(instrument)
         self.findings = list(omissions(instrument))
         self.unique = Unique(*(name.lower() for name in (*instrument.items, *instrument.scores)))
         texts = [
@@ -80,14 +89,15 @@ class _Writer:
                     *_own(instrument, "form"),
                     *attributes,
                 ],
-                "url": f"{OURS}Questionnaire/{instrument.key}",
+                "url": instrument.fhir.url or f"{self.base}Questionnaire/{instrument.key}",
+                "version": instrument.fhir.version,
                 "name": name[0].upper() + name[1:] if name[:1].isalpha() else f"Form{name}",
                 "title": instrument.title,
                 "status": "active",
                 "subjectType": ["Patient"],
                 "description": " ".join(filter(None, (stand_in, instrument.note))),
                 "copyright": "\n\n".join(filter(None, (rights.owner, rights.contact, rights.note, rights.citation))),
-                "code": loinc_codings(instrument.loinc),
+                "code": codings_of(instrument),
                 "item": items,
             }
         )
@@ -136,8 +146,8 @@ class _Writer:
             extensions += extensions_for(SDC, shortText=item.label)
         if item.type in {"rating", "vas", "multiple"}:
             extensions.append(_control("check-box" if item.type == "multiple" else "slider"))
-        if item.unit:
-            extensions.append({"url": f"{CORE}questionnaire-unit", "valueCoding": {"display": item.unit}})
+        if unit := (_coding(item.unit_coding) if item.unit_coding else {}) | compact({"display": item.unit}):
+            extensions.append({"url": f"{CORE}questionnaire-unit", "valueCoding": unit})
         text, captions = (
             self._text(item.text),
             {"help": self._text(item.hint), "lower": item.min_label, "upper": item.max_label},
@@ -149,7 +159,7 @@ class _Writer:
             {
                 "extension": extensions + condition.pop("extension", []),
                 "linkId": item.id,
-                "code": loinc_codings(item.loinc),
+                "code": codings_of(item),
                 "text": text,
                 "type": kind,
                 **condition,
@@ -177,8 +187,8 @@ class _Writer:
     def _option(self, item: Item, option: Option) -> Json:
         if fhir_code(option.code) != str(option.code):
             self._note(item.id, "The spaces in its codes are made single, as FHIR requires.")
-        weight = [] if option.value is None else [{"url": f"{CORE}ordinalValue", "valueDecimal": plain(option.value)}]
-        return compact({"extension": weight + _own(option, "option"), "valueCoding": coding(self.instrument, option)})
+        extensions = weight_extensions(option) + _own(option, "option")
+        return compact({"extension": extensions, "valueCoding": coding(self.instrument, option)})
 
     def _condition(self, item: Item) -> Json:
         if item.show_if is None:
@@ -198,12 +208,28 @@ class _Writer:
         except Unsupported as cause:
             self._note(score.id, f"Its formula is left out: {cause}.")
         extensions += _limits(score.min, score.max, whole=False)
-        named = {"linkId": score.id, "code": loinc_codings(score.loinc), "text": score.title}
+        named = {"linkId": score.id, "code": codings_of(score), "text": score.title}
         return compact({"extension": extensions, **named, "type": "decimal", "readOnly": True})
 
 
 def loinc_codings(code: str) -> list[Json]:
     return [{"system": LOINC, "code": code}] if code else []
+
+
+def codings_of(owner: Instrument | Item | Score) -> list[Json]:
+    """The owner's terminology codes, with its `loinc` once."""
+    listed = (LOINC, owner.loinc) in {(each.system, each.code) for each in owner.codings}
+    return [*map(_coding, owner.codings), *([] if listed else loinc_codings(owner.loinc))]
+
+
+def _coding(code: Coding) -> Json:
+    return compact(code._asdict())
+
+
+def weight_extensions(option: Option) -> list[Json]:
+    if option.value is None or not option.weighted:
+        return []
+    return [{"url": f"{CORE}ordinalValue", "valueDecimal": plain(option.value)}]
 
 
 def extensions_for(base: str, **values: Any) -> list[Json]:

@@ -113,7 +113,7 @@ def test_new_studies_and_added_instruments_start_on_the_newest_and_stay_there(st
     gives = [AssignmentDesign(instrument="mtbq")]
     set_assignments(actor=CONSOLE, study=study, key="baseline", gives=gives, accept_stand_in=True)
     assert Event.objects.filter(action="versions.pinned", study_id=study.pk).count() == 2
-    with built_in({key: library.source(key).replace("How", "Just how") for key in ("tsqm", "mtbq")}):
+    with built_in({key: library.source(key).replace(" How", " Just how") for key in ("tsqm", "mtbq")}):
         assert (current_version("tsqm").number, current_version("mtbq").number) == (3, 2)
         gives.append(AssignmentDesign(instrument="tsqm"))
         set_assignments(actor=CONSOLE, study=study, key="baseline", gives=gives, accept_stand_in=True)
@@ -123,7 +123,7 @@ def test_new_studies_and_added_instruments_start_on_the_newest_and_stay_there(st
 def test_uploads_are_followed_but_not_a_release_after_them_nor_while_locked(study):
     assert upload("first").number == number(study) == 3
     assert "tsqm" not in offers_to(study)
-    with built_in({"tsqm": library.source("tsqm").replace("How", "Just how")}):
+    with built_in({"tsqm": library.source("tsqm").replace(" How", " Just how")}):
         assert (current_version("tsqm").number, number(study), offers_to(study)["tsqm"].new.number) == (4, 3, 4)
         lock_study(actor=CONSOLE, study=study, reason="Analysis")
         proposed = Version(key="tsqm", number=0, source=library.source("tsqm"), digest="proposed")
@@ -170,7 +170,7 @@ def test_it_is_out_of_sight_where_no_words_differ(db, signed_in):
 def test_a_stale_page_or_a_missing_reason_changes_nothing(study, desk):
     assert "Someone else changed this" in adopt(desk, study, revision=study.revision - 1)
     assert "reason" in desk.post(PAGE, {"revision": study.revision, "number": 2}).context["form"].errors
-    with built_in({"tsqm": library.source("tsqm").replace("How", "Just how")}):
+    with built_in({"tsqm": library.source("tsqm").replace(" How", " Just how")}):
         assert "Version 2 is not on offer" in adopt(desk, study)
     assert number(study) == 1
 

@@ -15,6 +15,7 @@ from instruments.formats import FORMATS, Definition, read_definitions
 from instruments.formats.fhir.responses import response_items
 from instruments.loader import load_text
 from instruments.scoring import score
+from tests.instruments.formats.fhir.forms import looks, random_answers
 
 AWKWARD = """
 format: 1
@@ -43,30 +44,12 @@ def sent(text):
     return instrument, written
 
 
-def random_answers(instrument, dice, gaps):
-    def answer(item):
-        codes = [option.code for option in item.options]
-        if item.type == "multiple":
-            return sorted(dice.sample(codes, dice.randint(1, len(codes))))
-        if item.type in {"date", "text"}:
-            return dice.choice(["2026-01-05", "2026-06-01"])
-        return dice.choice(codes) if codes else dice.randint(item.min or 0, item.max or 9) * (1 if item.whole else 0.75)
-
-    return {name: None if dice.random() < gaps else answer(item) for name, item in instrument.questions.items()}
-
-
 def expressions(items, kind):
     for item in items:
         for each in item.get("extension", []):
             if each["url"].endswith(f"sdc-questionnaire-{kind}Expression"):
                 yield item["linkId"], each["valueExpression"]["expression"]
         yield from expressions(item.get("item", []), kind)
-
-
-def looks(item):
-    options = [(each.code, each.label, each.value) for each in item.options]
-    keys = ("id", "type", "text", "label", "hint", "heading", "part", "min", "max", "min_label", "max_label", "unit")
-    return [options, *(getattr(item, key) for key in keys)]
 
 
 DEFINITIONS = {**{key: library.source(key) for key in library.keys()}, "awkward": AWKWARD}  # noqa: SIM118

@@ -1,0 +1,1 @@
+"""What FHIR calls this installation and its questionnaires."""
