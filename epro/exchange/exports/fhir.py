@@ -12,6 +12,7 @@ from epro.catalogue.fhir.questionnaires import NamedVersion
 from epro.catalogue.models import Version
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Occasion, Person, Record, Scored
+from epro.responses.models import Response
 from instruments.codings import Canonical
 from instruments.definition import Instrument
 from instruments.formats.fhir.elements import OUR_EXTENSIONS, Json
@@ -47,6 +48,8 @@ class _Bundle:
         )
         stored = Version.objects.filter(key__in=reader.forms).defer("source")
         self.versions = {(each.key, each.number): NamedVersion(each, f"{base.address}/") for each in stored}
+        moved = Response.with_voided.using(reader.using).filter(participant__study=reader.study, moved_to__isnull=False)
+        self.originals = dict(moved.values_list("moved_to", "pk"))
         self.forms: dict[tuple[str, int, int], Json] = {}
         """The Questionnaires by instrument, version and pack. Pack 0 is the definition's own words."""
         for key, form in reader.forms.items():
@@ -74,6 +77,13 @@ class _Bundle:
     def _id(self, *names: object) -> str:
         """A resource's id, which is the same in every export so that a server can tell an update from something new."""
         return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (self.first_home, *names)))))
+
+    def _response_id(self, record: Record, *score: str) -> str:
+        """A move stores a copy. That takes the first row's id, so that a server moves its own resource too."""
+        pk = record.id
+        while pk in self.originals:
+            pk = self.originals[pk]
+        return self._id("response", pk, *score)
 
     def _questionnaire(self, key: str, number: int, worded: Instrument | None = None) -> Json:
         named = self.versions[key, number]
@@ -104,7 +114,7 @@ class _Bundle:
         facts += _facts(wording=record.wording, pack=record.pack, late=record.late)
         return compact({
             "resourceType": "QuestionnaireResponse",
-            "id": self._id("response", record.id),
+            "id": self._response_id(record),
             "language": record.language,
             "extension": facts + _attributes(record.attributes),
             "questionnaire": str(Canonical(form["url"], form.get("version", ""))),
@@ -119,7 +129,7 @@ class _Bundle:
         systems = self.versions[record.instrument, record.version].score_systems[key]
         bands = [_concept(systems.bands, band.id, band.label) for band in score.bands if band.id == scored.band]
         return compact({
-            **_observation(self._id("response", record.id, key), record.visit, response["subject"]),
+            **_observation(self._response_id(record, key), record.visit, response["subject"]),
             "code": _concept(systems.score, key, score.title, *codings_of(score)),
             "effectiveDateTime": str(record.completed_on),
             "valueQuantity": None if scored.value is None else {"value": scored.value},

@@ -77,8 +77,9 @@ def test_a_moved_response_keeps_its_id_and_names_its_new_subject(db, resources):
     wrong, right = cast.make_participant(study, "A"), cast.make_participant(study, "B")
     response = cast.complete(wrong, "tsqm", {"q1": 7})
     before = resources("tsqm")
-    visit = right.visits.get(timepoint__key="baseline")
-    move_response(actor=CONSOLE, response=response, to=Destination(right, visit), reason="Another's paper")
+    for person in (right, wrong, right):
+        to = Destination(person, person.visits.get(timepoint__key="baseline"))
+        [response] = move_response(actor=CONSOLE, response=response, to=to, reason="Another's paper")
     after = resources("tsqm")
 
     assert ids(after) == ids(before)
