@@ -11,6 +11,7 @@ from epro.accounts.models import User
 from epro.accounts.requests import actor_of
 from epro.coordination.setup.forms import organisation_field, time_zone_field
 from epro.coordination.setup.pages import hub_url, key_field, key_from
+from epro.exchange.exports.sdtm.mapping import set_mapping
 from epro.studies.designs import Design, SiteDesign, designs
 from epro.studies.setup.changes import check_key
 from epro.studies.setup.creation import create_study
@@ -59,6 +60,7 @@ def new_study(request: HttpRequest) -> HttpResponse:
                 sites=[site],
                 coordinator=User.objects.get(email=actor.name),
             )
+            set_mapping(actor=actor, study=study, mapping={"standard_order": True})
             messages.success(request, "The study is created as a draft, and you are its coordinator.")
             return redirect(hub_url(study))
     template = "coordination/setup/new_study.html"

@@ -9,6 +9,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.exchange.exports.formats import FORMATS, Format
 from epro.exchange.exports.placing import clear_abandoned, place, workshop, write_manifest, write_zip
+from epro.exchange.exports.sdtm.mapping import Demography
 from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import writing
 from epro.jobs.registry import HEAVY, job, periodic
@@ -53,6 +54,11 @@ def order_export(*, scope: Scope, format_name: str) -> JobFile:
         identifiers=scope.identifiers,
         arms=scope.arms,
     )
+
+
+def remarks_on(scope: Scope, format_name: str) -> list[str]:
+    """What whoever asks for an export should be told that it lacks."""
+    return list(Demography(scope).gaps()) if format_name == "sdtm" else []
 
 
 @job("exchange.export", queue=HEAVY, max_attempts=2)

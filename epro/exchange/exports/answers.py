@@ -101,7 +101,7 @@ def _box(item: Column, code: str, codes: Mapping[int, Code]) -> Column:
     }
     label = f"{item.label}: {item.values[code]}"
     box = Column(f"{name}___{code}", label, "integer", read, TICKED, "box", name, versions=sorted(codes))
-    return replace(box, translations=translations)
+    return replace(box, translations=translations, option=code)
 
 
 def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:

@@ -51,6 +51,8 @@ class Column:
     inapplicable: Mapping[Any, Collection[int]] = field(default_factory=dict)
     """The codes that mean "does not apply", each with the versions in which it does."""
     translations: Mapping[str, Translation] = field(default_factory=dict)
+    option: str = ""
+    """A tick box's code."""
 
     @property
     def is_numeric(self) -> bool:

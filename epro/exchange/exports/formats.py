@@ -31,7 +31,7 @@ FORMATS = {
     ),
     "spss": Format("SPSS", "A file for each questionnaire, with labels and missing codes.", "spss"),
     "stata": Format("Stata", "A file for each questionnaire, with labels and missing codes.", "stata"),
-    "sdtm": Format("CDISC SDTM", "The QS and DM domains, as SAS transport files.", "sdtm"),
+    "sdtm": Format("CDISC SDTM", "The QS and DM domains, as SAS transport files with a define.xml.", "sdtm"),
     "odm": Format("CDISC ODM", "Metadata, data and audit records, in ODM 1.3.2.", "odm", ".xml", "application/xml"),
     "redcap": Format("REDCap", "A data dictionary and records, to load into a new project.", "redcap"),
     "fhir": Format(

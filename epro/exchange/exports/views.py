@@ -1,12 +1,13 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods
 
-from epro.exchange.exports.actions import make_export, order_export
+from epro.exchange.exports.actions import make_export, order_export, remarks_on
 from epro.exchange.exports.formats import FORMATS
 from epro.reports.files.orders import files_of
 from epro.responses.extracts.scope import scope_of
@@ -46,6 +47,8 @@ def export_page(request: HttpRequest, access: Access) -> HttpResponse:
         with refusals_on(form):
             scope = scope_of(access, identifiers=asked.get("identifiers", False), arms=not asked.get("no_arms"))
             file = order_export(scope=scope, format_name=asked["format"])
+            if remarks := remarks_on(scope, asked["format"]):
+                messages.warning(request, " ".join([*remarks, "See SDTM mapping, on the Export tab."]))
             return redirect("reports:file", access.study.key, file.pk)
     files = files_of(access).filter(purpose=make_export.kind)[:10]
     return render(request, "exchange/export.html", {"access": access, "form": form, "files": files})

@@ -1,7 +1,7 @@
 """The words that participants saw. A column has one label, though its responses may have had several wordings."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from epro.responses.extracts.reader import Reader
@@ -27,9 +27,10 @@ def leading(form: Form, version: int) -> list[Wording]:
     return [each for each in seen if each.definition.language == chosen]
 
 
-def ways_asked(form: Form, name: str) -> list[Asked]:
+def ways_asked(form: Form, name: str, versions: Iterable[int] = ()) -> list[Asked]:
+    """A question in each of its wordings: in these versions, or in all that have it."""
     found = []
-    for version in form.questions[name]:
+    for version in versions or form.questions[name]:
         leads = leading(form, version)
         others = [each for each in form.wordings if each.version == version and each not in leads]
         found += [Asked(_tag(each), each.definition.items[name]) for each in leads]

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from epro.audit.actors import CONSOLE
@@ -88,6 +89,17 @@ def make_study():
     drafting = cast.make_participant(study, "DRAFT", arm="sham")
     save_answers(actor=drafting.actor, response=cast.start(drafting, "odd"), answers={"mood": 2})
     return study
+
+
+def study_of(source=None, *, key=None, study_key=None, **design):
+    """A study that gives one instrument at baseline: the one in `source`, or a published one."""
+    key = key or publish(actor=CONSOLE, source=source, name="some.yaml").key
+    timepoints = [{"key": "baseline", "name": "Baseline", "gives": [{"instrument": key}]}]
+    return cast.make_study({"key": study_key or key, "timepoints": timepoints, **design})
+
+
+def transport(folder, name):
+    return pd.read_sas(folder / f"{name}.xpt", format="xport", encoding="utf-8")
 
 
 def rows(path):

@@ -2,18 +2,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from xml.etree import ElementTree
 
-import pandas as pd
 import pytest
 import xmlschema
 
 from epro.exchange.exports.sdtm.transport import Variable, dataset
-from tests.exchange.exports.awkward import CODES, LONG, in_r, needs_r, rows
+from tests.exchange.exports.awkward import CODES, LONG, in_r, needs_r, rows, transport
 
 ODM = {"": "http://www.cdisc.org/ns/odm/v1.3"}
-
-
-def transport(folder, name):
-    return pd.read_sas(folder / f"{name}.xpt", format="xport", encoding="utf-8")
 
 
 def test_sdtm_in_pandas(odd, export):

@@ -20,8 +20,8 @@ _KINDS = {
     **dict.fromkeys(("answers.saved", "answers.replaced", "answers.dropped", ANSWERS_CORRECTED), ANSWER),
     "response.scored": SCORE,
     **dict.fromkeys((ENROLLED, SUBMITTED, DATE_CORRECTED, "start_date.corrected", "status.changed"), FACT),
-    **dict.fromkeys(("participant.changed", "arm.allocated", "arm.changed"), FACT),
-    "external.recorded": MEASURE,
+    **dict.fromkeys(("participant.changed", "arm.allocated", "arm.changed", "code.changed"), FACT),
+    **dict.fromkeys(("external.recorded", "external.voided", "external.restored"), MEASURE),
 }
 
 

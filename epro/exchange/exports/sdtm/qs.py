@@ -6,11 +6,12 @@ from typing import Any
 
 from epro.exchange.exports.columns import as_text, clipped
 from epro.exchange.exports.sdtm.codes import Test, tests_of
-from epro.exchange.exports.sdtm.supplements import DOMAIN, STUDY, SUBJECT, pieces, qualify
+from epro.exchange.exports.sdtm.supplements import DOMAIN, STUDY, SUBJECT, in_order, pieces, qualify
 from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Occasion, Person, Record
 from instruments.flow import State
+from instruments.texts import fill
 
 _ORIGINAL = Variable("QSORRES", "Finding in Original Units")
 VARIABLES = (
@@ -33,7 +34,9 @@ VARIABLES = (
     Variable("VISIT", "Visit Name"),
     Variable("QSDTC", "Date/Time of Finding"),
     Variable("QSDY", "Study Day of Finding", numeric=True),
+    Variable("QSLOBXFL", "Last Observation Before Exposure Flag"),
 )
+STANDARD_ORDER = in_order(VARIABLES, {"QSLOBXFL": "QSDRVFL"})
 _FLAGS = {
     State.SKIPPED: ("QSCBRFL", "Conditional Branched Item Indicator"),
     State.NOT_REACHED: ("QSNRFL", "Item Not Reached Flag"),
@@ -62,7 +65,8 @@ class Findings:
                     common = {**subject, **self._visit(each.visit), **when, "QSGRPID": group}
                     self._describe(each, group)
                     for test in tests:
-                        self._finding(test, person, each, common)
+                        if each.version in test.versions:
+                            self._finding(test, person, each, common)
                     continue
                 for test in tests:
                     if (value := each.measures.get(test.column.source)) is not None:
@@ -84,6 +88,7 @@ class Findings:
             ("QSMODE", "Mode of Completion", record.mode.upper()),
             ("QSLATEFL", "Completed After Window Flag", "Y" * record.late),
             ("QSPARTFL", "Partial Response Flag", "Y" * record.partial),
+            ("QSPACK", "Wording Pack Shown", clipped(record.pack, LONGEST)),
         ):
             qualify(self._supplement, about, name, label, text)
 
@@ -103,10 +108,15 @@ class Findings:
         elif column.role == "box":
             self._put(test, common | _result("CHECKED" if cell else "NOT CHECKED", cell))
         else:
-            item, answer = record.definition.items[column.source], record.answers[column.source]
-            text, unit = item.describe(answer) if item.options else as_text(cell), clipped(item.unit, LONGEST)
+            item, answer = record.shown.items[column.source], record.answers[column.source]
+            text = as_text(cell)
+            if item.options:
+                text = fill(item.describe(answer), record.attributes, record.answers, instrument=record.shown)
+            units = {"QSORRESU": item.unit, "QSSTRESU": record.definition.items[column.source].unit}
             result = _result(text or as_text(cell), cell if isinstance(answer, list) else answer)
-            about = self._put(test, {**common, **result, "QSORRESU": unit, "QSSTRESU": unit})
+            about = self._put(
+                test, {**common, **result, **{name: clipped(unit, LONGEST) for name, unit in units.items()}}
+            )
             if result["QSORRES"] != text:
                 qualify(self._supplement, about, _ORIGINAL.name, _ORIGINAL.label, text, origin="Collected", skip=1)
 

@@ -1,6 +1,6 @@
 """Supplemental qualifiers: what a domain has no variable for, and the rest of a long text."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
 
@@ -20,6 +20,16 @@ VARIABLES = (
 )
 
 
+def in_order(variables: Sequence[Variable], places: Mapping[str, str]) -> list[Variable]:
+    """The variables, with each one named in `places` moved to just before the one that it names."""
+    moved = {each.name: each for each in variables if each.name in places}
+    found: list[Variable] = []
+    for each in variables:
+        if each.name not in moved:
+            found += [*(variable for name, variable in moved.items() if places[name] == each.name), each]
+    return found
+
+
 def qualify(
     rows: Dataset,
     about: Mapping[str, str],
@@ -29,11 +39,16 @@ def qualify(
     *,
     origin: str = "Assigned",
     skip: int = 0,
+    sequels: Sequence[str] = (),
 ) -> None:
-    """Adds a qualifier. A long text goes on in NAME1, NAME2 and so on; the domain itself holds `skip` of its pieces."""
+    """Adds a qualifier. A long text goes on in NAME1, NAME2 and so on; the domain itself holds `skip` of its pieces.
+
+    `sequels` are other names for it to go on in, where those might be taken.
+    """
     for number, piece in list(enumerate(pieces(text)))[skip:]:
         ending = str(number or "")
-        rows.add({**about, "QNAM": name[: 8 - len(ending)] + ending, "QLABEL": label, "QVAL": piece, "QORIG": origin})
+        own = sequels[number - 1] if 0 < number <= len(sequels) else name[: 8 - len(ending)] + ending
+        rows.add({**about, "QNAM": own, "QLABEL": label, "QVAL": piece, "QORIG": origin})
 
 
 def pieces(text: str) -> Iterator[str]:

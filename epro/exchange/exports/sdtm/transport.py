@@ -38,6 +38,30 @@ class Dataset:
         self._blank = [_MISSING if each.numeric else b"" for each in variables]
         self._widths = [8 if each.numeric else 1 for each in variables]
         self._waiting: list[list[bytes]] = []
+        self._filled: set[str] = set()
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        return self._variables
+
+    def widths(self) -> dict[str, int]:
+        """Each variable's width in the file, once every row has been added."""
+        self._set_aside()
+        # The file has no row count, so rows must be longer than the blanks that pad it. The first variable is text.
+        self._widths[0] += max(0, _CARD + 1 - sum(self._widths))
+        return dict(zip(self._places, self._widths, strict=True))
+
+    def filled(self) -> set[str]:
+        """The variables that have a value in some row."""
+        self._set_aside()
+        return self._filled
+
+    def distinct(self, *names: str) -> list[tuple[str, ...]]:
+        """The combinations of values that these text variables have."""
+        self._set_aside()
+        places = [self._places[name] for name in names]
+        found = {tuple(row[place] for place in places) for rows in unspooled(self._spool) for row in rows}
+        return sorted(tuple(cell.decode() for cell in each) for each in found)
 
     def add(self, values: Mapping[str, Any]) -> None:
         row = self._blank.copy()
@@ -49,7 +73,11 @@ class Dataset:
             self._set_aside()
 
     def _set_aside(self) -> None:
+        if not self._waiting:
+            return
         for place, cells in enumerate(zip(*self._waiting, strict=True)):
+            if cells.count(self._blank[place]) < len(cells):
+                self._filled.add(self._variables[place].name)
             self._widths[place] = max(self._widths[place], *map(len, cells))
             if self._widths[place] > LONGEST:
                 name = self._variables[place].name
@@ -58,9 +86,7 @@ class Dataset:
         self._waiting = []
 
     def save(self, file: IO[bytes], name: str, label: str) -> None:
-        self._set_aside()
-        # The file has no row count, so rows must be longer than the blanks that pad it. The first variable is text.
-        self._widths[0] += max(0, _CARD + 1 - sum(self._widths))
+        self.widths()
         now = timezone.now()
         stamp = f"{now:%d}{_MONTHS[now.month - 1]}{now:%y:%H:%M:%S}"
         system = f"{'6.06':8}{'epro':32}{stamp}"

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError
 
 from epro.audit.actors import CONSOLE
 from epro.errors import Refused
-from epro.exchange.exports.actions import export_to
+from epro.exchange.exports.actions import export_to, remarks_on
 from epro.exchange.exports.formats import FORMATS
 from epro.responses.extracts.scope import scope_of
 from epro.studies.staff.access import access_to
@@ -34,3 +34,5 @@ class Command(BaseCommand):
         except OSError as error:
             raise CommandError(f"Cannot write {output}: {error.strerror or error}.") from None
         self.stdout.write(f"Wrote {written}")
+        for remark in remarks_on(scope, format_name):
+            self.stderr.write(f"Warning: {remark}")
