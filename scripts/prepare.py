@@ -71,6 +71,7 @@ TO_TEST = [
     ),
     Need("Redis", lambda: shutil.which("redis-server"), ("redis-server", "redis", "redis")),
     Need("R with haven", lambda: has_r_package("haven"), ("r-base-core r-cran-haven", "R-core R-haven", "r")),
+    Need("R with httr", lambda: has_r_package("httr"), ("r-base-core r-cran-httr", "R-core R-httr", "r")),
 ]
 
 

@@ -17,6 +17,12 @@ from epro.studies.participants.doubts import CONFIRMED
 from epro.studies.staff.access import Permission, require
 from instruments.rounding import display
 
+_PLACINGS = {
+    "response.voided": "Voided",
+    "response.restored": "Restored",
+    "response.moved_out": "Moved away",
+    "response.moved_in": "Moved here",
+}
 TITLES = {
     "response.started": "Started",
     "answers.saved": "Answered",
@@ -28,6 +34,7 @@ TITLES = {
     ANSWERS_CORRECTED: "Corrected",
     DATE_CORRECTED: "Date corrected",
     CONFIRMED: "Asked about, and confirmed",
+    **_PLACINGS,
 }
 FACTS = {"mode": "How answered", "completed_on": "Date completed", "late": "Late", "partial": "Partial"}
 
@@ -64,6 +71,8 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
 
 
 def _no_changes(event: Event) -> str:
+    if event.action in _PLACINGS:
+        return ""
     return "Erased in part: the audit trail has the rest" if event.detail.values_erased else "No change"
 
 

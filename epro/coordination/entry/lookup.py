@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
 from epro.responses.models import Response
-from epro.studies.staff.access import Access
+from epro.studies.staff.access import Access, Permission
 
 
 def find_questionnaire(access: Access, visit_id: int, instrument: str) -> Questionnaire:
@@ -16,6 +16,9 @@ def find_questionnaire(access: Access, visit_id: int, instrument: str) -> Questi
     raise Http404
 
 
-def find_response(access: Access, pk: int) -> Response:
-    responses = Response.objects.filter(participant__in=access.participants()).with_definition()
-    return get_object_or_404(responses.select_related("participant__site", "visit__timepoint"), pk=pk)
+def find_response(access: Access, pk: int, *, even_voided: bool = False) -> Response:
+    """With `even_voided`, what no longer counts is found too, but not by those whose work is only to analyse."""
+    responses = Response.objects.filter(participant__in=access.participants())
+    if even_voided and access.can(Permission.IDENTIFY):
+        responses = Response.with_voided.filter(participant__in=access.everyone())
+    return get_object_or_404(responses.with_definition().select_related("participant__site", "visit__timepoint"), pk=pk)

@@ -115,7 +115,7 @@ def finalise(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 @study_view(Permission.READ)
 def history(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    response = find_response(access, pk)
+    response = find_response(access, pk, even_voided=True)
     context = {"access": access, "response": response, "steps": view_history(actor=access.actor, response=response)}
     return render(request, "coordination/entry/history.html", context)
 

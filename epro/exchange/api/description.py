@@ -9,7 +9,19 @@ from ninja import NinjaAPI
 from ninja.errors import HttpError, ValidationError
 
 from epro.exchange.api.errors import KINDS, reply_to
-from epro.exchange.api.resources import exports, links, participants, responses, scores, studies, timelines, visits
+from epro.exchange.api.resources import (
+    exports,
+    links,
+    measures,
+    participants,
+    removals,
+    responses,
+    rows,
+    scores,
+    studies,
+    timelines,
+    visits,
+)
 from epro.exchange.api.shapes import StrictJson
 
 PREFIX = "/api/v1/"
@@ -22,10 +34,23 @@ to one study, and can do only what both its scopes and its owner's present role 
 read and changed.
 
 A list comes a page at a time, in `items`. While `next_cursor` is not null, repeat the request with it as `cursor`. \
+Read a reply's `warnings`, which point out unlikely values and filters that match nothing. \
 Later releases may add fields to replies, so ignore any that you do not know."""
 
 api = NinjaAPI(title="epro API", version="1", description=ABOUT, openapi_url=None, parser=StrictJson())
-for _resource in (studies, participants, links, visits, responses, scores, exports, timelines):
+for _resource in (
+    studies,
+    participants,
+    links,
+    visits,
+    responses,
+    scores,
+    removals,
+    rows,
+    measures,
+    exports,
+    timelines,
+):
     api.add_router("", _resource.router)
 for _error in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(_error, reply_to)

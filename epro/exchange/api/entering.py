@@ -21,6 +21,7 @@ from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
 from epro.studies.models import Participant, Visit
+from epro.studies.participants.doubts import Doubt, Grade
 from epro.web.forms import EARLIEST, LATEST
 from instruments.flow import Flow, State
 
@@ -79,6 +80,7 @@ def enter_with_warnings(caller: Caller, asked: NewResponse) -> tuple[int, bool, 
     dated = Dated(visit.participant, asked.completed_on, visit, asked.instrument)
     doubts = list(doubtful_dates([dated], identify=caller.identifies).values())
     doubts += doubtful_answers(questionnaire.instrument, asked.answers, answers)
+    doubts += _taken_back(visit, asked, answers)
     warnings = warnings_of(doubts, asked.confirm)
     stored = visit.responses.filter(instrument=asked.instrument)
     if questionnaire.response is None:
@@ -114,6 +116,16 @@ def _their_date(when: date, participant: Participant) -> date:
         cause = f"This could mean {when.date()}, or a moment on {day} where the participant lives. Send the date alone."
         raise Failure("invalid", {"completed_on": cause})
     return day
+
+
+def _taken_back(visit: Visit, asked: NewResponse, answers: dict[str, Any]) -> list[Doubt]:
+    """A program that sends everything each night would otherwise undo what staff have put right."""
+    theirs = Response.with_voided.filter(visit=visit, instrument=asked.instrument, voided_at__isnull=False)
+    for stored in theirs.filter(completed_on=asked.completed_on).values_list("answers", flat=True):
+        if answers == {key: value for key, value in stored.items() if value is not None}:
+            message = "Staff have voided these same answers at this visit, or moved them to another."
+            return [Doubt(Grade.MUST_ASK, "taken_back", "answers", message)]
+    return []
 
 
 def _questionnaire(visit: Visit, instrument: str) -> Questionnaire:

@@ -8,13 +8,14 @@ from datetime import date, datetime
 from enum import Enum
 from typing import Annotated, Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 from ninja import P, PathEx
 from ninja.parser import Parser
 from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 from pydantic_core.core_schema import ValidationInfo
 
+from epro.exchange.api.doubts import Notice
 from epro.exchange.api.gate import refuse_any
 
 Row = TypeVar("Row", bound=Model)
@@ -96,8 +97,33 @@ class Paging(BaseModel):
         return found[: self.limit], str(found[-2].pk) if len(found) > self.limit else None
 
 
+class PagingByParticipant(Paging):
+    """Paging in order of participant and then of id, for lists that read each participant's data whole."""
+
+    cursor: str | None = Field(
+        None, pattern=r"^[0-9]{1,18}-[0-9]{1,18}$", description="The previous page's `next_cursor`."
+    )
+
+    @property
+    def after(self) -> tuple[int, int]:
+        owner, pk = (self.cursor or "0-0").split("-")
+        return int(owner), int(pk)
+
+    def following(self, rows: QuerySet[Any], **filters: object) -> list[tuple[int, int]]:
+        """The next rows, one more than a page, as their participants' ids and their own. None is no filter."""
+        owner, pk = self.after
+        wanted = {lookup: value for lookup, value in filters.items() if value is not None}
+        rest = rows.filter(Q(participant__gt=owner) | Q(pk__gt=pk), participant__gte=owner, **wanted)
+        return list(rest.order_by("participant_id", "pk").values_list("participant", "pk")[: self.limit + 1])
+
+    def page_of(self, ids: list[tuple[int, int]]) -> tuple[list[tuple[int, int]], str | None]:
+        page = ids[: self.limit]
+        return page, "-".join(map(str, page[-1])) if len(ids) > self.limit else None
+
+
 class Page(BaseModel):
     next_cursor: str | None = Field(description="Send it as `cursor` for the next page. Null on the last.")
+    warnings: list[Notice] = Field(default_factory=list, description="Each filter whose value the study does not have.")
 
 
 class StrictJson(Parser):

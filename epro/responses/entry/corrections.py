@@ -21,7 +21,7 @@ from epro.studies.models import Study
 from epro.studies.participants.consent import require_consents
 from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.staff.access import Permission, require
-from epro.studies.staff.editing import check_revision
+from epro.studies.staff.editing import check_revision, refuse_in_error
 from instruments.flow import State
 
 
@@ -103,13 +103,16 @@ def replace_draft(
 def _begin(actor: Actor, response: Response, revision: int | None, reason: str) -> Response:
     participant = response.participant.locked()
     require(actor, Permission.COORDINATE, participant)
+    refuse_in_error(participant)
     if participant.study.state in (Study.State.DRAFT, Study.State.CLOSED):
         raise Refused("The study is not taking answers.")
     if not reason.strip():
         raise Refused("Give a reason.")
-    response = participant.responses.with_definition().get(pk=response.pk)
-    check_revision(response.revision, revision)
-    return response
+    stored = participant.responses.with_definition().filter(pk=response.pk).first()
+    if stored is None:
+        raise Refused("These answers have been voided or moved.")
+    check_revision(stored.revision, revision)
+    return stored
 
 
 def _begin_on_draft(actor: Actor, response: Response, revision: int | None, reason: str) -> Response:

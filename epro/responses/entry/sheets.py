@@ -93,7 +93,7 @@ def enter_diary_sheets(
         raise Refused("A participant is not in this study, or not at one of your sites.")
     require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
     versions = {diary.instrument: version_for(study.pk, diary.instrument) for diary in study.diaries.all()}
-    made = Response.objects.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
+    made = Response.with_voided.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
     last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
     responses = []
     for sheet in sheets:

@@ -12,6 +12,8 @@ _STATEMENTS = {
     "same_person": "This is a different person",
     "similar_person": "This is a different person",
     "similar_code": "This is a different person, and the code is right",
+    "former_code": "This is a different person, and the code is right",
+    "enrolled_in_error": "Make a new enrolment all the same",
     "nearer_another_visit": "The date and the visit are both right",
     "visit_not_open": "The date and the visit are both right",
 }

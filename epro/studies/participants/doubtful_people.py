@@ -1,16 +1,17 @@
 """All the doubts about one person's details, as a form or the API asks them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
 from epro.studies.models import Participant
+from epro.studies.participants.codes import former_holders
 from epro.studies.participants.details import details_of
 from epro.studies.participants.doubtful_details import doubtful_birth, doubtful_code, doubtful_details, mangled_number
-from epro.studies.participants.doubts import Doubt
-from epro.studies.participants.duplicates import faint_likeness, likely_duplicates
+from epro.studies.participants.doubts import Doubt, Grade
+from epro.studies.participants.duplicates import Duplicate, faint_likeness, likely_duplicates
 from epro.studies.staff.access import Access
 
 
@@ -18,7 +19,8 @@ def doubtful_newcomer(access: Access, details: Mapping[str, Any]) -> list[Doubt]
     """The doubts about enrolling someone. `details` are as `detail_fields` cleans them."""
     today = timezone.localdate(timezone=ZoneInfo(details["time_zone"] or details["site"].time_zone))
     return [
-        *_likeness(access, details),
+        *(_likeness(access, details) or _former_code(access, details)),
+        *_enrolled_in_error(access, details),
         *doubtful_code(details["code"]),
         *doubtful_details(details["start_date"], details["birth_date"], today),
         *_doubtful_phone(details),
@@ -42,6 +44,21 @@ def _likeness(access: Access, details: Mapping[str, Any], ignoring: Collection[i
     found = likely_duplicates(access, [details], ignoring=ignoring).get(0)
     found = found or faint_likeness(access, details, ignoring=ignoring)
     return [found] if found else []
+
+
+def _former_code(access: Access, details: Mapping[str, Any]) -> Iterator[Doubt]:
+    """With the same start date too, this is probably an old list being sent again."""
+    for holder in former_holders(access, [details["code"]]).get(details["code"], [])[:1]:
+        same = holder.start_date == details["start_date"]
+        message = f"{holder.code} used to have this code{', and has the same start date' * same}."
+        yield Duplicate(Grade.MUST_ASK if same else Grade.UNLIKELY, "former_code", "code", message, holder.code)
+
+
+def _enrolled_in_error(access: Access, details: Mapping[str, Any]) -> Iterator[Doubt]:
+    same = access.everyone().filter(code=details["code"], start_date=details["start_date"], in_error_at__isnull=False)
+    if same.exists():
+        message = "An enrolment with this code and start date is marked as made in error, and can be restored."
+        yield Doubt(Grade.MUST_ASK, "enrolled_in_error", "code", message)
 
 
 def _doubtful_phone(details: Mapping[str, Any]) -> list[Doubt]:

@@ -38,7 +38,7 @@ def test_schemathesis_finds_nothing(live_server, tmp_path, monkeypatch):
     )
     print(run.stdout)  # -rP shows it
     assert run.returncode == 0, run.stdout + run.stderr
-    assert "Tested: 16" in run.stdout
+    assert "Tested: 21" in run.stdout
     # The description's own examples work, so the search got as far as storing things.
     assert study.participants.filter(code="P-001").exists()
     assert waiting.responses.exists()

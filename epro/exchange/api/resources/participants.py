@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from epro.exchange.api.doubts import Warned, if_any
 from epro.exchange.api.enrolling import NewParticipant, enrol_with_warnings
+from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
@@ -67,7 +68,8 @@ def list_participants(request: Call, key: StudyKey, query: Query[ParticipantQuer
     everyone = caller.access.participants().select_related("site", "arm", "contact")
     people, cursor = query.page(everyone, code=query.code, site__key=query.site, status=query.status)
     caller.note_reading("participants", people[0] if len(people) == 1 else None)
-    return ParticipantPage(items=[_participant(caller, person) for person in people], next_cursor=cursor)
+    items = [_participant(caller, person) for person in people]
+    return ParticipantPage(items=items, next_cursor=cursor, warnings=unmatched(caller.access, query, items))
 
 
 @operation(router, "POST", ALL, Scope.ENROL, "Enrol a participant", {200: Enrolled, 201: Enrolled})

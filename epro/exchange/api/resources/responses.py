@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from epro.catalogue.versions import now_identifying
 from epro.exchange.api.doubts import Warned, if_any
 from epro.exchange.api.entering import NewResponse, Value, enter_with_warnings
+from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
@@ -89,7 +90,8 @@ def list_responses(request: Call, key: StudyKey, query: Query[ResponseQuery]) ->
     """Finished questionnaires and diary entries. Drafts, and data that a participant has withdrawn, are left out."""
     found, cursor = query.page(query.among(_loaded(request.auth.access)))
     request.auth.note_reading("responses", found[0].participant if found and query.participant_id else None)
-    return ResponsePage(items=_responses(request.auth, found), next_cursor=cursor)
+    warnings = unmatched(request.auth.access, query, found)
+    return ResponsePage(items=_responses(request.auth, found), next_cursor=cursor, warnings=warnings)
 
 
 @operation(router, "POST", ALL, Scope.ENTER, "Enter a finished questionnaire", {200: Entered, 201: Entered})

@@ -4,6 +4,7 @@ from django.utils import timezone
 from ninja import Query, Router
 from pydantic import Field
 
+from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.resources.responses import Occasion, ResponseQuery, Result, occasion_of, readable, result_of
 from epro.exchange.api.shapes import Moment, Page, StudyKey, Text
@@ -39,9 +40,7 @@ def list_scores(request: Call, key: StudyKey, query: Query[ScoreQuery]) -> Score
 
     Successive fetches overlap by five minutes so that nothing is missed, so replace any row that you already have.
     """
-    began, since = timezone.now(), query.changed_since
-    if since:  # the year 1 cannot be turned into UTC from every zone
-        since = since.replace(year=min(max(since.year, 4), 9996))
+    began, since = timezone.now(), storable(query.changed_since)
     responses = query.among(readable(request.auth.access)).filter(scored_at__isnull=False)
     rows = models.Score.objects.filter(response__in=responses).defer("response__answers")
     rows = rows.select_related("response__participant", "response__visit__timepoint")
@@ -50,8 +49,14 @@ def list_scores(request: Call, key: StudyKey, query: Query[ScoreQuery]) -> Score
     return ScorePage(
         items=[_score(score) for score in scores],
         next_cursor=cursor,
+        warnings=unmatched(request.auth.access, query, scores),
         next_changed_since=None if query.cursor else began - OVERLAP,
     )
+
+
+def storable(moment: datetime | None) -> datetime | None:
+    """The moment, kept from the calendar's ends, which cannot be turned into UTC from every zone."""
+    return moment and moment.replace(year=min(max(moment.year, 4), 9996))
 
 
 def _score(score: models.Score) -> Score:

@@ -4,6 +4,7 @@ from typing import Annotated
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.shapes import Day, Id, Page, Paging, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
@@ -50,7 +51,8 @@ def list_visits(request: Call, key: StudyKey, query: Query[VisitQuery]) -> Visit
         due_on__lte=query.due_to,
     )
     request.auth.note_reading("visits", visits[0].participant if visits and query.participant_id else None)
-    return VisitPage(items=[_visit(visit) for visit in visits], next_cursor=cursor)
+    warnings = unmatched(request.auth.access, query, visits)
+    return VisitPage(items=[_visit(visit) for visit in visits], next_cursor=cursor, warnings=warnings)
 
 
 def _visit(visit: models.Visit) -> Visit:

@@ -10,7 +10,7 @@ class Scope(models.TextChoices):
     IDENTIFY = "identify", "Read and send names, contact details and identifying answers"
     ENROL = "enrol", "Enrol participants"
     LINKS = "links", "Read and replace personal links, which open patients’ own pages"
-    ENTER = "enter", "Enter finished questionnaires"
+    ENTER = "enter", "Enter finished questionnaires and external measures"
     EXPORT = "export", "Order and download exports"
 
 
