@@ -6,6 +6,7 @@ from epro.coordination.attention import urls as attention
 from epro.coordination.consent import urls as consent
 from epro.coordination.enrolment import urls as enrolment
 from epro.coordination.entry import urls as entry
+from epro.coordination.mending import urls as mending
 from epro.coordination.participants import urls as participants
 from epro.coordination.setup import urls as setup
 from epro.coordination.visits import urls as visits
@@ -20,6 +21,6 @@ urlpatterns = [
     *wording.outside_study,
     *(
         path("studies/<slug:key>/", include(area.urlpatterns))
-        for area in (participants, enrolment, visits, worklist, entry, consent, alerts, attention, setup)
+        for area in (participants, enrolment, visits, worklist, entry, mending, consent, alerts, attention, setup)
     ),
 ]

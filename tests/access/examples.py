@@ -18,9 +18,11 @@ from epro.outreach.models import Call, Message
 from epro.portal.entrance.handovers import hand_over
 from epro.portal.models import Handover
 from epro.responses.entry.answering import save_answers, start_diary_entry, submit
+from epro.responses.mending.voiding import void_response
 from epro.studies.models import Role
 from epro.studies.participants.consent import publish_version
 from epro.studies.participants.links import token_for
+from epro.studies.participants.notes import add_note
 from instruments import library
 from tests import cast
 
@@ -36,6 +38,7 @@ def make_examples():
         people[f"{role}-elsewhere"] = cast.make_user(f"{role}-elsewhere", study, role, sites=["south"])
 
     person = cast.make_participant(study, CODE, site="north", name=NAME, email="patient@example.org")
+    void_response(actor=CONSOLE, response=(voided := cast.complete(person, "phq9", {})), reason="A slip")
     response, draft = cast.complete(person, "phq9", {"q9": 1}), cast.start(person, "midas")
     study.diaries.create(instrument="headache_diary")
     entry = start_diary_entry(actor=person.actor, participant=person, instrument="headache_diary")
@@ -70,6 +73,8 @@ def make_examples():
         "membership": study.memberships.get(user=people["analyst"]).pk,
         "visit_id": visit.pk,
         "response": response.pk,
+        "voided": voided.pk,
+        "note": add_note(actor=people["coordinator"].actor, participant=person, text="A note").pk,
         "draft": draft.pk,
         "alert": person.alerts.first().pk,
         "rule": study.alert_rules.create(instrument="phq9", title="A rule", when="q1 > 1").pk,

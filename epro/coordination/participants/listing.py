@@ -22,9 +22,15 @@ class ParticipantFilter(forms.Form):
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
         self.access = access
+        if access.can(Permission.IDENTIFY) and self._in_error.exists():
+            self.fields["status"].choices += [(Participant.IN_ERROR, "Enrolled in error")]  # type: ignore[attr-defined]
         sites = access.sites()
         if len(sites) > 1:
             self.fields["site"] = forms.ModelChoiceField(sites, required=False, empty_label="All sites")
+
+    @property
+    def _in_error(self) -> QuerySet[Participant]:
+        return self.access.everyone().filter(in_error_at__isnull=False)
 
     @cached_property
     def search(self) -> Search | None:
@@ -34,6 +40,10 @@ class ParticipantFilter(forms.Form):
         found = self.access.participants()
         if not self.is_valid():
             return found.none()
+        if self.cleaned_data["status"] == Participant.IN_ERROR:
+            found = self._in_error
+        elif self.search and not self.search.is_broad and self.access.can(Permission.IDENTIFY):
+            found = self.access.everyone()
         if self.search:
             found = found.filter(self.search.q())
         found = found.filter(**{name: value for name in ("site", "status") if (value := self.cleaned_data.get(name))})
@@ -68,7 +78,7 @@ class ParticipantTable(tables.Table):  # type: ignore[misc]
         visits = list(record.visits.all())
         waiting = (visit for visit in visits if visit.state in (Visit.State.PENDING, Visit.State.STARTED))
         visit = next(waiting, visits[-1] if visits else None)
-        if visit is None:
+        if visit is None or record.in_error_at:
             return "—"
         tag = render_to_string("components/visit_status.html", {"status": visit.status(record.today())})
         return format_html("{} {}", visit.name, tag)

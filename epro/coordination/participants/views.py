@@ -5,12 +5,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django_tables2 import RequestConfig
 
+from epro.audit.models import Event
 from epro.audit.trail import Entry, record
 from epro.coordination.participants.forms import StatusForm
 from epro.coordination.participants.listing import ParticipantFilter, ParticipantTable
 from epro.coordination.participants.needs import Needs
 from epro.portal.entrance.birth_date_check import lift_block
 from epro.responses.entry.agenda import agenda
+from epro.responses.mending.enrolments import MARKED
 from epro.studies.models import Participant, Study
 from epro.studies.participants.links import link_url, replace_link
 from epro.studies.participants.status import change_status
@@ -39,8 +41,12 @@ def participants(request: HttpRequest, access: Access) -> HttpResponse:
 
 @study_view(Permission.COORDINATE)
 def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    person = access.participant(pk)
+    person = access.participant(pk, even_in_error=True)
     record(access.actor, Entry("record.viewed", person, person))
+    if person.in_error_at:
+        marking = Event.objects.filter(chain=person.place.chain, action=MARKED).order_by("sequence").last()
+        shown = {"access": access, "participant": person, "marking": marking}
+        return render(request, "coordination/mending/in_error_record.html", shown)
     today, visits = person.today(), agenda(person)
     active, editable = person.status == Participant.Status.ACTIVE, access.study.state != Study.State.CLOSED
     context = {

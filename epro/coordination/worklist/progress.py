@@ -8,6 +8,7 @@ from django.db.models import Case, Count, F, OuterRef, Q, Subquery, Value, When
 
 from epro.documents.charts.flow import Branch, flow_chart
 from epro.studies.models import Participant, Visit
+from epro.studies.participants.randomisation import is_randomised
 from epro.studies.schedule.local_dates import dates_now, local_today
 from epro.studies.schedule.windows import timepoints_of
 from epro.studies.staff.access import Access
@@ -19,6 +20,7 @@ STAGES = {
     "last_missed": "Missed the last visit",
     **{status.value: status.label for status in Status if status != Status.ACTIVE},
 }
+_IN_ERROR = {Participant.IN_ERROR: "Enrolled in error"}
 
 
 @dataclass(frozen=True)
@@ -70,10 +72,15 @@ def flow_charts(access: Access) -> list[tuple[str, str]]:
     for (arm, status, state), count in Counter(people.iterator()).items():
         reached = {State.COMPLETE: "completed", State.MISSED: "last_missed"}.get(state, "following")
         counts[arm][reached if status == Status.ACTIVE else status] += count
+    # Whoever was allocated an arm at random must be accounted for. Other enrolments made in error were never anyone's.
+    in_error = access.everyone().filter(in_error_at__isnull=False, arm__isnull=False)
+    for arm in in_error.values_list("arm", flat=True) if is_randomised(access.study) else ():
+        counts[arm][Participant.IN_ERROR] += 1
+    shown = STAGES | (_IN_ERROR if any(Participant.IN_ERROR in each for each in counts.values()) else {})
     groups = [("Everyone", sum(counts.values(), Counter[str]()))]
     groups += [(name, counts[arm]) for arm, name in _arms(access).items() if arm in counts]
     return [
-        (name, flow_chart(name, "Enrolled", [Branch(label, stages[key]) for key, label in STAGES.items()]))
+        (name, flow_chart(name, "Enrolled", [Branch(label, stages[key]) for key, label in shown.items()]))
         for name, stages in groups
         if stages
     ]

@@ -65,8 +65,8 @@ def whole_record(access: Access, participant: Participant) -> dict[str, Any]:
         ],
         "reviews": [_some(each, "at", "note") for each in participant.reviews.all()],
         "notes": [
-            {"at": each.at, "text": each.text if arms or each.blind else WITHHELD, "struck_out": bool(each.struck_at)}
-            for each in participant.notes.reverse()
+            {"at": each.at, "text": each.text if arms or each.blind else WITHHELD}
+            for each in participant.notes.filter(struck_at=None).reverse()
         ],
         "former_codes": [each.code for each in participant.former_codes.all()],
         "trail": [asdict(line) for line in _trail(access, participant, strays, arms=arms)],
@@ -77,6 +77,8 @@ def _trail(access: Access, participant: Participant, strays: Strays, *, arms: bo
     """The trail of their own answers, wherever those were first stored, with nothing of anyone else's."""
     moves = Q(action__in=(MOVED_OUT, MOVED_IN))
     own = events_for(access, participant).exclude(_about(strays.others_here) & ~moves)
+    # A note is most often struck out because it is about someone else.
+    own = own.exclude(subject__in=[subject_of(each) for each in participant.notes.exclude(struck_at=None)])
     chains = {each.participant.place.chain for each in strays.theirs_elsewhere}
     elsewhere = Event.objects.filter(_about(strays.theirs_elsewhere), chain__in=chains).select_related("detail")
     events = [*(own if arms else own.exclude(ABOUT_ARMS)).order_by("sequence"), *elsewhere.order_by("pk")]

@@ -24,6 +24,7 @@ TITLES = {
     "external.removed": "External measure removed",
     "external.restored": "Voided external measures restored",
     "external.voided": "External measures voided",
+    "fhir_base.changed": "FHIR base address changed",
     "file.ordered": "File asked for",
     "form.printed": "Paper form printed",
     "history.viewed": "History of answers viewed",

@@ -1,6 +1,6 @@
 """Moving answers to another visit or participant. The response is voided where it was, and a copy is stored anew."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -20,7 +20,7 @@ from epro.responses.models import Response
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant, Visit
 from epro.studies.participants.consent import require_consents
-from epro.studies.participants.doubts import Doubt, Grade, in_words
+from epro.studies.participants.doubts import Doubt, Grade, confirmation_entries, in_words
 from epro.studies.schedule.visit_completion import assigned_parts, visits_of
 from epro.studies.staff.editing import check_revision, refuse_in_error
 
@@ -72,6 +72,7 @@ def move_response(
     reason: str,
     displacing: Response | None = None,
     swap: bool = False,
+    confirmed: Collection[Doubt] = (),
     revision: int | None = None,
 ) -> list[Response]:
     """Moves a submitted response, and returns the copy that counts from now on.
@@ -92,11 +93,12 @@ def move_response(
         else:
             void_response(actor=actor, response=there, reason=_DISPLACED)
     originals, copies = [each for each, _ in moves], [_copy(*move) for move in moves]
+    settled = [[each for each in doubts_about(*move) if each in confirmed] for move in moves]
     take_out(originals)
-    for original, copy in zip(originals, copies, strict=True):
+    for original, copy, doubts in zip(originals, copies, settled, strict=True):
         copy.save()
         Response.with_voided.filter(pk=original.pk).update(moved_to=copy)
-        record(actor, *_entries(original, copy, reason))
+        record(actor, *_entries(original, copy, reason), *confirmation_entries(copy.participant, copy, doubts))
     raise_safety_alerts(*copies)
     follow(people, [*originals, *copies])
     return copies

@@ -1,7 +1,7 @@
 """Changing a participant's code, and finding them by one that they used to have."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from django.db import IntegrityError, transaction
 from django.utils import timezone
@@ -11,6 +11,7 @@ from epro.audit.trail import Entry, record
 from epro.batching import batched
 from epro.errors import Refused
 from epro.studies.models import FormerCode, Participant
+from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.participants.search import reindex
 from epro.studies.staff.access import Access
 from epro.studies.staff.editing import begin_participant_edit
@@ -21,7 +22,13 @@ LONGEST_CODE = 64
 
 @transaction.atomic
 def change_code(
-    *, actor: Actor, participant: Participant, code: str, reason: str, revision: int | None = None
+    *,
+    actor: Actor,
+    participant: Participant,
+    code: str,
+    reason: str,
+    confirmed: Iterable[Doubt] = (),
+    revision: int | None = None,
 ) -> Participant:
     """Gives a participant another code. Their link stays the same."""
     participant = begin_participant_edit(actor, participant, revision, even_in_error=True)
@@ -46,6 +53,7 @@ def change_code(
     # The API's clients fetch what was scored since they last looked, and each response carries the code.
     participant.responses.exclude(scored_at=None).update(scored_at=timezone.now())
     record(actor, Entry(CODE_CHANGED, participant, participant, {"code": old}, {"code": code}, reason))
+    record(actor, *confirmation_entries(participant, participant, confirmed))
     return participant
 
 

@@ -19,6 +19,7 @@ class Search:
         exact = list(access.participants().filter(code=text).values_list("pk", flat=True))
         if exact:  # a paper with this code may be of someone who had it before
             exact += FormerCode.objects.filter(study=access.study, code=text).values_list("participant", flat=True)
+            exact += access.everyone().filter(in_error_at__isnull=False, code=text).values_list("pk", flat=True)
         self._words = [] if exact else list(dict.fromkeys(words_in(text)))[:MOST_WORDS]
         self._access = access
         self._ids = self._few(access.study) if self._words else exact

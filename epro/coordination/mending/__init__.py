@@ -1,0 +1,1 @@
+"""The pages that put a mistake right, and notes on a record."""
