@@ -2,7 +2,7 @@
 
 from instruments import library
 from instruments.cdisc import CdiscCodes
-from instruments.definition import Instrument
+from instruments.definition import Instrument, Item, Score
 
 
 def cdisc_codes(instrument: Instrument) -> CdiscCodes:
@@ -19,7 +19,7 @@ def cdisc_codes(instrument: Instrument) -> CdiscCodes:
 
 
 def _own(instrument: Instrument) -> CdiscCodes:
-    named = (*instrument.questions.values(), *instrument.scores.values())
+    named: list[Item | Score] = [*instrument.questions.values(), *instrument.scores.values()]
     return CdiscCodes(instrument.cdisc_category, {each.id: each.cdisc for each in named if each.cdisc})
 
 

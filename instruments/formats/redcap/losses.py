@@ -23,7 +23,9 @@ def losses(instrument: Instrument) -> Iterator[tuple[str, str]]:
         "Its rules for what needs a clinician's attention are left out.": instrument.attention,
         "Its CDISC codes are left out.": instrument.cdisc_category,
         "Its FHIR address and terminology codes are left out.": any(instrument.fhir)
-        or any(each.codings for each in (instrument, *instrument.items.values(), *instrument.scores.values()))
+        or instrument.codings
+        or any(item.codings for item in instrument.items.values())
+        or any(score.codings for score in instrument.scores.values())
         or any(option.system for item in instrument.items.values() for option in item.options),
         "Its LOINC codes are left out.": instrument.loinc
         or any(item.loinc for item in instrument.items.values())
