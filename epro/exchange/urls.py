@@ -2,7 +2,9 @@ from django.urls import include, path
 
 from epro.exchange.definitions import downloads
 from epro.exchange.definitions import views as definitions
+from epro.exchange.exports.sdtm.views import sdtm_page
 from epro.exchange.exports.views import export_page
+from epro.exchange.imports import history
 from epro.exchange.imports import views as imports
 
 app_name = "exchange"
@@ -15,6 +17,7 @@ _imports = [
     path("measures/<int:pk>/remove/", imports.remove_measure, name="remove_measure"),
     path("<uuid:pk>/", imports.upload_page, name="upload"),
     path("<uuid:pk>/problems.csv", imports.upload_problems, name="upload_problems"),
+    path("<uuid:pk>/bad-rows.csv", imports.upload_bad_rows, name="upload_bad_rows"),
 ]
 _definitions = [
     path("", definitions.upload, name="upload_definitions"),
@@ -26,5 +29,8 @@ urlpatterns = [
     path("instruments/<slug:key>/download/", downloads.choices, name="downloads"),
     path("instruments/<slug:key>/download/<slug:system>/", downloads.download, name="download_definition"),
     path("studies/<slug:key>/export/", export_page, name="export"),
+    path("studies/<slug:key>/export/sdtm/", sdtm_page, name="sdtm"),
     path("studies/<slug:key>/import/", include(_imports)),
+    path("studies/<slug:key>/imports/", history.import_list, name="imports"),
+    path("studies/<slug:key>/imports/<int:pk>/", history.past_import, name="past_import"),
 ]

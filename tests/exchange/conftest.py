@@ -27,3 +27,15 @@ def problems(run):
         return {(problem.row, problem.column): problem.message for problem in raised.value.problems}
 
     return problems
+
+
+@pytest.fixture
+def questions(run):
+    """The questions that stop an import, by key."""
+
+    def questions(*arguments, table):
+        with pytest.raises(TableError) as raised:
+            run(*arguments, table=table)
+        return {question.key: question for question in raised.value.questions}
+
+    return questions

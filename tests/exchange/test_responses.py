@@ -99,7 +99,8 @@ def test_answers_wait_for_consent_where_the_study_requires_it(participant, probl
     assert "requires consent" in problems(*TSQM, table="code,q1\nP-001,1\n")[2, "code"]
 
 
-def test_a_redcap_export_gives_the_rows_of_the_event_named_like_the_timepoint(participant, run, problems):
+def test_a_redcap_export_gives_the_rows_of_the_event_named_like_the_timepoint(study, run, problems):
+    participant = cast.make_participant(study, "P-001", start_date=date(2020, 3, 20))
     header = (
         "study_id,redcap_event_name,redcap_repeat_instrument,tsqm_timestamp,tsqm_q1,tsqm_effectiveness,tsqm_complete"
     )

@@ -9,7 +9,7 @@ TABLE = """code,start_date,name,email,arm,ward
 """
 
 
-def test_a_spreadsheet_is_mended_previewed_and_imported(desktop, worker, axe, screenshot):
+def test_a_spreadsheet_is_mended_previewed_and_imported(desktop, worker, axe):
     page = desktop
 
     def press(name):
@@ -43,7 +43,6 @@ def test_a_spreadsheet_is_mended_previewed_and_imported(desktop, worker, axe, sc
     page.get_by_role("link", name="Upload the file again").click()
     upload(TABLE)
     see("3 Apr 2027")
-    screenshot(page, "import-preview", full_page=True, scale="css")
     assert not study.participants.exists()
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from epro.exchange.imports.occasions import scheduled_visits
 from epro.exchange.imports.participants import Roll
 from epro.exchange.imports.plans import matching
 from epro.studies.models import Participant, Visit
+from epro.studies.schedule.rescheduling import Effect, plan
 from epro.studies.schedule.windows import planned_visits, timepoints_of
 
 
@@ -14,12 +16,18 @@ def due_dates(roll: Roll) -> Iterator[Sequence[object]]:
     """A header, then a row for each of the table's: the stored dates, or those that enrolling would give."""
     study = roll.access.study
     timepoints = timepoints_of(study)
-    slots = [Visit(timepoint=each, occurrence=n + 1) for each in timepoints for n in range(each.occurrences)]
+    slots = scheduled_visits(study)
     due: dict[str, dict[tuple[int, int], date]] = defaultdict(dict)
-    visits = Visit.objects.filter(participant__study=study, unscheduled=False).order_by()
+    visits = Visit.objects.filter(participant__in=study.participants.all(), unscheduled=False).order_by()
     stored = visits.values_list("participant__code", "timepoint", "occurrence", "due_on")
     for code, timepoint, occurrence, due_on in matching(stored, "participant__code", roll.codes):
         due[code][timepoint, occurrence] = due_on
+    for person in roll.replanned():
+        for change in plan([person], timepoints):
+            if change.effect != Effect.KEPT:
+                slot = change.visit.timepoint_id, change.visit.occurrence
+                due[person.code].pop(slot, None)
+                due[person.code] |= {slot: change.new.due_on} if change.new else {}
     for details in roll.new:
         if details["code"] not in due:
             planned = planned_visits(Participant(start_date=details["start_date"], arm=details.get("arm")), timepoints)

@@ -1,11 +1,12 @@
 from argparse import ArgumentTypeError
+from collections import Counter
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from epro.commands._answers import read_list, read_pairs
-from epro.exchange.imports.occasions import occasions
+from epro.exchange.imports.occasions import ALL, occasions
 from epro.studies.models import Study
 from epro.web.body_limit import UPLOAD_BYTES
 from epro.web.forms import ReasonForm
@@ -14,7 +15,9 @@ from instruments.tables.limits import MEGABYTE
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        max_length=255, help_text=f"CSV or Excel, up to {UPLOAD_BYTES // MEGABYTE} MB.", widget=forms.FileInput
+        max_length=255,
+        help_text=f"CSV, Excel, SPSS or Stata, up to {UPLOAD_BYTES // MEGABYTE} MB.",
+        widget=forms.FileInput,
     )
 
     def clean_file(self) -> "UploadedFile[bytes]":
@@ -26,6 +29,17 @@ class UploadForm(forms.Form):
     def options(self) -> dict[str, Any]:
         """The options for the reader of this kind of table."""
         return {}
+
+
+class ParticipantsForm(UploadForm):
+    update = forms.BooleanField(
+        label="Update people who are already enrolled",
+        required=False,
+        help_text="The file then needs only their codes and the details to change. You will see old and new first.",
+    )
+
+    def options(self) -> dict[str, Any]:
+        return {"update": True} if self.cleaned_data["update"] else {}
 
 
 class CodedForm(UploadForm, ReasonForm):
@@ -48,18 +62,20 @@ class MeasuresForm(CodedForm):
 
 class AnswersForm(CodedForm):
     occasion = forms.ChoiceField(label="Visit and questionnaire")
-    renames = forms.CharField(
-        label="Columns with other names",
-        max_length=10_000,
-        required=False,
-        help_text="Say which is which: Patient=code, Item 1=q1",
-    )
+    renames = forms.CharField(max_length=10_000, required=False, widget=forms.HiddenInput)
     field_order = ["occasion", "file", "reason"]
 
     def __init__(self, study: Study, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.occasions = list(occasions(study))
         choices = [(f"{each.visit.key}/{each.instrument.key}", str(each)) for each in self.occasions]
+        visits = Counter(each.instrument for each in self.occasions)
+        if not any(each.timepoint.key.lower() == ALL for each in self.occasions):
+            choices += [
+                (f"{ALL}/{each.key}", f"The visit that each row names: {each.short_title}")
+                for each, count in visits.items()
+                if count > 1
+            ]
         self.fields["occasion"] = forms.ChoiceField(
             label=self.fields["occasion"].label, choices=choices if len(choices) == 1 else [("", "Choose"), *choices]
         )

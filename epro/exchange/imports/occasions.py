@@ -10,6 +10,8 @@ from epro.studies.schedule.windows import timepoints_of
 from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument
 
+ALL = "all"
+
 
 @dataclass(frozen=True)
 class Occasion:
@@ -22,6 +24,11 @@ class Occasion:
     def visit(self) -> Visit:
         """An unsaved visit that belongs to nobody, but knows its key and its name."""
         return Visit(timepoint=self.timepoint, occurrence=self.occurrence, unscheduled=self.unscheduled)
+
+    @property
+    def slot(self) -> tuple[int, int, bool]:
+        """What tells this visit from a participant's others."""
+        return self.timepoint.pk, self.occurrence, self.unscheduled
 
     @property
     def items(self) -> list[str]:
@@ -42,6 +49,11 @@ def occasions(study: Study) -> Iterator[Occasion]:
             yield from (Occasion(timepoint, instrument, occurrence) for instrument in instruments)
 
 
+def scheduled_visits(study: Study) -> list[Visit]:
+    """An unsaved visit for each in the schedule, which knows its key and its name."""
+    return [Visit(timepoint=each, occurrence=n + 1) for each in timepoints_of(study) for n in range(each.occurrences)]
+
+
 def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
     """The named occasion. `visit` is a timepoint's key, `KEY.N` for its Nth visit, or `KEY.uN` if unscheduled."""
     timepoints = {timepoint.key.lower(): timepoint for timepoint in timepoints_of(study)}
@@ -58,6 +70,18 @@ def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
     if instrument.lower() not in given:
         raise Refused(f"'{instrument}' is not given at '{key}', which has: {', '.join(given) or 'nothing'}.")
     return Occasion(timepoint, version_for(study.pk, instrument.lower()).instrument, occurrence, unscheduled)
+
+
+def find_target(study: Study, visit: str, instrument: str) -> tuple[Instrument, Occasion | None]:
+    """The instrument and the named occasion. With `all` there is no one occasion, unless a timepoint has that key."""
+    timepoints = timepoints_of(study)
+    if visit.lower() not in ("", ALL) or any(each.key.lower() == visit.lower() for each in timepoints):
+        occasion = find_occasion(study, visit, instrument)
+        return occasion.instrument, occasion
+    given = list(dict.fromkeys(key for timepoint in timepoints for key in _given_at(timepoint)))
+    if instrument.lower() not in given:
+        raise Refused(f"'{instrument}' is not given at any visit. The study has: {', '.join(given) or 'nothing'}.")
+    return version_for(study.pk, instrument.lower()).instrument, None
 
 
 def _given_at(timepoint: Timepoint) -> list[str]:

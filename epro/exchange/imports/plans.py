@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 
 from epro.batching import batched
 from epro.web.dates import shown_date
-from instruments.tables import Row, Table, TableError
-from instruments.tables.problems import name_some
+from instruments.tables import Problem, Row, Table, TableError
+from instruments.tables.problems import Question, name_some
 
 Source = str | Path | IO[bytes]
 T = TypeVar("T")
@@ -29,7 +29,15 @@ class Plan:
     rows: Iterable[Sequence[object]]
     """The new rows as they were understood, for a preview."""
     carry_out: Callable[[], object]
-    """Stores all the new rows, or none."""
+    """Stores all the new rows and changes, or none."""
+    changed: int = 0
+    """The number of participants whose details will change."""
+    changes: Sequence[Sequence[str]] = ()
+    """Each detail that will change: the participant's code, the detail, its old value and its new one."""
+    left_out: Sequence[Problem] = ()
+    """Why each row that the user chose to leave out is left out."""
+    asked: Sequence[Question] = ()
+    """The questions that the table raised, all of which have been answered."""
 
 
 def check_length(table: Table, most: int) -> list[str]:
@@ -64,7 +72,7 @@ def warn_of_other_columns(table: Table, used: Collection[int | None], advice: st
     others = [
         table.heading(position) or f"number {position + 1} (no name)"
         for position in range(len(table.columns))
-        if position not in used
+        if position not in used and position not in table.spent
     ]
     if others:
         table.warnings.append(f"These columns are not imported: {name_some(others)}. {advice}".strip())

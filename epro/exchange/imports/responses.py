@@ -1,36 +1,45 @@
-"""A table of answers from paper, for one instrument at one visit."""
+"""A table of answers to one instrument, from paper or from another system."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
 from typing import Any
 
 from epro.errors import Refused
 from epro.exchange.imports import plans
-from epro.exchange.imports.occasions import Occasion, find_occasion
+from epro.exchange.imports.clashes import Clashes
+from epro.exchange.imports.codes import match_codes
+from epro.exchange.imports.doubts import Doubts
+from epro.exchange.imports.occasions import Occasion, find_target
+from epro.exchange.imports.other_systems import adapt_export
+from epro.exchange.imports.recording import record_import
+from epro.exchange.imports.row_dates import PARTIAL, UNFINISHED, RowDates
+from epro.exchange.imports.row_visits import RowVisits
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
 from epro.responses.entry.sheets import Sheet, admit, enter_sheets
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.language.wording_choice import wording_for
-from epro.studies.models import Participant
+from epro.studies.models import Participant, Visit
 from epro.studies.participants.consent import without_consent
+from epro.studies.participants.doubts import Grade
 from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Access
-from epro.web.forms import EARLIEST
 from instruments.definition import Instrument
 from instruments.flow import Flow
-from instruments.tables import CellError, DateOrder, Row, Table, open_table
+from instruments.tables import DateOrder, Row, Table, open_table
 from instruments.tables.answers import AnswerTable
-from instruments.tables.problems import name_some, quote
-from instruments.tables.redcap_rows import adapt_for_import
+from instruments.tables.problems import name_rows, name_some, quote
 
 MOST_ROWS = 20_000
 NOT_GIVEN = "Answers to items that are not given at this visit are not imported"
 SKIPPED = "Answers that the skip logic leaves out are not imported"
 EMPTY = "Rows with neither answers nor a date are skipped"
+_CORRECT = "To change it, correct that response."
 
 
 def read(
@@ -42,147 +51,217 @@ def read(
     reason: str,
     missing: Collection[str] = (),
     date_order: DateOrder | None = None,
+    ask_unlikely: bool = False,
+    leave_out: bool = False,
     **reading: Any,
 ) -> plans.Plan:
+    """Reads a table of answers into a plan. With the timepoint `all`, each row goes to the visit that it names."""
     admit(access.actor, access.study)
     if not reason.strip():
         raise Refused("Give a reason, which is kept in the audit trail.")
-    occasion = find_occasion(access.study, timepoint, instrument)
-    with open_table(source, expected=["code", "completed_on", *occasion.instrument.questions], **reading) as table:
-        pile = _Pile(access, occasion, table, missing, date_order)
-    items = occasion.items
+    definition, chosen = find_target(access.study, timepoint, instrument)
+    with open_table(source, expected=["code", "completed_on", *definition.questions], **reading) as table:
+        doubts = Doubts(table, ask_unlikely=ask_unlikely)
+        pile = _Pile(access, definition, chosen, table, doubts)
+        pile.read(missing, date_order, Clashes(table, both=leave_out))
+    names = {sheet.visit_id: pile.rows[row].occasion.visit.name for row, sheet in pile.sheets.items()}
+    visits = list(dict.fromkeys(names.values()))
+    by_visit = [chosen.visit.name if chosen else ""] != visits
+
+    def note_import(responses: list[Response]) -> None:
+        summary = f"{definition.short_title} at {name_some(visits)}: {len(responses):,} entered"
+        private = frozenset(
+            key for key, item in definition.questions.items() if item.identifying or item.type == "text"
+        )
+        record_import(access, "responses", summary, [each.pk for each in responses], reading.get("mapping"), private)
 
     def carry_out() -> None:
-        if pile.sheets:
+        if sheets := list(pile.sheets.values()):
             responses, job = enter_sheets(
-                actor=access.actor, study=access.study, sheets=list(pile.sheets.values()), reason=reason.strip()
+                actor=access.actor, study=access.study, sheets=sheets, reason=reason.strip(), on_stored=note_import
             )
             if run_now(job).state != job.State.DONE:
                 raise Refused(f"{len(responses):,} responses were stored, but are not scored yet. {job.error}")
         score_submitted(response_ids=[response.pk for response in pile.known if response.scored_at is None])
 
+    def preview() -> Iterator[list[object]]:
+        for row, sheet in pile.sheets.items():
+            code, visit = pile.rows[row].questionnaire.visit.participant.code, [names[sheet.visit_id]] * by_visit
+            yield [code, *visit, sheet.completed_on, *map(sheet.answers.get, pile.items)]
+
     return plans.Plan(
         new=len(pile.sheets),
         known=len(pile.known),
         warnings=table.warnings,
-        headings=["Code", "Completed on", *items],
-        rows=([code, each.completed_on, *map(each.answers.get, items)] for code, each in pile.sheets.items()),
+        headings=["Code", *["Visit"] * by_visit, "Completed on", *pile.items],
+        rows=preview(),
         carry_out=carry_out,
+        left_out=doubts.left_out,
+        asked=table.asked,
     )
+
+
+@dataclass(frozen=True, slots=True)
+class _NewRow:
+    occasion: Occasion
+    questionnaire: Questionnaire
+    answers: dict[str, Any]
+    day: date | None
 
 
 class _Pile:
     """Sorts the rows into new sheets and known responses, and reports the rest to the table."""
 
     def __init__(
-        self, access: Access, occasion: Occasion, table: Table, missing: Collection[str], order: DateOrder | None
+        self, access: Access, instrument: Instrument, chosen: Occasion | None, table: Table, doubts: Doubts
     ) -> None:
-        self.sheets: dict[str, Sheet] = {}
+        self.rows: dict[int, _NewRow] = {}
+        self.sheets: dict[int, Sheet] = {}
         self.known: list[Response] = []
-        self._access, self._occasion, self._table = access, occasion, table
+        self._access, self._instrument, self._table, self._doubts = access, instrument, table, doubts
         self._left_out: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-        adapt_for_import(table, occasion.instrument, [occasion.visit.key, occasion.visit.name])
+        self._is_abandoned = adapt_export(table, instrument)
         table.require("code")
-        self._load(plans.check_length(table, MOST_ROWS))
-        dated = [key for key, item in occasion.instrument.questions.items() if item.type == "date"]
-        self._dates = table.dates("completed_on", *dated, order=order)
+        self._places = RowVisits(access.study, table, instrument, chosen, ask_unlikely=doubts.ask_unlikely)
+        given = {key for occasion in self._places.occasions for key in occasion.items}
+        self.items = [key for key in instrument.questions if key in given]
+        self._load(match_codes(access, table, plans.check_length(table, MOST_ROWS)))
+
+    def read(self, missing: Collection[str], order: DateOrder | None, clashes: Clashes) -> None:
+        table, self._clashes = self._table, clashes
+        dated = [key for key, item in self._instrument.questions.items() if item.type == "date"]
+        dates = table.dates("completed_on", *dated, order=order)
+        self._dates = RowDates(table, dates)
         # A label is read in the words that the participant was asked in, where it may stand for another code.
-        worded = cache(
-            partial(AnswerTable, table, missing=missing, date_order=self._dates.order, needed=occasion.items)
-        )
-        answers = worded(occasion.instrument)
-        plans.warn_of_other_columns(
-            table, [*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))]
-        )
-        first_rows: dict[str, int] = {}
-        for row in table:
-            given = worded(self._wording(row)).given(row)
-            if not plans.is_repeat(table, row, first_rows):
-                self._sort(row, given)
+        worded = cache(partial(AnswerTable, table, missing=missing, date_order=dates.order, needed=self.items))
+        answers = worded(self._instrument)
+        used = {*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))}
+        plans.warn_of_other_columns(table, used)
+        unread = [position for position in range(len(table.columns)) if position not in used]
+        for row in table.rows():
+            if occasion := self._places.of(row):
+                participant = self._people.get(table.cell(row, "code"))
+                visit = self._visits.get((participant.pk, *occasion.slot)) if participant else None
+                given = worded(self._wording(participant, visit)).given(row)
+                self._sort(row, occasion, participant, visit, given)
+        clashes.report()
+        self._make_sheets(unread)
         for sheet in self.sheets.values():
             answers.watch_dates(sheet.answers, sheet.completed_on)
         answers.warn_of_strays()
-        answered = [(self._people[code], sheet.completed_on) for code, sheet in self.sheets.items()]
-        for participant in without_consent(access.study, answered):
-            message = "The study requires consent, and theirs is not recorded. Record it first."
-            table.report(first_rows[participant.code], "code", participant.code, message)
         table.warnings = list(dict.fromkeys(table.warnings))
         table.warnings += [f"{why}: {_places(rows)}." for why, rows in self._left_out.items()]
 
     def _load(self, codes: list[str]) -> None:
-        people = plans.matching(self._access.participants().select_related("site", "contact"), "code", codes)
-        self._people = {participant.code: participant for participant in people}
-        slot = self._occasion.visit
-        visits = slot.timepoint.visits.filter(occurrence=slot.occurrence, unscheduled=slot.unscheduled)
-        found = list(plans.matching(visits, "participant", [each.pk for each in self._people.values()]))
-        self._visits = {visit.participant_id: visit for visit in found}
-        responses = Response.objects.filter(instrument=self._occasion.instrument.key).with_definition()
-        self._responses = {each.visit_id: [each] for each in plans.matching(responses, "visit", found)}
+        everyone = self._access.participants().select_related("site", "contact")
+        self._people = {each.code: each for each in plans.matching(everyone, "code", list(set(codes)))}
+        self._visits: dict[tuple[int, int, int, bool], Visit] = {}
+        ids = [each.pk for each in self._people.values()]
+        for occasion in self._places.occasions:
+            visits = occasion.timepoint.visits.filter(occurrence=occasion.occurrence, unscheduled=occasion.unscheduled)
+            for visit in plans.matching(visits, "participant", ids):
+                self._visits[visit.participant_id, *occasion.slot] = visit
+        responses = Response.objects.filter(instrument=self._instrument.key).with_definition()
+        found = plans.matching(responses, "visit", list(self._visits.values()))
+        self._responses = {each.visit_id: [each] for each in found}
         self._versions = versions_for(self._access.study.pk)
 
-    def _wording(self, row: Row) -> Instrument:
-        version = self._versions(self._occasion.instrument.key)
-        participant = self._people.get(self._table.cell(row, "code"))
+    def _wording(self, participant: Participant | None, visit: Visit | None) -> Instrument:
+        version = self._versions(self._instrument.key)
         if participant is None or not version.packs:
-            return self._occasion.instrument
-        visit = self._visits.get(participant.pk)
+            return self._instrument
         known = self._responses.get(visit.pk) if visit else None
         pack = known[0].pack if known else wording_for(version, participant).pack
         return version.worded(pack if pack and pack.fits(version) else None)
 
-    def _sort(self, row: Row, given: Mapping[str, Any] | None) -> None:
-        code = self._table.cell(row, "code")
-        participant = self._people.get(code)
-        day = self._completed_on(row, participant)
-        if given is not None and not _answered(given) and not self._table.cell(row, "completed_on"):
+    def _sort(
+        self,
+        row: Row,
+        occasion: Occasion,
+        participant: Participant | None,
+        visit: Visit | None,
+        given: Mapping[str, Any] | None,
+    ) -> None:
+        day = self._dates.read(row, participant)
+        if given is not None and not _answered(given) and (day is None or self._is_abandoned(row)):
             self._left_out[EMPTY][""].append(row.number)
             return
+        if self._is_abandoned(row):
+            self._dates.abandoned.add(row.number)
+            # Until it is wanted it raises nothing else: its author may well have answered again, in another row.
+            if (self._table.assumed(UNFINISHED) or "").lower() != PARTIAL.value:
+                return
+        if self._clashes.is_repeat(row, (self._table.cell(row, "code"), occasion.slot)):
+            return
         try:
-            questionnaire = self._questionnaire(participant)
+            questionnaire = self._questionnaire(occasion, participant, visit)
         except Refused as refusal:
-            self._table.report(row.number, "code", code, str(refusal))
+            self._table.report(row.number, "code", self._table.cell(row, "code"), str(refusal))
             return
-        if given is None:
+        if given is None or day == date.min:
             return
-        participant, response = questionnaire.visit.participant, questionnaire.response
-        completed_on = day or (response and response.completed_on) or participant.today()
-        answers = self._counted(row, questionnaire, _answered(given), completed_on)
-        if response:
-            self._compare(row, response, answers, completed_on)
+        if (response := questionnaire.response) and (day := day or response.completed_on):
+            self._compare(row, response, self._counted(row.number, questionnaire, _answered(given), day), day)
         else:
-            key, visit = questionnaire.instrument.key, questionnaire.visit
-            self.sheets[code] = Sheet(visit_id=visit.pk, instrument=key, answers=answers, completed_on=completed_on)
+            self.rows[row.number] = _NewRow(occasion, questionnaire, _answered(given), day)
+            self._dates.note(row, questionnaire.visit, day)
 
-    def _questionnaire(self, participant: Participant | None) -> Questionnaire:
+    def _make_sheets(self, unread: list[int]) -> None:
+        days = self._dates.settle(self._doubts, unread)
+        left_out = self._doubts.settle()
+        key, rows = self._instrument.key, [row for row in self.rows if row not in left_out]
+        visits = [self.rows[row].questionnaire.visit for row in rows]
+        entries = [
+            Dated(visit.participant, self.rows[row].day or days[row], visit, key)
+            for row, visit in zip(rows, visits, strict=True)
+        ]
+        for at, doubt in doubtful_dates(entries).items():
+            if self.rows[rows[at]].day:
+                self._doubts.add(rows[at], doubt)
+            elif doubt.kind != "far_from_window":  # that a date was supplied has been said
+                self._doubts.add(rows[at], replace(doubt, grade=Grade.UNLIKELY))
+        left_out = self._doubts.settle()
+        for row, visit, entry in zip(rows, visits, entries, strict=True):
+            if row not in left_out:
+                self.sheets[row] = Sheet(
+                    visit_id=visit.pk,
+                    instrument=key,
+                    answers=self._counted(
+                        row, self.rows[row].questionnaire, self.rows[row].answers, entry.completed_on
+                    ),
+                    completed_on=entry.completed_on,
+                    partial=row in self._dates.abandoned,
+                    confirmed=self._doubts.confirmed.get(row, ()),
+                )
+        self._require_consent()
+
+    def _require_consent(self) -> None:
+        people = {row: self.rows[row].questionnaire.visit.participant for row in self.sheets}
+        answered = [(people[row], sheet.completed_on) for row, sheet in self.sheets.items()]
+        lacking = {participant.pk for participant in without_consent(self._access.study, answered)}
+        for row, participant in people.items():
+            if participant.pk in lacking:
+                message = "The study requires consent, and theirs is not recorded. Record it first."
+                self._table.report(row, "code", participant.code, message)
+
+    def _questionnaire(self, occasion: Occasion, participant: Participant | None, visit: Visit | None) -> Questionnaire:
         if participant is None:
             where = "in this study" if self._access.site_ids is None else "at your sites"
             raise Refused(f"Nobody {where} has this code. Check its leading zeros, or enrol them first.")
-        instrument, offered = self._occasion.instrument, []
-        if visit := self._visits.get(participant.pk):
+        instrument, offered = self._instrument, []
+        if visit:
             visit.participant = participant
             offered = questionnaires_at(visit, self._responses.get(visit.pk, []), self._versions)
         questionnaire = next((each for each in offered if each.instrument.key == instrument.key), None)
         if questionnaire is None:
-            raise Refused(f"This participant is not given {instrument.short_title} at {self._occasion.visit.name}.")
+            raise Refused(f"This participant is not given {instrument.short_title} at {occasion.visit.name}.")
         if reason := questionnaire.held_back:
             raise Refused(reason)
         if questionnaire.response and not questionnaire.is_submitted:
             raise Refused("Conflict: this questionnaire has been started. Finish or finalise it from their record.")
         return questionnaire
 
-    def _completed_on(self, row: Row, participant: Participant | None) -> date | None:
-        if text := self._table.cell(row, "completed_on"):
-            try:
-                day = self._dates.read(text)
-                if day < EARLIEST or (participant and day > participant.today()):
-                    raise CellError(f"This must be a day from {EARLIEST.year} to today.")
-            except CellError as error:
-                self._table.report(row.number, "completed_on", text, str(error))
-            else:
-                return day
-        return None
-
-    def _counted(self, row: Row, questionnaire: Questionnaire, given: dict[str, Any], day: date) -> dict[str, Any]:
+    def _counted(self, row: int, questionnaire: Questionnaire, given: dict[str, Any], day: date) -> dict[str, Any]:
         """The answers that belong to this visit and that the logic shows."""
         instrument, parts, response = questionnaire.instrument, questionnaire.parts, questionnaire.response
         asked = {key: given.get(key) for key, item in instrument.questions.items() if item.part in parts}
@@ -190,10 +269,10 @@ class _Pile:
         counted = _answered(Flow(instrument, asked, parts=parts, attributes=attributes, today=day).answers)
         if given and given.keys().isdisjoint(asked):
             message = f"Its answers are all to items that are not given at this visit: {name_some(given)}."
-            self._table.report(row.number, "", "", message)
+            self._table.report(row, "", "", message)
         for key in given:
             if key not in counted:
-                self._left_out[SKIPPED if key in asked else NOT_GIVEN][key].append(row.number)
+                self._left_out[SKIPPED if key in asked else NOT_GIVEN][key].append(row)
         return counted
 
     def _compare(self, row: Row, response: Response, answers: dict[str, Any], completed_on: date) -> None:
@@ -202,8 +281,10 @@ class _Pile:
         for key in stored | given:
             if stored.get(key) != given.get(key):
                 held = quote(plans.written(stored[key])) if key in stored else "no answer"
-                message = f"Conflict: the stored response has {held} here. To change it, correct that response."
-                self._table.report(row.number, key, self._table.cell(row, key), message)
+                messages = (
+                    f"Conflict: the stored response has {each} here. {_CORRECT}" for each in (held, "something else")
+                )
+                self._clashes.add(row.number, key, self._table.cell(row, key), *messages)
         self.known.append(response)
 
 
@@ -212,6 +293,5 @@ def _answered(answers: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _places(rows_by_item: Mapping[str, list[int]]) -> str:
-    rows = sorted({row for each in rows_by_item.values() for row in each})
-    where = f"{'row' if len(rows) == 1 else 'rows'} {name_some(map(str, rows))}"
+    where = name_rows(row for each in rows_by_item.values() for row in each)
     return f"{items} in {where}" if (items := name_some(rows_by_item)) else where

@@ -17,11 +17,13 @@ from epro.studies.models import Study
 from epro.studies.staff.access import Permission, require
 from instruments.tables import DateOrder
 
+OPEN = (Upload.State.MATCHING, Upload.State.ASKING, Upload.State.READY)
+
 
 def uploads_of(actor: Actor, study: Study) -> QuerySet[Upload]:
     """The actor's own uploads in the study: nobody else's, not even a colleague's."""
     require(actor, Permission.COORDINATE, study)
-    return Upload.objects.filter(study=study, user__in=[actor.user_id]).defer("content")
+    return Upload.objects.filter(study=study, user__in=[actor.user_id]).defer("content", "bad_rows")
 
 
 @transaction.atomic
@@ -48,11 +50,19 @@ def choose_date_order(*, actor: Actor, upload: Upload, order: DateOrder) -> None
 
 
 @transaction.atomic
+def check_again(*, actor: Actor, upload: Upload, options: Mapping[str, Any]) -> None:
+    """Reads a waiting upload again with these options changed, such as its mapping."""
+    if waiting := _waiting(actor, upload, *OPEN):
+        waiting.options |= options
+        _hand_over(waiting, Upload.State.CHECKING)
+
+
+@transaction.atomic
 def confirm_upload(*, actor: Actor, upload: Upload) -> None:
     """Starts the import of a checked upload. Confirming twice imports once."""
     if waiting := _waiting(actor, upload, Upload.State.READY):
-        # The reason is recorded with each participant's answers, where an erasure reaches it.
-        options = {name: value for name, value in waiting.options.items() if name != "reason"}
+        # The reason is recorded with each participant's answers, where an erasure reaches it. A mapping quotes cells.
+        options = {name: value for name, value in waiting.options.items() if name not in ("reason", "mapping")}
         record(actor, Entry("upload.confirmed", upload.study, upload, new=options))
         _hand_over(waiting, Upload.State.IMPORTING)
 
@@ -65,8 +75,8 @@ def discard_upload(*, actor: Actor, upload: Upload) -> None:
     record(actor, Entry("upload.discarded", upload.study, upload))
 
 
-def _waiting(actor: Actor, upload: Upload, state: Upload.State) -> Upload | None:
-    return uploads_of(actor, upload.study).select_for_update().filter(pk=upload.pk, state=state).first()
+def _waiting(actor: Actor, upload: Upload, *states: Upload.State) -> Upload | None:
+    return uploads_of(actor, upload.study).select_for_update().filter(pk=upload.pk, state__in=states).first()
 
 
 def _hand_over(upload: Upload, state: Upload.State) -> None:

@@ -1,15 +1,18 @@
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from epro.commands._answers import add_coding_arguments, add_reading_arguments
 from epro.exchange.imports import measures
 from epro.exchange.imports.plans import Source
+from epro.exchange.imports.targets import of_measures
 from epro.exchange.management.importing import ImportCommand
 from epro.studies.staff.access import Access
 
 
 class Command(ImportCommand):
     help = "Record measures that were scored elsewhere, from a table."
+    verb = "recorded"
 
     def add_import_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -22,5 +25,5 @@ class Command(ImportCommand):
 
     def run(self, access: Access, source: Source, reading: dict[str, Any], options: dict[str, Any]) -> None:
         given = {name: options[name] for name in ("timepoint", "reason", "replace", "missing")}
-        plan = measures.read(access, source, renames=dict(options["map"]), **given, **reading)
-        self.stdout.write(self.carry_out(plan, "recorded", dry_run=options["dry_run"]))
+        targets = of_measures(access, options)
+        self.stdout.write(self.import_table(access, source, targets, partial(measures.read, **given), options))
