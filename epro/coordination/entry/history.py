@@ -72,7 +72,7 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
 
 def _no_changes(event: Event) -> str:
     if event.action in _PLACINGS:
-        return ""
+        return "The whole response"
     return "Erased in part: the audit trail has the rest" if event.detail.values_erased else "No change"
 
 

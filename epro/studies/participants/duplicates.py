@@ -67,7 +67,7 @@ def likely_duplicates(
 def faint_likeness(access: Access, details: Mapping[str, Any], *, ignoring: Collection[int] = ()) -> Duplicate | None:
     """A like code, or a full name, with nothing else to go on: too little to hold up a file, but worth one question."""
     person = _Person(details["code"], [*map(details.get, _DETAILS)])
-    alike = _could_match(person)
+    alike = _could_be_like(person.code_key)
     if len(person.name) > 1:
         alike |= Q(contact__name__iexact=details["name"])
     for other in _people(access, _others(access, ignoring).filter(alike).exclude(code=person.code)):
@@ -134,19 +134,26 @@ def _people(access: Access, rows: QuerySet[Participant]) -> Iterator[_Person]:
 
 def _could_match(person: _Person) -> Q:
     """A filter that lets through everyone who shares a key with the person, and few others."""
-    if not person.code_key.isascii():  # SQLite knows the case of no other letters
-        return Q(pk__isnull=False)
-    last = person.code_key.rpartition(" ")[2]
-    found = Q(code__icontains=last[-3:])
-    if person.code_key.isdigit():
-        found |= Q(code__iregex="^[0-9.,]+e[+0-9]+$")
+    found = _could_be_like(person.code_key)
     if person.born:
         found |= Q(contact__birth_date=person.born)
     if person.email:
         found |= Q(contact__email__iexact=person.email)
     if person.phone:
-        found |= Q(contact__phone__regex="[^0-9]*".join(person.phone))
+        figures = [Q(contact__phone__contains=figure) for figure in sorted(set(person.phone))]
+        found |= Q(*figures, contact__phone__regex="[^0-9]*".join(person.phone))
     return found
+
+
+def _could_be_like(key: str) -> Q:
+    """A filter for codes that could have this key. Each pattern follows a plain test, as SQLite runs them slowly."""
+    if not key.isascii():  # SQLite knows the case of no other letters
+        return Q(pk__isnull=False)
+    last = key.rpartition(" ")[2]
+    found = Q(code__icontains=last[-3:])
+    if last.isdigit() and len(last) < 3:
+        found &= Q(code__regex=f"(^|[^0-9])0*{last}([^0-9]|$)")
+    return found | Q(code__icontains="e", code__iregex="^[0-9.,]+e[+0-9]+$") if key.isdigit() else found
 
 
 def _compare(person: _Person, other: _Person) -> Duplicate | None:

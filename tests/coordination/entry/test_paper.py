@@ -3,8 +3,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from epro.errors import Refused
 from epro.jobs.queue import run_due
 from epro.responses.entry.answering import save_answers
+from epro.responses.entry.corrections import correct_response
+from epro.responses.mending.voiding import void_response
 from epro.responses.models import Response
 from epro.studies.models import Role, Study
 from tests import cast
@@ -146,3 +149,18 @@ def test_only_a_coordinator_of_the_site_enters_or_corrects(signed_in, staff, stu
     for user, status, reading in [(staff.clinician, 403, 200), (staff.outsider, 404, 404), (elsewhere, 404, 404)]:
         client = signed_in(user)
         assert [client.get(url).status_code for url in [*urls, history]] == [status] * 4 + [reading]
+
+
+def test_a_voided_response_keeps_its_history_but_not_for_analysts_and_takes_no_correction(
+    desk, signed_in, staff, participant
+):
+    response = cast.complete(participant, "tsqm", cast.TSQM_MIXED)
+    void_response(actor=staff.coordinator.actor, response=response, reason="Another patient")
+    url = response_url(response, "response_history")
+    page = desk.get(url)
+
+    assert (page.context["steps"][0].title, page.context["steps"][0].reason) == ("Voided", "Another patient")
+    assert "Correct the answers" not in page.text
+    assert signed_in(staff.analyst).get(url).status_code == 404
+    with pytest.raises(Refused, match="voided or moved"):
+        correct_response(actor=staff.coordinator.actor, response=response, answers={"q1": 1}, reason="Misread")
