@@ -29,9 +29,8 @@ def test_an_untidy_sheet_goes_in_with_one_upload_and_a_later_one_updates_it(desk
         expect(page.get_by_text(text).first).to_be_visible(timeout=30_000)
         page.wait_for_load_state()
 
-    def look(name):
+    def look():
         axe(page)
-        screenshot(page, name, full_page=True, scale="css")
         size = page.viewport_size
         page.set_viewport_size({"width": 360, "height": 740})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -52,7 +51,8 @@ def test_an_untidy_sheet_goes_in_with_one_upload_and_a_later_one_updates_it(desk
     see("Check how the columns are matched")
     expect(page.get_by_label("F", exact=True)).to_have_value("Female")
     page.get_by_label("Start date").fill(str(cast.make_participant(study, "Earlier").today()))
-    look("import-matching")
+    look()
+    screenshot(page, "import-matching", full_page=True, scale="css")
     press("Continue")
 
     # Then the three bad rows are named, and can be left out
@@ -61,7 +61,7 @@ def test_an_untidy_sheet_goes_in_with_one_upload_and_a_later_one_updates_it(desk
     page.get_by_label("Leave out the rows that have problems").check()
     press("Check again")
     see("Test Sample1")
-    look("import-preview")
+    look()
     press("Enrol 297 participants")
     see("297 participants enrolled.")
     with page.expect_download() as download:

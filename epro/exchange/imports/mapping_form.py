@@ -144,7 +144,7 @@ class MappingForm(forms.Form):
                 initial = "" if self._settled else suggested.get(value, "")
             else:
                 initial = next((code for code in codes if target.reading(recoded) == codes[code]), _NO_VALUE)
-            choices = [("", f"As it is: {reading}" if reading else "As it is"), *labels, (_NO_VALUE, "No value")]
+            choices = [("", f"As it is: {reading}" if reading else "Not understood"), *labels, (_NO_VALUE, "No value")]
             bound = self._add(
                 f"value_{number}_{at}", forms.ChoiceField(choices=choices, required=False, initial=initial)
             )

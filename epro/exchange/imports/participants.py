@@ -127,7 +127,8 @@ class Roll:
         columns = find_columns(table, self._fields)
         _keep_address_lines(table)
         table.require("code", *([] if self._update else ["start_date"]))
-        plans.warn_of_other_columns(table, columns.values(), f"The study knows: {', '.join(template(self.access))}.")
+        known = f"The study knows: {', '.join(template(self.access))}."
+        plans.warn_of_other_columns(table, columns.values(), "" if self._doubts.ask_unlikely else known)
         return columns
 
     def _read_rows(self) -> None:
