@@ -103,9 +103,14 @@ def move(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         return already(request, response, "have already been voided or moved")
     if not response.is_submitted:
         return already(request, response, "are still a draft. Finalise it before you move it")
-    whose = _WhoseForm(access, request.GET.get("code", response.participant.code))
+    whose = _WhoseForm(access, (posted(request) or request.GET).get("code", response.participant.code))
     person = whose.cleaned_data["code"] if whose.is_valid() else None
-    form, questions = _MoveForm(posted(request), response, person), Questions()
+    # The code and the places are one form, so that a code which was typed and not looked up moves nothing.
+    is_choice = person is not None and "show" not in request.POST and request.POST.get("shown") == str(person.pk)
+    form, questions = _MoveForm(request.POST if is_choice else None, response, person), Questions()
+    form.initial["reason"] = request.POST.get("reason", "")
+    if person and request.method == "POST" and not is_choice and "show" not in request.POST:
+        messages.warning(request, f"Nothing is moved yet. Choose the place in the record of {person.code}.")
     if form.is_valid():
         way = form.ways[form.cleaned_data["place"]]
         with refusals_on(form):
@@ -123,7 +128,7 @@ def move(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         response,
         form,
         "Move these answers",
-        f"Move the answers to {person}" if person != response.participant else "Move the answers",
+        "Move the answers" if person in (None, response.participant) else f"Move the answers to {person}",
         "They keep their date, are scored afresh in their new place, and leave this one free. They can be moved back.",
         template="coordination/mending/move.html",
         whose=whose,

@@ -28,8 +28,17 @@ def test_a_place_that_was_filled_after_the_page_opened_is_not_overwritten(study,
     response = keyed(ann, phq(1))
     form = {"place": f"visit{visit(bob).pk}", "reason": "A slip", "revision": response.revision}
     keyed(bob, phq(2))
-    assert "has just changed" in coordinator.post(f"{url('move_response', response)}?code=b-2", form).text
+    form |= {"code": "b-2", "shown": bob.pk}
+    assert "has just changed" in coordinator.post(url("move_response", response), form).text
     assert exported(study) == {"A-1": {"baseline": 8}, "B-2": {"baseline": 16}}
+
+
+def test_a_code_that_was_typed_but_not_looked_up_moves_nothing(study, ann, bob, coordinator):
+    response = keyed(ann, phq(1))
+    form = {"place": f"visit{visit(ann, 'second').pk}", "reason": "It is Bob", "revision": response.revision}
+    page = coordinator.post(url("move_response", response), form | {"code": "B-2", "shown": ann.pk}).text
+    assert all(words in page for words in ("Nothing is moved yet", "Bob Testpatient", "It is Bob"))
+    assert exported(study) == {"A-1": {"baseline": 8}, "B-2": {}}
 
 
 def test_pressing_twice_or_opening_an_old_page_says_what_happened(ann, coordinator):

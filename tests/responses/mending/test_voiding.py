@@ -118,6 +118,7 @@ def test_a_patient_with_the_page_open_starts_again_and_an_unsafe_answer_still_al
     void_response(response=draft, **by)
     reply = client.post(f"{page['PATH_INFO']}?{page['QUERY_STRING']}", {"q9": "2"})
     assert reply.url == link_path(ann)
+    assert "crisis line" in client.get(reply.url).text
     assert ann.alerts.open().get().safety
     with pytest.raises(Refused, match="voided"):
         save_answers(actor=ann.actor, response=draft, answers={"q9": 0})
