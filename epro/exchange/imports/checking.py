@@ -71,6 +71,8 @@ class _Check:
             return State.NEEDS_DATE_ORDER, self._found | {"problems": _plain(doubt.problems)} | self._questions([])
         except TableError as error:
             setting = {"setting": _SETTINGS[type(error)]} if type(error) in _SETTINGS else {}
+            if not (self._found or setting) and "setting" in self._before:  # the answer was mistyped
+                setting = {"setting": self._before["setting"]}
             if not (self._guided and (self._found or setting)):
                 raise
             return State.ASKING, self._found | setting | {"problems": _plain(error.faults)} | self._questions(
