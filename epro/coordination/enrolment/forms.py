@@ -44,16 +44,18 @@ class DetailsForm(forms.Form):
     def full_clean(self) -> None:
         """Empties each detail that is the likes of `NA` before it is checked. One that was already stored stays."""
         typed, problems = self.data, {}
-        self.data, self._emptied = copy(typed), []
+        checked: Any = copy(typed)
+        self._emptied = []
         for name, field in self.fields.items():
             text = typed.get(name, "")
             if name in self._texts and text and text != self.initial.get(name):
                 try:
                     if not without_no_value(field, text) and name != "code":
-                        self.data[name] = ""
+                        checked[name] = ""
                         self._emptied.append(f"{field.label} (“{text.strip()}”)")
                 except forms.ValidationError as error:
                     problems[name] = error
+        self.data = checked
         super().full_clean()
         self.data = typed
         for name, problem in problems.items():

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
@@ -37,9 +37,12 @@ class Questions:
     """
 
     def __init__(
-        self, data: QueryDict | None = None, doubts: Iterable[Doubt] = (), values: Mapping[str, object] | None = None
+        self,
+        data: Mapping[str, Any] | None = None,
+        doubts: Iterable[Doubt] = (),
+        values: Mapping[str, object] | None = None,
     ) -> None:
-        ticked = data.getlist("confirm") if data else []
+        ticked = data.getlist("confirm") if isinstance(data, QueryDict) else []
         self._questions = []
         for doubt in doubts:
             shown = (doubt.kind, doubt.message, (values or {}).get(doubt.field))

@@ -1,15 +1,20 @@
 """Flat rows, their codebook, external measures, and filters that match nothing."""
 
+import csv
 from datetime import date
 
 import pytest
 
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
+from epro.exchange.exports.actions import export_to
+from epro.responses.extracts.scope import scope_of
 from epro.studies.participants.status import change_status
+from epro.studies.staff.access import access_to
 from tests import cast
 from tests.exchange.api.clients import Program, faults
 from tests.exchange.api.test_paging import pages
+from tests.exchange.exports import awkward
 from tests.operations.trail.lives import carer_study
 from tests.reports.groups import answered, phq9, trial
 
@@ -160,3 +165,23 @@ def test_a_filter_that_matches_nothing_in_the_study_is_pointed_out(burden):
     assert list(warned("/scores", changed_since="9999-12-31T23:00:00-14:00")) == ["changed_since"]
     assert warned("/participants", code="B", site="south") == warned("/participants", status="died") == {}
     assert warned("/rows", instrument="mtbq", site="south", timepoint="month9") == {}
+
+
+def test_an_awkward_studys_rows_agree_with_its_csv_export(db, tmp_path):
+    study = awkward.make_study()
+    program = Program(cast.make_user("analyst", study, "analyst"), study)
+    export_to(scope=scope_of(access_to(CONSOLE, study)), format_name="csv", path=tmp_path)
+    instruments = {each["instrument"] for each in program.items("/codebook", limit=500)} - {None}
+    compared = 0
+    for instrument in instruments:
+        with (tmp_path / f"{instrument}.csv").open(encoding="utf-8", newline="") as file:
+            exported = {(row["code"], row["timepoint"], row["occurrence"]): row for row in csv.DictReader(file)}
+        for row in program.items("/rows", instrument=instrument):
+            for name, text in exported.pop((row["code"], row["timepoint"] or "", str(row["occurrence"]))).items():
+                if name not in (row.get("does_not_apply") or "").split("|"):
+                    same = float(text) if isinstance(row[name], int | float) else text.removeprefix("'") or None
+                    assert row[name] == same, name
+                    compared += 1
+        assert not exported
+    assert compared > 50
+    assert not any(secret in program.get("/rows").text for secret in (*awkward.IDENTITIES, *awkward.WITHDRAWN))

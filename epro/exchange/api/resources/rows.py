@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -114,7 +114,7 @@ def _reading(caller: Caller, *, identifiers: bool) -> Iterator[Reader]:
         yield Reader(scope_of(caller.access, identifiers=identifiers, permission=Permission.READ), alias)
 
 
-def _tables(reader: Reader, instruments: list[str | None]) -> Iterator[tuple[str | None, Table]]:
+def _tables(reader: Reader, instruments: Iterable[str | None]) -> Iterator[tuple[str | None, Table]]:
     """The table of each instrument that the caller may know of. None stands for the visits."""
     access, forms = reader.scope.access, reader.forms
     if not access.sees_arms:
