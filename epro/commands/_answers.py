@@ -22,6 +22,7 @@ from instruments.tables.bad_rows import leaving_out, write_bad_rows
 from instruments.tables.header import column_key
 from instruments.tables.problems import name_some
 from instruments.tables.reader import Source, rereadable
+from instruments.tables.systems import warn_of_rows
 
 _Result = TypeVar("_Result")
 
@@ -29,7 +30,7 @@ _Result = TypeVar("_Result")
 def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instrument", metavar="INSTRUMENT", help=f"a definition file, or one of: {', '.join(library.keys())}")
-    add("file", metavar="FILE", help="a CSV, XLSX, XLS or ODS file with a column for each item; - for standard input")
+    add("file", metavar="FILE", help="a CSV, XLSX, XLS, ODS, SPSS or Stata file; - for standard input")
     add(
         "--as-of",
         type=_day,
@@ -111,6 +112,7 @@ def _opened(options: argparse.Namespace, source: Source, skip_rows: frozenset[in
         yield AnswerTable(
             table, instrument, missing=options.missing, date_order=options.date_order, today=options.as_of
         )
+        warn_of_rows(table)
     asked = {question.key.casefold() for question in table.asked}
     if idle := [key for key in table.mapping.assumptions if key.casefold() not in asked]:
         table.warnings.append(f"--assume changed nothing for {name_some(idle)}: the table raises no such question.")
@@ -128,7 +130,9 @@ def _instrument(name: str) -> Instrument:
 
 
 def check_renames(pairs: list[tuple[str, str]], known: list[str], instrument: Instrument) -> None:
-    targets, seen = set(map(column_key, known)), set()
+    ticked = [item for item in instrument.questions.values() if item.type == "multiple"]
+    boxes = [f"{item.id}/{code}" for item in ticked for code in item.codes]
+    targets, seen = set(map(column_key, [*known, *boxes])), set()
     for column, item in pairs:
         if column_key(item) not in targets:
             raise Refused(f"--map {column}={item}: {instrument.short_title} has no item {item!r}. Write COLUMN=ITEM.")

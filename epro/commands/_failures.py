@@ -25,11 +25,10 @@ _FLAGS: dict[type[Exception], str] = {
 
 def explain(error: Exception) -> str:
     """The error in plain words: one line, or a line for each of a table's or a definition's several problems."""
-    if advice := _FLAGS.get(type(error)):
-        return f"{error} {advice}"
     if isinstance(error, TableError):
         count = [f"The table has {len(error.faults):,} problems."] if len(error.faults) > 1 else []
-        return "\n".join([*count, *problem_lines(error.faults), *map(_with_options, error.questions)])
+        faults = " ".join(filter(None, ["\n".join(problem_lines(error.faults)), _FLAGS.get(type(error))]))
+        return "\n".join(filter(None, [*count, faults, *map(_with_options, error.questions)]))
     if isinstance(error, Refused | DefinitionError):
         return str(error)
     if isinstance(error, OSError):
@@ -46,7 +45,9 @@ def problem_lines(problems: Iterable[Problem]) -> list[str]:
     order = {problem: place for place, problem in enumerate(problems)}
     for kind in problems_by_kind(order):
         if len(kind) > _LISTED_APART:
-            lines.append((order[kind[0]], str(group_problems(kind)[0])))
+            [group] = group_problems(kind)
+            extent = "; ".join(filter(None, [group.where, group.what]))
+            lines.append((order[kind[0]], f"{kind[0]} So {len(kind):,} times in all: {extent}."))
         else:
             lines += [(order[problem], str(problem)) for problem in kind]
     return [line for _, line in sorted(lines)]

@@ -1,29 +1,48 @@
 """One cell as the answer to one item: a code, a label, a number, a date, a time, or several ticked boxes."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from instruments.definition import Item
 from instruments.errors import AnswerError
-from instruments.tables.cells import fold
+from instruments.tables.cells import fold, is_error
 from instruments.tables.dates import DateReader
 from instruments.tables.numbers import number_readings
 from instruments.tables.problems import CellError
+from instruments.tables.recoding import value_key
+from instruments.tables.ticks import split_ticks, tick_readings
 
 # What R, SAS, Stata, pandas, databases and spreadsheets write for a missing value.
-_ABSENT = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+_ABSENT = frozenset({"na", "n/a", "<na>", "nan", "null", "."})
+_SHORT = 400
 _GAPS = (" ", ". ", ", ", ": ", " - ", " = ")  # between a code and its label, where a cell has both
 
 
 class AnswerCells:
-    def __init__(self, item: Item, *, missing: Iterable[str], dates: DateReader, decimal_mark: str) -> None:
+    """`codes` gives the item's code for a cell's `value_key`, where the column has other values than those.
+
+    `numbers` gives what a cell of a number item could stand for.
+    """
+
+    def __init__(
+        self,
+        item: Item,
+        *,
+        missing: Iterable[str],
+        dates: DateReader,
+        decimal_mark: str,
+        codes: Mapping[str, str] | None = None,
+        numbers: Callable[[str], list[int | float]] | None = None,
+    ) -> None:
+        self._codes, self._numbers = codes or {}, numbers
         self._item, self._limited = item.as_recorded, item
         self.strayed = False  # whether an answer was outside the item's soft limits
         self._dates = dates
         self._decimal_mark = decimal_mark
-        codes = [fold(code) for code in missing]
-        self._missing = {*codes, *(number for code in codes for number in number_readings(code))}
+        absent = [fold(code) for code in missing]
+        self._missing = {*absent, *(number for code in absent for number in number_readings(code))}
         self._meanings: dict[str, list[Any]] = {}
         for option in item.options:
             both = (f"{option.code}{gap}{option.label}" for gap in _GAPS)
@@ -31,12 +50,15 @@ class AnswerCells:
                 self._meanings.setdefault(text, []).append(option.code)
         if item.codes.keys() == {"0", "1"}:  # as R and spreadsheets save a column of noughts and ones
             self._meanings = {"true": [1], "false": [0]} | self._meanings
+        self._short_ticks = lru_cache(maxsize=1024)(self._ticks)
         self._not_applicable = [option for option in item.options if option.does_not_apply]
 
     def read(self, text: str) -> Any:
         """The value to store, or `None` for no answer. Raises `CellError`."""
         if not text or fold(text) in self._missing:
             return None
+        if is_error(text) and fold(text) not in self._meanings:
+            raise CellError("This is a spreadsheet's error, not an answer. Give the answer, or leave it empty.")
         try:
             if self._item.type == "text":
                 return self._item.clean(text)
@@ -45,11 +67,17 @@ class AnswerCells:
             if self._item.type == "date":
                 return self._watched(self._item.clean(self._dates.read(text).isoformat()))
             if self._item.type == "multiple":
-                ticks = [tick for box in self._boxes(text) if (tick := self._single(box))]
-                return self._item.clean([code for tick in ticks for code in tick])
+                return self._item.clean(self._ticks(text) if len(text) > _SHORT else self._short_ticks(text))
             return self._watched(self._single(text))
         except AnswerError as error:
             raise CellError(str(error)) from None
+
+    def is_stray(self, text: str) -> bool:
+        """Whether a cell holds an answer that is outside the item's soft limits."""
+        try:
+            return not self._limited.allows(self.read(text))
+        except CellError:
+            return False
 
     @property
     def overridden(self) -> bool:
@@ -73,19 +101,33 @@ class AnswerCells:
             raise CellError(f"This could be no answer, or {option.code} ({option.label}). Empty it or give the code.")
         return True
 
+    def _ticks(self, text: str) -> list[Any]:
+        return [code for box in self._boxes(text) for code in self._single(box) or ()]
+
     def _boxes(self, text: str) -> list[str]:
-        separator = next((each for each in "|;," if each in text), None)
-        if separator is None or fold(text) in self._meanings:
+        readings = tick_readings(text, self._is_box)
+        if len(readings) > 1:
+            raise CellError("This could be one box or two. Put | between ticked boxes.")
+        if fold(text) in self._meanings:
             return [text]
         if self._decimal_mark == "," and text.endswith(",0") and "0" in self._item.codes:
             raise CellError("This could be one box or two. Put | between ticked boxes.")
         if text.endswith(",0") and "0" not in self._item.codes:  # 1,0 is how some programs write 1
             return [text]
-        return [box.strip() for box in text.split(separator) if box.strip()]
+        return readings[0] if readings else split_ticks(text, self._is_box)
+
+    def _is_box(self, text: str) -> bool:
+        return fold(text) in self._meanings or ("," not in text and value_key(text) in self._meanings)
 
     def _candidates(self, text: str) -> list[Any]:
         """What the text could stand for; nothing, if no answer. A code comes before a label that looks like it."""
         numbers = number_readings(text, self._decimal_mark)
+        if self._codes and value_key(text) in self._codes and self._missing.isdisjoint(numbers):
+            return [self._item.codes[self._codes[value_key(text)]]]
+        if self._numbers:
+            numbers = numbers if numbers and self._missing.issuperset(numbers) else self._numbers(text)
+        elif "%" in text and not (self._item.type == "rating" and self._item.max == 100):
+            numbers = []  # 2% is not the code 2
         written = [text, *map(str, numbers)] if text not in self._item.codes else [text]
         codes = [self._item.codes[each] for each in written if each in self._item.codes]
         found: list[Any] = codes or self._meanings.get(fold(text)) or numbers or [text]

@@ -1,8 +1,9 @@
 """A table of answers to one instrument: a row for each response, a column for each item."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import call
 from typing import Any, NamedTuple
 
@@ -10,10 +11,13 @@ from instruments.definition import Instrument
 from instruments.expressions import Expression
 from instruments.logic import apply_logic
 from instruments.tables.answer_cells import AnswerCells
+from instruments.tables.codings import label_columns
 from instruments.tables.dates import DateOrder, DateReader
-from instruments.tables.problems import CellError, UnmatchedColumns, name_some
+from instruments.tables.item_columns import adapt
+from instruments.tables.problems import CellError, UnmatchedColumns, name_rows, name_some
+from instruments.tables.quantities import Quantities, Unsettled
 from instruments.tables.reader import Row, Table
-from instruments.tables.redcap import adapt
+from instruments.tables.shifts import shifted_columns
 
 _remember = lru_cache(maxsize=1024)
 
@@ -31,7 +35,7 @@ class AnswerRow(NamedTuple):
 class AnswerTable:
     """A table of answers to one instrument.
 
-    Open `table` with the instrument's questions among the expected columns. A REDCap export's columns are turned into
+    Open `table` with the instrument's questions among the expected columns. Another program's columns are turned into
     the items' as the table is opened. Iterating gives the rows that can be read, and then raises `TableError` if any
     cell could not be. A code in `missing` means no answer, even to an item that has such a code. An item with no column
     is warned of if it is among the `needed`, which by default are all.
@@ -57,17 +61,16 @@ class AnswerTable:
         if not self.positions:
             raise UnmatchedColumns(
                 f"No column is named after an item of {instrument.short_title} ({name_some(items)}). "
-                f"The columns are: {name_some(table.columns)}. Rename them, or say which is which."
+                f"The columns are: {name_some(table.columns)}. Rename them, or say which is which.",
+                questions=table.open_questions,
             )
         self._unanswered = dict.fromkeys(name for name in items if name not in self.positions)
         self._attributes = self._find(_attributes_in_rules(instrument))
         dated = [name for name in self.positions if items[name].type == "date"]
         dates = table.dates(*dated, order=date_order) if dated else DateReader()
         self._moving = [items[name] for name in dated if items[name].depends_on_today]
-        self._cells = cells = {
-            name: AnswerCells(items[name], missing=missing, dates=dates, decimal_mark=table.decimal_mark)
-            for name in self.positions
-        }
+        self._stray_rows: dict[str, set[int]] = {}
+        self._cells = cells = _cell_readers(table, instrument, self.positions, missing, dates)
         # A list of ticks is not shared between rows, and a text is too long to keep.
         self._readers = [
             each.read if items[name].type in {"multiple", "text"} else _remember(each.read)
@@ -85,21 +88,33 @@ class AnswerTable:
         yield from filter(None, map(self.read, self.table))
         self.warn_of_strays()
 
-    def watch_dates(self, answers: Mapping[str, Any], completed_on: date | None) -> None:
+    def watch_dates(self, answers: Mapping[str, Any], completed_on: date | None, row: int | None = None) -> None:
         """Notes the dates that are outside limits such as `today - 90`, which in a file only warn."""
         for item in self._moving:
             if not item.on(completed_on).allows(answers.get(item.id)):
                 self._cells[item.id].strayed = True
+                self._stray_rows.setdefault(item.id, set()).update([row] if row else [])
 
     def warn_of_strays(self) -> None:
         """Warns of answers outside the usual limits. Call it once every row has been read."""
-        if strayed := [name for name, cells in self._cells.items() if cells.strayed]:
-            self.table.warnings.append(
-                f"Some answers are outside the usual limits, and are kept: {name_some(strayed)}."
-            )
+        strayed = {name: self._stray_rows.get(name, set()) for name, cells in self._cells.items() if cells.strayed}
+        tests = {name: _remember(self._cells[name].is_stray) for name in strayed}
+        for row in self.table.readable_rows() if strayed else ():
+            for name, rows in strayed.items():
+                if tests[name](row.cells[self.positions[name]]):
+                    rows.add(row.number)
+        if strayed:
+            places = (f"{name} ({name_rows(rows)})" if rows else name for name, rows in strayed.items())
+            self.table.warnings.append(f"Some answers are outside the usual limits, and are kept: {name_some(places)}.")
 
     def given(self, row: Row) -> dict[str, Any] | None:
-        """The answers before any skip logic. `None` for a row with bad cells, which are reported to the table."""
+        """The answers before any skip logic.
+
+        It is `None` for a row with bad cells, which are reported to the table, and while a question about them is open.
+        """
+        if self.table.in_doubt and not self.table.in_doubt.isdisjoint(self.positions.values()):
+            self._report(row)
+            return None
         values = map(call, self._readers, map(row.cells.__getitem__, self.positions.values()))
         try:
             return dict(zip(self.positions, values, strict=True)) | self._unanswered
@@ -116,7 +131,7 @@ class AnswerTable:
         _, closed = apply_logic(self.instrument, answers, parts, self.attributes(row), today)
         hidden = [name for name in answers if name in closed] if closed else []
         ignored = [name for name in hidden if answers.pop(name) is not None]
-        self.watch_dates(answers, today)
+        self.watch_dates(answers, today, row.number)
         return AnswerRow(row, answers, tuple(ignored))
 
     def attributes(self, row: Row) -> dict[str, str]:
@@ -138,9 +153,34 @@ class AnswerTable:
     def _report(self, row: Row) -> None:
         for position, read in zip(self.positions.values(), self._readers, strict=True):
             try:
-                read(row.cells[position])
+                if position not in self.table.in_doubt:
+                    read(row.cells[position])
+            except Unsettled as doubt:
+                self.table.ask(replace(doubt.question, rows=(row.number,)))
             except CellError as error:
                 self.table.report(row.number, self.table.heading(position), row.cells[position], str(error))
+
+
+def _cell_readers(
+    table: Table, instrument: Instrument, positions: Mapping[str, int], missing: Collection[str], dates: DateReader
+) -> dict[str, AnswerCells]:
+    items = {position: instrument.questions[name] for name, position in positions.items()}
+    # A study's own export is known by this column, and holds codes.
+    chosen = {} if table.has("not_asked") else {at: item for at, item in items.items() if item.options}
+    codes = label_columns(table, chosen, missing)
+    codes |= shifted_columns(table, instrument, {at: chosen[at] for at in chosen if at not in codes}, missing)
+    quantities = Quantities(table, items)
+    return {
+        item.id: AnswerCells(
+            item,
+            missing=missing,
+            dates=dates,
+            decimal_mark=table.decimal_mark,
+            codes=codes.get(position),
+            numbers=partial(quantities.readings, position) if item.type in {"number", "vas"} else None,
+        )
+        for position, item in items.items()
+    }
 
 
 def rules_of(instrument: Instrument) -> list[Expression]:

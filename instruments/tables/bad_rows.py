@@ -49,11 +49,14 @@ def write_bad_rows(table: Table, problems: Iterable[Problem], file: IO[str]) -> 
 
     for line in (table.headings, *table.subheadings):
         write([*own(line), *NOTE_COLUMNS])
+    # A CSV file has no other way to say what the values of an SPSS or Stata file stand for.
+    labels = {position: table.variable(position).as_labels for position in range(len(table.headings))}
     count = 0
     for row in table.original_rows():
         if row.number in faults:
             # A row of the wrong width stays so, and its number must not pass for an answer in the column it falls in.
             number = row.number if len(row.cells) == len(table.headings) else f"row {row.number}"
-            write([*own(row.cells), number, " ".join(faults[row.number])])
+            cells = [labels.get(at, {}).get(cell, cell) for at, cell in enumerate(row.cells)]
+            write([*own(cells), number, " ".join(faults[row.number])])
             count += 1
     return count

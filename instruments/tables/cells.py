@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from datetime import datetime, time
+from decimal import Decimal
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
 # Apostrophes count, so that a text which really starts with one before a sign survives the round trip.
@@ -10,6 +12,27 @@ _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how some programs keep leading zeros in Excel
 # Letter case matters: Na, Nan and Null are people's names.
 _BLANKS = frozenset({"", "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", ".", "-"})
+# Excel's errors in any language, LibreOffice's, and a column too narrow to show its value.
+_ERROR = re.compile(
+    r"#(?:N/[ADB]|NV|BRAK|SAKNAS|Н/Д|ERROR|GETTING_DATA|[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я0-9/_]+[!?])|#{3,}|Err:\d{3}"
+)
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds what a spreadsheet shows for a formula that failed."""
+    return _ERROR.fullmatch(cell) is not None
+
+
+def cell_text(value: object) -> str:
+    """A workbook's value as text."""
+    if isinstance(value, float):
+        # A spreadsheet shows 15 digits; beyond them is the noise of binary fractions.
+        return str(int(value)) if value.is_integer() else format(Decimal(f"{value:.15g}"), "f")
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    return str(value)
 
 
 def is_blank(cell: str) -> bool:

@@ -17,7 +17,7 @@ _MONTH_NAMES = (
 )
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES, start=1) for length in (3, 4, 9)}
 _TIME = re.compile(
-    r"(?:t|[ ,:]+| at )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
+    r"(?:t|[ ,:]+| at )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.? ?m\.?)? ?"
     r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: ?(?P<zone>[a-z]{3,5}))?$"
 )
 # Google Forms names the zone where it has a short name. Those that stand for several zones (CST, IST) are not here.

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")  # before version 13: a release, a byte order and a 1
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 # Almost any bytes decode as Windows-1252. These patterns are what other encodings look like when they do.
 _NOT_WESTERN = re.compile(
@@ -33,7 +34,7 @@ def find_encoding(file: IO[bytes], given: str | None = None) -> str:
     start = file.read(4096)
     declared = _marked(start) or given
     if not declared and (start.startswith(b"%PDF") or len(_BINARY.findall(start)) > len(start) / 50):
-        raise TableError("This is not a table. Give a CSV, XLSX, XLS or ODS file.")
+        raise TableError("This is not a table. Give a CSV, XLSX, XLS, ODS, SPSS or Stata file.")
     try:
         line = _first_bad_line(file, declared or "utf-8")
     except LookupError:
@@ -44,6 +45,16 @@ def find_encoding(file: IO[bytes], given: str | None = None) -> str:
         return WESTERN
     tried = declared.upper().removesuffix("-SIG") if declared else "UTF-8 or Windows-1252"
     raise UnknownEncoding(f"Line {line} has characters that are not in the encoding {tried}. {_ADVICE}")
+
+
+def statistical_kind(file: IO[bytes]) -> str | None:
+    """The program's name, SPSS or Stata, if the file starts as theirs do. It is left at its start."""
+    file.seek(0)
+    start = file.read(11)
+    file.seek(0)
+    if start.startswith((b"$FL2", b"$FL3")):
+        return "SPSS"
+    return "Stata" if _STATA.match(start) else None
 
 
 def _marked(start: bytes) -> str | None:

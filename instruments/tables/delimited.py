@@ -16,6 +16,9 @@ from instruments.tables.problems import TableError
 _SEPARATORS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 
+# This holds for the whole process, so it is only ever raised. A table applies its own limit.
+csv.field_size_limit(max(csv.field_size_limit(), limits.LONG_CELL_CHARACTERS))
+
 
 class DelimitedText:
     def __init__(self, file: IO[bytes], encoding: str, expected: Set[str]) -> None:
@@ -41,7 +44,9 @@ class DelimitedText:
         except csv.Error as error:
             cause = "A quotation mark is not closed, or has text after it."
             if "field limit" in str(error):
-                cause = f"A cell is longer than {limits.CELL_CHARACTERS:,} characters, or its quotes are not closed."
+                cause = (
+                    f"A cell is longer than {limits.LONG_CELL_CHARACTERS:,} characters, or its quotes are not closed."
+                )
             raise TableError(cause, row=number + 1) from None
 
     def _opening(self, separator: str) -> NumberedRows:

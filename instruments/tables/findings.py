@@ -11,7 +11,7 @@ from instruments.tables.problems import READING_STOPPED, Problem, Question, Tabl
 class Findings:
     def __init__(self, assumptions: Mapping[str, str]) -> None:
         self.problems: dict[Problem, None] = {}
-        self.asked: dict[str, Question] = {}
+        self._questions: dict[str, tuple[Question, set[int]]] = {}
         self.settled: dict[str, str] = {}
         self._assumptions = {key.casefold(): value for key, value in assumptions.items() if value}
         self._rows: set[int | None] = set()
@@ -28,9 +28,7 @@ class Findings:
         return self._assumptions.get(key.casefold())
 
     def ask(self, question: Question) -> str | None:
-        earlier = self.asked.get(question.key)
-        rows = tuple(sorted({*earlier.rows, *question.rows})) if earlier else question.rows
-        self.asked[question.key] = replace(earlier or question, rows=rows)
+        self._questions.setdefault(question.key, (question, set()))[1].update(question.rows)
         if (assumed := self.assumption(question.key)) is None:
             return None
         values = [choice.value for choice in question.choices]
@@ -41,7 +39,14 @@ class Findings:
         self.report(None, "", "", f"{quote(assumed)} does not settle {question.key}. Choose {' or '.join(values)}.")
         return None
 
+    @property
+    def asked(self) -> list[Question]:
+        return [replace(question, rows=tuple(sorted(rows))) for question, rows in self._questions.values()]
+
+    @property
+    def unsettled(self) -> list[Question]:
+        return [question for question in self.asked if question.key not in self.settled]
+
     def check(self) -> None:
-        unsettled = [question for key, question in self.asked.items() if key not in self.settled]
-        if self.problems or unsettled:
-            raise TableError(self.problems, questions=unsettled)
+        if self.problems or self.unsettled:
+            raise TableError(self.problems, questions=self.unsettled)

@@ -4,13 +4,19 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Set
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
 from instruments.tables import limits
 from instruments.tables.cells import tidy
+from instruments.tables.variables import Variable
 
 NumberedRows = Iterator[tuple[int, list[str]]]
+_IMPORT_ID = re.compile(r"""\{["']ImportId["']:""")
+_QUALTRICS_CAPTIONS = {
+    *(("responseid", "response id"), ("startdate", "start date"), ("enddate", "end date")),
+    *(("recordeddate", "recorded date"), ("externalreference", "external data reference"), ("v1", "responseid")),
+}
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,10 @@ class Header:
     row: int
     names: list[str]
     recognised: int
+    subheadings: tuple[list[str], ...] = ()  # the further rows of a header that has several
+    last_row: int = 0  # of those
+    variables: tuple[Variable, ...] = ()
+    dated: frozenset[int] = frozenset()  # the columns in which a spreadsheet holds real dates
 
     @property
     def fit(self) -> tuple[int, int]:
@@ -50,8 +60,31 @@ def find_header(rows: Iterable[tuple[int, list[str]]], expected: Set[str]) -> He
             candidates.append(Header(number, names, len(expected & set(map(column_key, names)))))
     if not candidates:
         return None
+    if stacked := _qualtrics_rows(candidates):
+        header, *below = stacked
+        width = len(header.names)
+        lines = tuple((each.names + [""] * width)[:width] for each in below)
+        return replace(header, subheadings=lines, last_row=below[-1].row)
     best = max(candidates, key=lambda header: header.fit)
     if best.recognised:
         return best
     [(usual, _)] = Counter(len(header.names) for header in candidates).most_common(1)
     return next(header for header in candidates if len(header.names) >= usual)
+
+
+def is_import_ids(cells: list[str]) -> bool:
+    """Whether these are the cells of the last row of a Qualtrics header."""
+    return any(map(_IMPORT_ID.match, cells))
+
+
+def _qualtrics_rows(rows: list[Header]) -> list[Header]:
+    """Qualtrics writes names, then the questions' words, and in a text file then a row of its own ids."""
+    for place, (row, below) in enumerate(pairwise(rows)):
+        if is_import_ids(below.names):
+            has_words = place > 0 and len(rows[place - 1].names) >= len(below.names)
+            return rows[place - has_words : place + 2]
+        if not _QUALTRICS_CAPTIONS.isdisjoint(
+            zip(map(str.lower, row.names), map(str.lower, below.names), strict=False)
+        ):
+            return [row, below, *(each for each in rows[place + 2 : place + 3] if is_import_ids(each.names))]
+    return []

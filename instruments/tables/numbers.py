@@ -18,11 +18,12 @@ _NOTATIONS = {".": _written_with(".", ","), ",": _written_with(",", ".")}
 def number_readings(text: str, decimal_mark: str = ".") -> list[int | float]:
     """Every number that a cell could mean: none, one, or two for the likes of 1,234.
 
-    The table's own decimal mark is always a decimal mark. The other one may be that too, or may group thousands.
+    The table's own decimal mark is always a decimal mark. The other one may be that too, or may group thousands. A
+    percentage is the number that it shows: 70% is 70.
     """
     if any(character.isdigit() and not character.isdecimal() for character in text):
         return []  # normalising would turn 3² into 32
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").removesuffix("%").rstrip()
     marks = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
     if decimal_mark in marks and decimal_mark in text:
         marks = [decimal_mark]

@@ -52,7 +52,7 @@ class Question:
 class TableError(Exception):
     """The table cannot be used as it is.
 
-    `faults` lists what is wrong, and `questions` what is in doubt. `problems` has both.
+    `faults` lists what is wrong, and `questions` what is in doubt. `problems` has the faults, or else the questions.
     """
 
     def __init__(
@@ -60,11 +60,11 @@ class TableError(Exception):
     ) -> None:
         self.faults = [Problem(row, "", "", problems)] if isinstance(problems, str) else list(problems)
         self.questions = list(questions)
-        self.problems = [*self.faults, *(Problem(None, "", "", str(question)) for question in self.questions)]
+        self.problems = self.faults or [Problem(None, "", "", str(question)) for question in self.questions]
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(map(str, [*self.faults, *self.questions]))
 
 
 class AmbiguousDateOrder(TableError):

@@ -8,7 +8,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from instruments.tables import limits
-from instruments.tables.decoding import WESTERN, find_encoding
+from instruments.tables.decoding import WESTERN, find_encoding, statistical_kind
 from instruments.tables.delimited import DelimitedText
 from instruments.tables.header import column_key
 from instruments.tables.mapping import ColumnMapping
@@ -32,17 +32,18 @@ def open_table(
     sheet: str | None = None,
     mapping: ColumnMapping | None = None,
     skip_rows: Set[int] = frozenset(),
+    long_cells: bool = False,
 ) -> Iterator[Table]:
     """Opens a table from a path or a file.
 
     `expected` are the column names that the caller knows: they find the header, and may each appear only once. The
     format comes from the content, never the name. A file object is read from its start and left open. The rows whose
-    numbers are in `skip_rows` are passed over.
+    numbers are in `skip_rows` are passed over. `long_cells` raises the limit on a cell.
     """
     renames, known = renames or {}, {column_key(name) for name in expected}
     keys = known | _keys(ColumnMapping(renames)) | _keys(mapping)
     with _grid(source, keys, encoding, sheet) as (grid, warnings):
-        table = Table(grid, known, renames, mapping=mapping, skip_rows=skip_rows)
+        table = Table(grid, known, renames, mapping=mapping, skip_rows=skip_rows, long_cells=long_cells)
         table.warnings += warnings
         yield table
         table.check()
@@ -74,8 +75,7 @@ def _grid(source: Source, keys: Set[str], encoding: str | None, sheet: str | Non
         file = stack.enter_context(Path(source).open("rb")) if isinstance(source, str | os.PathLike) else source
         if not file.seekable():
             file = _copy(file, stack.enter_context(TemporaryFile()))
-        file.seek(0)
-        if file.read(4) in _WORKBOOK_STARTS:
+        if statistical_kind(file) or file.read(4) in _WORKBOOK_STARTS:
             _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
             yield find_sheet(file, stack.enter_context(TemporaryFile()), keys, sheet), []
         else:

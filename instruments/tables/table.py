@@ -1,8 +1,9 @@
 """An open table: its columns under the names that the reader knows, its rows, and what is wrong with them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from instruments.tables import limits
@@ -10,12 +11,15 @@ from instruments.tables.cells import is_blank, tidy_row
 from instruments.tables.dates import DateOrder, DateReader
 from instruments.tables.delimited import DelimitedText
 from instruments.tables.findings import Findings
-from instruments.tables.header import Header, NumberedRows, column_key, references
+from instruments.tables.header import Header, NumberedRows, column_key, is_import_ids, references
 from instruments.tables.mapping import ALL_ITEMS, ColumnMapping
 from instruments.tables.problems import Question, TableError
 from instruments.tables.recoding import Recoding
+from instruments.tables.swapped_dates import SWAPPED, DateColumn, swap
+from instruments.tables.variables import Variable
 
 NOTE_COLUMNS = ("epro_row", "epro_problem")  # which a file of left-out rows has after its own
+_PLAIN = Variable()
 
 
 class Row(NamedTuple):
@@ -44,6 +48,7 @@ class Table:
         *,
         mapping: ColumnMapping | None = None,
         skip_rows: Set[int] = frozenset(),
+        long_cells: bool = False,
     ) -> None:
         if grid.header is None:
             next(grid.rows(), None)  # raises if the first row is there but cannot be read
@@ -54,13 +59,21 @@ class Table:
         mapping = mapping or ColumnMapping()
         self.mapping = replace(mapping, renames={**renames, **mapping.renames})
         self.references = references(self.headings)  # by which a mapping tells columns of one heading apart
-        self.subheadings: list[list[str]] = []  # the further rows of a header that has several
+        self.subheadings = list(grid.header.subheadings)  # the further rows of a header that has several
         self.columns = list(self.headings)
         self.warnings: list[str] = []
         self.spent: set[int] = set()  # columns that have been dealt with, such as boxes gathered into one cell
         self.holds_codes = False  # whether labels have been turned into codes, which must happen only once
         # Spreadsheets separate by semicolons in the countries where the comma is the decimal mark.
         self.decimal_mark = "," if isinstance(grid, DelimitedText) and grid.separator == ";" else "."
+        self.unmapped: set[int] = set()  # the file's columns of which the mapping says nothing
+        self.coded: set[int] = set()  # columns that are known to hold their items' codes
+        self.in_doubt: set[int] = set()  # columns about which a question is open
+        self.adapted: set[str] = set()  # the keys of the instruments whose columns have been found
+        self._variables, self._dated = grid.header.variables, set(grid.header.dated)
+        self._last_header_row = max(self.header_row, grid.header.last_row)
+        self._longest_cell = limits.LONG_CELL_CHARACTERS if long_cells else limits.CELL_CHARACTERS
+        self._translations = {at: each.as_values for at, each in enumerate(self._variables) if each.missing}
         self._findings = Findings(mapping.assumptions)
         self.skipped = frozenset(number for number in skip_rows if number > self.header_row)
         self._rewrites: list[Callable[[Row], Row | None]] = []
@@ -87,6 +100,7 @@ class Table:
             self.columns[position] = name
             if not name:
                 self.spent.add(position)
+        self.unmapped = set(range(len(self.headings))) - unread - renamed.keys()
         keys = [column_key(name) for name in self.columns]
         self._positions = {key: at for at, key in reversed(list(enumerate(keys))) if at not in self.spent}
         targets = {column_key(name) for name in (*renamed.values(), *self.mapping.joins)}
@@ -98,6 +112,8 @@ class Table:
             found = self.position(target)
             self._constants[self._add(target) if found is None else found] = value.strip()
         self._place_recodes()
+        for key in (expected | targets) & self._positions.keys():
+            self._use_labels(self._positions[key])
 
     def _headed(self, heading: str, purpose: str) -> list[int]:
         for names in (self.references, self.headings):
@@ -132,6 +148,30 @@ class Table:
         width = len(self.headings)
         return self.headings[position] if position < width else self._added[position - width]
 
+    def caption(self, position: int) -> str:
+        """The question's words that the file gives beside a column's heading, if it does."""
+        lines = [line for line in self.subheadings if not is_import_ids(line)]
+        return lines[0][position] if lines and position < len(self.headings) else self.variable(position).label
+
+    def variable(self, position: int) -> Variable:
+        """What an SPSS or Stata file says of a column."""
+        return self._variables[position] if position < len(self._variables) else _PLAIN
+
+    def add_subheading(self, first: Row) -> None:
+        """Takes the first row for part of the header."""
+        self.subheadings.append(first.cells)
+        self._last_header_row = first.number
+
+    def translate(self, position: int, values: Mapping[str, str]) -> None:
+        """Says what to put for the values of an SPSS or Stata column, before any recoding."""
+        if position < len(self._variables):
+            self._translations[position] = dict(values)
+
+    def _use_labels(self, position: int) -> None:
+        # A site or a sex is known by its label. A recoding names the values as they are stored.
+        variable = self.variable(position)
+        self.translate(position, variable.as_values if self.is_recoded(position) else variable.as_labels)
+
     def rename(self, position: int, name: str) -> None:
         """Names a column, or with no name stops reading it. A value for all rows then fills only its empty cells."""
         if self.position(self.columns[position]) == position:
@@ -144,14 +184,18 @@ class Table:
         if name:
             self._positions[column_key(name)] = position
             self.recode(position)
+            self._use_labels(position)
         else:
             self.spent.add(position)
 
-    def recode(self, position: int, *, as_item: bool = False, several: bool = False) -> None:
-        """Applies the mapping's recoding for a column, or with `as_item` and none of its own, that for all items."""
+    def recode(self, position: int, *, as_item: bool = False, several: bool = False, like: str = "") -> None:
+        """Applies the mapping's recoding for a column, if it has one.
+
+        If not, `as_item` applies that for all items, and `like` that of the item which the column is a box of.
+        """
         key = column_key(self.columns[position])
         self._unplaced.pop(key, None)
-        if values := self._recodes.get(key, self._recodes.get(ALL_ITEMS) if as_item else None):
+        if values := self._recodes.get(key, self._recodes.get(ALL_ITEMS if as_item else column_key(like))):
             self._recodings[position] = Recoding(values, several=several)
 
     def is_recoded(self, position: int) -> bool:
@@ -174,19 +218,37 @@ class Table:
 
     def dates(self, *names: str, order: DateOrder | None = None) -> DateReader:
         """A reader for the dates in these columns. Without `order`, their cells must settle it."""
+        positions = [position for name in names if (position := self.position(name)) is not None]
+        self._check_swapped([position for position in positions if position in self._dated])
         if order:
             return DateReader(order)
-        positions = [position for name in names if (position := self.position(name)) is not None]
         rows = self.evidence()
         return DateReader.settled_by((row.number, self.heading(at), row.cells[at]) for row in rows for at in positions)
 
+    def _check_swapped(self, positions: list[int]) -> None:
+        self._dated.difference_update(positions)
+        columns = {position: DateColumn(self.heading(position)) for position in positions}
+        for row in self.evidence() if columns else ():
+            for position, column in columns.items():
+                column.see(row.number, row.cells[position])
+        for position, column in columns.items():
+            if (question := column.question(columns.values())) and self.ask(question, columns=[position]) == SWAPPED:
+                self.rewrite(partial(_swapped, position))
+
     def report(self, row: int | None, column: str, value: str, message: str) -> None:
-        if row not in self.skipped:
+        names = {column_key(name) for at in self.in_doubt for name in (self.heading(at), self.columns[at])}
+        awaits_answer = value and names and column_key(column) in names
+        if row not in self.skipped and not awaits_answer:
             self._findings.report(row, column, value, message)
 
-    def ask(self, question: Question) -> str | None:
-        """The value of the choice that the mapping makes. If it makes none, `check` will raise the question."""
-        return self._findings.ask(question)
+    def ask(self, question: Question, *, columns: Iterable[int] = ()) -> str | None:
+        """The value of the choice that the mapping makes.
+
+        If it makes none, `check` will raise the question, and nothing is reported of the cells in its `columns`.
+        """
+        if (chosen := self._findings.ask(question)) is None:
+            self.in_doubt.update(columns)
+        return chosen
 
     def assumed(self, key: str) -> str | None:
         """What the mapping assumes under this key, whether or not that has been asked."""
@@ -195,7 +257,11 @@ class Table:
     @property
     def asked(self) -> list[Question]:
         """Every question met so far, settled or not."""
-        return list(self._findings.asked.values())
+        return self._findings.asked
+
+    @property
+    def open_questions(self) -> list[Question]:
+        return self._findings.unsettled
 
     def check(self) -> None:
         """Raises `TableError` with all that was reported and all open questions, if there are any."""
@@ -244,10 +310,12 @@ class Table:
 
     def original_rows(self) -> Iterator[Row]:
         """Every row that holds something, unmapped: with a cell for each of the `headings`, unless it is ragged."""
-        width, last_header = len(self.headings), self.header_row + len(self.subheadings)
+        width, last_header = len(self.headings), self._last_header_row
         # Files that were joined end to end repeat their header.
         headers = [self.headings, *self.subheadings]
         for number, raw in self._grid.rows():
+            if len("".join(raw)) > self._longest_cell and max(map(len, raw)) > self._longest_cell:
+                raise TableError(f"A cell is longer than {self._longest_cell:,} characters.", row=number)
             cells = tidy_row(raw)
             if number > last_header and any(cells):
                 if len(cells) > width and not any(cells[width:]):
@@ -256,7 +324,7 @@ class Table:
                     yield Row(number, cells)
 
     def _mapped(self, rows: Iterator[Row]) -> Iterator[Row]:
-        if self._added or self._recodings or self._constants:
+        if self._added or self._recodings or self._constants or self._translations:
             rows = map(self._map_cells, rows)
         for change in self._rewrites:
             rows = _changed(rows, change, len(self.columns))
@@ -266,6 +334,8 @@ class Table:
         cells = row.cells
         cells += [""] * len(self._added)
         if len(cells) == len(self.columns):
+            for position, values in self._translations.items():
+                cells[position] = values.get(cells[position], cells[position])
             for position, sources in self._joins.items():
                 cells[position] = " ".join(cells[at] for at in sources if not is_blank(cells[at]))
             filled = {at: value for at, value in self._constants.items() if is_blank(cells[at])}
@@ -278,6 +348,11 @@ class Table:
 
 def _changed(rows: Iterator[Row], change: Callable[[Row], Row | None], width: int) -> Iterator[Row]:
     return filter(None, (change(row) if len(row.cells) == width else row for row in rows))
+
+
+def _swapped(position: int, row: Row) -> Row:
+    row.cells[position] = swap(row.cells[position])
+    return row
 
 
 def _ragged(cells: int, columns: int) -> str:

@@ -3,16 +3,23 @@
 import re
 from collections.abc import Callable
 
-_SEPARATOR = re.compile(r"([|;,\n])")
-_MOST_PIECES = 400
-_LONGEST_LABEL = 24  # in pieces
+# ODK and KoBo separate by spaces.
+_SEPARATORS = [re.compile(f"([{signs}])") for signs in ("|", ";", "\n", ",", "|;\n,", " ")]
+_MOST_PIECES = 1000
+_LONGEST_LABEL = 80  # in pieces
 
 
 def tick_readings(text: str, is_box: Callable[[str], bool]) -> list[list[str]]:
-    """The ways, two at most, to cut the whole text into known boxes."""
-    pieces = _SEPARATOR.split(text)  # the separators are at the odd places
-    if len(pieces) > _MOST_PIECES:
-        return []
+    """The ways, two at most, to cut the whole text into known boxes at the likeliest separator that allows any."""
+    for separator in _SEPARATORS:
+        pieces = separator.split(text)
+        if 1 < len(pieces) <= _MOST_PIECES and (ways := _ways(pieces, is_box)):
+            return ways
+    return []
+
+
+def _ways(pieces: list[str], is_box: Callable[[str], bool]) -> list[list[str]]:
+    """The separators are at the odd places among the `pieces`."""
     ways: dict[int, list[list[str]]] = {len(pieces) + 1: [[]]}
     for start in range(len(pieces) - 1, -1, -2):
         found = [] if pieces[start].strip() else list(ways[start + 2])
@@ -20,8 +27,6 @@ def tick_readings(text: str, is_box: Callable[[str], bool]) -> list[list[str]]:
             if ways[end + 1] and (box := "".join(pieces[start:end]).strip()) and is_box(box):
                 found += [way for rest in ways[end + 1] if (way := [box, *rest]) not in found]
         ways[start] = found[:2]
-    if not ways[0] and len(words := text.split()) > 1 and all(map(is_box, words)):
-        return [words]  # as ODK and KoBo write them
     return ways[0]
 
 
@@ -29,7 +34,7 @@ def split_ticks(text: str, is_box: Callable[[str], bool]) -> list[str]:
     """The boxes in a cell. If not all are known, it is cut at its separator, for the caller to find which."""
     if readings := tick_readings(text, is_box):
         return readings[0]
-    separator = next((each for each in "|;,\n" if each in text), None)
-    if separator is None and not all(is_box(word) or word.isdecimal() for word in text.split()):
+    separator = next((each for each in "|;\n," if each in text), None)
+    if is_box(text) or (separator is None and not all(is_box(word) or word.isdecimal() for word in text.split())):
         return [text]
     return [box.strip() for box in text.split(separator) if box.strip()]

@@ -1,29 +1,22 @@
-"""What calamine does not tell about an XLSX sheet: its extent before loading, its error cells and its leading zeros."""
+"""What calamine does not tell of an XLSX sheet: its extent before loading, errors, percentages, leading zeros."""
 
 import re
-from dataclasses import dataclass, field
 from functools import cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from instruments.tables.formats import PERCENT, as_shown, telling_format
+from instruments.tables.formats import SheetDetails as SheetDetails
+
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c( [^<>]*?)?\br="([A-Z]{1,9})([0-9]+)"([^<>]*)(?<!/)>')
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]*)")
 _STYLE = re.compile(rb'\bs="([0-9]+)"')
-_DIGIT_MASK = re.compile(r"0[0 -]*0")
-
-
-@dataclass
-class SheetDetails:
-    """A sheet's extent, and the cells that show other than calamine reads them. Rows and columns count from 1."""
-
-    rows: int = 0
-    columns: int = 0
-    shown: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, where calamine differs
+_BUILT_IN_FORMATS = {"9": PERCENT, "10": PERCENT}
 
 
 def sheet_details(archive: ZipFile, name: str) -> SheetDetails:
     details = SheetDetails()
-    masks = _digit_masks(archive)
+    masks = _telling_formats(archive)
     xml = archive.read(_part(archive, name))
     for cell in _FILLED_CELL.finditer(xml):
         row, column, attributes = int(cell[3]), _column_number(cell[2]), (cell[1] or b"") + cell[4]
@@ -33,8 +26,8 @@ def sheet_details(archive: ZipFile, name: str) -> SheetDetails:
         if mask or b't="e"' in attributes:
             found = _VALUE.search(xml, cell.end(), xml.find(b"c>", cell.end()))
             value = found[1].decode() if found else ""
-            if not mask or value.isdigit():
-                details.shown.setdefault(row, {})[column] = _masked(value, mask) if mask else value
+            if shown := as_shown(value, mask) if mask else value:
+                details.shown.setdefault(row, {})[column] = shown
     return details
 
 
@@ -47,23 +40,15 @@ def _part(archive: ZipFile, name: str) -> str:
     return target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _digit_masks(archive: ZipFile) -> dict[int, str]:
-    """By style, number formats such as 000000, under which the stored 1017 is the 001017 that the user sees."""
+def _telling_formats(archive: ZipFile) -> dict[int, str]:
+    """By style, the number formats under which the user sees other than what is stored."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = {
-        each.get("numFmtId"): re.sub(r'[\\"]', "", each.get("formatCode", ""))
-        for each in styles.findall("{*}numFmts/{*}numFmt")
-    }
-    by_style = enumerate(formats.get(style.get("numFmtId"), "") for style in styles.findall("{*}cellXfs/{*}xf"))
-    return {style: mask for style, mask in by_style if _DIGIT_MASK.fullmatch(mask)}
-
-
-def _masked(number: str, mask: str) -> str:
-    digits = list(number.zfill(mask.count("0")))
-    tail = [digits.pop() if place == "0" else place for place in reversed(mask)]
-    return "".join(digits + tail[::-1])
+    own = {each.get("numFmtId", ""): each.get("formatCode", "") for each in styles.findall("{*}numFmts/{*}numFmt")}
+    codes = _BUILT_IN_FORMATS | own
+    by_style = enumerate(codes.get(style.get("numFmtId", ""), "") for style in styles.findall("{*}cellXfs/{*}xf"))
+    return {style: mask for style, code in by_style if (mask := telling_format(code))}
 
 
 @cache

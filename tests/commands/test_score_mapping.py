@@ -55,7 +55,8 @@ def test_the_same_mistake_in_many_rows_is_one_line(score):
     outcome = score("phq9", phq(*[(row, ["x" if row % 3 else "y", *"0" * 8]) for row in range(300)]))
     assert outcome.err.splitlines() == [
         "epro: The table has 300 problems.",
-        "rows 2-301, column q1, values 'x' (200), 'y' (100): The answer must be one of 0, 1, 2, 3.",
+        "row 2, column q1, value 'y': The answer must be one of 0, 1, 2, 3. "
+        "So 300 times in all: rows 2-301; 'x' (200), 'y' (100).",
     ]
 
 

@@ -1,12 +1,15 @@
 import io
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
+from pathlib import Path
 
 import pytest
 import xlsxwriter
 
-from instruments.tables import TableError, open_table
+from instruments.tables import ColumnMapping, TableError, open_table
 from tests.fuzz.files import ods
+
+HERE = Path(__file__).parent
 
 
 @contextmanager
@@ -74,3 +77,59 @@ def test_an_open_document_spreadsheet_with_its_usual_empty_padding():
 def test_an_open_document_cell_repeated_too_often_is_refused_before_loading():
     with pytest.raises(TableError, match="90,000 rows and 1,000 columns"):
         read(io.BytesIO(ods(repeated(90_000, 1000, 'office:value-type="float" office:value="3"').encode())))
+
+
+def test_percentages_errors_and_leading_zeros_in_every_format():
+    shown = ["001017", "70%", "55.5%", "#REF!"]
+    assert read(HERE / "formats.xls") == [(3, shown)]
+
+    file = io.BytesIO()
+    with workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["code", *"bcde"])
+        for column, (value, form) in enumerate([(1017, "000000"), (0.7, 9), (0.555, "0 %"), (0, 0), (70, '0"%"')]):
+            sheet.write(1, column, value, book.add_format({"num_format": form}))
+        sheet.write_formula("D2", "=#REF!", None, "#REF!")
+    assert read(file) == [(2, [*shown, "70"])]
+
+    def line(*cells):
+        return "".join(f"<table:table-cell {kind}><text:p>{text}</text:p></table:table-cell>" for kind, text in cells)
+
+    header = line(*[('office:value-type="string"', name) for name in ("code", *"bcd")])
+    values = line(
+        ('office:value-type="float" office:value="1017"', "001017"),
+        ('office:value-type="percentage" office:value="0.7"', "70%"),
+        ('office:value-type="percentage" office:value="0.555"', "56%"),
+        ('table:formula="of:=#REF!" office:value-type="string" office:string-value=""', "#REF!"),
+    )
+    rows = "".join(f"<table:table-row>{cells}</table:table-row>" for cells in (header, values))
+    assert read(io.BytesIO(ods(rows.encode()))) == [(2, shown)]
+
+
+def days(file, *names, **assumptions):
+    with open_table(file, mapping=ColumnMapping(assumptions=assumptions)) as table:
+        dates = table.dates(*names, order="dmy")
+        return [str(dates.read(table.cell(row, name))) for row in table for name in names]
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_asked():
+    file = HERE / "half_converted.xlsx"
+    with pytest.raises(TableError) as refusal:
+        days(file, "start_date")
+    [question] = refusal.value.questions
+    assert (question.key, question.rows, refusal.value.faults) == ("dates:start_date", (2, 4), [])
+    swapped = days(file, "start_date", **{question.key: "swapped"})
+    assert swapped == ["2027-02-03", "2027-02-15", "2027-02-11", "2027-02-22"]
+    assert days(file, "start_date", **{question.key: "as-shown"})[2] == "2027-11-02"
+
+
+def test_text_in_one_date_column_casts_doubt_on_another_unless_it_has_a_high_day():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "m/d/yyyy"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["born", "began", "ended"])
+        sheet.write_row("A2", [date(1950, 3, 2), date(2027, 1, 5), date(2027, 1, 25)])
+        sheet.write_row("A3", ["15/02/1950", date(2027, 2, 5), date(2027, 2, 5)])
+    with pytest.raises(TableError) as refusal:
+        days(file, "born", "began", "ended")
+    assert [question.key for question in refusal.value.questions] == ["dates:born", "dates:began"]
