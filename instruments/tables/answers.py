@@ -104,8 +104,12 @@ class AnswerTable:
                 if tests[name](row.cells[self.positions[name]]):
                     rows.add(row.number)
         if strayed:
-            places = (f"{name} ({name_rows(rows)})" if rows else name for name, rows in strayed.items())
-            self.table.warnings.append(f"Some answers are outside the usual limits, and are kept: {name_some(places)}.")
+            self.table.warnings.append(
+                f"Some answers are outside the usual limits, and are kept: {name_some(strayed)}."
+            )
+        self.table.warnings += [
+            f"{name} is outside its usual limits in {name_rows(rows)}." for name, rows in strayed.items() if rows
+        ]
 
     def given(self, row: Row) -> dict[str, Any] | None:
         """The answers before any skip logic.

@@ -193,7 +193,7 @@ def test_a_spreadsheets_error_is_refused_by_cell(score, error):
 
 def test_answers_outside_soft_limits_are_named_by_row(score, define):
     soft = define(WALKS.replace("max: 50", "max: 50, soft_limits: true"))
-    assert "are kept: falls (rows 3-4, 6)." in score(soft, "falls\n1\n60\n60\n2\n60\n").err
+    assert "falls is outside its usual limits in rows 3-4, 6." in score(soft, "falls\n1\n60\n60\n2\n60\n").err
 
 
 @pytest.mark.parametrize(
