@@ -36,7 +36,7 @@ def participant_opting_out(token: str) -> Participant | None:
     link_id = token.partition("-")[0]
     if not link_id.isalnum():
         return None
-    participant = Participant.objects.select_related("study", "site").filter(link_id=link_id).first()
+    participant = Participant.everyone.select_related("study", "site").filter(link_id=link_id).first()
     return participant if participant and constant_time_compare(token, _opt_out_token(participant)) else None
 
 

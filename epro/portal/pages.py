@@ -21,7 +21,7 @@ from epro.responses.entry.answering import AlreadySubmitted, start_response
 from epro.responses.entry.draft_age import awaits_choice, has_lapsed
 from epro.responses.entry.post_order import PostStamp
 from epro.responses.models import Response
-from epro.studies.models import Visit
+from epro.studies.models import Text, Visit
 from epro.studies.participants.consent import needs_consent
 
 
@@ -55,7 +55,9 @@ def response_page(request: HttpRequest, access: PatientAccess, pk: int, step: st
     response = access.response(pk)
     if response is None:
         return wrong_link(request)
-    if response.voided_at or access.participant.in_error_at:
+    if access.participant.in_error_at:
+        return _in_error(request, access, response)
+    if response.voided_at:
         return _turn_away(request, access, response, access.home)
     if has_lapsed(response) or (response.partial and response.visit_id is None):
         return _lapsed(request, access, response)
@@ -64,10 +66,17 @@ def response_page(request: HttpRequest, access: PatientAccess, pk: int, step: st
     return _draft(request, access, response, step)
 
 
-def wrong_link(request: HttpRequest) -> HttpResponse:
+def wrong_link(request: HttpRequest, urgent_help: Text | None = None) -> HttpResponse:
     # In no patient's language, or it would tell a borrowed link from a wrong one.
     with translation.override(translation.get_language_from_request(request)):
-        return render(request, "portal/wrong_link.html", status=404)
+        return render(request, "portal/wrong_link.html", {"urgent_help": urgent_help}, status=404)
+
+
+def _in_error(request: HttpRequest, access: PatientAccess, response: Response) -> HttpResponse:
+    """The link no longer works, but whoever has just given an unsafe answer is still shown where to turn."""
+    if request.method == "POST":
+        return _turn_away(request, access, response, f"{access.home}{response.pk}/")
+    return wrong_link(request, advice.urgent_help_after(access.participant, None))
 
 
 def _turn_away(request: HttpRequest, access: PatientAccess, response: Response, url: str) -> HttpResponse:

@@ -9,7 +9,7 @@ from epro.audit.actors import CONSOLE
 from epro.catalogue.models import Pack
 from epro.exchange.api.tokens.actions import create_token
 from epro.exchange.definitions.actions import upload_definitions
-from epro.exchange.models import Upload
+from epro.exchange.models import Import, Upload
 from epro.jobs.files.models import JobFile
 from epro.jobs.mail.models import Mail
 from epro.jobs.models import Job
@@ -84,6 +84,9 @@ def make_examples():
         "coordinators_file": file.pk,
         "coordinators_upload": Upload.objects.create(
             study=study, user=people["coordinator"], kind="participants", state=Upload.State.REFUSED
+        ).pk,
+        "past_import": Import.objects.create(
+            study=study, kind="participants", summary="Synthetic", stored=[], user=people["coordinator"]
         ).pk,
         "job": Job.objects.first().pk,
         "pack": Pack.objects.create(key="midas", language="es", validated=False, words={}, originals={}).pk,

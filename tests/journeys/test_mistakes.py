@@ -65,6 +65,7 @@ def test_a_paper_in_the_wrong_record_is_put_right(desktop, study, staff, axe):  
     follow("Put a mistake right")
     check()
     follow("History of PHQ-9, Baseline")
+    expect(page.get_by_text("These answers do not count here.")).to_be_visible()
     check()
     page.go_back()
     follow("Restore PHQ-9, Baseline")

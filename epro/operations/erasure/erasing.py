@@ -14,7 +14,7 @@ from epro.audit.models import Event
 from epro.audit.trail import Entry, record, subject_of
 from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
-from epro.exchange.models import Upload
+from epro.exchange.models import ImportedChange, RememberedMapping, Upload
 from epro.jobs.files.store import remove_files
 from epro.jobs.mail.models import Mail
 from epro.jobs.models import Job
@@ -53,12 +53,14 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     participant.contact.save()
     participant.former_codes.all().delete()  # a code may have been changed because it said who they are
     reindex(participant)
+    ImportedChange.objects.filter(participant=participant).delete()
     participant.notes.update(text=NOTE)
     participant.visits.exclude(missed_reason="").update(missed_reason=NOTE)
     participant.reviews.exclude(note="").update(note=NOTE)
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
-    uploads.defer("content").delete()
+    uploads.defer("content", "bad_rows").delete()
+    RememberedMapping.objects.filter(study=participant.study_id).delete()
     remove_files(study_id=participant.study_id)
     remove_files(study_id=NO_STUDY)  # a backup that is waiting to be downloaded
     account = blank(participant.place.chain, partial(_redacted, questions, participant.code))

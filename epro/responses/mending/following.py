@@ -25,7 +25,9 @@ def follow(people: Mapping[int, Participant], changed: Sequence[Response]) -> No
         _settle_visits(people, visit_ids)
     _rescore([each for each in changed if each.is_submitted])
     settle_alerts(people)
-    update_caseload(people.values())
+    # Scoring does this for the rest, outside this transaction.
+    touched = {each.participant_id for each in changed if each.voided_at or not each.is_submitted}
+    update_caseload([people[pk] for pk in touched])
 
 
 def settle_alerts(participant_ids: Collection[int]) -> None:

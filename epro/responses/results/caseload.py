@@ -52,11 +52,11 @@ def update_caseload(participants: Collection[Participant]) -> None:
     """Works their places out again. Call it in the transaction that changes them, with the participants locked."""
     if not participants:
         return
-    answers = all_answers_of(participants)
-    reviews = reviews_of([pk for pk, each in answers.items() if each.concerns])
     enrolled = [each for each in participants if not each.in_error_at]
+    answers = all_answers_of(enrolled)
+    reviews = reviews_of([pk for pk, each in answers.items() if each.concerns])
     rows = [row for each in enrolled for row in _places(each, answers[each.pk], reviews[each.pk])]
-    if outdated := [pk for (pk,) in _entries(list(answers))]:
+    if outdated := [pk for (pk,) in _entries([each.pk for each in participants])]:
         CaseloadEntry.objects.filter(pk__in=outdated).delete()
     insert_all(rows)
 

@@ -13,6 +13,7 @@ from epro.audit.actors import CONSOLE
 from epro.audit.models import Detail
 from epro.errors import Refused
 from epro.exchange.imports.uploads import confirm_upload, upload_table
+from epro.exchange.models import ImportedChange, RememberedMapping
 from epro.jobs.files.models import JobFile
 from epro.jobs.queue import run_due
 from epro.operations.backup.downloads import order_backup
@@ -31,7 +32,9 @@ from tests.reports.reading import pdf_pages
 # The fields that could hold anything, by model. A new one goes in one of these two, and if in the first, in `lived`.
 ERASED = {
     "audit.Detail": "values reason",
-    "exchange.Upload": "name options report content",
+    "exchange.ImportedChange": "old new",
+    "exchange.RememberedMapping": "kind digest mapping",
+    "exchange.Upload": "name options report content bad_rows",
     "jobs.FileChunk": "data",
     "jobs.JobFile": "purpose scope title name content_type",
     "outreach.Call": "note",
@@ -48,6 +51,7 @@ ERASED = {
 HARMLESS = {
     "audit.Event": "actor action subject values_digest reason_digest seal",
     "exchange.DefinitionUpload": "name content report",
+    "exchange.Import": "summary stored voided",
     "jobs.Job": "kind key payload result error",
     "jobs.Mail": "key composer ids cause",
     "portal.Handover": "token_hash",
@@ -96,9 +100,12 @@ def test_nothing_that_identifies_them_is_left_anywhere(transactional_db, study, 
     upload = upload_table(study=study, kind="responses", name="Zq.csv", content=table, options=options, **by)
     run_due()
     confirm_upload(upload=upload, **by)
+    run_due()
     upload_table(
         study=study, kind="participants", name="more.csv", content=b"code,name\nC-1,Zqname\n", options={}, **by
     )
+    RememberedMapping.objects.create(study=study, kind="participants", mapping={"recodes": {"Zqname": "A"}})
+    ImportedChange.objects.create(made_by=study.imports.get(), participant=person, old={"name": "Zqname"}, new={})
     client.get(reverse("coordination:participants", args=["care"]), {"q": "Zqmarried"})
     order_backup(actor=staff.administrator.actor)
     export(client, person)

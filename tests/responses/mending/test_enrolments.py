@@ -67,7 +67,8 @@ def test_a_page_that_was_open_stores_nothing_but_still_alerts(ann, client, by):
     draft = save_answers(actor=ann.actor, response=cast.start(ann, "phq9"), answers={f"q{n}": 0 for n in range(1, 9)})
     page = client.get(f"{link_path(ann)}{draft.pk}/", follow=True).request
     mark(ann, by)
-    client.post(f"{page['PATH_INFO']}?{page['QUERY_STRING']}", {"q9": "2"})
+    reply = client.post(f"{page['PATH_INFO']}?{page['QUERY_STRING']}", {"q9": "2"}, follow=True)
+    assert all(words in reply.text for words in ("This link does not work", "crisis line"))
     assert ("q9" in ann.responses.get().answers, ann.alerts.open().get().safety) == (False, True)
 
 
