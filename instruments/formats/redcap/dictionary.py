@@ -71,7 +71,7 @@ def read_json(content: bytes) -> Project:
 
 def _project(content: bytes, encoding: str | None, findings: list[Finding]) -> Project:
     project = Project([], findings)
-    with open_table(io.BytesIO(content), expected=_EXPECTED, encoding=encoding) as table:
+    with open_table(io.BytesIO(content), expected=_EXPECTED, encoding=encoding, long_cells=True) as table:
         columns = _columns(table)
         for row in table.filled_rows():
             if len(project.fields) == MAX_FIELDS:
