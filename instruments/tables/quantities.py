@@ -1,15 +1,17 @@
 """Numbers that could be read in two sizes: 70% as 70 or 0.7, and 10.000 as ten or ten thousand."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Self
 
 from instruments.definition import Item
-from instruments.tables.numbers import number_readings
+from instruments.tables.numbers import number_readings, read_number
 from instruments.tables.problems import CellError, Choice, Question, name_some, quote
 from instruments.tables.survey import Counts, count_values
-from instruments.tables.table import Table
+from instruments.tables.table import Row, Table
 
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _MARKED = re.compile(r"[-+]?[0-9]*([.,])[0-9]+")
@@ -31,6 +33,22 @@ class Quantities:
     def __init__(self, table: Table, items: Mapping[int, Item]) -> None:
         self._table, self._items = table, items
         self._fractions = self._find_fractions()
+
+    @classmethod
+    def of_columns(cls, table: Table, positions: Iterable[int]) -> Self:
+        """For columns of numbers that are no instrument's items. A percentage there is the number that it shows."""
+        number = Item(id="", type="number", text="", label="", part="")
+        return cls(table, dict.fromkeys(positions, number))
+
+    def number(self, row: Row, position: int) -> _Number | None:
+        """The one number in a cell, or None while a question about it is open. Raises `CellError`."""
+        text = row.cells[position]
+        try:
+            numbers = self.readings(position, text.removesuffix("%").rstrip())
+        except Unsettled as doubt:
+            self._table.ask(replace(doubt.question, rows=(row.number,)))
+            return None
+        return numbers[0] if len(numbers) == 1 else read_number(text, self._table.decimal_mark)
 
     def readings(self, position: int, text: str) -> list[_Number]:
         """What a cell could stand for. Raises `Unsettled`."""

@@ -3,7 +3,16 @@ from datetime import date
 
 import pytest
 
-from instruments.tables import AmbiguousDateOrder, CellError, DateReader, TableError, open_table, read_number
+from instruments.tables import (
+    AmbiguousDateOrder,
+    CellError,
+    ColumnMapping,
+    DateReader,
+    TableError,
+    open_table,
+    read_number,
+)
+from instruments.tables.quantities import Quantities
 
 
 def column(*cells, order=None):
@@ -70,3 +79,14 @@ def test_numbers(text, mark, number):
 def test_what_is_not_clearly_one_number_is_refused(text):
     with pytest.raises(CellError):
         read_number(text)
+
+
+def test_a_column_of_measures_asks_about_thousands_too():
+    def numbers(**assumptions):
+        with open_table(io.BytesIO(b"steps\n10.000\n70%\n"), mapping=ColumnMapping(assumptions=assumptions)) as table:
+            quantities = Quantities.of_columns(table, [0])
+            return [quantities.number(row, 0) for row in table]
+
+    with pytest.raises(TableError, match=r"row 2: '10\.000' could be 10 or 10000"):
+        numbers()
+    assert numbers(point="thousands") == [10_000, 70]
