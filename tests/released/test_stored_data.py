@@ -107,6 +107,11 @@ def test_the_export_holds_all_that_the_release_exported(run):
         # A later release may add tables and columns, and the lines that describe them.
         new = [{column: row[column] for column in old[0]} for row in exported[name]]
         if name.endswith(("/codebook.csv", "/value_labels.csv")):
+            # The release gave PHQ-9 its stand-in words, though it was asked in a pack that puts "en: " before each.
+            text = "question" if "question" in old[0] else "label"
+            for row in old:
+                if row["table"] == "phq9" and row["variable"].startswith("q"):
+                    row[text] = f"en: {row[text]}"
             new = [row for row in new if row in old]
         assert new == old, name
 

@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import subprocess
+import zipfile
 from datetime import date
 
 import pandas as pd
@@ -100,6 +101,15 @@ def study_of(source=None, *, key=None, study_key=None, **design):
 
 def transport(folder, name):
     return pd.read_sas(folder / f"{name}.xpt", format="xport", encoding="utf-8")
+
+
+def everything_in(path):
+    if path.is_dir():
+        return b"".join(each.read_bytes() for each in path.iterdir())
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as book:
+            return b"".join(map(book.read, book.namelist()))
+    return path.read_bytes()
 
 
 def rows(path):

@@ -1,6 +1,5 @@
 """Exports hold the words that each participant saw, what answers count for, and when consent was given."""
 
-import zipfile
 from datetime import date
 from xml.etree import ElementTree
 
@@ -10,9 +9,10 @@ import pytest
 
 from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
+from epro.exchange.exports.formats import FORMATS
 from epro.studies.participants.consent import publish_version, record_paper_consent
 from tests import cast
-from tests.exchange.exports.awkward import in_r, needs_r, rows, study_of, transport
+from tests.exchange.exports.awkward import everything_in, in_r, needs_r, rows, study_of, transport
 
 ODM = {"": "http://www.cdisc.org/ns/odm/v1.3"}
 PLAIN = """
@@ -39,15 +39,6 @@ SPANISH = {"items.pain.text": "¿Le duele?", "items.pain.options.1": "Un poco", 
 ANSWERS = {"pain": 1, "where": [2], "dose": 2}
 
 
-def everything_in(path):
-    if path.is_dir():
-        return b"".join(each.read_bytes() for each in path.iterdir())
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as book:
-            return b"".join(map(book.read, book.namelist()))
-    return path.read_bytes()
-
-
 def label(folder, variable, value):
     [row] = [
         each for each in rows(folder / "value_labels.csv") if (each["variable"], each["value"]) == (variable, value)
@@ -60,10 +51,10 @@ def test_a_licensed_study_has_no_stand_in_word_in_any_format(db, export):
     cast.make_pack("plain", "en", words=LICENSED)
     assert label(export("plain", "csv"), "pain", "1")["label"] == "A little"  # even before anyone answers
     cast.complete(cast.make_participant(study), "plain", ANSWERS)
-    for name in ("csv", "xlsx", "spss", "stata", "sdtm", "odm", "redcap"):
+    for name in FORMATS:
         found = everything_in(export("plain", name))
-        assert b"Makeshift" not in found, name
-        assert b"are stand-in" not in found, name
+        # A FHIR Bundle also has the definition's own Questionnaire, which no response then points to.
+        assert name.startswith("fhir") or not (b"Makeshift" in found or b"are stand-in" in found), name
         assert b"A little" in found, name
         assert b"Does it hurt?" in found, name
 

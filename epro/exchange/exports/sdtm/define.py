@@ -240,7 +240,7 @@ class _Metadata:
             _describe(method, self._methods[variable])
         return oid
 
-    def _no_data(self) -> Mapping[str, str]:
+    def _no_data(self) -> dict[str, str]:
         if self._is_new(oid := _NO_DATA["def:CommentOID"]):
             text = "Empty: epro does not record it, this export leaves it out, or it applies to no subject."
             _describe(add(self.holder, "def:CommentDef", OID=oid), text)

@@ -24,7 +24,7 @@ AGE_UNITS = {"YEARS": "C29848", "MONTHS": "C29846", "WEEKS": "C29844", "DAYS": "
 _IN_A_YEAR = {"YEARS": 1, "MONTHS": 12, "WEEKS": 53, "DAYS": 366}
 _OLDEST = 125
 _SEX_NAMES = {"F": "Female", "M": "Male", "INTERSEX": "Intersex", "U": "Unknown"}
-_ALSO = {
+_ALSO: dict[str, dict[str, tuple[str, ...]]] = {
     "SEX": {"F": ("Woman",), "M": ("Man",)},
     "RACE": {"BLACK OR AFRICAN AMERICAN": ("Black", "African American")},
     "COUNTRY": {
