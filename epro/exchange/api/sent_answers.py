@@ -6,10 +6,11 @@ from typing import Any
 
 from epro.responses.entry.doubtful_answers import also_a_label, fractions, two_ways
 from epro.studies.participants.doubts import Doubt, Grade
-from epro.studies.participants.placeholders import is_no_value, is_spreadsheet_error
+from epro.studies.participants.placeholders import is_no_value
 from instruments.definition import Instrument
 from instruments.errors import AnswerError
 from instruments.numbers import exact
+from instruments.tables.cells import is_error
 from instruments.tables.problems import name_some
 
 
@@ -41,7 +42,7 @@ def doubtful_answers(instrument: Instrument, sent: Mapping[str, Any], answers: M
                     "Send a code as a number, or confirm that this is a code."
                 )
                 yield Doubt(Grade.MUST_ASK, "code_or_label", field, message)
-            elif item.type == "text" and is_spreadsheet_error(text):
+            elif item.type == "text" and is_error(text.strip()):
                 yield Doubt(Grade.MUST_ASK, "spreadsheet_error", field, f"The text for {key} is a spreadsheet's error.")
             elif item.type == "text" and is_no_value(text):
                 message = f"The text for {key} is how programs write that there is no value. For no answer, send null."

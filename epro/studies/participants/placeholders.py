@@ -20,15 +20,11 @@ def is_no_value(text: str) -> bool:
     return text in _NO_VALUE or _NO_VALUE_IN_ANY_CASE.fullmatch(text) is not None
 
 
-def is_spreadsheet_error(text: str) -> bool:
-    return _ERROR.fullmatch(text.strip()) is not None
-
-
 def without_placeholder(text: str) -> str:
     """A detail's text, or nothing if it stands for no value. Raises `CellError` for `#N/A`, `#REF!` and their kin.
 
     Where a detail has choices, look among them first: a site may be called `NA`.
     """
-    if is_spreadsheet_error(text):
+    if _ERROR.fullmatch(text.strip()):
         raise CellError("This is a spreadsheet's error, not a value. Give the value, or leave it empty.")
     return "" if is_no_value(text) else text
