@@ -14,7 +14,7 @@ from django.http import Http404
 from epro.errors import Refused
 from epro.exchange.imports import reading
 from epro.exchange.imports.kinds import KINDS
-from epro.exchange.imports.layout import find_layout
+from epro.exchange.imports.layout import Column, as_now_read, find_layout
 from epro.exchange.imports.plans import Plan, written
 from epro.exchange.imports.remembered import recall
 from epro.exchange.imports.suggestions import suggest_targets
@@ -66,6 +66,7 @@ class _Check:
         try:
             if self._guided and "columns" not in self._found and self._has_proposals():
                 return State.MATCHING, self._found
+            self._refresh_columns()
             return self._read()
         except (AmbiguousDateOrder, MixedDateOrders) as doubt:
             return State.NEEDS_DATE_ORDER, self._found | {"problems": _plain(doubt.problems)} | self._questions([])
@@ -84,14 +85,24 @@ class _Check:
         if self._kind.targets is None:
             return False
         targets = self._kind.targets(self._access, self._options)
-        how = {name: self._options.get(name) for name in ("encoding", "sheet")}
-        columns = find_layout(self._source, targets, self._mapping, **how)
+        columns = find_layout(self._source, targets, self._mapping, **self._how())
         self._found["columns"] = list(map(asdict, columns))
         if self._mapping:
             return False
         if remembered := recall(self._access.study, targets, [column.reference for column in columns]):
             self._upload.options["mapping"], self._found["remembered"] = remembered.to_json(), True
         return bool(remembered or suggest_targets(columns, targets))
+
+    def _refresh_columns(self) -> None:
+        if self._kind.targets and "columns" in self._found and self._upload.state == State.CHECKING:
+            targets = self._kind.targets(self._access, self._options)
+            if targets.instrument and self._mapping:
+                columns = [Column(**each) for each in self._found["columns"]]
+                found = as_now_read(columns, self._source, targets, self._mapping, **self._how())
+                self._found["columns"] = list(map(asdict, found))
+
+    def _how(self) -> dict[str, Any]:
+        return {name: self._options.get(name) for name in ("encoding", "sheet")}
 
     def _read(self) -> tuple[State, dict[str, Any]]:
         upload = self._upload

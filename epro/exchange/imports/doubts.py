@@ -19,7 +19,8 @@ _HEADLINES = {
     "visit_not_open": "Some answers are for a visit that is not open yet.",
     "far_from_window": "Some answers are dated far from their visit.",
     "start_far_away": "Some start dates are years away.",
-    "number_code": "Some codes look as if a spreadsheet has changed them.",
+    "rewritten_number": "Some codes or telephone numbers seem to have lost figures.",
+    "taken_back": "Some rows would bring back what staff have taken out.",
 }
 
 

@@ -1,14 +1,14 @@
-"""The columns that a table has: what each holds, and what it is read as if the user says nothing."""
+"""The columns that a table has: what each holds, and what it is read as unless the user matches it."""
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from epro.exchange.imports.plans import Source
 from epro.exchange.imports.targets import Targets
-from instruments.tables import ColumnMapping, TableError, peek_table
+from instruments.tables import ColumnMapping, Table, TableError, open_table, peek_table
 from instruments.tables.cells import is_blank
 from instruments.tables.header import column_key
 
@@ -40,14 +40,34 @@ def find_layout(source: Source, targets: Targets, mapping: ColumnMapping | None 
                         seen[cell] += 1
         with suppress(TableError):
             targets.recognise(table)
-        known = {column_key(key): key for key in targets.keys}
+        read_as = _read_as(table, targets)
         return [
             Column(
                 reference,
-                known.get(column_key(table.columns[at]), AUTOMATIC if at in table.spent else ""),
+                read_as[at],
                 [value[:60] for value in islice(seen, 3)],
                 dict(seen) if len(seen) <= _MOST_VALUES and all(len(each) <= _LONGEST_VALUE for each in seen) else {},
-                table.subheadings[0][at][:200] if table.subheadings and at < len(table.subheadings[0]) else "",
+                table.caption(at)[:200],
             )
             for at, (reference, seen) in enumerate(zip(table.references, counts, strict=True))
         ]
+
+
+def as_now_read(
+    columns: list[Column], source: Source, targets: Targets, mapping: ColumnMapping, **reading: Any
+) -> list[Column]:
+    """The columns again, now that a match or an answer may have changed what the others are taken for."""
+    found = [column.read_as for column in columns]
+    with suppress(TableError), open_table(source, expected=targets.keys, mapping=mapping, **reading) as table:
+        targets.recognise(table)
+        if table.references == [column.reference for column in columns]:
+            found = _read_as(table, targets)
+    said = set(mapping.headings)
+    return [each if each.reference in said else replace(each, read_as=found[at]) for at, each in enumerate(columns)]
+
+
+def _read_as(table: Table, targets: Targets) -> list[str]:
+    known = {column_key(key): key for key in targets.keys}
+    return [
+        known.get(column_key(name), AUTOMATIC if at in table.spent else "") for at, name in enumerate(table.columns)
+    ]

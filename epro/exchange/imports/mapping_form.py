@@ -75,7 +75,7 @@ class MappingForm(forms.Form):
             self.fields["update"] = forms.BooleanField(label=label, required=False, initial=initial)
         rows = {problem["row"] or 0 for problem in upload.report.get("problems", [])}
         leaving = bool(upload.options.get("leave_out"))
-        if leaving or (upload.state == Upload.State.ASKING and min(rows, default=0) > 1):
+        if leaving or (upload.state == Upload.State.ASKING and min(rows, default=0) > 0):
             self.fields["leave_out"] = forms.BooleanField(
                 label="Leave out the rows that have problems",
                 required=False,
@@ -203,7 +203,8 @@ class MappingForm(forms.Form):
         renames = {
             column.reference: target
             for column in self._columns
-            if (target := _whole(self._given[column.reference])) != column.read_as and target not in joins
+            if (target := _whole(self._given[column.reference])) not in (AUTOMATIC, *joins)
+            and (target != column.read_as or column.reference in self._mapping.headings)
         }
         answers = {key: values[line.field.name] for key, line in zip(self._question_keys, self.questions, strict=True)}
         mapping = ColumnMapping(

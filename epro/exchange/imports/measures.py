@@ -19,8 +19,9 @@ from epro.responses.results.external_measures import record_external
 from epro.studies.models import Visit
 from epro.studies.participants.detail_fields import detail_fields
 from epro.studies.staff.access import Access, Permission
-from instruments.tables import CellError, DateOrder, Row, Table, open_table, read_number
+from instruments.tables import CellError, DateOrder, Row, Table, open_table
 from instruments.tables.problems import name_some
+from instruments.tables.quantities import Quantities
 from instruments.tables.redcap import is_status
 from instruments.tables.redcap_rows import event_column
 from instruments.tables.visit_names import VISIT_HEADINGS, has_twin, is_a_time, is_named
@@ -112,6 +113,7 @@ class _Sheet:
         self._events = {table.cell(row, "timepoint") for row in table.evidence()}
         self._has_twin = cache(lambda event: has_twin(event, self._events))
         self.columns = self._columns(access)
+        self._numbers = Quantities.of_columns(table, self.columns.values())
         for row in table.rows():
             # REDCap has rows for its other forms and events too.
             if table.position("timepoint") not in table.spent or any(row.cells[at] for at in self.columns.values()):
@@ -146,7 +148,7 @@ class _Sheet:
 
     @staticmethod
     def _is_number(cell: str) -> bool:
-        return re.fullmatch(r"[-+−]?[\d.,\s]*\d([eE][-+]?\d+)?", cell) is not None
+        return re.fullmatch(r"[-+−]?[\d.,\s]*\d([eE][-+]?\d+)?\s*%?", cell) is not None
 
     def _visit(self, row: Row) -> Visit | None:
         code, named = self._table.cell(row, "code"), self._table.cell(row, "timepoint") or self._timepoint
@@ -166,7 +168,7 @@ class _Sheet:
             text = row.cells[position]
             if text.casefold() not in self._blanks:
                 try:
-                    if (value := read_number(text, self._table.decimal_mark)) not in self._blanks:
+                    if (value := self._numbers.number(row, position)) is not None and value not in self._blanks:
                         given[key] = float(value)
                 except CellError as error:
                     self._table.report(row.number, self._table.heading(position), text, str(error))

@@ -1,6 +1,5 @@
 """A table of people to enrol."""
 
-import re
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
@@ -15,11 +14,11 @@ from epro.exchange.imports.clashes import Clashes
 from epro.exchange.imports.codes import match_codes
 from epro.exchange.imports.doubts import Doubts
 from epro.exchange.imports.recording import record_import
+from epro.exchange.imports.taken_back import in_error_before
 from epro.studies.models import Participant
 from epro.studies.participants.detail_fields import OptionField, detail_fields, enrolment_from, without_no_value
 from epro.studies.participants.details import details_of
-from epro.studies.participants.doubtful_details import doubtful_details
-from epro.studies.participants.doubts import Doubt, Grade
+from epro.studies.participants.doubtful_details import doubtful_details, mangled_number
 from epro.studies.participants.duplicates import likely_duplicates
 from epro.studies.participants.enrolment import check_enrolling, enrol
 from epro.studies.participants.placeholders import is_no_value
@@ -31,7 +30,6 @@ from instruments.tables.problems import quote
 
 MOST_ROWS = 100_000
 _UPDATE = "To change it, choose to update."
-_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?e\+\d\d", re.IGNORECASE)
 
 
 class Roll:
@@ -193,17 +191,23 @@ class Roll:
         else:
             self._changes[row.number] = updates.Update(participant, differing)
 
-    def _settle_doubts(self) -> None:
+    def _find_doubts(self) -> None:
         today = timezone.localdate()
         for row, details in self._new.items():
             for doubt in doubtful_details(details["start_date"], details["birth_date"], today):
                 self._doubts.add(row, doubt)
-            if _SCIENTIFIC.fullmatch(details["code"]):
-                message = f"{details['code']} is how a long number is shortened."
-                self._doubts.add(row, Doubt(Grade.UNLIKELY, "number_code", "code", message))
+        for row, details in (self._new | {row: each.new for row, each in self._changes.items()}).items():
+            for name, label in (("code", "code"), ("phone", "telephone number")):
+                for doubt in mangled_number(name, label, details.get(name, "")):
+                    self._doubts.add(row, doubt)
+        for row, doubt in in_error_before(self.access, self._new).items():
+            self._doubts.add(row, doubt)
         for row, change in self._changes.items():
             for doubt in change.doubts(today):
                 self._doubts.add(row, doubt)
+
+    def _settle_doubts(self) -> None:
+        self._find_doubts()
         self._look_for_duplicates()
         dropped = set()
         for row in self._doubts.settle():

@@ -17,6 +17,7 @@ from epro.exchange.imports.other_systems import adapt_export
 from epro.exchange.imports.recording import record_import
 from epro.exchange.imports.row_dates import PARTIAL, UNFINISHED, RowDates
 from epro.exchange.imports.row_visits import RowVisits
+from epro.exchange.imports.taken_back import voided_before
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
 from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
@@ -146,8 +147,8 @@ class _Pile:
                 self._sort(row, occasion, participant, visit, given)
         clashes.report()
         self._make_sheets(unread)
-        for sheet in self.sheets.values():
-            answers.watch_dates(sheet.answers, sheet.completed_on)
+        for number, sheet in self.sheets.items():
+            answers.watch_dates(sheet.answers, sheet.completed_on, number)
         answers.warn_of_strays()
         table.warnings = list(dict.fromkeys(table.warnings))
         table.warnings += [f"{why}: {_places(rows)}." for why, rows in self._left_out.items()]
@@ -220,19 +221,22 @@ class _Pile:
                 self._doubts.add(rows[at], doubt)
             elif doubt.kind != "far_from_window":  # that a date was supplied has been said
                 self._doubts.add(rows[at], replace(doubt, grade=Grade.UNLIKELY))
+        sheets = {
+            row: Sheet(
+                visit_id=visit.pk,
+                instrument=key,
+                answers=self._counted(row, self.rows[row].questionnaire, self.rows[row].answers, entry.completed_on),
+                completed_on=entry.completed_on,
+                partial=row in self._dates.abandoned,
+            )
+            for row, visit, entry in zip(rows, visits, entries, strict=True)
+        }
+        for row, doubt in voided_before(self._access.study, key, sheets).items():
+            self._doubts.add(row, doubt)
         left_out = self._doubts.settle()
-        for row, visit, entry in zip(rows, visits, entries, strict=True):
-            if row not in left_out:
-                self.sheets[row] = Sheet(
-                    visit_id=visit.pk,
-                    instrument=key,
-                    answers=self._counted(
-                        row, self.rows[row].questionnaire, self.rows[row].answers, entry.completed_on
-                    ),
-                    completed_on=entry.completed_on,
-                    partial=row in self._dates.abandoned,
-                    confirmed=self._doubts.confirmed.get(row, ()),
-                )
+        self.sheets = {row: sheet for row, sheet in sheets.items() if row not in left_out}
+        for row in self.sheets.keys() & self._doubts.confirmed.keys():
+            self.sheets[row] = replace(self.sheets[row], confirmed=self._doubts.confirmed[row])
         self._require_consent()
 
     def _require_consent(self) -> None:

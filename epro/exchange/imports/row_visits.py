@@ -72,7 +72,7 @@ class RowVisits:
             if not is_elsewhere(row):
                 rows[self._event(row)].append(row.number)
         if total and not rows:
-            raise TableError(f"No row holds answers to {self._instrument.short_title}.")
+            raise TableError(f"No row holds answers to {self._instrument.short_title}.", questions=table.open_questions)
         if len({name for name, _ in rows}) > max(_MOST_EVENTS, len(self._schedule)):
             raise TableError(f"The column {self._heading} has more than {_MOST_EVENTS} values, so cannot name visits.")
         self._place(rows, names)

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from epro.exchange.imports.layout import Column
 from epro.exchange.imports.targets import Target, Targets
+from instruments.definition import Instrument
 from instruments.tables.cells import fold
+from instruments.tables.suggestions import suggest_matches
 
 NAME_PARTS = {"name#1": "Name: title", "name#2": "Name: first", "name#3": "Name: middle", "name#4": "Name: last"}
 _WHO = "(?:participant|patient|subject|study|record|respondent|person|trial|pt|ppt)"
@@ -49,9 +51,25 @@ def suggest_targets(columns: Sequence[Column], targets: Targets) -> dict[str, st
         if key := next((key for key in (*alike, *hinted) if key in free), None):
             found[column.reference] = key
             free -= set() if key == "address" else {key}
+    if targets.instrument:
+        found = _items([column for column in columns if column.reference not in found], targets.instrument) | found
     if "name" in found.values():
         found = {reference: key for reference, key in found.items() if key not in NAME_PARTS}
     return found
+
+
+def _items(columns: list[Column], instrument: Instrument) -> dict[str, str]:
+    read = {column.reference: column.read_as for column in columns if column.read_as in instrument.questions}
+    if len(read) == len(instrument.questions):
+        return {}
+    open_to_it = [column for column in columns if column.reference in read or not column.read_as]
+    found = suggest_matches(
+        [each.reference for each in open_to_it], instrument, [each.description for each in open_to_it]
+    )
+    # Where the headings' own numbers are in doubt, the reader asks about them all together.
+    if any(found.get(reference, name) != name for reference, name in read.items()):
+        return {}
+    return {reference: name for reference, name in found.items() if name not in read.values()}
 
 
 def suggest_values(target: Target, values: Iterable[str]) -> dict[str, str]:

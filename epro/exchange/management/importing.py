@@ -77,7 +77,13 @@ class ImportCommand(BaseCommand):
         given = mapping_from(options)
         known = {"", ALL_ITEMS, "arm", *map(column_key, targets.keys)}
         named = [*given.renames.values(), *given.recodes, *given.joins, *given.constants]
-        if targets.name != "measures" and (unknown := [each for each in named if column_key(each) not in known]):
+        if targets.name != "measures" and (
+            unknown := [
+                each
+                for each in named
+                if column_key(each.partition("/")[0]) not in known and column_key(each) not in known
+            ]
+        ):
             raise Refused(f"Nothing is imported as {unknown[0]!r}. There is: {name_some(targets.keys)}.")
         if not options["remembered"]:
             return given

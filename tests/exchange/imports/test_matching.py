@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from epro.audit.actors import CONSOLE
 from epro.jobs.queue import run_due
+from epro.responses.models import Response
 from epro.studies.participants.details import change_details
 from tests import cast
 from tests.exchange.imports.tables import stored
@@ -111,3 +112,13 @@ def test_the_sheet_is_asked_for_when_several_fit(visitor):
     assert "Name of the sheet" in visitor.upload(file.getvalue()).text
     assert "Name of the sheet" in visitor.go_on(sheet="West").text
     assert "South-1" in visitor.go_on(sheet="South").text
+
+
+def test_columns_numbered_in_their_own_way_are_asked_about_and_then_shown_as_they_are_read(visitor):
+    headings = ",".join(f"Q{n}" for n in range(1, 11))
+    visitor.upload(f"code,completed_on,{headings}\nA,2026-01-12,0,0,4,0,0,0,0,0,0,0\n", **ANSWERS)
+    page = visitor.go_on(question_0="in-order")
+    assert dict(page.context["form"].in_words())["Q3"].startswith("q4:")
+    visitor.go_on()
+    visitor.confirm()
+    assert Response.objects.get().answers["q4"] == 4
