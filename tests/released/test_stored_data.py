@@ -116,6 +116,16 @@ def test_the_export_holds_all_that_the_release_exported(run):
         assert new == old, name
 
 
+def sdtm_codes():
+    with tempfile.TemporaryDirectory() as name:
+        call_command("export", "tsqm", "--format", "sdtm", "-o", name, stdout=io.StringIO(), stderr=io.StringIO())
+        return {row["id"]: row["QSTESTCD"] for row in rows_of(Path(name, "test_codes.csv").read_bytes())}
+
+
+def test_a_study_keeps_the_sdtm_codes_that_the_release_gave_it(run):
+    assert run(sdtm_codes).items() >= {"q1": "XTSQ0001", "q14": "XTSQ0014", "effectiveness": "XTSQS001"}.items()
+
+
 def finish_draft():
     tab = Tab(LINKS["DRAFT"]).forward()
     first_page = tab.text

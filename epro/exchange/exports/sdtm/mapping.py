@@ -100,7 +100,8 @@ class Demography:
                 what = f"no age in {self.unit.lower()}" if variable == "AGE" else "no term"
                 yield f"{outcome}: {source.name} has values with {what}: {values}{more}."
             else:
-                yield f"{outcome}: nothing usable is recorded for them in {source.name}."
+                lacking = f"value for {source.name}" if source.attribute else "date of birth before their start date"
+                yield f"{outcome}: they have no {lacking}."
 
     def _source(self, variable: str, identifiers: bool) -> Source:
         key = self.chosen(variable).get("source")

@@ -96,12 +96,12 @@ class MappingForm(RevisionForm):
 
     def _sources(self, variable: str) -> dict[str, str]:
         attributes = self._demography.attributes
-        otherwise = "date of birth, if identifiers are exported" if variable == "AGE" else "none found"
+        otherwise = "date of birth" if variable == "AGE" else "none found"
         found = named_for(variable, attributes)
         sources = {"": f"Automatic: {found.label if found else otherwise}"}
         sources |= {each.key: each.label for each in attributes}
         if variable == "AGE":
-            sources[BIRTH_DATE] = "Date of birth, even without identifiers"
+            sources[BIRTH_DATE] = "Date of birth, in every export"
         return sources | {NOTHING: "No attribute"}
 
     def _add(self, name: str, label: str, choices: dict[str, str], initial: str) -> None:
