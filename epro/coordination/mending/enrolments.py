@@ -33,8 +33,9 @@ def new_code(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         questions = Questions(request.POST, _doubts(access, person, form.cleaned_data["code"]))
         with refusals_on(form):
             if questions.settled:
-                asked = form.cleaned_data | {"confirmed": questions.confirmed}
-                changed = change_code(actor=access.actor, participant=person, **asked)
+                changed = change_code(
+                    actor=access.actor, participant=person, confirmed=questions.confirmed, **form.cleaned_data
+                )
                 messages.success(request, f"{person.code} is now {changed.code}.")
                 return redirect(record_url(person))
     intro = (

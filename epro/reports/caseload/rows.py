@@ -61,7 +61,7 @@ class Row:
 def rows_of(ids: Sequence[int]) -> list[Row]:
     participants = Participant.everyone.select_related("study", "site", "contact").in_bulk(ids)
     answers, reviews = all_answers_of(participants.values()), reviews_of(ids)
-    alerts = list(Alert.objects.open().filter(participant__in=ids))
+    alerts = list(Alert.objects.open().filter(participant__in=ids).select_related("response"))
     return [
         _row(participants[pk], answers[pk], [each for each in alerts if each.participant_id == pk], reviews[pk])
         for pk in ids

@@ -68,7 +68,8 @@ def _missed_before(visits: Sequence[Visit], people: Mapping[int, Participant]) -
 def _rescore(changed: Sequence[Response]) -> None:
     """Queues the scoring of those that now count, and of any whose baseline or previous result is now another."""
     series = series_of({key_of(each) for each in changed}) if changed else {}
-    stale, compared = set(), set()
+    stale: set[int] = set()
+    compared: set[int] = set()
     for response in changed:
         others = series[key_of(response)]
         if response.voided_at is None:

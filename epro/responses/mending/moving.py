@@ -89,7 +89,8 @@ def move_response(
         if not is_as_seen(there, displacing):
             raise Conflict(f"There are other answers at {to}, or they have just changed, so nothing was moved.")
         if swap:
-            moves += [(*loaded(people, [there.pk]), Destination(response.participant, response.visit))]
+            [there] = loaded(people, [there.pk])
+            moves.append((there, Destination(response.participant, response.visit)))
         else:
             void_response(actor=actor, response=there, reason=_DISPLACED)
     originals, copies = [each for each, _ in moves], [_copy(*move) for move in moves]

@@ -6,9 +6,14 @@ from django.test import Client
 
 from epro.accounts.models import User
 from epro.audit import guards
+from epro.audit.actors import CONSOLE
 from epro.jobs.mail.models import Hold
 from epro.jobs.models import Job
+from epro.jobs.queue import run_due
+from epro.responses.mending.enrolments import mark_in_error
+from epro.responses.mending.moving import Destination, move_response
 from epro.studies.models import Participant
+from epro.studies.participants.codes import change_code
 from epro.studies.participants.links import link_path
 from tests import cast
 
@@ -25,7 +30,13 @@ def enrol():
 
 def fill():
     link = enrol()["link"]
-    cast.complete(Participant.objects.get(), "tsqm", cast.TSQM_MIXED)
+    person, by = Participant.objects.get(), {"actor": CONSOLE, "reason": "Enrolled twice"}
+    twin = cast.make_participant(person.study)
+    to = Destination(person, person.visits.get())
+    move_response(response=cast.complete(twin, "tsqm", cast.TSQM_MIXED), to=to, **by)
+    mark_in_error(study=person.study, participant_ids=[twin.pk], **by)
+    change_code(participant=person, code=twin.code, **by)
+    run_due()
     Job.objects.update(result=[0.1 + 0.2, None], error='a "quote", a \\ and\na line')
     Job.objects.create(pk=9000, kind="gone").delete()
     return {"link": link, "rows": rows()}
@@ -34,7 +45,7 @@ def fill():
 def rows():
     tables = apps.get_models(include_auto_created=True)
     return {
-        table._meta.label_lower: [list(map(_exactly, row)) for row in table.objects.order_by("pk").values_list()]
+        table._meta.label_lower: [list(map(_exactly, row)) for row in table._base_manager.order_by("pk").values_list()]
         for table in tables
         if not table._meta.label_lower.startswith(REMADE)
     }

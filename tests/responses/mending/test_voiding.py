@@ -85,7 +85,7 @@ def test_a_safety_alert_stays_until_acknowledged_and_others_are_set_aside(study,
     client = signed_in(staff.clinician)
     assert "since been voided" in client.get(reverse("alerts:alert", args=["mood", alert.pk])).text
     assert "(since voided)" in client.get(reverse("reports:summary", args=["mood", ann.pk])).text
-    assert alert.title in client.get(reverse("caseload:list")).text
+    assert all(words in client.get(reverse("caseload:list")).text for words in (alert.title, "Answers voided"))
     acknowledge(actor=staff.clinician.actor, alert=alert, note="Found whose paper it was")
     restore_response(response=response, **by)
     run_due()
