@@ -122,7 +122,8 @@ def test_erasing_the_right_person_reaches_what_was_left_in_the_wrong_record(move
     study, wrong, right = moved
     lock_study(actor=CONSOLE, study=study)
     erase_identity(actor=CONSOLE, participant=right, reason="They asked")
-    assert [label for label, rows in tables().items() if "Zq" in str(rows) and label != "studies.Participant"] == []
+    words = ("Zqname", "Zqdoc", "Zqson", "Zqshops", "Zqniece", "Zqrang")
+    assert [(label, word) for label, rows in tables().items() for word in words if word in str(rows)] == []
     assert wrong.responses.get().answers["who"] == "Wyson"
     assert "Wyson" in str(tables()["audit.Detail"])
     assert verify().problems == []
