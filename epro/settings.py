@@ -81,6 +81,7 @@ INSTALLED_APPS = [
     "epro.portal",
     "epro.reports",
     "epro.exchange",
+    "epro.authoring",
     "epro.coordination",
     "epro.operations",
     "epro.demo",

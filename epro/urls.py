@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("epro.reports.caseload.urls")),
     path("", include("epro.reports.results.urls")),
     path("", include("epro.reports.validation.urls")),
+    path("", include("epro.authoring.urls")),
     path("", include("epro.coordination.urls")),
     path("", include("epro.operations.status.urls")),
     path("", include("epro.operations.trail.urls")),

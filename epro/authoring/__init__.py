@@ -1,0 +1,1 @@
+"""A study’s own questionnaires: drafts, the builder, and publishing them."""

@@ -1,0 +1,1 @@
+"""Publishing a draft, and amending a live study."""

@@ -1,0 +1,1 @@
+"""Ways to start a draft from what a unit already has."""
