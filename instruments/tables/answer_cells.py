@@ -11,11 +11,12 @@ from instruments.tables.cells import fold, is_error
 from instruments.tables.dates import DateReader
 from instruments.tables.numbers import number_readings
 from instruments.tables.problems import CellError
-from instruments.tables.recoding import value_key
+from instruments.tables.recoding import answer_key, value_key
 from instruments.tables.ticks import split_ticks, tick_readings
 
 # What R, SAS, Stata, pandas, databases and spreadsheets write for a missing value.
-_ABSENT = frozenset({"na", "n/a", "<na>", "nan", "null", "."})
+_ABSENT = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+NOT_FOUND = "#N/A"  # of a spreadsheet's errors, the one that is also typed on purpose for a missing value
 _SHORT = 400
 _GAPS = (" ", ". ", ", ", ": ", " - ", " = ")  # between a code and its label, where a cell has both
 
@@ -39,6 +40,7 @@ class AnswerCells:
         self._codes, self._numbers = codes or {}, numbers
         self._item, self._limited = item.as_recorded, item
         self.strayed = False  # whether an answer was outside the item's soft limits
+        self.saw_not_found = False
         self._dates = dates
         self._decimal_mark = decimal_mark
         absent = [fold(code) for code in missing]
@@ -58,6 +60,9 @@ class AnswerCells:
         if not text or fold(text) in self._missing:
             return None
         if is_error(text) and fold(text) not in self._meanings:
+            if text == NOT_FOUND:
+                self.saw_not_found = True
+                return None
             raise CellError("This is a spreadsheet's error, not an answer. Give the answer, or leave it empty.")
         try:
             if self._item.type == "text":
@@ -119,11 +124,14 @@ class AnswerCells:
     def _is_box(self, text: str) -> bool:
         return fold(text) in self._meanings or ("," not in text and value_key(text) in self._meanings)
 
+    def _code_for(self, text: str) -> str | None:
+        return self._codes.get(value_key(text)) or self._codes.get(answer_key(text))
+
     def _candidates(self, text: str) -> list[Any]:
         """What the text could stand for; nothing, if no answer. A code comes before a label that looks like it."""
         numbers = number_readings(text, self._decimal_mark)
-        if self._codes and value_key(text) in self._codes and self._missing.isdisjoint(numbers):
-            return [self._item.codes[self._codes[value_key(text)]]]
+        if self._codes and self._missing.isdisjoint(numbers) and (code := self._code_for(text)):
+            return [self._item.codes[code]]
         if self._numbers:
             numbers = numbers if numbers and self._missing.issuperset(numbers) else self._numbers(text)
         elif "%" in text and not (self._item.type == "rating" and self._item.max == 100):

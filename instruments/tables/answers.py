@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from instruments.definition import Instrument
 from instruments.expressions import Expression
 from instruments.logic import apply_logic
-from instruments.tables.answer_cells import AnswerCells
+from instruments.tables.answer_cells import NOT_FOUND, AnswerCells
 from instruments.tables.codings import label_columns
 from instruments.tables.dates import DateOrder, DateReader
 from instruments.tables.item_columns import adapt
@@ -96,7 +96,13 @@ class AnswerTable:
                 self._stray_rows.setdefault(item.id, set()).update([row] if row else [])
 
     def warn_of_strays(self) -> None:
-        """Warns of answers outside the usual limits. Call it once every row has been read."""
+        """Warns of answers outside the usual limits, and of `#N/A`. Call it once every row has been read."""
+        if lacking := [self.positions[name] for name, cells in self._cells.items() if cells.saw_not_found]:
+            found = (
+                row.number for row in self.table.readable_rows() if any(row.cells[at] == NOT_FOUND for at in lacking)
+            )
+            columns = name_some(map(self.table.heading, lacking))
+            self.table.warnings.append(f"{NOT_FOUND} was read as no answer to {columns}: {name_rows(found)}.")
         strayed = {name: self._stray_rows.get(name, set()) for name, cells in self._cells.items() if cells.strayed}
         tests = {name: _remember(self._cells[name].is_stray) for name in strayed}
         for row in self.table.readable_rows() if strayed else ():
@@ -170,7 +176,8 @@ def _cell_readers(
 ) -> dict[str, AnswerCells]:
     items = {position: instrument.questions[name] for name, position in positions.items()}
     # A study's own export is known by this column, and holds codes.
-    chosen = {} if table.has("not_asked") else {at: item for at, item in items.items() if item.options}
+    is_own = table.has("not_asked")
+    chosen = {at: item for at, item in items.items() if item.options and table.has(item.id) and not is_own}
     codes = label_columns(table, chosen, missing)
     codes |= shifted_columns(table, instrument, {at: chosen[at] for at in chosen if at not in codes}, missing)
     quantities = Quantities(table, items)

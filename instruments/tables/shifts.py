@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from instruments.definition import Instrument, Item
 from instruments.tables.problems import Choice, Problem, Question, name_some, quote
-from instruments.tables.recoding import value_key
+from instruments.tables.recoding import answer_key
 from instruments.tables.survey import Counts, count_values
 from instruments.tables.table import Table
 
@@ -65,7 +65,9 @@ def shifted_columns(
         if position in unsure and item.id in scales and not table.is_recoded(position):
             groups[scales[item.id]].append(position)
     proofs = {position: scale.proofs for scale, positions in groups.items() for position in positions}
-    counts = count_values(table, proofs, lambda so_far: all(proofs[at] & so_far[at].keys() for at in proofs))
+    counts = count_values(
+        table, proofs, lambda so_far: all(proofs[at] & set(map(answer_key, so_far[at])) for at in proofs)
+    )
     values = _numbers(table, counts, missing)
     suspects = {scale: _suspects(scale, positions, values) for scale, positions in groups.items()}
     is_evident = any(
@@ -98,12 +100,12 @@ def _scale(item: Item) -> _Scale | None:
 
 def _numbers(table: Table, counts: Counts, missing: Collection[str]) -> Counts:
     """The whole numbers in each column, with those that an SPSS or Stata file has a label for."""
-    absent = set(map(value_key, missing))
+    absent = set(map(answer_key, missing))
     numbers: Counts = {position: Counter() for position in counts}
     for position, cells in counts.items():
         variable = table.variable(position)
         for cell, count in (cells + Counter(variable.value_labels.keys() - variable.missing)).items():
-            if (key := value_key(cell)) not in absent and key.removeprefix("-").isdecimal():
+            if (key := answer_key(cell)) not in absent and key.removeprefix("-").isdecimal():
                 numbers[position][key] += count
     return numbers
 
@@ -147,10 +149,10 @@ def _looks_shifted(table: Table, scale: _Scale, positions: Collection[int]) -> s
 
 def _ask(table: Table, key: str, scale: _Scale, items: Mapping[int, Item], missing: Collection[str]) -> dict[str, str]:
     readings, item = scale.readings(), next(iter(items.values()))
-    beyond = readings["shifted"].keys() - scale.valid - set(map(value_key, missing))
+    beyond = readings["shifted"].keys() - scale.valid - set(map(answer_key, missing))
     cells = ((row.number, at, row.cells[at]) for row in table.evidence() for at in items)
     message = _looks_shifted(table, scale, items)
-    if first := next((each for each in cells if value_key(each[2]) in beyond), None):
+    if first := next((each for each in cells if answer_key(each[2]) in beyond), None):
         refusal = Problem(first[0], table.heading(first[1]), first[2], f"The answer must be {item.allowed}.")
         message = f"{refusal} {message}"
     choices = [Choice(name, f"Recode them: {_examples(item, codes)}") for name, codes in readings.items()]

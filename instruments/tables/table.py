@@ -14,7 +14,7 @@ from instruments.tables.findings import Findings
 from instruments.tables.header import Header, NumberedRows, column_key, is_import_ids, references
 from instruments.tables.mapping import ALL_ITEMS, ColumnMapping
 from instruments.tables.problems import Question, TableError
-from instruments.tables.recoding import Recoding
+from instruments.tables.recoding import Recoding, doubt_about
 from instruments.tables.swapped_dates import SWAPPED, DateColumn, swap
 from instruments.tables.variables import Variable
 
@@ -196,7 +196,7 @@ class Table:
         key = column_key(self.columns[position])
         self._unplaced.pop(key, None)
         if values := self._recodes.get(key, self._recodes.get(ALL_ITEMS if as_item else column_key(like))):
-            self._recodings[position] = Recoding(values, several=several)
+            self._recodings[position] = Recoding(values, several=several, as_codes=as_item or several)
 
     def is_recoded(self, position: int) -> bool:
         return position in self._recodings
@@ -290,6 +290,8 @@ class Table:
         except TableError as error:
             self._findings.problems |= dict.fromkeys(error.faults)
             self.check()
+        if question := doubt_about({self.heading(at): each for at, each in self._recodings.items()}):
+            self.ask(question)
         if row is None and self.skipped:
             self.report(None, "", "", "No row is left once the bad ones are left out.")
 

@@ -185,10 +185,16 @@ def test_three_decimals_are_not_asked_where_the_table_shows_them_to_be_so(score,
     assert options_offered(score(define(WALKS), "falls\n1.000\n3\n"))
 
 
-@pytest.mark.parametrize("error", ["#N/A", "#REF!", "#¡VALOR!", "Err:502"])
+@pytest.mark.parametrize("error", ["#DIV/0!", "#REF!", "#¡VALOR!", "Err:502"])
 def test_a_spreadsheets_error_is_refused_by_cell(score, error):
     assert f"row 2, column q2, value '{error}': This is a spreadsheet's error" in score("phq9", f"q1,q2\n0,{error}").err
     assert score("phq9", f"q1,q2\n0,{error}", "--missing", error).status == 0
+
+
+def test_not_available_is_no_answer_with_a_warning(score):
+    outcome = score("phq9", digits(NINE, "000000001", ["#N/A", *"00000001"], ["#N/A", *"00000001"]))
+    assert column(outcome, "total") == [1, None, None]
+    assert "#N/A was read as no answer to q1: rows 3-4." in outcome.err
 
 
 def test_answers_outside_soft_limits_are_named_by_row(score, define):
@@ -231,3 +237,22 @@ def test_ticks_in_doubt_are_refused(score, define):
     assert "do not fit the boxes of where" in score(ACHES, "where_0,where_1,where_2\n1,0,1\n").err
     overlapping = define(ACHES.read_text().replace("1: Head", "1: Neck").replace("3: Back", "3: Shoulders"))
     assert "one box or two" in score(overlapping, 'where\n"Neck, shoulders"\n').err
+
+
+@pytest.mark.parametrize("form", ["0{}", "{}.000", "+{}"])
+def test_codes_written_another_way_are_shifted_and_recoded_alike(score, form):
+    table = digits(NINE, [form.format(code) for code in "221431111"])
+    assert column(score("phq9", table, "--assume", "codes=shifted"), "total") == [7]
+    assert column(score("phq9", table, "--recode", "1-4=0-3"), "total") == [7]
+
+
+def test_a_recoding_is_asked_about_where_the_table_seems_not_to_need_it(score):
+    table = digits(NINE, "012300000")
+    assert options_offered(score("phq9", table, "--recode", "1-4=0-3")) == ["recoded=keep"]
+    assert column(score("phq9", table, "--recode", "1-4=0-3", "--assume", "recoded=keep"), "total") == [3]
+    assert column(score("phq9", table.replace("3,0", "3,never"), "--recode", "never=0"), "total") == [6]
+
+
+def test_a_value_for_all_rows_is_a_code_though_the_file_is_shifted(score):
+    table = digits(NINE[:-3], "22143111")
+    assert column(score("phq9", table, "--set", "q9=0", "--assume", "codes=shifted"), "total") == [7]

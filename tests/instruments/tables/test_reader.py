@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from instruments.tables import CsvWriter, TableError, limits, open_table
+from instruments.tables import CsvWriter, TableError, group_problems, limits, open_table
 
 CLEAN = "code,name,q1\n001017,Zoë O’Neil,3\n1017,Bob,\n03-04-1234,Renée,-3\n"
 ROWS = [["001017", "Zoë O’Neil", "3"], ["1017", "Bob", ""], ["03-04-1234", "Renée", "-3"]]
@@ -141,3 +141,16 @@ def test_formulas_are_written_inert_and_numbers_and_codes_unchanged():
 @given(st.text("'=+-@\"1a,; \né").map(str.strip))
 def test_what_is_written_reads_back_unchanged(text):
     assert read(written(["code", "q1"], [text, "1"]))[0].cells == [text, "1"]
+
+
+def test_a_repeated_mistake_is_counted_through_the_longest_import():
+    def read():
+        with open_table(io.BytesIO(b"q\n" + b"x\n" * 20_000)) as table:
+            for row in table:
+                for column in "abcdef":
+                    table.report(row.number, column, "x", "Wrong.")
+
+    with pytest.raises(TableError) as refusal:
+        read()
+    lines = [str(group) for group in group_problems(refusal.value.problems)]
+    assert lines == [f"rows 2-20001, column {column}, value 'x' (20,000): Wrong." for column in "abcdef"]

@@ -7,7 +7,7 @@ import pyreadstat
 import pytest
 
 from instruments import library
-from instruments.tables import ColumnMapping, DateReader, open_table, peek_table
+from instruments.tables import ColumnMapping, DateReader, TableError, open_table, peek_table
 from instruments.tables.answers import AnswerTable
 from instruments.tables.suggestions import suggest_matches
 from instruments.tables.systems import recognise
@@ -110,3 +110,20 @@ def test_suggestions_by_wording_name_likeness_and_number():
     assert suggest_matches(headings, phq9) == dict(zip(headings[1:], ["q3", "q2", "q5", "q4"], strict=False))
     assert suggest_matches(["id", "PHQ[SQ001]", "PHQ[SQ002]"], phq9) == {"PHQ[SQ001]": "q1", "PHQ[SQ002]": "q2"}
     assert list(suggest_matches([f"Q{number}" for number in range(1, 11)], mtbq).values()) == list(mtbq.questions)
+
+
+def test_does_not_apply_is_an_answer_though_stata_holds_it_as_a_missing_letter(tmp_path):
+    mtbq, frame = library.load("mtbq"), pandas.DataFrame({"q1": ["a", "b", 1]}, dtype=object)
+    labels = {1: mtbq.items["q1"].describe(1), "a": "Does not apply", "b": "Refused"}
+    missing = {"q1": ["a", "b"]}
+    pyreadstat.write_dta(frame, tmp_path / "a", variable_value_labels={"q1": labels}, missing_user_values=missing)
+    with open_table(tmp_path / "a", expected=mtbq.questions) as table:
+        assert [row.answers["q1"] for row in AnswerTable(table, mtbq)] == [9, None, 1]
+
+
+def test_a_statistical_file_with_too_many_cases_is_refused(tmp_path):
+    pyreadstat.write_sav(pandas.DataFrame({"q1": [1]}), tmp_path / "a")
+    content = bytearray((tmp_path / "a").read_bytes())
+    content[80:84] = (2_000_001).to_bytes(4, "little")  # where its header states how many
+    with pytest.raises(TableError, match="2,000,000 cases at most"), open_table(io.BytesIO(content)):
+        pass
