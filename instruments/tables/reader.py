@@ -15,11 +15,13 @@ from instruments.tables.mapping import ColumnMapping
 from instruments.tables.problems import TableError
 from instruments.tables.table import Grid, Row, Table
 from instruments.tables.workbooks import find_sheet
+from instruments.tables.zipped import unzip_table
 
 __all__ = ["Row", "Source", "Table", "open_table", "peek_table", "rereadable"]
 
 Source = str | os.PathLike[str] | IO[bytes]
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP_START = b"PK\x03\x04"
+_WORKBOOK_STARTS = (_ZIP_START, b"\xd0\xcf\x11\xe0")
 
 
 @contextmanager
@@ -75,6 +77,11 @@ def _grid(source: Source, keys: Set[str], encoding: str | None, sheet: str | Non
         file = stack.enter_context(Path(source).open("rb")) if isinstance(source, str | os.PathLike) else source
         if not file.seekable():
             file = _copy(file, stack.enter_context(TemporaryFile()))
+        file.seek(0)
+        if file.read(4) == _ZIP_START:
+            _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
+            if unzip_table(file, unzipped := stack.enter_context(TemporaryFile())):
+                file = unzipped
         if statistical_kind(file) or file.read(4) in _WORKBOOK_STARTS:
             _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
             yield find_sheet(file, stack.enter_context(TemporaryFile()), keys, sheet), []

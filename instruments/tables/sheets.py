@@ -66,7 +66,12 @@ def _old_details(file: IO[bytes], name: str) -> SheetDetails:
     from instruments.tables.xls import xls_details
 
     file.seek(0)
-    return xls_details(file.read(), name)
+    try:
+        return xls_details(file.read(), name)
+    except MemoryError:
+        raise
+    except Exception:  # xlrd is stricter than calamine, and has no one error for a file that it dislikes
+        return SheetDetails()
 
 
 def _rows(workbook: CalamineWorkbook, name: str, details: SheetDetails, dated: dict[int, None]) -> NumberedRows:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import zipfile
 from pathlib import Path
 
 import pandas
@@ -130,6 +131,19 @@ def test_google_forms_in_any_order(score, saved, form):
 def test_headings_by_wording_and_by_hand_go_together(score, saved):
     rows = [[*"abcde", *TEXTS[5:]], CODES]
     assert totals(score("phq9", saved(rows), "--map", "a=q1,b=q2,c=q3,d=q4,e=q5")) == [7]
+
+
+def test_an_export_is_read_from_the_zip_file_that_it_came_in(score, tmp_path):
+    def zipped(**members):
+        with zipfile.ZipFile(tmp_path / "export.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in members.items():
+                archive.writestr(f"{name}.csv", text)
+        return tmp_path / "export.zip"
+
+    names, codes = ",".join(IDS), ",".join(map(str, CODES))
+    assert totals(score("phq9", zipped(mood=f"{names}\n{codes}"))) == [7]
+    assert totals(score("phq9", zipped(mood_visits="a\n1", mood=f"SubmissionDate,{names}\n,{codes}"))) == [7]
+    assert "holds several tables: a.csv, b.csv" in score("phq9", zipped(a="q1\n1", b="q1\n2")).err
 
 
 def cases(*rows):
