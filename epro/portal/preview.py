@@ -19,10 +19,12 @@ from epro.portal.questions.navigation import PageNavigator
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.portal.redirects import redirect_to
 from instruments import library
-from instruments.definition import Instrument
+from instruments.alerts import AlertRule, Fact
+from instruments.definition import Attribute, Instrument
+from instruments.flow import State
 from instruments.numbers import written
 from instruments.rounding import display
-from instruments.scoring import score
+from instruments.scoring import Result, score
 
 CARRIED = ("parts", "attributes", "answers", "follow_up", "by_section")
 
@@ -66,12 +68,18 @@ class PreviewForm(forms.Form):
             self.fields[f"attribute_{key}"] = forms.CharField(
                 label=attribute.label,
                 max_length=200,
-                initial=f"Example {attribute.label.lower()}",
+                initial=example_of(attribute),
                 help_text="In a study, this comes from the participant’s record.",
             )
         if instrument.follow_up_introduction or instrument.follow_up_reminder:
             self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)
         self.fields["by_section"] = forms.BooleanField(label="Show a section on each page", required=False)
+
+    def start_from(self, questionnaire: OpenQuestionnaire) -> None:
+        self.initial = {f"attribute_{key}": value for key, value in questionnaire.attributes.items()}
+        self.initial |= {"follow_up": questionnaire.follow_up, "by_section": questionnaire.by_section}
+        if questionnaire.parts:
+            self.initial["parts"] = questionnaire.parts
 
     def state(self) -> dict[str, Any]:
         chosen = self.cleaned_data
@@ -82,6 +90,10 @@ class PreviewForm(forms.Form):
             "follow_up": chosen.get("follow_up", False),
             "by_section": chosen["by_section"],
         }
+
+
+def example_of(attribute: Attribute) -> str:
+    return f"Example {attribute.label.lower()}"
 
 
 @never_cache
@@ -150,17 +162,29 @@ def _welcome(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResp
 
 
 def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
-    instrument = questionnaire.instrument
-    results = score(
-        instrument,
+    context = {
+        "instrument": questionnaire.instrument,
+        "rows": score_rows(questionnaire),
+        "review_url": questionnaire.url("review"),
+        "restart_url": questionnaire.home,
+    }
+    return render(request, "portal/preview_scores.html", context)
+
+
+def _results(questionnaire: OpenQuestionnaire) -> dict[str, Result]:
+    return score(
+        questionnaire.instrument,
         questionnaire.answers,
         parts=questionnaire.parts,
         attributes=questionnaire.attributes,
         today=questionnaire.today,
     )
+
+
+def score_rows(questionnaire: OpenQuestionnaire) -> list[dict[str, Any]]:
     rows = []
-    for name, result in results.items():
-        scale = instrument.scores[name]
+    for name, result in _results(questionnaire).items():
+        scale = questionnaire.instrument.scores[name]
         rows.append(
             {
                 "scale": scale,
@@ -170,5 +194,14 @@ def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpRespo
                 "reason": result.reason,
             }
         )
-    context = {"instrument": instrument, "rows": rows, "review_url": questionnaire.url("review")}
-    return render(request, "portal/preview_scores.html", context)
+    return rows
+
+
+def alerts_raised(questionnaire: OpenQuestionnaire) -> list[AlertRule]:
+    """The definition's alerts that the answers so far would raise. A preview has no earlier response to compare."""
+    instrument, flow = questionnaire.instrument, questionnaire.flow()
+    known = {name: flow.answers.get(name) for name, state in flow.states.items() if state != State.NOT_REACHED}
+    for name, result in _results(questionnaire).items():
+        if known.keys() >= set(instrument.scores[name].items):
+            known |= {name: result.value, Fact(name, band=True).key: result.band}
+    return [rule for rule in instrument.alerts.values() if rule.holds(known)]

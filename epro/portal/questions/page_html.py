@@ -58,13 +58,15 @@ def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> 
     questionnaire, items, prompted = form.questionnaire, form.page.items, context["prompted"]
     is_fresh = not (form.is_bound or prompted or any(name in questionnaire.answers for name in form.fields))
     common = _fresh(questionnaire.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
-    context = context | {
-        "questions": common or _render(form, questionnaire.instrument, items, questionnaire.fill, prompted)
-    }
+    context = context | {"questions": common or questions_html(form, prompted)}
     is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
     if common and is_plain and not questionnaire.has_shown_own_words:
         return _plain_page(get_language(), tuple(context.get(name) for name in PLAIN_VALUES))
     return render_to_string(TEMPLATE, context | {"form": form}, request)
+
+
+def questions_html(form: PageForm, prompted: Collection[str] = ()) -> str:
+    return _render(form, form.questionnaire.instrument, form.page.items, form.questionnaire.fill, prompted)
 
 
 @lru_cache(maxsize=2000)
