@@ -26,9 +26,18 @@ class Version(models.Model):
     digest = models.CharField(max_length=64)
     published_at = models.DateTimeField(auto_now_add=True)
     built_in = models.BooleanField(default=False, help_text="A release brought it, so no study moves to it unasked.")
+    # A study's own version is seen and asked in that study alone. One with no study is the library's.
+    study = models.ForeignKey("studies.Study", models.PROTECT, null=True, blank=True, related_name="own_versions")
+    based_on = models.PositiveIntegerField(default=0, help_text="The number of the library's version that it replaces.")
+    withdrawn = models.BooleanField(default=False, help_text="With its amendment, before any site had it.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["key", "number"], name="one_version_per_number")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key", "number"], condition=models.Q(study=None), name="one_version_per_number"
+            ),
+            models.UniqueConstraint(fields=["key", "number", "study"], name="one_own_version_per_number"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.key} version {self.number}"
@@ -47,19 +56,26 @@ class Version(models.Model):
         One that came for another version may be passed over, as a study may have stayed on this one.
         """
         newest: dict[str, Pack] = {}
-        for pack in _published_packs(self.key):
+        for pack in self._published_packs():
             if pack.language not in newest or self.prefers(pack, to=newest[pack.language]):
                 newest[pack.language] = pack
         return newest
 
+    def _published_packs(self) -> list["Pack"]:
+        """Oldest first. A study's own come last, and the library's serve it only in a version of a library form."""
+        library = _published_packs(self.key) if self.study_id is None or self.based_on else []
+        return library + (_own_packs(self.key, self.study_id) if self.study_id else [])
+
     def prefers(self, pack: "Pack", *, to: "Pack") -> bool:
         """Whether a newer pack takes an older one's place. A translation of this version's own English keeps it."""
+        if self.study_id:
+            return pack.fits(self) or not to.fits(self)
         if not pack.fits(self):
             return not self._was_superseded_before(pack)
         return not pack.is_from_other_english(self) or to.is_from_other_english(self) or not to.fits(self)
 
     def _was_superseded_before(self, pack: "Pack") -> bool:
-        later = Version.objects.filter(key=self.key, number__gt=self.number)
+        later = Version.objects.filter(key=self.key, study=None, number__gt=self.number)
         return later.filter(published_at__lte=pack.published_at or timezone.now()).exists()
 
     def worded(self, pack: "Pack | None") -> Instrument:
@@ -89,10 +105,14 @@ class Pack(models.Model):
     uploaded_at = models.DateTimeField(auto_now_add=True)
     number = models.PositiveIntegerField(null=True, blank=True)
     published_at = models.DateTimeField(null=True, blank=True)
+    study = models.ForeignKey("studies.Study", models.PROTECT, null=True, blank=True, related_name="own_packs")
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["key", "number"], name="one_pack_per_number"),
+            models.UniqueConstraint(
+                fields=["key", "number"], condition=models.Q(study=None), name="one_pack_per_number"
+            ),
+            models.UniqueConstraint(fields=["key", "number", "study"], name="one_own_pack_per_number"),
             models.CheckConstraint(
                 condition=models.Q(number=None, published_at=None)
                 | models.Q(number__isnull=False, published_at__isnull=False),
@@ -155,4 +175,13 @@ class FhirBase(models.Model):
 
 @Prepared
 def _published_packs(key: str) -> models.QuerySet[Pack]:
+    return _published(key).filter(study=None)
+
+
+@Prepared
+def _own_packs(key: str, study_id: int) -> models.QuerySet[Pack]:
+    return _published(key).filter(study=study_id)
+
+
+def _published(key: str) -> models.QuerySet[Pack]:
     return Pack.objects.filter(key=key, number__isnull=False).defer("words", "originals").order_by("number")

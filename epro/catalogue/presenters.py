@@ -6,6 +6,7 @@ from typing import Any
 
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Pack, Version
+from epro.catalogue.versions import packs_of, versions_of
 from instruments.attention_texts import is_default, rule_text
 from instruments.definition import Instrument, Item, Mark, Option, Part, Reference, Score
 from instruments.descriptions import score_rule, skip_rule
@@ -81,7 +82,7 @@ def status_of(pack: Pack, version: Version) -> PackStatus:
     if pack.number is None:
         return PackStatus("Draft", "info")
     if version.packs.get(pack.language) != pack:
-        earlier = Version.objects.filter(key=version.key, number__lt=version.number).defer("source")
+        earlier = versions_of(version.key, version.study_id).filter(number__lt=version.number)
         is_kept = any(each.packs.get(pack.language) == pack for each in earlier)
         return PackStatus("Kept for studies on an earlier version", "info") if is_kept else SUPERSEDED
     if not pack.fits(version):
@@ -90,7 +91,7 @@ def status_of(pack: Pack, version: Version) -> PackStatus:
 
 
 def wordings(version: Version) -> dict[str, Any]:
-    packs = Pack.objects.filter(key=version.key).defer("words", "originals").order_by("language", "-pk")
+    packs = packs_of(version).defer("words", "originals").order_by("language", "-pk")
     language = version.instrument.language
     return {
         "packs": [(pack, status_of(pack, version)) for pack in packs],

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from epro.catalogue import presenters
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version, instrument_keys
+from epro.catalogue.versions import current_version, instrument_keys, versions_of
 from epro.errors import Refused
 from epro.web.downloads import attachment
 
@@ -34,7 +34,7 @@ def definition(request: HttpRequest, key: str) -> HttpResponse:
 def version_or_404(key: str, number: int | None = None) -> Version:
     """The instrument's current version, or the one with this number."""
     if number is not None:
-        return get_object_or_404(Version.objects.defer("source"), key=key, number=number)
+        return get_object_or_404(versions_of(key), number=number)
     try:
         return current_version(key)
     except Refused:

@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from epro.catalogue.fhir.base import fhir_base
 from epro.catalogue.models import Version
+from epro.catalogue.versions import versions_of
 from instruments.codings import Canonical
 from instruments.definition import Instrument
 from instruments.formats.fhir.elements import OURS, Json
@@ -31,7 +32,9 @@ class NamedVersion:
 
     @property
     def base(self) -> str:
-        """Built-in instruments are named alike in every installation."""
+        """Built-in instruments are named alike in every installation. A study's own are named under its key."""
+        if self.version.study:
+            return f"{self.own_base}studies/{self.version.study.key}/"
         return OURS if self.version.built_in else self.own_base
 
     @cached_property
@@ -43,13 +46,16 @@ class NamedVersion:
     @cached_property
     def score_systems(self) -> dict[str, ScoreSystems]:
         version = self.version
-        history = Version.objects.filter(key=version.key, built_in=version.built_in, number__lte=version.number)
-        return score_systems((each.instrument for each in history.defer("source").order_by("number")), self.base)
+        history = versions_of(version.key, version.study_id).filter(
+            study=version.study_id, built_in=version.built_in, number__lte=version.number
+        )
+        return score_systems((each.instrument for each in history), self.base)
 
     def questionnaire(self, worded: Instrument | None = None) -> Json:
         """The Questionnaire in the definition's own words, or in those of a pack."""
-        source = self.source
-        (url, version), derived_from = source._claim, []
+        source, imported = self.source, self.version.instrument.fhir
+        url, version = source._claim
+        derived_from = [str(imported)] if self.version.study_id and imported.url else []
         if source._first_claimant is not source:
             derived_from = [str(source._claim)]
             version = _joined(version, f"{source.version.key}.{source.version.number}")
@@ -64,15 +70,21 @@ class NamedVersion:
     def _claim(self) -> Canonical:
         """The name that it asks for: the one that it was imported with, or else its key and number."""
         url, version = self.version.instrument.fhir
-        if url:
+        if url and self.version.study_id is None:
             return Canonical(url, version)
+        if self.version.study_id:  # another study may have changed the same file in another way
+            version = ""
         return Canonical(f"{self.base}Questionnaire/{self.version.key}", version or str(self.version.number))
 
     @cached_property
     def _first_claimant(self) -> "NamedVersion":
         url = self._claim.url
         rivals = Q(key__in=[self.version.key, url.rpartition("/")[2]]) | Q(source__contains=url)
-        earlier = Version.objects.filter(rivals, pk__lt=self.version.pk).defer("source").order_by("pk")
+        earlier = (
+            Version.objects.filter(rivals, study=self.version.study_id, pk__lt=self.version.pk)
+            .defer("source")
+            .order_by("pk")
+        )
         named = (NamedVersion(each, self.own_base) for each in earlier)
         return next((each for each in named if each._claim == self._claim), self)
 

@@ -59,6 +59,7 @@ def new_study(request: HttpRequest) -> HttpResponse:
                 design=_starting_points()[values["design"]],
                 sites=[site],
                 coordinator=User.objects.get(email=actor.name),
+                pinned=True,
             )
             set_mapping(actor=actor, study=study, mapping={"standard_order": True})
             messages.success(request, "The study is created as a draft, and you are its coordinator.")

@@ -12,7 +12,7 @@ from epro.accounts.actions import require_administrator
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version, instrument_keys, store_version
+from epro.catalogue.versions import current_version, instrument_keys, store_version, unsaved_version, versions_of
 from epro.errors import Refused
 from epro.exchange.definitions import effects
 from epro.exchange.definitions.reading import report_on
@@ -105,12 +105,8 @@ def _check_keys(keys: list[str]) -> None:
 
 def _proposed(text: str, key: str) -> Version:
     """A version that is not yet saved, under this key."""
-
-    def under(source: str) -> Version:
-        return Version(key=key, number=0, source=source, digest=hashlib.sha256(source.encode()).hexdigest())
-
     line = re.search(r"^key *: *['\"]?([\w-]+)", text, re.MULTILINE)
-    version = under(text[: line.start(1)] + key + text[line.end(1) :] if line else text)
+    version = unsaved_version(key, text[: line.start(1)] + key + text[line.end(1) :] if line else text)
     try:
         if version.instrument.key == key:
             return version
@@ -120,7 +116,7 @@ def _proposed(text: str, key: str) -> Version:
 
 
 def _notices(proposed: Version) -> list[str]:
-    if not Version.objects.filter(key=proposed.key).exists():
+    if not versions_of(proposed.key).exists():
         return []
     current = current_version(proposed.key)
     if current.digest == proposed.digest:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.db.models import Q
 
 from epro.catalogue.models import Version
-from epro.studies.models import Assignment, Study
+from epro.studies.models import Assignment, Pin, Study
 from instruments.attention_texts import rule_text
 from instruments.definition import Instrument
 from instruments.errors import ExpressionError
@@ -15,8 +15,23 @@ from instruments.reasons import listed
 
 
 def studies_giving(key: str) -> list[Study]:
+    """The studies that give the instrument and follow an administrator's uploads of it."""
     giving = Q(timepoints__assignments__instrument=key) | Q(diaries__instrument=key)
-    return list(Study.objects.filter(giving).distinct().order_by("key"))
+    following = Study.objects.filter(giving, follows_uploads=True).exclude(own_versions__key=key)
+    return list(following.distinct().order_by("key"))
+
+
+def _reach(key: str, studies: list[Study]) -> Iterator[str]:
+    if studies:
+        names = ", ".join(f"{study} ({study.get_state_display().lower()})" for study in studies)
+        yield f"New responses will use it in {names}. Those already begun keep their version."
+        for study in studies:
+            if study.locked_at:
+                yield f"{study} is locked, so it keeps its version unless it is unlocked."
+    if Pin.objects.filter(instrument=key, version__study=None, study__follows_uploads=False).exists():
+        yield "Studies that have pinned their versions keep them. Their coordinators are offered this one."
+    elif not studies:
+        yield "No study gives it."
 
 
 def breakages(study: Study, new: Instrument) -> Iterator[str]:
@@ -43,14 +58,7 @@ def consequences(current: Version, proposed: Version, studies: list[Study]) -> I
     """What the publisher is told, and has to confirm."""
     old, new = current.instrument, proposed.instrument
     yield f"{new.key} becomes version {current.number + 1} of {old.title}."
-    if studies:
-        names = ", ".join(f"{study} ({study.get_state_display().lower()})" for study in studies)
-        yield f"New responses will use it in {names}. Those already begun keep their version."
-        for study in studies:
-            if study.locked_at:
-                yield f"{study} is locked, so it keeps its version unless it is unlocked."
-    else:
-        yield "No study gives it."
+    yield from _reach(new.key, studies)
     kinds = {
         "questions": old.questions.keys() - new.questions.keys(),
         "scores": old.scores.keys() - new.scores.keys(),

@@ -1,6 +1,7 @@
 """Study templates: the designs of the instruments' own validation studies, one YAML file each."""
 
 from importlib.resources import files
+from typing import Any, Literal
 
 import yaml
 from pydantic import BaseModel, ConfigDict
@@ -33,6 +34,12 @@ class AssignmentDesign(Part):
     instrument: str
     parts: list[str] = []
     arm: str | None = None
+    completed_by: Literal["", "coordinator", "clinician"] = ""
+    """The role that fills it in, if the patient does not."""
+
+    def plain(self) -> dict[str, Any]:
+        """The values as the trail keeps them."""
+        return self.model_dump(exclude=None if self.completed_by else {"completed_by"})
 
 
 class TimepointDesign(Part):

@@ -1,3 +1,4 @@
+from epro.studies.models.amendment import Adoption, Amendment
 from epro.studies.models.consent import Consent, ConsentText, ConsentVersion
 from epro.studies.models.former_code import FormerCode
 from epro.studies.models.keyword import Keyword
@@ -12,6 +13,8 @@ from epro.studies.models.text import Text
 from epro.studies.models.visit import Visit
 
 __all__ = [
+    "Adoption",
+    "Amendment",
     "Arm",
     "Assignment",
     "Attribute",

@@ -18,7 +18,7 @@ def new_link_id() -> str:
 
 class _EnrolledManager(models.Manager["Participant"]):
     def get_queryset(self) -> models.QuerySet["Participant"]:
-        return super().get_queryset().filter(in_error_at=None)
+        return super().get_queryset().filter(in_error_at=None, is_test=False)
 
 
 class Participant(models.Model):
@@ -44,6 +44,7 @@ class Participant(models.Model):
     )
     status_on = models.DateField(null=True, blank=True, help_text="When they withdrew, were lost or died.")
     data_withdrawn = models.BooleanField(default=False, help_text="Left out of exports and analyses.")
+    is_test = models.BooleanField(default=False, help_text="For trying the study. In no export or figure.")
     opted_out = models.BooleanField(default=False, help_text="Of invitations and reminders.")
     fallback_language = models.CharField(max_length=10, blank=True, help_text="Another that they can answer in.")
     link_id = models.CharField(max_length=16, unique=True, default=new_link_id)
@@ -61,7 +62,9 @@ class Participant(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["study", "code"], condition=models.Q(in_error_at=None), name="one_participant_per_code"
+                fields=["study", "code", "is_test"],
+                condition=models.Q(in_error_at=None),
+                name="one_participant_per_code",
             ),
             models.CheckConstraint(
                 condition=models.Q(status="in_error", in_error_at__isnull=False)
@@ -70,7 +73,8 @@ class Participant(models.Model):
             ),
         ]
         indexes = [
-            models.Index(fields=["study"], condition=models.Q(in_error_at__isnull=False), name="enrolled_in_error")
+            models.Index(fields=["study"], condition=models.Q(in_error_at__isnull=False), name="enrolled_in_error"),
+            models.Index(fields=["study"], condition=models.Q(is_test=True), name="test_participants"),
         ]
 
     def __str__(self) -> str:

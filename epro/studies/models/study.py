@@ -43,6 +43,7 @@ class Study(_Translated):
     asks_birth_date = models.BooleanField("ask patients for their date of birth", default=False)
     show_results = models.BooleanField("show patients their own results", default=False)
     stand_in_accepted = models.BooleanField("stand-in wording is acknowledged", default=False)
+    follows_uploads = models.BooleanField(default=True, help_text="Until it is pinned.")
 
     send_hour = models.PositiveSmallIntegerField(default=10, help_text="In each participant's own time zone.")
     reminder_days = models.JSONField(default=default_reminders, blank=True, help_text="Days after the due date.")
@@ -86,6 +87,7 @@ class Site(_Translated):
     )
     alert_deputy = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     alert_steps = models.TextField(blank=True, help_text="What staff here do about a safety alert.")
+    amendment = models.PositiveIntegerField(default=0, help_text="The position of the last that it has adopted.")
 
     class Meta:
         ordering = ["name"]

@@ -45,6 +45,11 @@ class Visit(models.Model):
     closes_on = models.DateField()
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     missed_reason = models.CharField(max_length=200, blank=True)
+    not_done = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="The staff forms that will not be completed: the day that was decided, by instrument.",
+    )
     moved = models.BooleanField(default=False, help_text="Staff set its dates, so the schedule no longer does.")
     redated_at = models.DateTimeField(null=True, blank=True, help_text="Last rescheduled or reopened: invite again.")
     # When the scheduler next asks whether to contact the participant. Whatever might change the answer resets it.
@@ -73,18 +78,26 @@ class Visit(models.Model):
         """The visit's name in files and commands: `baseline`, `monthly.3`, or `baseline.u1` for an unscheduled one."""
         if self.unscheduled:
             return f"{self.timepoint.key}.u{self.occurrence}"
-        return f"{self.timepoint.key}.{self.occurrence}" if self.timepoint.occurrences > 1 else self.timepoint.key
+        return f"{self.timepoint.key}.{self.occurrence}" if self._timing.occurrences > 1 else self.timepoint.key
 
     @property
     def name(self) -> str:
+        timing = self._timing
         if self.unscheduled:
-            return f"{self.timepoint.name} (unscheduled {self.occurrence})"
-        return f"{self.timepoint.name} {self.occurrence}" if self.timepoint.occurrences > 1 else self.timepoint.name
+            return f"{timing.name} (unscheduled {self.occurrence})"
+        return f"{timing.name} {self.occurrence}" if timing.occurrences > 1 else timing.name
+
+    @property
+    def _timing(self) -> Timepoint:
+        """The timepoint as the participant's site has it. The site is read only while sites differ."""
+        if self.timepoint.earlier and self.participant_id:
+            return self.timepoint.under(self.participant.site.amendment)
+        return self.timepoint
 
     @property
     def is_follow_up(self) -> bool:
         """Whether the visit comes after the start, when some instruments word their time frame differently."""
-        return self.unscheduled or self.occurrence > 1 or self.timepoint.offset > 0
+        return self.unscheduled or self.occurrence > 1 or self._timing.offset > 0
 
     def is_open(self, today: date) -> bool:
         return self.state in (self.State.PENDING, self.State.STARTED) and self.due_on <= today <= self.closes_on

@@ -1,7 +1,7 @@
 """What `rescheduling.plan` would find in a whole study, counted on plain rows, as models are too slow for a page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -32,9 +32,14 @@ class Forecast:
     due_at_once: int
 
 
-def forecast(study: Study, timepoints: Sequence[Timepoint], *, listed: int) -> Forecast:
-    """What these timepoints, which may be unsaved, would do to the study's visits. It changes nothing."""
-    people = _people(study, timepoints)
+def forecast(
+    study: Study, timepoints: Sequence[Timepoint], *, listed: int, adopting: Mapping[int, int] | None = None
+) -> Forecast:
+    """What these timepoints, which may be unsaved, would do to the study's visits. It changes nothing.
+
+    With `adopting`, the position of an amendment by site's id, it is what adopting that would do at those sites.
+    """
+    people = _people(study, timepoints, adopting)
     affected: dict[Effect, list[int]] = {effect: [] for effect in Effect}
     closed = due = 0
     for effect, person, old, new in _changes(study, people):
@@ -45,23 +50,32 @@ def forecast(study: Study, timepoints: Sequence[Timepoint], *, listed: int) -> F
             due += new.due_on <= today <= new.closes_on and not (old and old[0] <= today <= old[1])
     shown = {pk for each in affected.values() for pk in islice(filter(set(each).__contains__, people), listed)}
     places = {pk: place for place, pk in enumerate(filter(shown.__contains__, people))}
-    changes = list(plan(study.participants.filter(pk__in=shown), timepoints))
+    examples = list(study.participants.filter(pk__in=shown).select_related("site"))
+    for participant in examples if adopting else ():
+        participant.site.amendment = (adopting or {})[participant.site_id]
+    changes = list(plan(examples, timepoints))
     changes.sort(key=lambda change: places[change.visit.participant_id])
     first = {effect: [each for each in changes if each.effect == effect][:listed] for effect in Effect}
     return Forecast(Counter({effect: len(each) for effect, each in affected.items()}), first, closed, due)
 
 
-def _people(study: Study, timepoints: Sequence[Timepoint]) -> dict[int, tuple[Windows, date]]:
+def _people(
+    study: Study, timepoints: Sequence[Timepoint], adopting: Mapping[int, int] | None
+) -> dict[int, tuple[Windows, date]]:
     """The windows that each participant would have, and their own date, by id and in order of code."""
 
     @cache
-    def windows(start_date: date, arm_id: int | None) -> Windows:
-        wanted = windows_for(start_date, arm_id, timepoints)
+    def windows(start_date: date, arm_id: int | None, site_id: int) -> Windows:
+        wanted = windows_for(start_date, arm_id, timepoints, amendments[site_id])
         return {(timepoint.pk, occurrence): window for timepoint, occurrence, window in wanted}
 
     today = cache(lambda zone: timezone.localdate(timezone=ZoneInfo(zone)))
-    rows = study.participants.order_by("code").values_list("pk", "start_date", "arm", "time_zone", "site__time_zone")
-    return {pk: (windows(start, arm), today(own or usual)) for pk, start, arm, own, usual in rows.iterator()}
+    amendments = adopting or dict(study.sites.values_list("pk", "amendment"))
+    columns = ("pk", "start_date", "arm", "site", "time_zone", "site__time_zone")
+    rows = study.participants.filter(site__in=amendments).order_by("code").values_list(*columns)
+    return {
+        pk: (windows(start, arm, site), today(own or usual)) for pk, start, arm, site, own, usual in rows.iterator()
+    }
 
 
 def _changes(

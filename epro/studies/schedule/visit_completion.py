@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.queries import Prepared, attach
-from epro.studies.models import Assignment, Participant, Visit
+from epro.studies.models import Assignment, Diary, Participant, Visit
 
 
 def visits_of(participant: Participant) -> list[Visit]:
@@ -45,10 +45,27 @@ def _assignments(study_id: int) -> QuerySet[Assignment]:
     return Assignment.objects.filter(timepoint__study=study_id)
 
 
+def assignments_at(visit: Visit) -> list[Assignment]:
+    """What the visit's timepoint gives at the participant's site, to every arm."""
+    given = visit.timepoint.assignments.all()
+    return [each for each in given if each.is_everywhere or each.holds_under(visit.participant.site.amendment)]
+
+
+def diaries_of(participant: Participant) -> list[Diary]:
+    """The diaries that the participant's site has."""
+    diaries = _diaries(participant.study_id)
+    return [each for each in diaries if each.is_everywhere or each.holds_under(participant.site.amendment)]
+
+
+@Prepared
+def _diaries(study_id: int) -> QuerySet[Diary]:
+    return Diary.objects.filter(study=study_id)
+
+
 def assigned_parts(visit: Visit) -> dict[str, set[str]]:
     """The visit's parts by instrument; an empty set is all. Parts assigned separately make one questionnaire."""
     parts: dict[str, set[str]] = {}
-    for assignment in visit.timepoint.assignments.all():
+    for assignment in assignments_at(visit):
         if assignment.arm_id in (None, visit.participant.arm_id):
             whole = not assignment.parts or parts.get(assignment.instrument) == set()
             parts[assignment.instrument] = (
@@ -62,7 +79,7 @@ def is_fulfilled(visit: Visit, submitted: Mapping[str, bool]) -> bool:
 
     `submitted` has each instrument that was begun. A visit that waits for an arm to decide one is not fulfilled.
     """
-    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in visit.timepoint.assignments.all())
+    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in assignments_at(visit))
     return (
         bool(submitted) and not awaits_arm and all(submitted.get(key) for key in {*submitted, *assigned_parts(visit)})
     )
@@ -76,7 +93,7 @@ def complete_fulfilled(actor: Actor, participants: Collection[Participant], reas
     for pk, instrument, at, voided_at in started.values_list(*columns):
         if not voided_at:
             submitted[pk][instrument] = at is not None
-    visits = started.select_related("participant").prefetch_related("timepoint__assignments")
+    visits = started.select_related("participant__site").prefetch_related("timepoint__assignments")
     for visit in visits:
         if is_fulfilled(visit, submitted[visit.pk]):
             Visit.objects.filter(pk=visit.pk).update(state=Visit.State.COMPLETE)

@@ -1,6 +1,6 @@
 """From a study's timepoints to a participant's visits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -17,7 +17,14 @@ class Window(NamedTuple):
 
 
 def timepoints_of(study: Study) -> list[Timepoint]:
+    """Every timepoint, with those that an amendment has added or ended. `schedule_under` gives one site's."""
     return sorted(study.timepoints.prefetch_related("assignments"), key=lambda timepoint: timepoint.order)
+
+
+def schedule_under(timepoints: Iterable[Timepoint], amendment: int | None) -> list[Timepoint]:
+    """The timepoints that a site with the amendment at this position has, in order. None stands for the newest."""
+    theirs = (each.under(amendment) for each in timepoints if each.holds_under(amendment))
+    return sorted(theirs, key=lambda timepoint: timepoint.order)
 
 
 def window_days(timepoint: Timepoint) -> int:
@@ -25,11 +32,12 @@ def window_days(timepoint: Timepoint) -> int:
 
 
 def windows_for(
-    start_date: date, arm_id: int | None, timepoints: Sequence[Timepoint]
+    start_date: date, arm_id: int | None, timepoints: Sequence[Timepoint], amendment: int | None = None
 ) -> Iterator[tuple[Timepoint, int, Window]]:
     """Each window with its timepoint and occurrence. A timepoint that gives this arm nothing has none."""
-    for timepoint in timepoints:
-        arms = {assignment.arm_id for assignment in timepoint.assignments.all()}
+    for stored in timepoints:
+        timepoint = stored.under(amendment)
+        arms = {assignment.arm_id for assignment in timepoint.given_under(amendment)}
         if not arms or (arm_id is not None and arms.isdisjoint({None, arm_id})):
             continue
         for occurrence in range(1, timepoint.occurrences + 1):
@@ -39,7 +47,8 @@ def windows_for(
 
 def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) -> Iterator[Visit]:
     """The visits that the timepoints give the participant, unsaved."""
-    for timepoint, occurrence, window in windows_for(participant.start_date, participant.arm_id, timepoints):
+    amendment = participant.site.amendment if participant.site_id and any(map(_varies, timepoints)) else None
+    for timepoint, occurrence, window in windows_for(participant.start_date, participant.arm_id, timepoints, amendment):
         yield Visit(
             study_id=participant.study_id,
             participant=participant,
@@ -48,3 +57,7 @@ def planned_visits(participant: Participant, timepoints: Sequence[Timepoint]) ->
             due_on=window.due_on,
             closes_on=window.closes_on,
         )
+
+
+def _varies(timepoint: Timepoint) -> bool:
+    return bool(timepoint.earlier) or not all(each.is_everywhere for each in timepoint.assignments.all())

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.utils import timezone
+
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.differences import other_differences, rewordings
@@ -47,7 +49,7 @@ def adopt_version(
         old, new = ({"instrument": instrument, "version": each.number} for each in (offer.old, offer.new))
         record(actor, Entry("version.adopted", study, offer.new, old, new, reason))
         _require_parts(study, offer.new)
-        study.pins.update_or_create(instrument=instrument, defaults={"version": offer.new})
+        study.pins.create(instrument=instrument, version=offer.new, taken_on=timezone.localdate())
         review_study(study)
 
 

@@ -26,9 +26,12 @@ def create_study(
     design: Design,
     sites: Sequence[SiteDesign],
     coordinator: User | None = None,
+    pinned: bool = False,
 ) -> Study:
+    """Creates a draft study. Unless it is `pinned`, it follows an administrator's uploads."""
     require_administrator(actor)
     study = Study(key=key, name=name, organisation=organisation, design=design.key, synthetic=settings.EPRO_DEMO)
+    study.follows_uploads = not pinned
     if design.contact:
         study.reminder_days, study.call_days = design.contact.reminder_days, design.contact.call_days
     try:
@@ -44,7 +47,13 @@ def create_study(
         timepoint = study.timepoints.create(**planned.model_dump(exclude={"gives"}))
         for position, given in enumerate(planned.gives):
             arm = arms[given.arm] if given.arm else None
-            timepoint.assignments.create(instrument=given.instrument, parts=given.parts, arm=arm, position=position)
+            timepoint.assignments.create(
+                instrument=given.instrument,
+                parts=given.parts,
+                arm=arm,
+                position=position,
+                completed_by=given.completed_by,
+            )
     for instrument in design.diaries:
         study.diaries.create(instrument=instrument)
     if design.randomisation:

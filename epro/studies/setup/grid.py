@@ -19,9 +19,13 @@ from epro.studies.setup.timepoints import changing_schedule
 
 
 def given_at(timepoint: Timepoint) -> list[AssignmentDesign]:
+    """What the timepoint gives, under the newest amendment."""
     return [
-        AssignmentDesign(instrument=each.instrument, parts=each.parts, arm=each.arm.key if each.arm else None)
-        for each in timepoint.assignments.select_related("arm")
+        AssignmentDesign.model_validate(
+            {name: getattr(each, name) for name in ("instrument", "parts", "completed_by")}
+            | {"arm": each.arm.key if each.arm else None}
+        )
+        for each in timepoint.assignments.filter(until=None).select_related("arm")
     ]
 
 
@@ -47,7 +51,7 @@ def set_assignments(
             timepoint.assignments.all().delete()
             for position, given in enumerate(gives):
                 _assign(timepoint, given, position)
-            old, new = ({"key": key, "gives": [each.model_dump() for each in which]} for which in (before, gives))
+            old, new = ({"key": key, "gives": [each.plain() for each in which]} for which in (before, gives))
             record(actor, Entry("assignments.set", study, timepoint, old, new))
 
 
@@ -78,7 +82,9 @@ def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> Non
     except ValueError as error:
         raise Refused(str(error)) from None
     arm = find(timepoint.study.arms.all(), given.arm) if given.arm else None
-    timepoint.assignments.create(instrument=given.instrument, parts=given.parts, arm=arm, position=position)
+    timepoint.assignments.create(
+        instrument=given.instrument, parts=given.parts, arm=arm, position=position, completed_by=given.completed_by
+    )
 
 
 @contextmanager
