@@ -1,13 +1,28 @@
 from collections.abc import Mapping
-from typing import Any
+from datetime import datetime
+from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
 from epro.catalogue.models import Pack, Version
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument
 from instruments.flow import Flow
+
+
+class Sourced(TypedDict):
+    """What a response keeps about one value that it read from elsewhere. The value itself is among its attributes."""
+
+    origin: str
+    """Where it came from, such as `demographics.work at baseline` or `details.age`. Empty if there was no source."""
+    words: str
+    current: Any
+    current_words: str
+    unquoted: NotRequired[bool]
+    """It is from a form that staff complete, and this one is the patient's."""
+    tells_arm: NotRequired[bool]
 
 
 class ResponseQuerySet(models.QuerySet["Response"]):
@@ -35,6 +50,7 @@ class Response(models.Model):
         TELEPHONE = "telephone", "By telephone"
         PROXY = "proxy", "By proxy"
         PAPER = "paper", "From paper"
+        STAFF = "staff", "By staff, on screen"
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="responses")
     visit = models.ForeignKey(Visit, models.PROTECT, null=True, blank=True, related_name="responses")
@@ -47,9 +63,14 @@ class Response(models.Model):
     wording = models.CharField(max_length=200)
     language = models.CharField(max_length=10)
     attributes = models.JSONField(default=dict)
+    # By attribute, a `Sourced` for each value that was read from another form or from the participant's details.
+    sources = models.JSONField(null=True, blank=True)
     follow_up = models.BooleanField(default=False, help_text="Whether the follow-up's instructions were shown.")
     mode = models.CharField(max_length=10, choices=Mode, default=Mode.LINK)
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    completed_by = models.CharField(
+        max_length=20, blank=True, default="", help_text="The role that the form is for. Empty is the patient."
+    )
 
     # By item id. None is "left unanswered"; an item that has not been reached has no key.
     answers = models.JSONField(default=dict)
@@ -61,6 +82,7 @@ class Response(models.Model):
     continued_at = models.DateTimeField(null=True, blank=True, help_text="When the draft was last known to be wanted.")
     submitted_at = models.DateTimeField(null=True, blank=True)
     completed_on = models.DateField(null=True, blank=True, help_text="The participant's date; `today` in formulas.")
+    completed_time = models.TimeField(null=True, blank=True, help_text="By the participant's clock, where it is known.")
     late = models.BooleanField(default=False)
     partial = models.BooleanField(default=False)
     scored_at = models.DateTimeField(null=True, blank=True)
@@ -112,6 +134,7 @@ class Response(models.Model):
             ),
             # Not on `saved_at`, or PostgreSQL would write every index again for each answer that is saved.
             models.Index(fields=["started_at"], condition=models.Q(submitted_at=None), name="drafts"),
+            models.Index(fields=["participant"], condition=models.Q(sources__isnull=False), name="reading_elsewhere"),
         ]
 
     def __str__(self) -> str:
@@ -134,6 +157,29 @@ class Response(models.Model):
     def is_submitted(self) -> bool:
         return self.submitted_at is not None
 
+    @property
+    def now(self) -> datetime | None:
+        """The moment of answering, by the participant's clock. A paper has only a date, and so has none."""
+        if self.completed_on is None:
+            return timezone.localtime(timezone=self.participant.zone).replace(second=0, microsecond=0, tzinfo=None)
+        return None if self.completed_time is None else datetime.combine(self.completed_on, self.completed_time)
+
+    @property
+    def current(self) -> dict[str, Any]:
+        """What was read from elsewhere, as it now stands there. Formulas use this, and skip rules `attributes`."""
+        return {name: each["current"] for name, each in (self.sources or {}).items()}
+
+    @property
+    def quoted(self) -> dict[str, Any]:
+        """The attributes as texts show them: in words, and without what this form's reader must not learn."""
+        return self.attributes | {
+            name: "" if each.get("unquoted") or self._hides(each) else each["words"]
+            for name, each in (self.sources or {}).items()
+        }
+
+    def _hides(self, sourced: Sourced) -> bool:
+        return bool(sourced.get("tells_arm")) and self.participant.study.hide_arms
+
     def flow(self, answers: Mapping[str, Any] | None = None) -> Flow:
         """The skip logic applied to the stored answers, or to others in their place."""
         return Flow(
@@ -146,13 +192,14 @@ class Response(models.Model):
 
 
 class Score(models.Model):
-    """A stored score, unrounded. One that could not be computed has no value and no band, and says why."""
+    """A stored score, unrounded. One that could not be computed has no value, band or text, and says why."""
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="scores", db_index=False)
     key = models.CharField(max_length=200)
     value = models.FloatField(null=True)
     band = models.CharField(max_length=100, blank=True)
     reason = models.TextField(blank=True)
+    text = models.TextField(blank=True, default="", help_text="The result of a formula that gives words.")
 
     class Meta:
         constraints = [
