@@ -30,7 +30,9 @@ def original_answers(responses: Collection[Response], *, identify: bool) -> dict
     for event in events:
         response, old = by_subject[event.subject], event.detail.old
         for key in old | event.detail.new:
-            withheld = not identify and (event.identifying or key in now_identifying(response.instrument))
+            withheld = not identify and (
+                event.identifying or key in now_identifying(response.instrument, response.participant.study_id)
+            )
             found[response.pk].setdefault(key, "Withheld" if withheld else in_words(response, key, old))
     return dict(found)
 

@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_list_or_404, redirect
 from django.utils import timezone
 
 from epro.coordination.entry.forms import SheetForm
@@ -22,8 +22,9 @@ from epro.web.forms import posted, refusals_on
 @study_view(Permission.COORDINATE)
 def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
     participant = access.participant(pk)
-    get_object_or_404(access.study.diaries, instrument=instrument)
-    entry = DiaryEntry(participant, version_for(access.study.pk, instrument), None, occurrence=0)
+    # A paper may come in after an amendment has ended the diary.
+    get_list_or_404(access.study.diaries, instrument=instrument, since__lte=participant.site.amendment)
+    entry = DiaryEntry(participant, version_for(access.study.pk, instrument, participant.site_id), None, occurrence=0)
     try:
         response = new_response(access.actor, entry, Response.Mode.PAPER, timezone.now())
     except Refused as refusal:

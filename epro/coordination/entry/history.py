@@ -54,7 +54,7 @@ def view_history(*, actor: Actor, response: Response) -> list[Step]:
     """A response's history, newest first. The trail records who looked."""
     participant = response.participant
     identify = require(actor, Permission.READ, participant).can(Permission.IDENTIFY)
-    marked = now_identifying(response.instrument)
+    marked = now_identifying(response.instrument, participant.study_id)
     steps = [
         Step(
             at=event.at,

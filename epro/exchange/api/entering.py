@@ -150,7 +150,9 @@ def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -
     answers, faults = read_answers(instrument, asked.answers, asked.completed_on)
     refuse_any("invalid", problems | {f"answers.{key}": cause for key, cause in faults.items()})
     refuse_any("invalid", {} if answers else {"answers": "Give at least one answer."})
-    if any(items[key].identifying for key in answers) or answers.keys() & now_identifying(instrument.key):
+    if any(items[key].identifying for key in answers) or answers.keys() & now_identifying(
+        instrument.key, participant.study_id
+    ):
         caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at the stored answer
     attributes = questionnaire.response.attributes if questionnaire.response else participant.all_attributes
     whole = dict.fromkeys(items) | answers

@@ -10,6 +10,7 @@ from django.utils import timezone
 from epro.catalogue.fhir.base import fhir_base
 from epro.catalogue.fhir.questionnaires import NamedVersion
 from epro.catalogue.models import Version
+from epro.catalogue.versions import known_to
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Occasion, Person, Record, Scored
 from epro.responses.models import Response
@@ -46,7 +47,7 @@ class _Bundle:
         self.home, self.first_home = (
             f"{each}/studies/{reader.study.key}" for each in (base.address, base.first_address)
         )
-        stored = Version.objects.filter(key__in=reader.forms).defer("source")
+        stored = Version.objects.filter(known_to(reader.study.pk), key__in=reader.forms).defer("source")
         self.versions = {(each.key, each.number): NamedVersion(each, f"{base.address}/") for each in stored}
         moved = Response.with_voided.using(reader.using).filter(participant__study=reader.study, moved_to__isnull=False)
         self.originals = dict(moved.values_list("moved_to", "pk"))

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Count, IntegerField, Value
 
-from epro.catalogue.models import Version
+from epro.catalogue.versions import versions_of
 from epro.responses.models.response import ResponseQuerySet
 from epro.responses.timeline.change import same_scale
 from instruments.definition import Instrument
@@ -28,9 +28,11 @@ class Sample:
 Samples = dict[tuple[Occasion, int | None], Sample]
 
 
-def samples_of(instrument: Instrument, responses: ResponseQuerySet, *, by_arm: bool) -> dict[str, Samples]:
+def samples_of(
+    instrument: Instrument, responses: ResponseQuerySet, *, by_arm: bool, study_id: int | None = None
+) -> dict[str, Samples]:
     """Each score's samples, without unscheduled visits or versions whose scale differs from the present one."""
-    versions = Version.objects.filter(key=instrument.key).defer("source")
+    versions = versions_of(instrument.key, study_id)
     poolable = {
         (version.pk, key)
         for version in versions

@@ -44,7 +44,7 @@ def sections_of(access: Access, site: Site | None = None) -> list[Section]:
 def _section(
     instrument: Instrument, responses: ResponseQuerySet, timepoints: Sequence[Timepoint], arms: dict[int | None, str]
 ) -> Section:
-    samples = samples_of(instrument, responses, by_arm=bool(arms))
+    samples = samples_of(instrument, responses, by_arm=bool(arms), study_id=access.study.pk)
     groups = {group for each in samples.values() for group in each}
     given = [each for point in timepoints for each in point.assignments.all() if each.instrument == instrument.key]
     used = {each.timepoint_id for each in given} | {timepoint for (timepoint, _), _ in groups}
@@ -78,12 +78,12 @@ def _section(
 def _occasions(timepoints: Sequence[Timepoint], answered: set[Occasion]) -> dict[Occasion, str]:
     """The occasions' names in order of falling due, with any repeat answered before the schedule was shortened."""
     by_id = {each.pk: each for each in timepoints}
-    places = {(each.pk, repeat) for each in timepoints for repeat in range(1, each.occurrences + 1)}
+    places = {(each.pk, repeat) for each in timepoints for repeat in range(1, each.most_occurrences + 1)}
     places |= {(pk, repeat) for pk, repeat in answered if pk and repeat}
     named: dict[Occasion, str] = {}
     for pk, repeat in sorted(places, key=lambda place: (by_id[place[0]].due_on(date(2001, 1, 1), place[1]), place)):
         name = by_id[pk].name
-        named[pk, repeat] = f"{name} {repeat}" if max(repeat, by_id[pk].occurrences) > 1 else name
+        named[pk, repeat] = f"{name} {repeat}" if max(repeat, by_id[pk].most_occurrences) > 1 else name
     return named | {DIARY: "All entries"}
 
 

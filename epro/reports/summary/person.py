@@ -68,7 +68,7 @@ def summarise(participant: Participant, access: Access) -> Summary:
     at_visits, diaries = histories_of(participant, records)
     started = [each for each in at_visits.values() if each.responses]
     unstarted = gathered(
-        (version_for(participant.study_id, key).instrument.short_title, _never_started(each))
+        (version_for(participant.study_id, key, participant.site_id).instrument.short_title, _never_started(each))
         for key, each in at_visits.items()
         if each.occasions and not each.responses
     )

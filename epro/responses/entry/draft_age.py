@@ -30,9 +30,9 @@ def has_lapsed(response: Response) -> bool:
     return is_begun and timezone.now() >= lapses_at(response)
 
 
-def recall_period(instrument: str) -> timedelta:
+def recall_period(instrument: str, study_id: int | None = None) -> timedelta:
     """The period of the newest definition that states one, so that it reaches drafts of older versions too."""
-    stated = (each.recall_days for each in definitions_of(instrument) if each.recall_days)
+    stated = (each.recall_days for each in definitions_of(instrument, study_id) if each.recall_days)
     return timedelta(days=next(stated, DEFAULT_RECALL_DAYS))
 
 
@@ -43,7 +43,9 @@ def may_be_outdated(draft: Response) -> bool:
 
 def is_outdated(draft: Response) -> bool:
     """Whether a visit's draft was begun longer ago than its questions look back."""
-    return may_be_outdated(draft) and timezone.now() - draft.started_at > recall_period(draft.instrument)
+    return may_be_outdated(draft) and timezone.now() - draft.started_at > recall_period(
+        draft.instrument, draft.participant.study_id
+    )
 
 
 def awaits_choice(draft: Response) -> bool:

@@ -25,7 +25,7 @@ from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consents
 from epro.studies.participants.doubts import Doubt, confirmation_entries
-from epro.studies.setup.study_versions import version_for, versions_for
+from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Access, Permission, require
 
 
@@ -92,16 +92,17 @@ def enter_diary_sheets(
     if len(participants) < len(ids):
         raise Refused("A participant is not in this study, or not at one of your sites.")
     require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
-    versions = {diary.instrument: version_for(study.pk, diary.instrument) for diary in study.diaries.all()}
+    versions, diaries = versions_for(study.pk), list(study.diaries.all())
     made = Response.with_voided.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
     last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
     responses = []
     for sheet in sheets:
-        if sheet.instrument not in versions:
+        site = participants[sheet.participant_id].site
+        if not any(each.instrument == sheet.instrument and each.since <= site.amendment for each in diaries):
             raise Refused(f"The study has no diary '{sheet.instrument}'.")
         diary = sheet.participant_id, sheet.instrument
         last[diary] += 1
-        entry = DiaryEntry(participants[sheet.participant_id], versions[sheet.instrument], None, last[diary])
+        entry = DiaryEntry(participants[sheet.participant_id], versions(sheet.instrument, site.pk), None, last[diary])
         responses.append(_finished(actor, sheet, entry))
     Response.objects.bulk_create(responses)
     record(actor, *_all_entries(responses, sheets, reason))

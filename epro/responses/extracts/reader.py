@@ -116,7 +116,7 @@ class Reader:
         definitions = {version.number: version.instrument for version in versions}
         identifying = {each.key for each in self._attributes if each.identifying}
         identifying &= {name for each in definitions.values() for name in each.attributes}
-        identifying |= now_identifying(key)
+        identifying |= now_identifying(key, self.study.pk)
         for definition in definitions.values():
             identifying |= {name for name, item in definition.questions.items() if item.identifying}
             identifying |= {name for name, each in definition.attributes.items() if each.identifying}

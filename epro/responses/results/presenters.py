@@ -88,7 +88,7 @@ def identifying_in(response: Response) -> frozenset[str]:
     definition = response.definition
     own = {key for key, each in definition.questions.items() if each.identifying}
     own |= {key for key, each in definition.attributes.items() if each.identifying}
-    return now_identifying(response.instrument) | own
+    return now_identifying(response.instrument, response.participant.study_id) | own
 
 
 def _attributes(response: Response, hidden: frozenset[str]) -> dict[str, str]:

@@ -35,7 +35,7 @@ class Rulebook:
     def measures(self, instrument: Instrument) -> dict[str, Measure]:
         """This version's scores and items, each with the rule that applies to it today."""
         if instrument.key not in self._definitions:
-            self._definitions[instrument.key] = tuple(definitions_of(instrument.key))
+            self._definitions[instrument.key] = tuple(definitions_of(instrument.key, self._study_id))
         return _ruled(instrument, self._definitions[instrument.key], self._own_rules.get(instrument.key, ()))
 
     def digest(self, instruments: Collection[Instrument]) -> str:

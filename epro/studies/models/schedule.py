@@ -64,6 +64,11 @@ class Timepoint(_Amended):
                 return before
         return self
 
+    @property
+    def most_occurrences(self) -> int:
+        """The number of visits at whichever site has most."""
+        return max([self.occurrences, *(timing["occurrences"] for timing in self.earlier)])
+
     def given_under(self, amendment: int | None) -> list["Assignment"]:
         return [each for each in self.assignments.all() if each.holds_under(amendment)]
 

@@ -141,7 +141,7 @@ def _loaded(access: Access) -> ResponseQuerySet:
 
 
 def _responses(caller: Caller, responses: Sequence[models.Response]) -> list[Response]:
-    marked = {key: now_identifying(key) for key in {each.instrument for each in responses}}
+    marked = {key: now_identifying(key, caller.access.study.pk) for key in {each.instrument for each in responses}}
     return [
         Response(
             **occasion_of(each),

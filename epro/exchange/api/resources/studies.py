@@ -7,7 +7,7 @@ from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.shapes import Page, StudyKey, spelt_out
 from epro.studies import models
 from epro.studies.participants.randomisation import is_randomised
-from epro.studies.schedule.windows import timepoints_of, window_days
+from epro.studies.schedule.windows import schedule_under, timepoints_of, window_days
 from epro.studies.staff.access import Access
 
 router = Router(tags=["Studies"])
@@ -74,33 +74,38 @@ def list_studies(request: Call) -> StudyPage:
 
 @operation(router, "GET", "/studies/{key}", None, "Read a study", {200: Study})
 def read_study(request: Call, key: StudyKey) -> Study:
-    """The study with its sites, arms, attributes and timepoints, whose keys the other operations use."""
+    """The study with its sites, arms, attributes and timepoints, whose keys the other operations use.
+
+    While sites are adopting an amendment, the schedule is the newest that a site within the token's reach has.
+    """
     return _study(request.auth.access)
 
 
 def _study(access: Access) -> Study:
     study = access.study
     arms = {arm.pk: Arm.model_validate(arm) for arm in study.arms.all()} if access.sees_arms else {}
+    sites = list(access.sites())
+    amendment = max((site.amendment for site in sites), default=None)
     return Study(
         **{name: getattr(study, name) for name in ("key", "name", "organisation", "state", "synthetic")},
         locked=study.locked_at is not None,
         randomised=is_randomised(study),
         arms_hidden=not access.sees_arms,
-        sites=[Site.model_validate(site) for site in access.sites()],
+        sites=[Site.model_validate(site) for site in sites],
         arms=list(arms.values()),
         attributes=[Attribute.model_validate(attribute) for attribute in study.attributes.all()],
-        timepoints=[_timepoint(timepoint, arms) for timepoint in timepoints_of(study)],
-        diaries=[diary.instrument for diary in study.diaries.all()],
+        timepoints=[_timepoint(each, arms, amendment) for each in schedule_under(timepoints_of(study), amendment)],
+        diaries=[diary.instrument for diary in study.diaries.all() if diary.holds_under(amendment)],
     )
 
 
-def _timepoint(timepoint: models.Timepoint, arms: dict[int, Arm]) -> Timepoint:
+def _timepoint(timepoint: models.Timepoint, arms: dict[int, Arm], amendment: int | None) -> Timepoint:
     return Timepoint(
         **{name: getattr(timepoint, name) for name in ("key", "name", "offset", "unit", "occurrences", "interval")},
         window_days=window_days(timepoint),
         gives=[
             Assignment(instrument=each.instrument, parts=each.parts, arm=arms[each.arm_id].key if each.arm_id else None)
-            for each in timepoint.assignments.all()
+            for each in timepoint.given_under(amendment)
             if each.arm_id is None or each.arm_id in arms
         ],
     )

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from epro.catalogue.models import Version
+from epro.catalogue.versions import versions_of
 from epro.exchange.exports.answers import item_columns
 from epro.exchange.exports.columns import Column, clipped
 from epro.exchange.exports.sdtm.numbering import OWN_CODE, Subject, measure_code, own_codes, shape_of, stems
@@ -55,10 +55,10 @@ class _Claims:
 
 def tests_of(reader: Reader) -> list[tuple[Table, list[Test]]]:
     tables = {key: instrument_table(reader, form, boxes=True) for key, form in reader.forms.items()}
-    letters, claims, built_in = stems(), _Claims(), library.keys()
+    letters, claims, built_in = stems(reader.study.pk), _Claims(), library.keys()
     ours_only = reader.study.sdtm.get("own_codes", False)
     tests = {
-        key: list(_tests(tables[key], reader.forms[key], letters[key], None if ours_only else claims))
+        key: list(_tests(tables[key], reader.forms[key], letters[key], None if ours_only else claims, reader.study.pk))
         for key in sorted(tables, key=lambda key: key not in built_in)
     }
     visits = visits_table(reader)
@@ -80,9 +80,8 @@ def code_list(tests: list[tuple[Table, list[Test]]]) -> Iterator[list[str]]:
             yield [test.category, test.code, test.name, test.source, *about]
 
 
-def _tests(table: Table, form: Form, stem: str, claims: _Claims | None) -> Iterator[Test]:
-    published = Version.objects.filter(key=form.key).defer("source").order_by("number")
-    history = {each.number: each.instrument for each in published}
+def _tests(table: Table, form: Form, stem: str, claims: _Claims | None, study_id: int) -> Iterator[Test]:
+    history = {each.number: each.instrument for each in versions_of(form.key, study_id)}
     own = own_codes(stem, history)
     given = {number: _given(number, history, own) if claims else CdiscCodes("", {}) for number in form.versions}
     title = clipped(form.latest.short_title.upper(), 200)

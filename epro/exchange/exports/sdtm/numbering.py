@@ -1,4 +1,4 @@
-"""epro's own test codes. Each has one meaning in every study of an installation, and keeps it.
+"""epro's own test codes. Each keeps its meaning, which for a library form is the same in every study.
 
 They follow from the published versions alone, in order. Those are only ever added to, so no code has to be stored.
 """
@@ -12,7 +12,7 @@ from string import ascii_uppercase, digits
 from typing import NamedTuple
 
 import yaml
-from django.db.models import Min
+from django.db.models import Min, Q
 
 from epro.catalogue.models import Version
 from epro.errors import Refused
@@ -51,11 +51,15 @@ class _Meaning(NamedTuple):
         )
 
 
-def stems() -> dict[str, str]:
-    """Each instrument's three letters. Where two would have the same, the one that was published first has them."""
+def stems(study_id: int | None = None) -> dict[str, str]:
+    """Each instrument's three letters. Where two would have the same, the one that was published first has them.
+
+    They are shared out among the library's forms and one study's own, so no other study's forms change them.
+    """
     found: dict[str, str] = yaml.safe_load(Path(__file__).with_name("stems.yaml").read_text(encoding="utf-8"))
     taken = {_MEASURES, *found.values()}
-    for key, _ in Version.objects.values_list("key").annotate(first=Min("pk")).order_by("first"):
+    versions = Version.objects.filter(Q(study=None) | Q(study=study_id))
+    for key, _ in versions.values_list("key").annotate(first=Min("pk")).order_by("first"):
         if key not in found:
             found[key] = next(each for each in _stems_for(key) if each not in taken)
             taken.add(found[key])

@@ -52,7 +52,7 @@ class Findings:
         first = 1
         for pk, timepoint in reader.timepoints.items():
             self._firsts[pk] = first
-            first += timepoint.occurrences
+            first += timepoint.most_occurrences
 
     def add(self, person: Person, subject: dict[str, str]) -> None:
         self._sequence, self._about = count(1), {**subject, "RDOMAIN": "QS"}
