@@ -2,6 +2,7 @@ from functools import cached_property
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from epro.catalogue.languages import language_name
@@ -41,6 +42,12 @@ class Version(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key} version {self.number}"
+
+    def url(self, page: str = "catalogue:instrument", *arguments: object) -> str:
+        """The address of one of the instrument's pages. A study's own form has them all within its study."""
+        if self.study is None:
+            return reverse(page, args=[self.key, *arguments])
+        return reverse(f"authoring:own_{page.partition(':')[2]}", args=[self.study.key, self.key, *arguments])
 
     @property
     def instrument(self) -> Instrument:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
 
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version, known_to
 from epro.queries import Prepared
-from epro.studies.models import Pin, Site, Study
+from epro.studies.models import Amendment, Pin, Site, Study
 
 
 class StudyVersions:
@@ -49,6 +49,14 @@ def at_site(versions: Callable[[str], Version], site_id: int) -> Callable[[str],
 def versions_in_force(study_id: int, key: str) -> list[Version]:
     """The versions that sites ask now or will on adopting an amendment, newest first."""
     return [version for _, version in _candidates(study_id, key)]
+
+
+def awaiting_adoption(study: Study) -> list[Amendment]:
+    """The issued amendments that some site has yet to adopt, oldest first."""
+    lagging = Site.objects.filter(study=study, amendment__lt=OuterRef("position"))
+    return list(
+        study.amendments.filter(Exists(lagging), withdrawn_at=None).defer("changes", "difference").order_by("position")
+    )
 
 
 def _candidates(study_id: int, key: str) -> list[tuple[int, Version]]:
