@@ -36,15 +36,25 @@ def sections_of(access: Access, site: Site | None = None) -> list[Section]:
     arms: dict[int | None, str] = {arm.pk: arm.name for arm in access.study.arms.all()} if access.sees_arms else {}
     timepoints = list(access.study.timepoints.prefetch_related("assignments"))
     return [
-        _section(instrument, responses.filter(instrument=instrument.key), timepoints, arms if len(arms) > 1 else {})
+        _section(
+            instrument,
+            responses.filter(instrument=instrument.key),
+            timepoints,
+            arms if len(arms) > 1 else {},
+            access.study.pk,
+        )
         for instrument in instruments_of(access.study)
     ]
 
 
 def _section(
-    instrument: Instrument, responses: ResponseQuerySet, timepoints: Sequence[Timepoint], arms: dict[int | None, str]
+    instrument: Instrument,
+    responses: ResponseQuerySet,
+    timepoints: Sequence[Timepoint],
+    arms: dict[int | None, str],
+    study_id: int,
 ) -> Section:
-    samples = samples_of(instrument, responses, by_arm=bool(arms), study_id=access.study.pk)
+    samples = samples_of(instrument, responses, by_arm=bool(arms), study_id=study_id)
     groups = {group for each in samples.values() for group in each}
     given = [each for point in timepoints for each in point.assignments.all() if each.instrument == instrument.key]
     used = {each.timepoint_id for each in given} | {timepoint for (timepoint, _), _ in groups}
