@@ -89,7 +89,7 @@ class Leftover:
 
     @property
     def title(self) -> str:
-        for definition in definitions_of(self.row.instrument):
+        for definition in definitions_of(self.row.instrument, self.row.study_id):
             if measure := measures_of(definition).get(self.row.measure):
                 return f"{definition.short_title}: {measure.title}"
         return self.row.key

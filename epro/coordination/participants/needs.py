@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
+from operator import or_
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
@@ -12,8 +13,8 @@ from django.utils.text import get_text_list
 from epro.catalogue.languages import language_name
 from epro.catalogue.models import Version
 from epro.studies.language.wording_choice import wording_for
-from epro.studies.models import Assignment, Participant, Randomisation, Study, Visit
-from epro.studies.setup.study_versions import versions_for
+from epro.studies.models import Assignment, Participant, Randomisation, Site, Study, Visit
+from epro.studies.setup.study_versions import at_site, awaiting_adoption, versions_for
 
 ARM = "Arm"
 
@@ -21,7 +22,7 @@ ARM = "Arm"
 class Needs:
     """Reads a study's design once, and then answers for any number of participants with no further query."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, *, site: Site | None = None) -> None:
         self.attributes = {each.key: each for each in study.attributes.all()}
         strata = Randomisation.objects.filter(study=study).values_list("strata", flat=True).first()
         self.randomised = strata is not None
@@ -32,10 +33,16 @@ class Needs:
         """For each attribute, the timepoints and arms whose wording shows it."""
         self.given: dict[str, set[tuple[int, int | None]]] = defaultdict(set)
         """For each instrument, the timepoints and arms that give it."""
-        self.diaries = list(study.diaries.values_list("instrument", flat=True))
+        diaries, given = list(study.diaries.all()), list(Assignment.objects.filter(timepoint__study=study))
+        self._by_site: dict[int, Needs] = {}
+        """Each site's own needs, while sites differ in the amendments that they have adopted."""
+        amendment = site.amendment if site else None
+        self.diaries = [each.instrument for each in diaries if each.holds_under(amendment)]
         self._study = study
-        self._versions = versions = versions_for(study.pk)
-        for each in Assignment.objects.filter(timepoint__study=study):
+        self._versions = versions = at_site(versions_for(study.pk), site.pk) if site else versions_for(study.pk)
+        if site is None and not study.follows_uploads and awaiting_adoption(study):
+            self._by_site = {each.pk: Needs(study, site=each) for each in study.sites.all()}
+        for each in (each for each in given if each.holds_under(amendment)):
             self.given[each.instrument].add((each.timepoint_id, each.arm_id))
             if each.arm_id is not None:
                 self.by_arm.add(each.timepoint_id)
@@ -46,10 +53,14 @@ class Needs:
     @property
     def is_possible(self) -> bool:
         """Whether this study's design can hold anyone back, language aside."""
-        return bool(self.randomised or self.by_arm or self.shown)
+        return bool(
+            self.randomised or self.by_arm or self.shown or any(each.is_possible for each in self._by_site.values())
+        )
 
     def of(self, participant: Participant, visits: Iterable[Visit]) -> list[str]:
         """The labels of what a participant lacks for randomising, and for whichever of these visits are unfinished."""
+        if theirs := self._by_site.get(participant.site_id):
+            return theirs.of(participant, visits)
         waiting = {visit.timepoint_id for visit in visits if visit.state in (Visit.State.PENDING, Visit.State.STARTED)}
         arm_id = participant.arm_id
         strata = [key for key in self.strata if arm_id is None and not participant.all_attributes.get(key)]
@@ -61,6 +72,8 @@ class Needs:
 
     def at(self, visit: Visit) -> list[str]:
         """What holds up this visit. A missing arm or stratum does so only where the arm decides what is asked."""
+        if theirs := self._by_site.get(visit.participant.site_id):
+            return theirs.at(visit)
         if visit.timepoint_id in self.by_arm:
             return self.of(visit.participant, [visit])
         here = {visit.timepoint_id}
@@ -69,6 +82,8 @@ class Needs:
     def condition(self) -> Q:
         """Finds the participants for whom `of` all their visits is not empty."""
         found = Q(pk__in=[])
+        if self._by_site:
+            return reduce(or_, (Q(site=pk) & theirs.condition() for pk, theirs in self._by_site.items()))
         if self.randomised:
             found |= Q(arm=None)
         elif self.by_arm:

@@ -52,7 +52,7 @@ def completion(access: Access) -> dict[str, list[Tally]]:
     timepoints = {
         (each.pk, occurrence): Visit(timepoint=each, occurrence=occurrence).name
         for each in timepoints_of(access.study)
-        for occurrence in range(1, each.occurrences + 1)
+        for occurrence in range(1, each.most_occurrences + 1)
     }
     sites = {site.pk: site.name for site in access.sites()}
     groups: dict[str, dict[Any, str]] = {"timepoint": timepoints, "site": sites, "arm": _arms(access)}

@@ -111,7 +111,7 @@ def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, fre
     for response in responses.with_definition().prefetch_related(Prefetch("alerts", Alert.with_set_aside.all())):
         items = response.definition.questions.values()
         keys = {item.id for item in items if item.identifying or (free_text and item.type == "text")}
-        keys |= response.definition.questions.keys() & marked(response.instrument)
+        keys |= response.definition.questions.keys() & marked(response.instrument, participant.study_id)
         answers = _without(response.answers, keys)
         attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
         if (answers, attributes) != (response.answers, response.attributes):

@@ -6,17 +6,16 @@ from datetime import date
 from functools import cached_property
 from inspect import unwrap
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import current_version
-from epro.queries import Prepared
 from epro.responses.entry.loading import responses_of
 from epro.responses.models import Response
 from epro.studies.language.wording_choice import Wording, wording_for
-from epro.studies.models import Diary, Participant, Study, Visit
-from epro.studies.schedule.visit_completion import assigned_parts, is_fulfilled, visits_of
-from epro.studies.setup.study_versions import version_for, versions_for
+from epro.studies.models import Participant, Study, Visit
+from epro.studies.schedule.visit_completion import assigned_parts, diaries_of, is_fulfilled, visits_of
+from epro.studies.setup.study_versions import at_site, version_for, versions_for
 from instruments.definition import Instrument
 
 
@@ -119,21 +118,16 @@ def answerable(participant: Participant) -> list[Questionnaire]:
 def next_entries(participant: Participant) -> list[DiaryEntry]:
     """The participant's next entry in each of the study's diaries."""
     entries = []
-    for diary in _diaries(participant.study_id):
+    for diary in diaries_of(participant):
         made = participant.responses.filter(instrument=diary.instrument, visit=None)
         if draft := made.filter(submitted_at=None).with_definition().first():
             entries.append(DiaryEntry(participant, draft.version, draft, draft.occurrence))
         else:
             ever = Response.with_voided.filter(participant=participant, instrument=diary.instrument, visit=None)
             last = ever.aggregate(last=Max("occurrence", default=0))["last"]
-            version = version_for(diary.study_id, diary.instrument)
+            version = version_for(diary.study_id, diary.instrument, participant.site_id)
             entries.append(DiaryEntry(participant, version, None, last + 1))
     return entries
-
-
-@Prepared
-def _diaries(study_id: int) -> QuerySet[Diary]:
-    return Diary.objects.filter(study=study_id)
 
 
 def answerable_entries(participant: Participant) -> list[DiaryEntry]:
@@ -163,7 +157,7 @@ def questionnaires_at(
         if response := started.get(key):
             found.append(Questionnaire(visit, response.version, response.parts, response))
         elif visit.state != Visit.State.COMPLETE:
-            version = versions(key)
+            version = at_site(versions, visit.participant.site_id)(key)
             parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
             found.append(Questionnaire(visit, version, parts, None))
     return found

@@ -40,6 +40,7 @@ def change_details(
     """Changes the named details and keeps the rest. Someone who was waiting for a stratum is randomised now."""
     study = held(participant.study)  # before the participant, as a change of schedule does
     participant = begin_participant_edit(actor, participant, revision)
+    amendment = participant.site.amendment
     before, arm, allocator = _facts(participant), participant.arm, Allocator.of(study)
     _assign(participant, details)
     if participant.erased_at and any(_facts(participant)["contact.changed"].values()):
@@ -57,7 +58,7 @@ def change_details(
     participant.contact.save()
     reindex(participant)
     record(actor, *entries)
-    if participant.arm != arm:
+    if participant.arm != arm or participant.site.amendment != amendment:
         replan(actor=actor, participants=[participant], reason=reason)
     participant.study.visits.filter(participant=participant).review_soon()
     return participant
