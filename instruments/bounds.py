@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import product
 from typing import Any
 
@@ -21,9 +21,16 @@ def bounds_of(
     parts: Collection[str] | None = None,
     attributes: Mapping[str, Any] | None = None,
     today: date | None = None,
+    now: datetime | None = None,
+    current: Mapping[str, Any] | None = None,
 ) -> tuple[float, float] | None:
     """The least and the most that the score can be. It is None with no answer to go on, or if they cannot be proved."""
     definition = instrument.scores[key]
+    if definition.text:
+        return None
+    # An answer that was declined could have been anything too.
+    answers = {**answers, **dict.fromkeys(set(instrument.declined_ids.values()) - set(definition.items))}
+    setting: dict[str, Any] = {"parts": parts, "attributes": attributes, "today": today, "now": now, "current": current}
     missing = [instrument.items[name] for name in definition.items if answers.get(name) is None]
     if not 0 < len(missing) < len(definition.items):
         return None
@@ -35,7 +42,7 @@ def bounds_of(
     values = []
     for chosen, end in product(product(*tried.values()), (0, -1) if extremes else (0,)):
         filled = {**answers, **dict(zip(tried, chosen, strict=True))} | {name: e[end] for name, e in extremes.items()}
-        result = score(instrument, filled, parts=parts, attributes=attributes, today=today).get(key)
+        result = score(instrument, filled, **setting).get(key)
         if result is None or result.value is None:
             return None
         values.append(result.value)
@@ -48,7 +55,7 @@ def _steady_terms(instrument: Instrument, definition: Score) -> dict[str, Term]:
     if not isinstance(rule, Aggregate) or any(term.is_score for term in rule.terms):
         return {}
     deciding = {name for item in definition.items for name in instrument.items[item].depends_on}
-    for name in (name for fixed in definition.fixed for name in fixed.when.names):
+    for name in (name for each in definition.expressions for name in each.names):
         deciding.update(instrument.scores[name].items if name in instrument.scores else [name])
     return {term.id: term for term in rule.terms if term.id not in deciding}
 

@@ -1,11 +1,12 @@
 """Times of day, and the limits of date and time items. Each is held as a text that sorts in its own order."""
 
 import re
-from datetime import date, time
+from datetime import date, datetime, time
 
 from instruments.numbers import latin_digits
 
 _TIME = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::00(?:\.0+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_DATE_AND_TIME = re.compile(r"([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})(?:T|,?\s+)(.+)")
 _FROM_TODAY = re.compile(r"today(?: *([+-]) *([0-9]{1,5}))?")
 
 
@@ -20,6 +21,27 @@ def read_time(raw: object) -> str | None:
             return None
         hour = hour % 12 + (12 if match[3].lower() == "p" else 0)
     return f"{hour:02}:{match[2]}" if hour < 24 else None
+
+
+def read_datetime(raw: object) -> str | None:
+    """A date and time as `2027-03-25 14:30`. Seconds are dropped. One with a time zone is not the patient's clock."""
+    if not isinstance(raw, str | datetime) or not (match := _DATE_AND_TIME.fullmatch(latin_digits(str(raw)))):
+        return None
+    clock = read_time(re.sub(r"^([0-9]+:[0-9]{2}):[0-5][0-9](\.[0-9]+)?", r"\1", match[4]))
+    try:
+        return clock and f"{date(int(match[1]), int(match[2]), int(match[3]))} {clock}"
+    except ValueError:
+        return None
+
+
+def read_datetime_limit(text: str) -> str | None:
+    """A date-time's limit: `now`, a date and time, or a date's limit, which takes in the whole of its day."""
+    return text if text == "now" else read_datetime(text) or read_date_limit(text)
+
+
+def moves(limit: str) -> bool:
+    """Whether a limit depends on when the question is answered."""
+    return limit == "now" or days_from_today(limit) is not None
 
 
 def read_date_limit(text: str) -> str | None:
@@ -40,15 +62,17 @@ def days_from_today(limit: str) -> int | None:
 
 def dates_cross(earliest: str, latest: str) -> bool:
     """Whether a date's limits are the wrong way round on every day."""
-    first, last = days_from_today(earliest), days_from_today(latest)
+    first, last = (0 if limit == "now" else days_from_today(limit) for limit in (earliest, latest))
     if first is None and last is None:
-        return earliest > latest > ""
+        return earliest[: len(latest)] > latest > ""
     return first is not None and last is not None and first > last
 
 
-def limit_on(limit: str, today: date | None) -> str:
+def limit_on(limit: str, today: date | None, now: datetime | None = None) -> str:
     """A limit as it stands on a day. With no day, one that moves is no limit."""
-    days = days_from_today(limit)
+    if limit == "now" and now:
+        return f"{now:%Y-%m-%d %H:%M}"
+    days = 0 if limit == "now" else days_from_today(limit)
     if days is None:
         return limit
     if today is None:

@@ -11,12 +11,26 @@ from instruments.answer_checks import Check
 from instruments.attention import AttentionRule
 from instruments.codings import Canonical, Coding
 from instruments.highlights import Highlight
+from instruments.images import Image
 from instruments.items import Item, Option
 from instruments.marks import Mark
 from instruments.numbers import Exact
+from instruments.origins import Origin
 from instruments.scores import Band, Reference, Score
 
-__all__ = ["Attribute", "Band", "Instrument", "Item", "Mark", "Option", "Part", "Reference", "Rights", "Score"]
+__all__ = [
+    "Attribute",
+    "Band",
+    "Instrument",
+    "Item",
+    "Mark",
+    "Option",
+    "Origin",
+    "Part",
+    "Reference",
+    "Rights",
+    "Score",
+]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,6 +47,8 @@ class Attribute:
 
     label: str
     identifying: bool = False
+    source: Origin | None = None
+    """Where it is read from. It is None for one that staff enter."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +107,7 @@ class Instrument:
     fhir: Canonical = field(default_factory=Canonical)
     """The name that it came with, if it was a FHIR Questionnaire."""
     codings: tuple[Coding, ...] = ()
+    images: Mapping[str, Image] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Instrument {self.key}>"
@@ -105,6 +122,39 @@ class Instrument:
         """The items that have a skip rule."""
         return tuple(item for item in self.items.values() if item.show_if)
 
+    @cached_property
+    def companions(self) -> Mapping[str, tuple[Item, ...]]:
+        """The items that are drawn inside each question that has any. “Prefer not to say” comes last."""
+        found: dict[str, tuple[Item, ...]] = {}
+        for item in sorted((each for each in self.items.values() if each.host), key=lambda each: each.declines):
+            found[item.host] = (*found.get(item.host, ()), item)
+        return found
+
+    @cached_property
+    def declined_ids(self) -> Mapping[str, str]:
+        """The id of each question's “Prefer not to say”, for those that offer it."""
+        return {item.host: item.id for item in self.items.values() if item.declines}
+
+    @cached_property
+    def numeric_scores(self) -> Mapping[str, Score]:
+        return {name: score for name, score in self.scores.items() if not score.text}
+
+    @cached_property
+    def uses_now(self) -> bool:
+        """Whether the time of answering can change what is asked, scored, checked or alerted."""
+        written = [item.show_if for item in self.conditional if item.show_if]
+        written += [each for score in self.scores.values() for each in score.expressions]
+        written += [each.when for each in self.checks.values()] + [each.when for each in self.alerts.values()]
+        return any(each.reads_now for each in written)
+
+    @cached_property
+    def typed(self) -> tuple[str, ...]:
+        """The text items and attributes that a rule or score reads, where a number may have been typed."""
+        read = {name for item in self.conditional if item.show_if for name in item.show_if.names}
+        read.update(*(score.reads for score in self.scores.values()), *(c.when.names for c in self.checks.values()))
+        texts = (item.id for item in self.items.values() if item.type == "text")
+        return tuple(name for name in (*texts, *self.attributes) if name in read)
+
     def parts_for(self, parts: Collection[str] | None) -> tuple[Part, ...]:
         """The named parts in the instrument's order; all of them if none is named."""
         if not parts:
@@ -114,8 +164,8 @@ class Instrument:
         return tuple(part for part in self.parts if part.id in parts)
 
     def minutes_for(self, parts: Collection[str] | None) -> int:
-        asked = sum(len(part.items) for part in self.parts_for(parts))
-        return math.ceil(self.minutes * asked / len(self.items))
+        asked = sum(not item.host for part in self.parts_for(parts) for item in part.items)
+        return math.ceil(self.minutes * asked / sum(not item.host for item in self.items.values()))
 
     def introduction_for(self, *, follow_up: bool) -> str:
         return (follow_up and self.follow_up_introduction) or self.introduction

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from instruments.definition import Instrument, Item, Score
+from instruments.definition import Instrument, Item, Origin, Score
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
 from instruments.numbers import exact, written
@@ -29,6 +29,16 @@ _WORDS = {
 _OF_MOMENTS = {"<": "is before", "<=": "is no later than", ">": "is after", ">=": "is no earlier than"}
 _BINDING = {"or": 1, "and": 2, "+": 4, "-": 4, "*": 5, "/": 5, "^": 6}
 _COMPARISON = 3
+_OCCASIONS = {"latest": "the latest {}", "first": "the first {}", "same_visit": "{} at the same visit"}
+_DETAILS = {
+    "age": "the participant's age",
+    "birth_date": "the participant's date of birth",
+    "start_date": "the participant's start date",
+    "site": "the participant's site",
+    "arm": "the participant's arm",
+    "language": "the participant's language",
+    "known_as": "the name that the participant is known by",
+}
 
 
 def skip_rule(instrument: Instrument, item: Item) -> str:
@@ -49,7 +59,18 @@ def score_rule(instrument: Instrument, score: Score) -> list[str]:
             sentences.append(f"Here {listed([f'{name} is {written(instrument.parameters[name])}' for name in used])}.")
     for fixed in score.fixed:
         sentences.append(f"The score is {written(fixed.value)} if {in_words(instrument, fixed.when.tree)}.")
-    return sentences
+    if score.show_if:
+        sentences.append(f"It applies only if {in_words(instrument, score.show_if.tree)}.")
+    read = [(name, instrument.attributes[name].source) for name in score.reads if name in instrument.attributes]
+    return sentences + [f"Here {name} is {origin_in_words(origin)}." for name, origin in read if origin]
+
+
+def origin_in_words(origin: Origin) -> str:
+    """Where an attribute is read, as a phrase: "work in the latest demographics"."""
+    if origin.detail:
+        return _DETAILS[origin.detail]
+    form = _OCCASIONS[origin.at].format(origin.form) if origin.at in _OCCASIONS else f"{origin.form} at {origin.at}"
+    return f"{origin.item} in {form}"
 
 
 def in_words(instrument: Instrument, node: Node) -> str:
@@ -76,11 +97,13 @@ def _operation(instrument: Instrument, node: Operation) -> str:
             if _needs_brackets(node.operator, operand, first=index == 0):
                 words[index] = f"({words[index]})"
         items = [instrument.items.get(each.id) for each in node.operands if isinstance(each, Name)]
-        of_moments = any(item and item.type in ("date", "time") for item in items)
+        of_moments = any(item and item.type in ("date", "time", "datetime") for item in items)
         return f" {(_WORDS | _OF_MOMENTS if of_moments else _WORDS)[node.operator]} ".join(words)
     match node.operator:
         case "today":
             return "today"
+        case "now":
+            return "the moment of answering"
         case "answered":
             return f"{words[0]} is answered"
         case "if":

@@ -2,11 +2,14 @@
 
 
 class DefinitionError(ValueError):
-    """A definition that cannot be used. `line` is None when the fault is the whole file's."""
+    """A definition that cannot be used. `line` is None when the fault is the whole file's.
 
-    def __init__(self, file: str, line: int | None, cause: str) -> None:
+    `path` leads to the key at fault, as in `("items", 3, "show_if")`.
+    """
+
+    def __init__(self, file: str, line: int | None, cause: str, path: tuple[str | int, ...] = ()) -> None:
         super().__init__(file, line, cause)
-        self.file, self.line, self.cause = file, line, cause
+        self.file, self.line, self.cause, self.path = file, line, cause, path
 
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}, line {self.line}"
@@ -26,6 +29,14 @@ class AnswerError(ValueError):
 
     def __str__(self) -> str:
         return f"The answer must be {self.allowed}."
+
+
+class ExclusiveTicked(AnswerError):
+    """A box such as “None of these”, ticked together with another."""
+
+    def __init__(self, label: str) -> None:
+        super().__init__(f"either “{label}” alone, or other answers without it")
+        self.label = label
 
 
 class AmbiguousNumber(AnswerError):

@@ -1,21 +1,24 @@
 """An item: one question, or a text to read."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Literal
 
 from instruments import cleaning
 from instruments.cdisc import CdiscTest
 from instruments.codings import Coding
-from instruments.dates_and_times import days_from_today, limit_on
+from instruments.dates_and_times import limit_on, moves
+from instruments.durations import UNITS, in_units
 from instruments.errors import AnswerError
 from instruments.expressions import Expression
 from instruments.marks import Mark
 from instruments.numbers import Exact, written
 
 Code = int | str
-ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "time", "text", "display"]
+ItemType = Literal["choice", "multiple", "rating", "vas", "number", "date", "time", "datetime", "text", "display"]
+Format = Literal["line", "email", "phone", "hours_minutes", "minutes_seconds"]
+Required = Literal["prompt", "must"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,9 @@ class Option:
     """The address of the terminology that the code is from, if it is not the definition's own."""
     weighted: bool = True
     """False in a terminology's list that gives no values. A code such as SNOMED's is a number, but no weight."""
+    exclusive: bool = False
+    """Whether it can be ticked only alone, as “None of these” is."""
+    please_say: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +68,28 @@ class Item:
     cdisc: CdiscTest | None = None
     codings: tuple[Coding, ...] = ()
     unit_coding: Coding | None = None
+    required: Required | Literal[""] = ""
+    prefer_not_to_say: bool = False
+    searchable: bool = False
+    format: Format | Literal[""] = ""
+    image: str = ""
+    """The name of one of the instrument's `images`."""
+    image_description: str = ""
+    host: str = ""
+    """The question that it is drawn inside, if it is a companion."""
+    host_option: Code | None = None
+    """The host's option that opens it."""
+    implied: bool = False
+    """Whether the loader added it, for its host's `prefer_not_to_say` or `please_say`."""
+
+    @property
+    def declines(self) -> bool:
+        """Whether it is its host's “Prefer not to say”."""
+        return bool(self.host) and self.host_option is None
+
+    @property
+    def is_duration(self) -> bool:
+        return self.format in UNITS
 
     def clean(self, raw: object) -> Any:
         """The value to store for what was typed, posted or read from a file: None if blank, else AnswerError."""
@@ -78,7 +106,7 @@ class Item:
         if self.options:
             return next((option.label for option in self.options if option.code == value), str(value))
         if isinstance(value, int | float):
-            return f"{written(value)} {self.unit}".rstrip()
+            return in_units(value, self.format) if self.is_duration else f"{written(value)} {self.unit}".rstrip()
         return str(value)
 
     @property
@@ -89,17 +117,19 @@ class Item:
     @property
     def as_recorded(self) -> "Item":
         """The item for an answer that was given elsewhere, on paper or in a file, which soft limits do not bind."""
-        return replace(self, min=None, max=None, earliest="", latest="") if self.soft_limits else self
+        if not self.soft_limits:
+            return self
+        return replace(self, min=0 if self.is_duration else None, max=None, earliest="", latest="")
 
     @property
     def depends_on_today(self) -> bool:
-        return self.type == "date" and any(days_from_today(each) is not None for each in (self.earliest, self.latest))
+        return self.type in ("date", "datetime") and (moves(self.earliest) or moves(self.latest))
 
-    def on(self, today: date | None) -> "Item":
+    def on(self, today: date | None, now: datetime | None = None) -> "Item":
         """The item with its limits as they stand on the day of answering. With no day, only the fixed ones."""
         if not self.depends_on_today:
             return self
-        return replace(self, earliest=limit_on(self.earliest, today), latest=limit_on(self.latest, today))
+        return replace(self, earliest=limit_on(self.earliest, today, now), latest=limit_on(self.latest, today, now))
 
     def allows(self, raw: object) -> bool:
         try:

@@ -1,12 +1,14 @@
 """Skip logic: which items are hidden, and the values that expressions are then given."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any
 
 from instruments.answer_checks import Check
 from instruments.definition import Instrument
-from instruments.expressions.compiler import TODAY
+from instruments.expressions.compiler import NOW, TODAY
+from instruments.expressions.values import Typed
+from instruments.origins import UNKNOWN, label_key, weight_key
 
 
 def apply_logic(
@@ -15,29 +17,28 @@ def apply_logic(
     parts: Collection[str] | None,
     attributes: Mapping[str, Any] | None,
     today: date | None,
+    now: datetime | None = None,
 ) -> tuple[dict[str, Any], set[str]]:
-    """The values by name, without the answers that are hidden or were not asked for; and the hidden items' ids."""
-    values = dict(answers)
-    if parts and len(instrument.parts_for(parts)) < len(instrument.parts):
-        asked = {item.id for part in instrument.parts_for(parts) for item in part.items}
-        values = {name: value for name, value in values.items() if name in asked}
-    if instrument.parameters:
-        values.update(instrument.parameters)
-    for name in instrument.attributes:
-        value = attributes.get(name) if attributes else None
-        values[name] = None if value == "" else value
-    values[TODAY] = str(today or date.today())  # noqa: DTZ011  (a stored response passes its own date)
+    """The values by name, without the answers that are hidden, declined or not asked for; and the hidden items' ids.
 
-    hidden = set()
-    # A rule reads only earlier items, so one pass in order settles every chain of rules.
-    for item in instrument.conditional:
-        assert item.show_if is not None
-        if not instrument.scores.keys().isdisjoint(item.show_if.names):
-            _add_scores(instrument, item.depends_on, values)
-        if not item.show_if.evaluate(values):
-            hidden.add(item.id)
-            values.pop(item.id, None)
+    An item is not hidden on a guess: it stays if its rule reads an UNKNOWN attribute, or holds at either end of a day
+    whose time is not known.
+    """
+    first, *others = moments(instrument, today, now)
+    values, hidden = _settle(instrument, answers, parts, attributes, today, first)
+    for moment in others:
+        later, hidden_later = _settle(instrument, answers, parts, attributes, today, moment)
+        values, hidden = values | later, hidden & hidden_later
     return values, hidden
+
+
+def moments(instrument: Instrument, today: date | None, now: datetime | None) -> list[datetime | None]:
+    """The moment of answering; or, where it matters and only its day is known, the two ends of that day."""
+    if now or not instrument.uses_now:
+        return [now]
+    if today is None:
+        return [datetime.now()]  # noqa: DTZ005  (a stored response passes its own moment)
+    return [datetime.combine(today, end) for end in (time.min, time.max)]
 
 
 def failed_checks(
@@ -46,12 +47,88 @@ def failed_checks(
     parts: Collection[str] | None = None,
     attributes: Mapping[str, Any] | None = None,
     today: date | None = None,
+    now: datetime | None = None,
 ) -> list[Check]:
     """The definition's checks that these answers fail."""
     if not instrument.checks:
         return []
-    values, _ = apply_logic(instrument, answers, parts, attributes, today)
-    return [check for check in instrument.checks.values() if check.fails(values)]
+    each = [_settle(instrument, answers, parts, attributes, today, at)[0] for at in moments(instrument, today, now)]
+    return [check for check in instrument.checks.values() if all(map(check.fails, each))]
+
+
+def attribute_values(instrument: Instrument, attributes: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The attributes as expressions read them, with the words and weight of any that is another form's option."""
+    values, given = {}, attributes or {}
+    for name, attribute in instrument.attributes.items():
+        value = given.get(name)
+        values[name] = None if value is UNKNOWN or value in ("", []) else str(value) if type(value) is date else value
+        if attribute.source:
+            values |= {key: given[key] for key in (label_key(name), weight_key(name)) if key in given}
+    return values
+
+
+def undecided(instrument: Instrument, attributes: Mapping[str, Any] | None) -> dict[str, tuple[str, ...]]:
+    """The attributes, items and scores that hang on an UNKNOWN attribute, each with those that it hangs on."""
+    hanging: dict[str, tuple[str, ...]] = {n: (n,) for n, value in (attributes or {}).items() if value is UNKNOWN}
+    if not hanging:
+        return hanging
+
+    def add(name: str, reads: Collection[str]) -> None:
+        scores = [instrument.scores[each] for each in reads if each in instrument.scores]
+        reads = [*reads, *(each for score in scores for each in (*score.items, *score.attributes))]
+        if causes := tuple(dict.fromkeys(cause for each in reads for cause in hanging.get(each, ()))):
+            hanging[name] = causes
+
+    for item in instrument.conditional:
+        add(item.id, item.show_if.names if item.show_if else ())
+    for name in instrument.scores:
+        add(name, [name])
+    return hanging
+
+
+def _settle(
+    instrument: Instrument,
+    answers: Mapping[str, Any],
+    parts: Collection[str] | None,
+    attributes: Mapping[str, Any] | None,
+    today: date | None,
+    now: datetime | None,
+) -> tuple[dict[str, Any], set[str]]:
+    values = _given(instrument, answers, parts)
+    if instrument.parameters:
+        values.update(instrument.parameters)
+    unknown: Collection[str] = ()
+    if instrument.attributes:
+        values.update(attribute_values(instrument, attributes))
+        unknown = undecided(instrument, attributes)
+    for name in instrument.typed:
+        if isinstance(values.get(name), str):
+            values[name] = Typed(values[name])
+    values[TODAY] = str(today or (now.date() if now else date.today()))  # noqa: DTZ011  (a stored response has its own)
+    if now:
+        values[NOW] = f"{now:%Y-%m-%d %H:%M:%S}"
+
+    hidden = set()
+    # A rule reads only earlier items, so one pass in order settles every chain of rules.
+    for item in instrument.conditional:
+        assert item.show_if is not None
+        if not instrument.scores.keys().isdisjoint(item.show_if.names):
+            _add_scores(instrument, item.depends_on, values)
+        if not item.show_if.evaluate(values) and item.id not in unknown:
+            hidden.add(item.id)
+            values.pop(item.id, None)
+    return values, hidden
+
+
+def _given(instrument: Instrument, answers: Mapping[str, Any], parts: Collection[str] | None) -> dict[str, Any]:
+    values = dict(answers)
+    if parts and len(instrument.parts_for(parts)) < len(instrument.parts):
+        asked = {item.id for part in instrument.parts_for(parts) for item in part.items}
+        values = {name: value for name, value in values.items() if name in asked}
+    for host, tick in instrument.declined_ids.items():
+        if values.get(tick) is not None:
+            values[host] = None
+    return values
 
 
 def _add_scores(instrument: Instrument, settled: Collection[str], values: dict[str, Any]) -> None:
@@ -59,4 +136,4 @@ def _add_scores(instrument: Instrument, settled: Collection[str], values: dict[s
     for name in instrument.score_order:
         score = instrument.scores[name]
         if known.issuperset(score.items):
-            values[name] = score.evaluate(values)
+            values[name] = score.words(values) if score.text else score.evaluate(values)

@@ -180,7 +180,7 @@ def measures_of(instrument: Instrument) -> dict[str, Measure]:
     rules = instrument.attention
     scores = {
         key: Measure(instrument, key, rules.get(key) or _default(score), score.threshold)
-        for key, score in instrument.scores.items()
+        for key, score in instrument.numeric_scores.items()
     }
     items = (key for key, item in instrument.questions.items() if can_have_rule(item))
     return scores | {key: Measure(instrument, key, rules.get(key) or AttentionRule()) for key in items}

@@ -6,10 +6,30 @@ from instruments.definition import Instrument, Score
 from instruments.rules import Aggregate
 
 _MOST_NAMED = 6
+_NOT_APPLICABLE = "Does not apply: it is worked out only if "
+TIME_UNKNOWN = "Needs the time of answering, and only the date is known."
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def not_applicable(condition: str) -> str:
+    return f"{_NOT_APPLICABLE}{condition}."
+
+
+def does_not_apply(reason: str) -> bool:
+    """Whether a score is absent only because its `show_if` does not hold, so that nothing is amiss."""
+    return reason.startswith(_NOT_APPLICABLE)
+
+
+def not_given(names: Sequence[str]) -> str:
+    return f"Depends on {listed(names)}, which {'is' if len(names) == 1 else 'are'} read from elsewhere and not given."
+
+
+def not_a_number(name: str) -> str:
+    """The words themselves are left out, as they may identify someone."""
+    return f"Cannot be worked out: {name} holds text that is not plainly a number."
 
 
 def partly_asked(instrument: Instrument, score: Score, lacking: Collection[str]) -> str:
@@ -41,10 +61,10 @@ def blank_visit(instrument: Instrument, score: Score, values: Mapping[str, objec
 def not_computed(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
     if isinstance(score.rule, Aggregate):
         return _too_few(score.rule, values)
-    missing = [name for name in score.items if values.get(name) is None]
+    missing = [name for name in score.items if values.get(name) is None and not instrument.items[name].declines]
     missing += [name for name in score.rule.names if name in instrument.attributes and values.get(name) is None]
     if not missing:
-        return "Its formula gives no number for these answers."
+        return f"Its formula gives no {'words' if score.text else 'number'} for these answers."
     if len(missing) > _MOST_NAMED:
         missing[_MOST_NAMED - 1 :] = [f"{len(missing) - _MOST_NAMED + 1} more"]
     return f"Cannot be worked out: {listed(missing)} {'has' if len(missing) == 1 else 'have'} no answer."

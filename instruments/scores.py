@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from instruments.cdisc import CdiscTest
 from instruments.codings import Coding
 from instruments.expressions import Expression
+from instruments.expressions.values import MAX_WORDS, as_number, as_text
 from instruments.marks import Mark
-from instruments.numbers import Exact, bounded, exact, written
+from instruments.numbers import Exact, bounded, written
 from instruments.rules import Aggregate, Fixed, Term
 
 
@@ -82,12 +84,39 @@ class Score:
     loinc: str = ""
     cdisc: CdiscTest | None = None
     codings: tuple[Coding, ...] = ()
+    show_if: Expression | None = None
+    text: bool = False
+    """Whether its formula gives words."""
+    attributes: tuple[str, ...] = ()
+    """The attributes that it reads, directly or through other scores."""
+    identifying: bool = False
+    """Whether it is a text that may repeat an identifying answer or attribute."""
+
+    @cached_property
+    def expressions(self) -> tuple[Expression, ...]:
+        written = (self.show_if, *(fixed.when for fixed in self.fixed), self.rule)
+        return tuple(each for each in written if isinstance(each, Expression))
+
+    @cached_property
+    def reads(self) -> tuple[str, ...]:
+        """The ids that it names itself."""
+        terms = [term.id for term in self.rule.terms] if isinstance(self.rule, Aggregate) else []
+        return tuple(dict.fromkeys([*terms, *(name for each in self.expressions for name in each.names)]))
+
+    def applies(self, values: Mapping[str, Any]) -> bool:
+        return self.show_if is None or self.show_if.holds(values)
+
+    def words(self, values: Mapping[str, Any]) -> str | None:
+        """What a text result says."""
+        return (self.applies(values) and as_text(self.rule.evaluate(values)).strip()[:MAX_WORDS]) or None
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
+        if self.text or not self.applies(values):
+            return None
         for fixed in self.fixed:
             if fixed.when.evaluate(values):
                 return fixed.value
-        number = exact(self.rule.evaluate(values))
+        number = as_number(self.rule.evaluate(values))
         try:
             return None if number is None else bounded(number)
         except OverflowError:

@@ -1,12 +1,15 @@
 """From answers to scores."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 from instruments import reasons
-from instruments.definition import Instrument
-from instruments.logic import apply_logic
+from instruments.definition import Instrument, Score
+from instruments.descriptions import in_words
+from instruments.expressions.values import NotANumber, Typed
+from instruments.logic import apply_logic, attribute_values, moments, undecided
+from instruments.origins import attribute_of, label_key, weight_key
 
 
 class Result(NamedTuple):
@@ -16,6 +19,39 @@ class Result(NamedTuple):
     band: str | None = None
     reason: str = ""
 
+    @property
+    def text(self) -> str:
+        """The words of a text result, which has no value, band or reason."""
+        return ""
+
+
+class TextResult(Result):
+    """A result in words. They are no fourth field, since programs unpack a result into three."""
+
+    _words = ""
+
+    @classmethod
+    def of(cls, words: str) -> "TextResult":
+        result = cls(None)
+        result._words = words
+        return result
+
+    @property
+    def text(self) -> str:
+        return self._words
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TextResult) and other.text == self.text
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __repr__(self) -> str:
+        return f"TextResult.of({self.text!r})"
+
 
 def score(
     instrument: Instrument,
@@ -24,27 +60,88 @@ def score(
     parts: Collection[str] | None = None,
     attributes: Mapping[str, Any] | None = None,
     today: date | None = None,
+    now: datetime | None = None,
+    current: Mapping[str, Any] | None = None,
 ) -> dict[str, Result]:
     """Score cleaned answers. `parts` are those that were given; a score with no item among them is left out.
 
-    To score a follow-up with its baseline, pass the answers and the parts of both.
+    To score a follow-up with its baseline, pass the answers and the parts of both. `attributes` decide what was asked.
+    Formulas read them too, but for any that have a corrected value in `current`.
     """
-    values, _ = apply_logic(instrument, answers, parts, attributes, today)
+    withheld = {name: reasons.not_given(causes) for name, causes in undecided(instrument, attributes).items()}
+
+    def at(moment: datetime | None) -> dict[str, Result]:
+        values, _ = apply_logic(instrument, answers, parts, attributes, today, moment)
+        if current:
+            _correct(instrument, values, current)
+        return _results(instrument, values, parts, dict(withheld))
+
+    ends = moments(instrument, today, now)
+    if len(ends) == 1 or today is None:
+        return at(ends[0])
+    early, late, noon = map(at, (*ends, datetime.combine(today, time(12))))
+    return {
+        name: result
+        if _alike(instrument.scores[name], early[name], result) and _alike(instrument.scores[name], late[name], result)
+        else Result(None, None, reasons.TIME_UNKNOWN)
+        for name, result in noon.items()
+    }
+
+
+def _correct(instrument: Instrument, values: dict[str, Any], current: Mapping[str, Any]) -> None:
+    for name in current.keys() & instrument.attributes.keys():
+        values.pop(label_key(name), None)
+        values.pop(weight_key(name), None)
+    values |= {
+        key: value for key, value in attribute_values(instrument, current).items() if attribute_of(key) in current
+    }
+
+
+def _alike(definition: Score, one: Result, other: Result) -> bool:
+    """Whether two results differ by less than is shown, as an age in years does from morning to night."""
+    if one.value is None or other.value is None:
+        return one.value == other.value and one.text == other.text
+    return one.band == other.band and abs(one.value - other.value) < 0.1**definition.decimals / 10
+
+
+def _results(
+    instrument: Instrument, values: dict[str, Any], parts: Collection[str] | None, withheld: dict[str, str]
+) -> dict[str, Result]:
+    """`withheld` has the reason for each score that must not be worked out, and so for any that reads it."""
+    for name in instrument.typed:
+        if isinstance(values.get(name), str):
+            values[name] = Typed(values[name], name)
     results = {}
     for name in instrument.score_order:
         definition = instrument.scores[name]
+        values[name] = None
         if parts and (lacking := [item for item in definition.items if instrument.items[item].part not in parts]):
-            values[name] = None
             if len(lacking) < len(definition.items):
                 results[name] = Result(None, None, reasons.partly_asked(instrument, definition, lacking))
             continue
-        values[name] = number = definition.evaluate(values)
-        if number is None:
-            reason = "" if parts else reasons.blank_visit(instrument, definition, values)
-            results[name] = Result(None, None, reason or reasons.not_computed(instrument, definition, values))
-            continue
-        # Dividing whole numbers rounds once and correctly, so a score exactly on a band's edge equals that edge.
-        value = number.numerator / number.denominator
-        band = definition.band_of(value) if definition.bands else None
-        results[name] = Result(value, band.id if band else None)
+        try:
+            if not withheld or withheld.keys().isdisjoint((name, *definition.reads)):
+                results[name] = _result(instrument, definition, values, parts)
+                continue
+            withheld[name] = next(withheld[each] for each in (name, *definition.reads) if each in withheld)
+        except NotANumber as error:
+            withheld[name] = reasons.not_a_number(error.name)
+        results[name] = Result(None, None, withheld[name])
     return {name: results[name] for name in instrument.scores if name in results}
+
+
+def _result(instrument: Instrument, definition: Score, values: dict[str, Any], parts: Collection[str] | None) -> Result:
+    """Also puts the score among the values, for those that read it."""
+    if definition.show_if and not definition.applies(values):
+        return Result(None, None, reasons.not_applicable(in_words(instrument, definition.show_if.tree)))
+    if definition.text and (words := definition.words(values)):
+        values[definition.id] = Typed(words, definition.id)
+        return TextResult.of(words)
+    values[definition.id] = number = definition.evaluate(values)
+    if number is None:
+        reason = "" if parts else reasons.blank_visit(instrument, definition, values)
+        return Result(None, None, reason or reasons.not_computed(instrument, definition, values))
+    # Dividing whole numbers rounds once and correctly, so a score exactly on a band's edge equals that edge.
+    value = number.numerator / number.denominator
+    band = definition.band_of(value) if definition.bands else None
+    return Result(value, band.id if band else None)

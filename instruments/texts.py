@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 
 from instruments.definition import Instrument
+from instruments.expressions.values import as_text
+from instruments.origins import label_key
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
 _NOT_KNOWN = "…"
@@ -33,6 +35,8 @@ def fill(
         value = answers[name] if answers and name in answers else (attributes or {}).get(name)
         if value is None or value == "":
             return _NOT_KNOWN
-        return instrument.items[name].describe(value) if instrument and name in instrument.items else str(value)
+        if instrument and name in instrument.items:
+            return instrument.items[name].describe(value)
+        return str((attributes or {}).get(label_key(name)) or (as_text(value) if isinstance(value, list) else value))
 
     return _PLACEHOLDER.sub(shown, text)

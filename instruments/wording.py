@@ -20,7 +20,7 @@ _OF_INSTRUMENT = {
     "follow_up_reminder": "Reminder at follow-up",
 }
 _OF_PART = {"title": "Part: title", "introduction": "Part: introduction", "reminder": "Part: reminder on each page"}
-_OF_ITEM = {"text": "Question", "hint": "Hint"}
+_OF_ITEM = {"text": "Question", "hint": "Hint", "image_description": "Description of the image"}
 _OF_SCALE = {"min_label": "Low end of the scale", "max_label": "High end of the scale", "unit": "Unit"}
 
 
@@ -84,7 +84,7 @@ def still_says(instrument: Instrument, text: Text, original: str, *, validated: 
 
 def _rebuilt(instrument: Instrument, say: _Say) -> Instrument:
     own = _fields(instrument, "", _OF_INSTRUMENT, say)
-    parts = tuple(_part(part, say) for part in instrument.parts)
+    parts = tuple(_part(part, instrument.companions, say) for part in instrument.parts)
     return replace(
         instrument,
         parts=parts,
@@ -100,25 +100,36 @@ def _fields(owner: object, prefix: str, places: Mapping[str, str], say: _Say, it
     return {name: say(Text(prefix + name, places[name], text, item)) for name, text in originals.items() if text}
 
 
-def _part(part: Part, say: _Say) -> Part:
+def _part(part: Part, companions: Mapping[str, tuple[Item, ...]], say: _Say) -> Part:
     own = _fields(part, f"parts.{part.id}.", _OF_PART, say)
-    items: list[Item] = []
-    for _, under_heading in groupby(part.items, lambda item: item.heading):
+    items: dict[str, Item] = {}
+    for _, under_heading in groupby((item for item in part.items if not item.host), lambda item: item.heading):
         run = list(under_heading)
         heading = _fields(run[0], f"items.{run[0].id}.", {"heading": "Heading"}, say)
-        items += [replace(_item(item, say), **heading) for item in run]
-    return replace(part, items=tuple(items), **own)
+        for item in run:
+            items |= {each.id: replace(_item(each, say), **heading) for each in (item, *companions.get(item.id, ()))}
+    return replace(part, items=tuple(items[item.id] for item in part.items), **own)
 
 
 def _item(item: Item, say: _Say) -> Item:
+    if item.implied:
+        return _companion(item, say)
     prefix = f"items.{item.id}."
-    own = _fields(item, prefix, {"text": "Text to read", "hint": "Hint"} if item.type == "display" else _OF_ITEM, say)
+    own = _fields(item, prefix, _OF_ITEM | {"text": "Text to read"} if item.type == "display" else _OF_ITEM, say)
     if item.type in {"choice", "multiple"}:
         own["options"] = tuple(
             replace(each, label=say(Text(f"{prefix}options.{each.code}", f"Answer {each.code}", each.label, item.id)))
             for each in item.options
         )
-    return replace(item, **own, **_fields(item, prefix, _OF_SCALE, say, item.id))
+    return replace(item, **own, **_fields(item, prefix, {} if item.is_duration else _OF_SCALE, say, item.id))
+
+
+def _companion(item: Item, say: _Say) -> Item:
+    """These read the same under every question, so each kind is worded once."""
+    if not item.declines:
+        return replace(item, text=say(Text("please_say_label", "Box for another answer", item.text)))
+    words = say(Text("declined_label", "Box for declining a question", item.text))
+    return replace(item, text=words, options=(replace(item.options[0], label=words),))
 
 
 def _check(check: Check, say: _Say) -> Check:

@@ -30,8 +30,8 @@ def build_alerts(specs: Mapping[str, AlertSpec], place: Place, instrument: Instr
 
 def read_alert(instrument: Instrument, name: str, *, title: str, when: str, safety: bool) -> AlertRule:
     """Raises ExpressionError, with the cause as a phrase."""
-    expression = Expression.read(when)
     known = [*instrument.questions, *instrument.scores, *instrument.parameters, *instrument.attributes]
+    expression = Expression.read(when, clock="now" not in known)
     for each in expression.names:
         if each not in known:
             raise ExpressionError(f"{instrument.short_title} has no item or score {each!r}{suggestion(each, known)}")
@@ -40,7 +40,10 @@ def read_alert(instrument: Instrument, name: str, *, title: str, when: str, safe
     tree = expression.tree
     sides = tree.operands if isinstance(tree, Operation) and tree.operator == "or" else (tree,)
     values = {item.id: {o.code: o.value for o in item.options} for item in instrument.items.values() if item.options}
-    alternatives = tuple(Alternative(_checked_facts(instrument, side), compile_tree(side, values)) for side in sides)
+    labels = {item.id: item.describe for item in instrument.items.values()}
+    alternatives = tuple(
+        Alternative(_checked_facts(instrument, side), compile_tree(side, values, labels)) for side in sides
+    )
     for node in walk(tree):
         _check_comparison(instrument, node)
     return AlertRule(id=name, title=title, when=expression, safety=safety, alternatives=alternatives)
@@ -71,6 +74,8 @@ def _checked_facts(instrument: Instrument, side: Node) -> tuple[Fact, ...]:
     if not (answered and isinstance(side, Operation) and side.operator in CONDITIONS):
         raise ExpressionError("an alert, and each side of its 'or', must test an answer or a score, as in q1 >= 2")
     for fact in facts:
+        if fact.name in instrument.scores and instrument.scores[fact.name].text:
+            raise ExpressionError(f"{fact.name!r} is a text result; test the answers that it is made from")
         if fact.band and not (fact.name in instrument.scores and instrument.scores[fact.name].bands):
             raise ExpressionError(f"{fact.name!r} is not a score with bands")
         if fact.occasion and fact not in answered:

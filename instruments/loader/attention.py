@@ -26,6 +26,8 @@ def build_attention(specs: Sequence[AttentionSpec], place: Place, instrument: In
                 raise named.error(f"there is no item or score {name!r}{suggestion(name, known)}")
             if name in instrument.items and not can_have_rule(instrument.items[name]):
                 raise named.error(f"{name!r} is a text, a date or identifying, so it cannot have an attention rule")
+            if name in instrument.scores and instrument.scores[name].text:
+                raise named.error(f"{name!r} is a text result, so it cannot have an attention rule")
             if name in rules:
                 raise named.error(f"{name!r} already has an attention rule; put its level and change in one")
             rules[name] = _rule(spec, here, Measure(instrument, name, AttentionRule()))

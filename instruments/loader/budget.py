@@ -9,6 +9,7 @@ MOST = {
     "scores": 2_000,
     "alerts": 200,
     "checks": 200,
+    "images": 50,
     "options": 500_000,
     "marks": 500_000,
     "references to items": 1_000_000,

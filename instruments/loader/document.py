@@ -136,4 +136,4 @@ class Place:
         return self.document.line_of(self.path)
 
     def error(self, cause: str) -> DefinitionError:
-        return DefinitionError(self.document.name, self.line, cause)
+        return DefinitionError(self.document.name, self.line, cause, self.path)

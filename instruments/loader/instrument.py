@@ -5,18 +5,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from instruments.codings import Canonical
-from instruments.definition import Attribute, Instrument, Item, Part, Rights, Score
+from instruments.definition import Instrument, Item, Part, Rights, Score
+from instruments.images import Image, ImageError, from_base64
 from instruments.loader.alerts import build_alerts
 from instruments.loader.answer_checks import build_checks
 from instruments.loader.attention import build_attention
+from instruments.loader.attributes import build_attribute
 from instruments.loader.cdisc import check_tests
 from instruments.loader.codings import build_codings
+from instruments.loader.companions import implied_by, name_taken, placed
 from instruments.loader.document import Place
 from instruments.loader.highlights import build_highlights
 from instruments.loader.items import Entry, build_item, build_options, open_groups
 from instruments.loader.names import Names, build_marks
 from instruments.loader.schema import InstrumentSpec, PartSpec
 from instruments.loader.scores import build_scores
+from instruments.loader.shape import suggestion
 
 _ITEMS_A_MINUTE = 4
 _TEXTS = ("introduction", "follow_up_introduction", "reminder", "follow_up_reminder")
@@ -24,7 +28,7 @@ _TEXTS = ("introduction", "follow_up_introduction", "reminder", "follow_up_remin
 
 def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     names = Names()
-    for key in ("scores", "alerts"):
+    for key in ("scores", "alerts", "images"):
         names.budget.spend(len(getattr(spec, key)), key, top / key)
     names.budget.spend(
         sum(len(alert.when) for alert in spec.alerts.values()), "characters of expressions", top / "alerts"
@@ -32,14 +36,15 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     for key in ("attributes", "parameters"):
         for name in getattr(spec, key):
             names.claim(name, top / key / name)
+    names.attributes = {
+        name: build_attribute(each, top / "attributes" / name) for name, each in spec.attributes.items()
+    }
     part_specs = _part_specs(spec, top)
     answer_sets = {name: build_options(options) for name, options in spec.answers.items()}
     entries: dict[str, dict[str, Entry]] = {name: {} for name in part_specs}
     for name, (part, place) in part_specs.items():
         for entry in open_groups(part.items, place / "items", answer_sets):
-            item = build_item(entry, name, answer_sets)
-            names.add_item(item, entry.place / "id")
-            entries[name][item.id] = entry
+            entries[name] |= _add_item(build_item(entry, name, answer_sets), entry, spec, names)
     for name in spec.scores:
         names.claim(name, top / "scores" / name)
     scores = build_scores(spec.scores, top / "scores", names)
@@ -57,7 +62,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         title=spec.title,
         short_title=spec.short_title or spec.title,
         patient_title=spec.patient_title or spec.title,
-        minutes=spec.minutes or math.ceil(len(items) / _ITEMS_A_MINUTE),
+        minutes=spec.minutes or math.ceil(sum(not item.host for item in items.values()) / _ITEMS_A_MINUTE),
         recall_days=spec.recall_days,
         wording=spec.wording,
         language=spec.language,
@@ -68,7 +73,8 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         rights=Rights(**dict(spec.rights or {})),
         note=spec.note,
         marks=build_marks(spec.marks),
-        attributes={name: Attribute(**dict(attribute)) for name, attribute in spec.attributes.items()},
+        attributes=names.attributes,
+        images={name: _image(text, top / "images" / name) for name, text in spec.images.items()},
         parameters=spec.parameters,
         parts=parts,
         items=items,
@@ -83,6 +89,31 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         attention=build_attention(spec.attention, top / "attention", instrument),
         checks=build_checks(spec.checks, top / "checks", names, instrument),
     )
+
+
+def _image(text: str, place: Place) -> Image:
+    try:
+        return from_base64(text)
+    except ImageError as error:
+        raise place.error(str(error)[0].lower() + str(error)[1:].removesuffix(".")) from None
+
+
+def _add_item(item: Item, entry: Entry, spec: InstrumentSpec, names: Names) -> dict[str, Entry]:
+    """Adds an item and the companions that it implies, and gives the entry of each."""
+    if item.image and item.image not in spec.images:
+        hint = suggestion(item.image, spec.images)
+        raise (entry.place / "image").error(f"there is no image called {item.image!r} under 'images'{hint}")
+    item, entry = placed(item, entry, names.items)
+    if (other := names.items.get(item.id)) and other.implied:
+        raise name_taken(other, names.places[item.id])
+    names.add_item(item, entry.place / "id")
+    entries = {item.id: entry}
+    for companion, implied in implied_by(item, entry, spec):
+        if companion.id in names.places or companion.id in spec.scores:
+            raise name_taken(companion, implied.place)
+        names.add_item(companion, implied.place)
+        entries[companion.id] = implied
+    return entries
 
 
 def _part_specs(spec: InstrumentSpec, top: Place) -> dict[str, tuple[PartSpec, Place]]:
@@ -106,10 +137,17 @@ def _part(
     for key in ("introduction", "reminder"):
         names.check_text(getattr(spec, key), earlier, place / key)
     items = []
+    hosts = {names.items[item_id].host for item_id in entries}
+    before: dict[str, set[str]] = {}
     for item_id, entry in entries.items():
-        item = _with_skip_rule(names.items[item_id], entry, names, scores, earlier)
-        for key in ("text", "hint", "heading"):
-            names.check_text(getattr(item, key), earlier, entry.place / key)
+        item = names.items[item_id]
+        if item_id in hosts:
+            before[item_id] = set(earlier)
+        # A companion is on its host's page, so nothing after the host is earlier than it.
+        known = before.get(item.host, earlier)
+        item = _with_skip_rule(item, entry, names, scores, known | {item.host} if item.host else known)
+        for key in ("text", "hint", "heading", "image_description"):
+            names.check_text(getattr(item, key), known, entry.place / key)
         items.append(item)
         if not spec.together and item.type != "display":
             earlier.add(item_id)

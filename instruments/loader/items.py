@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from instruments.dates_and_times import dates_cross, read_date_limit, read_time
+from instruments.dates_and_times import dates_cross, read_date_limit, read_datetime_limit, read_time
+from instruments.durations import UNITS, read_duration
 from instruments.items import Code, Item, Option
 from instruments.loader.cdisc import build_test
 from instruments.loader.codings import build_coding, build_codings
@@ -18,15 +19,24 @@ MAX_RATING_POINTS = 101
 
 _SCALE = {"min", "max", "min_label", "max_label"}
 _KEYS_BY_TYPE = {
-    "choice": {"answers", "options"},
-    "multiple": {"answers", "options"},
+    "choice": {"answers", "options", "searchable"},
+    "multiple": {"answers", "options", "searchable"},
     "rating": _SCALE,
     "vas": _SCALE,
-    "number": {"min", "max", "whole", "unit", "unit_coding", "soft_limits"},
+    "number": {"min", "max", "whole", "unit", "unit_coding", "soft_limits", "format"},
     "date": {"min", "max", "soft_limits"},
     "time": {"min", "max", "soft_limits"},
+    "datetime": {"min", "max", "soft_limits"},
+    "text": {"format", "in_place"},
 }
-_LIMITS = {"date": "a date, such as 2027-03-25, today or today - 90", "time": "a time, such as 14:30"}
+_LIMITS = {
+    "date": "a date, such as 2027-03-25, today or today - 90",
+    "time": "a time, such as 14:30",
+    "datetime": "a date and time, such as 2027-03-25 14:30, now, today or today - 90",
+}
+_LIMIT_READERS = {"date": read_date_limit, "time": read_time, "datetime": read_datetime_limit}
+_FORMATS = {"text": ("line", "email", "phone"), "number": tuple(UNITS)}
+_NOT_FOR_GROUPS = {"id", "text", "label", "loinc", "cdisc", "codings", "in_place", "image", "image_description"}
 _TYPED_KEYS = set().union(*_KEYS_BY_TYPE.values())
 
 
@@ -53,7 +63,7 @@ def open_groups(
         if own.items is None:
             _check_keys(own, entry)
             yield entry
-        elif misplaced := own.model_fields_set & {"id", "text", "label", "loinc", "cdisc", "codings"}:
+        elif misplaced := own.model_fields_set & _NOT_FOR_GROUPS:
             raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
         else:
             yield from open_groups(own.items, here / "items", answer_sets, entry)
@@ -72,9 +82,23 @@ def _check_keys(own: EntrySpec, entry: Entry) -> None:
         raise (entry.place / min(misplaced)).error(f"{min(misplaced)!r} does not apply to an item of type {kind}")
     if own.answers and own.options:
         raise (entry.place / "options").error("give 'answers' or 'options', not both")
+    if own.format and own.format not in _FORMATS[kind]:
+        raise (entry.place / "format").error(f"the 'format' of a {kind} item is one of {', '.join(_FORMATS[kind])}")
+    for key in ("required", "prefer_not_to_say"):
+        if getattr(own, key) and kind == "display":
+            raise (entry.place / key).error(f"{key!r} does not apply to an item of type display")
+    if own.in_place and own.prefer_not_to_say:
+        raise (entry.place / "prefer_not_to_say").error("a box that is 'in_place' is declined with its question")
+    if _format(entry.spec) in UNITS and (misplaced := own.model_fields_set & {"unit", "unit_coding"}):
+        raise (entry.place / min(misplaced)).error(f"a duration has its own units, so it takes no {min(misplaced)!r}")
     for key in ("min", "max"):
-        if getattr(own, key) is not None and _limit(own, key, kind) is None:
+        if getattr(own, key) is not None and _limit(entry.spec, key, kind) is None:
             raise (entry.place / key).error(f"{key!r} should be {_LIMITS.get(kind, 'a number')}")
+
+
+def _format(spec: EntrySpec) -> Any:
+    """The format, if it is one for the item's type. A group's passes over its members of other types."""
+    return spec.format if spec.format in _FORMATS.get(spec.type or "", ()) else ""
 
 
 def _limit(spec: EntrySpec, key: str, kind: str) -> Any:
@@ -82,7 +106,9 @@ def _limit(spec: EntrySpec, key: str, kind: str) -> Any:
     limit = getattr(spec, key)
     if not isinstance(limit, str):
         return None if kind in _LIMITS else limit
-    return read_date_limit(limit) if kind == "date" else read_time(limit) if kind == "time" else None
+    if (form := _format(spec)) in UNITS:
+        return read_duration(limit, form)
+    return _LIMIT_READERS[kind](limit) if kind in _LIMIT_READERS else None
 
 
 def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, ...]]) -> Item:
@@ -90,20 +116,22 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     if spec.id is None:
         raise place.error("an item needs an 'id' (or, for a group, 'items')")
     if not spec.text:
-        raise place.error(f"item {spec.id!r} needs a 'text'")
+        raise (place / "text").error(f"item {spec.id!r} needs a 'text'")
     kind = spec.type or "choice"
-    for key in ("loinc", "codings"):
-        if getattr(spec, key) and kind == "display":
-            raise (place / key).error(f"{key!r} does not apply to an item of type display")
-    if spec.cdisc and kind in {"display", "multiple"}:
-        raise (place / "cdisc").error(f"'cdisc' names one answer, so it does not apply to an item of type {kind}")
+    _check_codes(spec, kind, place)
+    if bool(spec.image) != bool(spec.image_description):
+        cause = "an image needs an 'image_description', for those who cannot see it"
+        raise (place / "image_description").error(cause if spec.image else "there is no 'image' to describe")
     details: dict[str, Any] = {}
     if kind in {"choice", "multiple"}:
-        details = {"options": _options(spec, place, answer_sets)}
+        details = {"options": _options(spec, place, answer_sets), "searchable": spec.searchable}
     elif kind in _LIMITS:
         details = _span(spec, kind, place)
-    elif kind in _KEYS_BY_TYPE:
+    elif kind in {"rating", "vas", "number"}:
         details = _scale(spec, place)
+    if kind != "display":
+        details |= {"required": spec.required or "", "prefer_not_to_say": spec.prefer_not_to_say and not spec.in_place}
+    is_contact = _format(spec) in ("email", "phone") and "identifying" not in spec.model_fields_set
     return Item(
         id=spec.id,
         type=kind,
@@ -112,13 +140,24 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
         part=part,
         hint=spec.hint,
         heading=spec.heading,
-        identifying=spec.identifying,
+        identifying=spec.identifying or is_contact,
+        format=_format(spec),
+        image=spec.image,
+        image_description=spec.image_description,
         loinc=spec.loinc,
         cdisc=build_test(spec.cdisc),
         codings=build_codings(spec.codings),
         marks=build_marks(spec.marks),
         **details,
     )
+
+
+def _check_codes(spec: EntrySpec, kind: str, place: Place) -> None:
+    for key in ("loinc", "codings"):
+        if getattr(spec, key) and kind == "display":
+            raise (place / key).error(f"{key!r} does not apply to an item of type display")
+    if spec.cdisc and kind in {"display", "multiple"}:
+        raise (place / "cdisc").error(f"'cdisc' names one answer, so it does not apply to an item of type {kind}")
 
 
 def build_options(specs: Mapping[str, OptionSpec]) -> tuple[Option, ...]:
@@ -129,7 +168,9 @@ def build_options(specs: Mapping[str, OptionSpec]) -> tuple[Option, ...]:
         # Only a number in its usual form becomes one: 01 stays text.
         code: Code = int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) else text
         value = spec.value if "value" in spec.model_fields_set or spec.does_not_apply else exact(code)
-        options.append(Option(code, spec.label, value, spec.does_not_apply, spec.system, weighted))
+        options.append(
+            Option(code, spec.label, value, spec.does_not_apply, spec.system, weighted, spec.exclusive, spec.please_say)
+        )
     return tuple(options)
 
 
@@ -143,7 +184,7 @@ def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Opti
 
 def _span(spec: EntrySpec, kind: str, place: Place) -> dict[str, Any]:
     earliest, latest = (_limit(spec, key, kind) or "" for key in ("min", "max"))
-    if kind == "date" and dates_cross(earliest, latest):
+    if kind != "time" and dates_cross(earliest, latest):
         raise (place / "max").error("'max' must not be before 'min'")
     return {"earliest": earliest, "latest": latest, "soft_limits": spec.soft_limits and bool(earliest or latest)}
 
@@ -152,9 +193,13 @@ def _scale(spec: EntrySpec, place: Place) -> dict[str, Any]:
     least, most = (_limit(spec, key, "number") for key in ("min", "max"))
     if spec.type == "vas":
         least, most = least or 0, 100 if most is None else most
+    if (form := _format(spec)) and (least := least or 0) < 0:
+        raise (place / "min").error("a duration cannot be less than 0")
     if least is not None and most is not None and least >= most:
         raise (place / "max").error("'max' must be greater than 'min'")
     limits = {"min": None if least is None else plain(least), "max": None if most is None else plain(most)}
+    if form:
+        return {**limits, "unit": UNITS[form][1], "whole": True, "soft_limits": spec.soft_limits}
     if spec.type == "number":
         unit = {"unit": spec.unit, "unit_coding": build_coding(spec.unit_coding) if spec.unit_coding else None}
         return {**limits, **unit, "whole": spec.whole, "soft_limits": spec.soft_limits}

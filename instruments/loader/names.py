@@ -1,10 +1,11 @@
 """The ids of one definition, and the expressions and texts that refer to them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
-from instruments.dates_and_times import read_time
+from instruments.dates_and_times import read_datetime, read_time
+from instruments.definition import Attribute
 from instruments.errors import ExpressionError
-from instruments.expressions import Constant, Expression, Name, Operation, walk
+from instruments.expressions import Constant, Expression, Name, Node, Operation, walk
 from instruments.expressions.functions import FOR_ALERTS, equal
 from instruments.items import Code, Item
 from instruments.loader.budget import Budget
@@ -14,6 +15,8 @@ from instruments.loader.shape import suggestion
 from instruments.marks import Mark
 from instruments.numbers import Exact
 from instruments.texts import placeholders
+
+_COMPARISONS = {"=", "!=", "<", "<=", ">", ">="}
 
 
 def build_marks(marks: Marks) -> tuple[Mark, ...]:
@@ -27,6 +30,8 @@ class Names:
         self.budget = Budget()
         self.places: dict[str, Place] = {}
         self.items: dict[str, Item] = {}
+        self.attributes: dict[str, Attribute] = {}
+        self._labels: dict[str, Callable[[object], str]] = {}
         self._option_values: dict[str, dict[Code, Exact | None]] = {}
         self._expressions: dict[str, Expression] = {}
 
@@ -40,6 +45,7 @@ class Names:
         for count, what in ((1, "items"), (len(item.options), "options"), (len(item.marks), "marks")):
             self.budget.spend(count, what, place)
         self.items[item.id] = item
+        self._labels[item.id] = item.describe
         if item.options:
             self._option_values[item.id] = {option.code: option.value for option in item.options}
 
@@ -55,7 +61,7 @@ class Names:
         if source not in self._expressions:
             self.budget.spend(len(source), "characters of expressions", place)
             try:
-                expression = Expression.read(source, self._option_values)
+                expression = Expression.read(source, self._option_values, self._labels, clock="now" not in self.places)
                 check_boxes(expression, self.items)
                 check_times(expression, self.items)
             except ExpressionError as error:
@@ -85,6 +91,26 @@ def check_times(expression: Expression, items: Mapping[str, Item]) -> None:
                 "=" | "!=" | "<" | "<=" | ">" | ">=", (Name(name), Constant(value)) | (Constant(value), Name(name))
             ) if name in items and items[name].type == "time" and read_time(value) != value:
                 raise ExpressionError(f'{name!r} is a time, so compare it with one written like "07:30"')
+            case Operation(
+                "=" | "!=" | "<" | "<=" | ">" | ">=", (Name(name), Constant(value)) | (Constant(value), Name(name))
+            ) if name in items and items[name].type == "datetime" and not _is_moment(value):
+                raise ExpressionError(f'{name!r} is a date and time, so compare it with one like "2027-03-25 07:30"')
+            case Operation(_, operands) if any(_is_duration(each, items) for each in operands) and (
+                node.operator == "datediff" or (node.operator in _COMPARISONS and any(map(_is_clock, operands)))
+            ):
+                raise ExpressionError("a duration is a number of minutes or seconds, so use plain numbers and + or -")
+
+
+def _is_moment(value: object) -> bool:
+    return value is None or value in (read_datetime(value), (read_datetime(f"{value} 00:00") or "")[:10])
+
+
+def _is_duration(node: Node, items: Mapping[str, Item]) -> bool:
+    return isinstance(node, Name) and node.id in items and items[node.id].is_duration
+
+
+def _is_clock(node: Node) -> bool:
+    return isinstance(node, Constant) and ":" in str(node.value)
 
 
 def check_boxes(expression: Expression, items: Mapping[str, Item]) -> None:

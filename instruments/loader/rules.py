@@ -13,6 +13,7 @@ from instruments.scores import Score
 
 _RULES = (*get_args(Method), "formula")
 _AGGREGATE_KEYS = {"min_answered", "times", "values", "item_values", "reverse"}
+_NUMBER_KEYS = {"fixed", "min", "max", "better", "bands", "reference", "threshold"}
 _NUMERIC = {"choice", "rating", "vas", "number"}
 
 
@@ -22,6 +23,10 @@ def rule_key(spec: ScoreSpec, place: Place) -> str:
         raise place.error(f"a score needs exactly one of {', '.join(_RULES)}")
     if spec.formula and (misplaced := spec.model_fields_set & _AGGREGATE_KEYS):
         raise (place / min(misplaced)).error(f"{min(misplaced)!r} does not apply to a formula")
+    if spec.text and not spec.formula:
+        raise (place / "text").error("only a 'formula' can give words")
+    if spec.text and (misplaced := {key for key in _NUMBER_KEYS if getattr(spec, key) not in (None, [], {})}):
+        raise (place / min(misplaced)).error(f"{min(misplaced)!r} does not apply to a text result")
     return given[0]
 
 
@@ -34,7 +39,7 @@ def build_aggregate(spec: ScoreSpec, place: Place, items: Mapping[str, Item], sc
         here = place / method / index
         if name in terms:
             raise here.error(f"{name!r} is listed twice")
-        if name in scores:
+        if name in scores and not scores[name].text:
             term = Term(name, exact(scores[name].min), exact(scores[name].max), None, name in spec.reverse, True)
         elif name in items and items[name].type in _NUMERIC:
             term = _item_term(items[name], spec, place)

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
-from instruments.dates_and_times import read_date_limit, read_time
-from instruments.items import ItemType
+from instruments.dates_and_times import read_datetime_limit, read_time
+from instruments.items import Format, ItemType, Required
 from instruments.loader.cdisc import Category, CdiscSpec
 from instruments.loader.highlights import HighlightSpec
 from instruments.loader.patterns import matching
 from instruments.marks import Source
 from instruments.numbers import Exact, exact
+from instruments.origins import Detail
 
 LOINC_CODE = "[0-9]{1,7}-[0-9]"
 ADDRESS = "[A-Za-z][A-Za-z0-9+.-]*:[!-{}~]{1,1000}"  # absolute, with no space, and no bar, which comes before a version
@@ -26,8 +27,10 @@ def _number(text: object) -> Exact:
 
 
 def _limit(text: object) -> Exact | str:
-    if isinstance(text, str) and (limit := read_date_limit(text.strip()) or read_time(text.strip())):
+    if isinstance(text, str) and (limit := read_datetime_limit(text.strip()) or read_time(text.strip())):
         return limit
+    if isinstance(text, str) and re.fullmatch("[0-9]{1,6}:[0-5][0-9]", text.strip()):  # a duration, such as 90:00
+        return text.strip()
     if (number := exact(text)) is None:
         raise ValueError("should be a number, a date (2027-03-25, today or today - 90) or a time (14:30)")
     return number
@@ -55,6 +58,14 @@ def _loinc(code: str) -> str:
     if not re.fullmatch(LOINC_CODE, code):
         raise ValueError("should be a LOINC code, such as 44249-1")
     return code
+
+
+def _required(value: Any) -> Any:
+    if value == "false":  # for one member of a required group
+        return None
+    if value not in ("prompt", "must"):
+        raise ValueError("should be prompt (the patient is asked again) or must (they cannot go on without it)")
+    return value
 
 
 def _label_alone(value: Any) -> Any:
@@ -96,9 +107,16 @@ class OptionSpec(Spec):
     value: Value = None
     does_not_apply: bool = False
     system: Address = ""
+    exclusive: bool = False
+    please_say: bool = False
 
 
 Options = Annotated[dict[Id, Annotated[OptionSpec, BeforeValidator(_label_alone)]], Field(min_length=1)]
+
+
+class InPlaceSpec(Spec):
+    of: Id
+    option: Id
 
 
 class EntrySpec(Spec):
@@ -122,6 +140,13 @@ class EntrySpec(Spec):
     unit: str = ""
     unit_coding: CodingSpec | None = None
     identifying: bool = False
+    required: Annotated[Required | None, PlainValidator(_required)] = None
+    prefer_not_to_say: bool = False
+    searchable: bool = False
+    format: Format | None = None
+    in_place: InPlaceSpec | None = None
+    image: str = ""
+    image_description: str = ""
     loinc: Loinc = ""
     cdisc: CdiscSpec | None = None
     codings: list[CodingSpec] = []
@@ -169,6 +194,8 @@ class ScoreSpec(Spec):
     mean: Terms | None = None
     percent_of_range: Terms | None = None
     formula: Text | None = None
+    text: bool = False
+    show_if: Text | None = None
     min_answered: Annotated[int, Field(gt=0)] | None = None
     times: Number = 1
     values: dict[str, Value] = {}
@@ -227,9 +254,17 @@ class RightsSpec(Spec):
     citation: str = ""
 
 
+class OriginSpec(Spec):
+    form: Key | None = None
+    item: Id | None = None
+    at: Id | None = None
+    detail: Detail | None = None
+
+
 class AttributeSpec(Spec):
     label: Text
     identifying: bool = False
+    source: OriginSpec | None = Field(None, alias="from")
 
 
 class InstrumentSpec(Spec):
@@ -253,6 +288,9 @@ class InstrumentSpec(Spec):
     follow_up_introduction: str = ""
     reminder: str = ""
     follow_up_reminder: str = ""
+    declined_label: str = ""
+    please_say_label: str = ""
+    images: dict[Id, Text] = {}
     attributes: dict[Key, AttributeSpec] = {}
     parameters: dict[Id, Number] = {}
     answers: dict[str, Options] = {}

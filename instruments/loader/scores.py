@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from instruments.loader.cdisc import build_test
@@ -33,8 +34,19 @@ def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> 
         names.budget.spend(count, "references to items", place / name)
         items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
         ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
-        scores[name] = _score(name, specs[name], place / name, names, scores, ordered)
+        score = _score(name, specs[name], place / name, names, scores, ordered)
+        scores[name] = _with_attributes(score, names, scores)
     return scores
+
+
+def _with_attributes(score: Score, names: Names, scores: Mapping[str, Score]) -> Score:
+    read = {each for name in score.reads for each in (scores[name].attributes if name in scores else [name])}
+    attributes = tuple(name for name in names.attributes if name in read)
+    identifying = score.text and (
+        any(names.items[name].identifying for name in score.items)
+        or any(names.attributes[name].identifying for name in attributes)
+    )
+    return replace(score, attributes=attributes, identifying=identifying) if attributes or identifying else score
 
 
 def _reads(spec: ScoreSpec, place: Place, names: Names) -> list[str]:
@@ -44,6 +56,8 @@ def _reads(spec: ScoreSpec, place: Place, names: Names) -> list[str]:
         names.check(name, place / key / index)
     for index, fixed in enumerate(spec.fixed):
         read += names.expression(fixed.when, place / "fixed" / index / "when").names
+    if spec.show_if:
+        read += names.expression(spec.show_if, place / "show_if").names
     return read
 
 
@@ -56,7 +70,7 @@ def _score(
     for each, term in counted.items():
         if each in scores:
             terms |= scores[each].terms
-        elif each in names.items and (term := term or raw_term(names.items[each])):
+        elif each in names.items and not names.items[each].host and (term := term or raw_term(names.items[each])):
             terms[each] = term
     least, most = _range(spec, rule if isinstance(rule, Aggregate) else None, place)
     if spec.reference and (strays := spec.reference.bands.keys() - spec.bands.keys()):
@@ -65,7 +79,9 @@ def _score(
         id=name,
         rule=rule,
         items=items,
-        terms=terms,
+        terms={} if spec.text else terms,
+        text=spec.text,
+        show_if=names.expression(spec.show_if, place) if spec.show_if else None,
         fixed=tuple(Fixed(names.expression(fixed.when, place), fixed.value) for fixed in spec.fixed),
         min=_plain(least),
         max=_plain(most),

@@ -45,7 +45,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def _cause(error: ErrorDetails) -> str:
     key = next(step for step in reversed(error["loc"]) if isinstance(step, str) and step != "[key]")
     if error["type"] == "extra_forbidden":
-        known = {name for spec in Spec.__subclasses__() for name in spec.__annotations__}
+        known = {name for spec in Spec.__subclasses__() for name in spec.__annotations__} - {"source"} | {"from"}
         return f"{key!r} is not a key that can be used here{suggestion(key, known)}"
     subject = f"each entry of {key!r}" if isinstance(error["loc"][-1], int) else repr(key)
     general = error["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")
