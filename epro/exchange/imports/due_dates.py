@@ -30,7 +30,8 @@ def due_dates(roll: Roll) -> Iterator[Sequence[object]]:
                 due[person.code] |= {slot: change.new.due_on} if change.new else {}
     for details in roll.new:
         if details["code"] not in due:
-            planned = planned_visits(Participant(start_date=details["start_date"], arm=details.get("arm")), timepoints)
+            person = Participant(start_date=details["start_date"], arm=details.get("arm"), site=details.get("site"))
+            planned = planned_visits(person, timepoints)
             due[details["code"]] = {(visit.timepoint_id, visit.occurrence): visit.due_on for visit in planned}
     yield ["code", *(slot.key for slot in slots)]
     for code in roll.codes:

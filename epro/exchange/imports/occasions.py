@@ -45,13 +45,15 @@ def occasions(study: Study) -> Iterator[Occasion]:
     """Every scheduled occasion of the study."""
     for timepoint in timepoints_of(study):
         instruments = [version_for(study.pk, key).instrument for key in _given_at(timepoint)]
-        for occurrence in range(1, timepoint.occurrences + 1):
+        for occurrence in range(1, timepoint.most_occurrences + 1):
             yield from (Occasion(timepoint, instrument, occurrence) for instrument in instruments)
 
 
 def scheduled_visits(study: Study) -> list[Visit]:
     """An unsaved visit for each in the schedule, which knows its key and its name."""
-    return [Visit(timepoint=each, occurrence=n + 1) for each in timepoints_of(study) for n in range(each.occurrences)]
+    return [
+        Visit(timepoint=each, occurrence=n + 1) for each in timepoints_of(study) for n in range(each.most_occurrences)
+    ]
 
 
 def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
@@ -61,8 +63,8 @@ def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
     if match is None or match[1] not in timepoints:
         raise Refused(f"The study '{study.key}' has no timepoint '{visit}'. It has: {', '.join(timepoints)}.")
     timepoint, unscheduled = timepoints[match[1]], bool(match[2])
-    key, count = timepoint.key, timepoint.occurrences
-    occurrence = int(match[3] or (1 if count == 1 else 0))
+    key, count = timepoint.key, timepoint.most_occurrences
+    occurrence = int(match[3] or (1 if timepoint.under(0).occurrences == 1 else 0))
     if not unscheduled and not 1 <= occurrence <= count:
         names = f"repeats. Name one of its visits, from {key}.1 to {key}.{count}" if count > 1 else "does not repeat"
         raise Refused(f"The timepoint '{key}' {names}.")

@@ -49,7 +49,7 @@ class Destination:
 def destinations(response: Response, participant: Participant) -> list[Destination]:
     """The participant's other places that ask for this response's instrument."""
     visits: list[Visit | None] = [v for v in visits_of(participant) if response.instrument in assigned_parts(v)]
-    if participant.study.diaries.filter(instrument=response.instrument).exists():
+    if participant.study.diaries.filter(instrument=response.instrument, since__lte=participant.site.amendment).exists():
         visits.append(None)
     here = Destination(response.participant, response.visit)
     return [there for visit in visits if (there := Destination(participant, visit)) != here]
@@ -165,7 +165,7 @@ def _given(response: Response) -> list[str]:
 
 
 def _may_identify(response: Response) -> bool:
-    items, marked = response.definition.questions, now_identifying(response.instrument)
+    items, marked = response.definition.questions, now_identifying(response.instrument, response.participant.study_id)
     return any(items[key].identifying or items[key].type == "text" or key in marked for key in _given(response))
 
 
