@@ -28,8 +28,6 @@ def bounds_of(
     definition = instrument.scores[key]
     if definition.text:
         return None
-    # An answer that was declined could have been anything too.
-    answers = {**answers, **dict.fromkeys(set(instrument.declined_ids.values()) - set(definition.items))}
     setting: dict[str, Any] = {"parts": parts, "attributes": attributes, "today": today, "now": now, "current": current}
     missing = [instrument.items[name] for name in definition.items if answers.get(name) is None]
     if not 0 < len(missing) < len(definition.items):

@@ -136,6 +136,11 @@ class Instrument:
         return {item.host: item.id for item in self.items.values() if item.declines}
 
     @cached_property
+    def read_elsewhere(self) -> Mapping[str, Origin]:
+        """Where each attribute that staff do not enter is read from."""
+        return {name: attribute.source for name, attribute in self.attributes.items() if attribute.source}
+
+    @cached_property
     def numeric_scores(self) -> Mapping[str, Score]:
         return {name: score for name, score in self.scores.items() if not score.text}
 

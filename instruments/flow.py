@@ -54,9 +54,10 @@ class Flow:
         self._entered = dict(answers)
         self.visible = list(self._layout.visible)
         self.answers: dict[str, Any] = {name: answers[name] for name in self._layout.questions if name in answers}
-        self.declined = [host for host, tick in instrument.declined_ids.items() if self.answers.get(tick) is not None]
-        if self.declined:
-            given = self.answers | dict.fromkeys(self.declined)
+        ticked = {host: tick for host, tick in instrument.declined_ids.items() if self.answers.get(tick) is not None}
+        self.declined = [host for host in ticked if self.answers.get(host) is None]
+        if ticked:
+            given = self.answers | {host if host in self.declined else tick: None for host, tick in ticked.items()}
             self.answers = {name: given[name] for name in self._layout.questions if name in given}
 
     @cached_property

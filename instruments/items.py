@@ -116,7 +116,14 @@ class Item:
 
     @property
     def as_recorded(self) -> "Item":
-        """The item for an answer that was given elsewhere, on paper or in a file, which soft limits do not bind."""
+        """The item for an answer that was given elsewhere, on paper or in a file, and has to be kept as it was given.
+
+        Soft limits do not bind it, nor do exclusive boxes, nor the form of an email address or a telephone number.
+        """
+        if self.format in ("email", "phone"):
+            return replace(self, format="line")
+        if self.type == "multiple" and any(option.exclusive for option in self.options):
+            return replace(self, options=tuple(replace(option, exclusive=False) for option in self.options))
         if not self.soft_limits:
             return self
         return replace(self, min=0 if self.is_duration else None, max=None, earliest="", latest="")

@@ -19,7 +19,7 @@ def apply_logic(
     today: date | None,
     now: datetime | None = None,
 ) -> tuple[dict[str, Any], set[str]]:
-    """The values by name, without the answers that are hidden, declined or not asked for; and the hidden items' ids.
+    """The values by name, without the answers that are hidden or were not asked for; and the hidden items' ids.
 
     An item is not hidden on a guess: it stays if its rule reads an UNKNOWN attribute, or holds at either end of a day
     whose time is not known.
@@ -126,8 +126,8 @@ def _given(instrument: Instrument, answers: Mapping[str, Any], parts: Collection
         asked = {item.id for part in instrument.parts_for(parts) for item in part.items}
         values = {name: value for name, value in values.items() if name in asked}
     for host, tick in instrument.declined_ids.items():
-        if values.get(tick) is not None:
-            values[host] = None
+        if values.get(host) is not None:  # a paper may have both, and the answer may be one that raises an alert
+            values.pop(tick, None)
     return values
 
 

@@ -7,6 +7,7 @@ from instruments.rules import Aggregate
 
 _MOST_NAMED = 6
 _NOT_APPLICABLE = "Does not apply: it is worked out only if "
+SWITCHED_OFF = "Its definition withholds it."
 TIME_UNKNOWN = "Needs the time of answering, and only the date is known."
 
 

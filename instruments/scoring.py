@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from instruments import reasons
 from instruments.definition import Instrument, Score
 from instruments.descriptions import in_words
+from instruments.expressions import Constant
 from instruments.expressions.values import NotANumber, Typed
 from instruments.logic import apply_logic, attribute_values, moments, undecided
 from instruments.origins import attribute_of, label_key, weight_key
@@ -120,6 +121,8 @@ def _results(
                 results[name] = Result(None, None, reasons.partly_asked(instrument, definition, lacking))
             continue
         try:
+            if definition.show_if and definition.show_if.tree == Constant(False):
+                withheld[name] = definition.note or reasons.SWITCHED_OFF
             if not withheld or withheld.keys().isdisjoint((name, *definition.reads)):
                 results[name] = _result(instrument, definition, values, parts)
                 continue

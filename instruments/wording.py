@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from instruments.answer_checks import Check
+from instruments.companion_words import usual_words
 from instruments.definition import Instrument, Item, Part, Score
 from instruments.library.earlier import is_rewording
 from instruments.texts import placeholders
@@ -49,7 +50,12 @@ def texts_of(instrument: Instrument) -> dict[str, Text]:
 
 def reworded(instrument: Instrument, words: Mapping[str, str], *, language: str, validated: bool) -> Instrument:
     """The instrument in `words`, which must hold every text that is not optional. Codes and logic stay as they are."""
-    rebuilt = _rebuilt(instrument, lambda text: words.get(text.key, "") if text.optional else words[text.key])
+    usual = usual_words(language)._asdict()
+
+    def say(text: Text) -> str:
+        return words.get(text.key) or usual.get(text.key, "") if text.optional else words[text.key]
+
+    rebuilt = _rebuilt(instrument, say)
     return replace(rebuilt, language=language, wording="validated" if validated else "stand-in")
 
 
@@ -126,10 +132,11 @@ def _item(item: Item, say: _Say) -> Item:
 
 def _companion(item: Item, say: _Say) -> Item:
     """These read the same under every question, so each kind is worded once."""
-    if not item.declines:
-        return replace(item, text=say(Text("please_say_label", "Box for another answer", item.text)))
-    words = say(Text("declined_label", "Box for declining a question", item.text))
-    return replace(item, text=words, options=(replace(item.options[0], label=words),))
+    key, place = (
+        ("declined_label", "Box to decline") if item.declines else ("please_say_label", "Box for another answer")
+    )
+    words = say(Text(key, f"{place} (optional)", item.text, optional=True))
+    return replace(item, text=words, options=tuple(replace(option, label=words) for option in item.options))
 
 
 def _check(check: Check, say: _Say) -> Check:

@@ -21,10 +21,13 @@ CONDITIONS = {"and", "or", "not", "=", "!=", "has", "answered", *_ORDERINGS}
 def build_alerts(specs: Mapping[str, AlertSpec], place: Place, instrument: Instrument) -> dict[str, AlertRule]:
     rules = {}
     for name, spec in specs.items():
-        try:
-            rules[name] = read_alert(instrument, name, **dict(spec))
-        except ExpressionError as error:
-            raise (place / name / "when").error(str(error)) from None
+        with (place / name).apart():
+            try:
+                if place.document.broken:
+                    place.needs(Expression.read(spec.when).names)
+                rules[name] = read_alert(instrument, name, **dict(spec))
+            except ExpressionError as error:
+                raise (place / name / "when").error(str(error)) from None
     return rules
 
 

@@ -18,12 +18,17 @@ def build_checks(
     specs: Mapping[str, CheckSpec], place: Place, names: Names, instrument: Instrument
 ) -> dict[str, Check]:
     names.budget.spend(len(specs), "checks", place)
-    return {name: _check(name, spec, place / name, names, instrument) for name, spec in specs.items()}
+    checks = {}
+    for name, spec in specs.items():
+        with (place / name).apart():
+            checks[name] = _check(name, spec, place / name, names, instrument)
+    return checks
 
 
 def _check(name: str, spec: CheckSpec, place: Place, names: Names, instrument: Instrument) -> Check:
     when = names.expression(spec.when, place / "when")
     read = set(when.names)
+    place.needs(read)
     if scores := read & instrument.scores.keys():
         raise (place / "when").error(f"a check reads answers, and {min(scores)!r} is a score; write out its items")
     items = tuple(each for each in instrument.questions if each in read)

@@ -15,23 +15,30 @@ from instruments.numbers import plain, written
 
 def build_attention(specs: Sequence[AttentionSpec], place: Place, instrument: Instrument) -> dict[str, AttentionRule]:
     rules: dict[str, AttentionRule] = {}
-    known = [*instrument.scores, *instrument.questions]
     for index, spec in enumerate(specs):
         here = place / index
         if sum(getattr(spec, key) not in (None, []) for key in (*TESTS, "band", "answers")) > 1:
-            raise here.error("a rule takes only one of at_least, over, at_most, under, band and answers")
+            here.report("a rule takes only one of at_least, over, at_most, under, band and answers")
+            continue
         for position, name in enumerate(spec.of):
-            named = here / "of" / position
-            if name not in instrument.scores and name not in instrument.questions:
-                raise named.error(f"there is no item or score {name!r}{suggestion(name, known)}")
-            if name in instrument.items and not can_have_rule(instrument.items[name]):
-                raise named.error(f"{name!r} is a text, a date or identifying, so it cannot have an attention rule")
-            if name in instrument.scores and instrument.scores[name].text:
-                raise named.error(f"{name!r} is a text result, so it cannot have an attention rule")
-            if name in rules:
-                raise named.error(f"{name!r} already has an attention rule; put its level and change in one")
-            rules[name] = _rule(spec, here, Measure(instrument, name, AttentionRule()))
+            with here.apart():
+                _check_subject(name, here / "of" / position, instrument)
+                if name in rules:
+                    cause = f"{name!r} already has an attention rule; put its level and change in one"
+                    raise (here / "of" / position).error(cause)
+                rules[name] = _rule(spec, here, Measure(instrument, name, AttentionRule()))
     return rules
+
+
+def _check_subject(name: str, place: Place, instrument: Instrument) -> None:
+    place.needs([name])
+    if name not in instrument.scores and name not in instrument.questions:
+        hint = suggestion(name, [*instrument.scores, *instrument.questions])
+        raise place.error(f"there is no item or score {name!r}{hint}")
+    if name in instrument.items and not can_have_rule(instrument.items[name]):
+        raise place.error(f"{name!r} is a text, a date or identifying, so it cannot have an attention rule")
+    if name in instrument.scores and instrument.scores[name].text:
+        raise place.error(f"{name!r} is a text result, so it cannot have an attention rule")
 
 
 def fault_in(measure: Measure, name: str = "") -> str:

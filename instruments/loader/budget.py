@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from instruments.loader.document import MAX_BYTES, Place
+from instruments.loader.document import MAX_BYTES, Place, TooLarge
 
 MOST = {
     "items": 10_000,
@@ -25,4 +25,4 @@ class Budget:
     def spend(self, count: int, what: str, place: Place) -> None:
         self._spent[what] += count
         if self._spent[what] > MOST[what]:
-            raise place.error(f"a definition can have at most {MOST[what]:,} {what} in all")
+            raise TooLarge(*place.error(f"a definition can have at most {MOST[what]:,} {what} in all").args, place.path)

@@ -3,26 +3,19 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from instruments.companion_words import usual_words
 from instruments.expressions import quote
 from instruments.items import Code, Item, Option
 from instruments.loader.document import Place
 from instruments.loader.items import Entry
 from instruments.loader.schema import EntrySpec, InstrumentSpec
 
-_LABELS = {
-    "en": ("Prefer not to say", "Please say"),
-    "ar": ("أفضّل عدم الإجابة", "يرجى التحديد"),
-    "de": ("Möchte ich nicht angeben", "Bitte angeben"),
-    "es": ("Prefiero no decirlo", "Por favor, especifique"),
-    "fr": ("Je préfère ne pas répondre", "Veuillez préciser"),
-}
-
 
 def implied_by(host: Item, entry: Entry, spec: InstrumentSpec) -> Iterator[tuple[Item, Entry]]:
     """The companions that the host's keys ask for, each with an entry that has its skip rule and the key's place."""
     if not host.prefer_not_to_say and not any(option.please_say for option in host.options):
         return
-    declined, please_say = _LABELS.get(spec.language, _LABELS["en"])
+    declined, please_say = usual_words(spec.language)
     declined, please_say = spec.declined_label or declined, spec.please_say_label or please_say
     plain = Item(
         id="", type="text", text="", label="", part=host.part, heading=host.heading, host=host.id, implied=True
@@ -57,6 +50,7 @@ def placed(item: Item, entry: Entry, earlier: Mapping[str, Item]) -> tuple[Item,
     if (where := entry.spec.in_place) is None:
         return item, entry
     place = entry.place / "in_place"
+    place.needs([where.of])
     host = earlier.get(where.of)
     if host is None or host.part != item.part or host.host or host.type not in ("choice", "multiple"):
         raise (place / "of").error(f"{where.of!r} is not a question with options that comes earlier in the same part")

@@ -4,7 +4,8 @@ Every scalar stays text until the schema says otherwise, so `No` is never false 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from instruments.errors import DefinitionError
 MAX_BYTES = 20_000_000
 MAX_VALUES = 2_000_000
 MAX_NESTING = 50
+MAX_FAULTS = 500
 TOO_LARGE = f"a definition can be at most {MAX_BYTES // 1_000_000} MB"
 _TOO_DEEP = f"a definition can be nested at most {MAX_NESTING} deep"
 
@@ -22,12 +24,35 @@ _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
+Path = tuple[str | int, ...]
+
+
+class Consequence(DefinitionError):
+    """A use of something whose own fault has been reported."""
+
+
+class TooLarge(DefinitionError):
+    """A fault past which nothing more is read."""
+
+
 class Document:
-    def __init__(self, text: str, name: str) -> None:
-        self.name = name
+    """`text` may also be the data that YAML would give, in which case nothing has a line."""
+
+    def __init__(self, text: str | Mapping[str, Any], name: str) -> None:
+        self.name, self.has_lines = name, isinstance(text, str)
+        self.faults: list[DefinitionError] | None = None
+        """The faults so far. It is None when the first is simply raised."""
+        self.broken: set[str] = set()
+        """The ids of what could not be built."""
+        self.spoilt: set[Path] = set()
+        """What has lost a key of the wrong shape, so that its other faults may be only the result of that."""
+        self.top = Place(self, ())
         self._lines: dict[tuple[int, str | int], int] = {}
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._characters = 0
+        if not isinstance(text, str):
+            self.data: dict[str, Any] = self._as_texts(text, ())
+            return
         if len(text) > MAX_BYTES:
             raise DefinitionError(name, None, TOO_LARGE)
         if found := _NOT_TEXT.search(text):
@@ -36,9 +61,8 @@ class Document:
             self.data = self._document(yaml.parse(text, _PARSER))
         except yaml.MarkedYAMLError as error:
             raise self._syntax_error(error) from None
-        self.top = Place(self, ())
 
-    def line_of(self, path: tuple[str | int, ...]) -> int:
+    def line_of(self, path: Path) -> int:
         """The line of the deepest step of the path that is in the file."""
         line = 1
         value: Any = self.data
@@ -46,6 +70,23 @@ class Document:
             if (id(value), step) in self._lines:
                 line, value = self._lines[id(value), step], value[step]
         return line
+
+    def _as_texts(self, value: Any, path: Path) -> Any:
+        self._values += 1
+        if len(path) > MAX_NESTING:
+            raise DefinitionError(self.name, None, _TOO_DEEP, path)
+        if self._values > MAX_VALUES or self._characters > MAX_BYTES:
+            raise DefinitionError(self.name, None, f"{TOO_LARGE} and {MAX_VALUES:,} values")
+        if isinstance(value, Mapping):
+            given = ((str(key), each) for key, each in value.items() if each is not None)
+            return {key: self._as_texts(each, (*path, key)) for key, each in given}
+        if isinstance(value, list | tuple):
+            return [self._as_texts(each, (*path, index)) for index, each in enumerate(value)]
+        text = "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        self._characters += len(text)
+        if _NOT_TEXT.search(text):
+            raise DefinitionError(self.name, None, "there is a control character here", path)
+        return text
 
     def _document(self, events: Iterator[Any]) -> dict[str, Any]:
         data = None
@@ -126,7 +167,7 @@ class Place:
     """Somewhere in a document: `place / "items" / 3`."""
 
     document: Document
-    path: tuple[str | int, ...]
+    path: Path
 
     def __truediv__(self, step: str | int) -> "Place":
         return Place(self.document, (*self.path, step))
@@ -136,4 +177,30 @@ class Place:
         return self.document.line_of(self.path)
 
     def error(self, cause: str) -> DefinitionError:
-        return DefinitionError(self.document.name, self.line, cause, self.path)
+        return DefinitionError(self.document.name, self.line if self.document.has_lines else None, cause, self.path)
+
+    def report(self, cause: str) -> None:
+        """A fault that leaves the rest readable."""
+        with self.apart():
+            raise self.error(cause)
+
+    def needs(self, ids: Iterable[str]) -> None:
+        """Gives up, with no fault of its own, if any of these could not be built."""
+        if self.document.broken and not self.document.broken.isdisjoint(ids):
+            raise Consequence(self.document.name, None, "")
+
+    @contextmanager
+    def apart(self, name: str | None = None) -> Iterator[None]:
+        """Where all faults are wanted, notes one and goes on. `name` is the id of what is being built."""
+        document = self.document
+        try:
+            yield
+        except DefinitionError as error:
+            if document.faults is None or isinstance(error, TooLarge):
+                raise
+            document.broken.update([name] if name else ())
+            owners = (error.path, error.path[:-1], self.path)
+            if not isinstance(error, Consequence) and document.spoilt.isdisjoint(owners):
+                document.faults.append(error)
+            if len(document.faults) >= MAX_FAULTS:
+                raise TooLarge(document.name, None, f"only the first {MAX_FAULTS} faults are shown") from None

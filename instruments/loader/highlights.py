@@ -30,10 +30,12 @@ class HighlightSpec(BaseModel):
 def build_highlights(
     specs: Sequence[HighlightSpec], place: Place, items: Mapping[str, Item], scores: Mapping[str, Score]
 ) -> tuple[Highlight, ...]:
-    return tuple(
-        _compare(spec, place / index, items) if spec.kind == "compare" else _worst(spec, place / index, scores)
-        for index, spec in enumerate(specs)
-    )
+    built: list[Highlight] = []
+    for index, spec in enumerate(specs):
+        with (here := place / index).apart():
+            here.needs([spec.score or "", *(name for row in spec.rows.values() for _, name in row)])
+            built.append(_compare(spec, here, items) if spec.kind == "compare" else _worst(spec, here, scores))
+    return tuple(built)
 
 
 def _compare(spec: HighlightSpec, place: Place, items: Mapping[str, Item]) -> Compare:

@@ -33,28 +33,31 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     names.budget.spend(
         sum(len(alert.when) for alert in spec.alerts.values()), "characters of expressions", top / "alerts"
     )
-    for key in ("attributes", "parameters"):
-        for name in getattr(spec, key):
-            names.claim(name, top / key / name)
-    names.attributes = {
-        name: build_attribute(each, top / "attributes" / name) for name, each in spec.attributes.items()
-    }
+    _add_attributes(spec, top, names)
     part_specs = _part_specs(spec, top)
     answer_sets = {name: build_options(options) for name, options in spec.answers.items()}
     entries: dict[str, dict[str, Entry]] = {name: {} for name in part_specs}
     for name, (part, place) in part_specs.items():
         for entry in open_groups(part.items, place / "items", answer_sets):
-            entries[name] |= _add_item(build_item(entry, name, answer_sets), entry, spec, names)
-    for name in spec.scores:
-        names.claim(name, top / "scores" / name)
-    scores = build_scores(spec.scores, top / "scores", names)
+            with entry.place.apart(None if entry.spec.id in names.places else entry.spec.id):
+                entries[name] |= _add_item(build_item(entry, name, answer_sets), entry, spec, names)
+            if entry.spec.id in top.document.broken:
+                top.document.broken |= {f"{entry.spec.id}_{end}" for end in ("other", "declined")} - names.items.keys()
+    own_ids = {}
+    for name, score in spec.scores.items():
+        with (top / "scores" / name).apart():
+            names.claim(name, top / "scores" / name)
+            own_ids[name] = score
+    scores = build_scores(own_ids, top / "scores", names)
     tests = [(name, entry.spec.cdisc, entry.place) for part in entries.values() for name, entry in part.items()]
     tests += [(name, score.cdisc, top / "scores" / name) for name, score in spec.scores.items()]
-    check_tests(spec.cdisc_category, tests)
+    with top.apart():
+        check_tests(spec.cdisc_category, tests)
 
     earlier = set(spec.attributes)
     for key in (*_TEXTS, "patient_title"):
-        names.check_text(getattr(spec, key), earlier, top / key)
+        with (top / key).apart():
+            names.check_text(getattr(spec, key), earlier, top / key)
     parts = tuple(_part(name, *part_specs[name], entries[name], names, scores, earlier) for name in part_specs)
     items = {item.id: item for part in parts for item in part.items}
     instrument = Instrument(
@@ -74,11 +77,11 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
         note=spec.note,
         marks=build_marks(spec.marks),
         attributes=names.attributes,
-        images={name: _image(text, top / "images" / name) for name, text in spec.images.items()},
+        images=_images(spec.images, top / "images"),
         parameters=spec.parameters,
         parts=parts,
         items=items,
-        scores={name: scores[name] for name in spec.scores},
+        scores={name: scores[name] for name in spec.scores if name in scores},
         highlights=build_highlights(spec.highlights, top / "highlights", items, scores),
         score_order=tuple(scores),
         **{key: getattr(spec, key) for key in _TEXTS},
@@ -91,18 +94,31 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     )
 
 
-def _image(text: str, place: Place) -> Image:
-    try:
-        return from_base64(text)
-    except ImageError as error:
-        raise place.error(str(error)[0].lower() + str(error)[1:].removesuffix(".")) from None
+def _add_attributes(spec: InstrumentSpec, top: Place, names: Names) -> None:
+    for name, attribute in spec.attributes.items():
+        with (place := top / "attributes" / name).apart(name):
+            names.claim(name, place)
+            names.attributes[name] = build_attribute(attribute, place)
+    for name in spec.parameters:
+        with (place := top / "parameters" / name).apart():
+            names.claim(name, place)
+
+
+def _images(texts: Mapping[str, str], place: Place) -> dict[str, Image]:
+    images = {}
+    for name, text in texts.items():
+        try:
+            images[name] = from_base64(text)
+        except ImageError as error:
+            (place / name).report(str(error)[0].lower() + str(error)[1:].removesuffix("."))
+    return images
 
 
 def _add_item(item: Item, entry: Entry, spec: InstrumentSpec, names: Names) -> dict[str, Entry]:
     """Adds an item and the companions that it implies, and gives the entry of each."""
     if item.image and item.image not in spec.images:
         hint = suggestion(item.image, spec.images)
-        raise (entry.place / "image").error(f"there is no image called {item.image!r} under 'images'{hint}")
+        (entry.place / "image").report(f"there is no image called {item.image!r} under 'images'{hint}")
     item, entry = placed(item, entry, names.items)
     if (other := names.items.get(item.id)) and other.implied:
         raise name_taken(other, names.places[item.id])
@@ -118,7 +134,7 @@ def _add_item(item: Item, entry: Entry, spec: InstrumentSpec, names: Names) -> d
 
 def _part_specs(spec: InstrumentSpec, top: Place) -> dict[str, tuple[PartSpec, Place]]:
     if bool(spec.items) == bool(spec.parts):
-        raise (top / "parts").error("a definition needs either 'items', or 'parts' that hold them")
+        (top / "parts").report("a definition needs either 'items', or 'parts' that hold them")
     if spec.items:
         return {"main": (PartSpec.model_construct(title="", items=spec.items), top)}
     return {name: (part, top / "parts" / name) for name, part in spec.parts.items()}
@@ -135,7 +151,8 @@ def _part(
 ) -> Part:
     """Adds the part's questions to `earlier`, the ids that a skip rule or a text may use."""
     for key in ("introduction", "reminder"):
-        names.check_text(getattr(spec, key), earlier, place / key)
+        with (place / key).apart():
+            names.check_text(getattr(spec, key), earlier, place / key)
     items = []
     hosts = {names.items[item_id].host for item_id in entries}
     before: dict[str, set[str]] = {}
@@ -145,9 +162,12 @@ def _part(
             before[item_id] = set(earlier)
         # A companion is on its host's page, so nothing after the host is earlier than it.
         known = before.get(item.host, earlier)
-        item = _with_skip_rule(item, entry, names, scores, known | {item.host} if item.host else known)
+        with entry.place.apart():
+            item = _with_skip_rule(item, entry, names, scores, known | {item.host} if item.host else known)
         for key in ("text", "hint", "heading", "image_description"):
-            names.check_text(getattr(item, key), known, entry.place / key)
+            if text := getattr(item, key):
+                with entry.place.apart():
+                    names.check_text(text, known, entry.place / key)
         items.append(item)
         if not spec.together and item.type != "display":
             earlier.add(item_id)
@@ -161,6 +181,7 @@ def _with_skip_rule(item: Item, entry: Entry, names: Names, scores: Mapping[str,
     depends_on: dict[str, None] = {}
     for source, place in entry.conditions:
         for name in names.expression(source, place).names:
+            place.needs([name])
             reads = scores[name].items if name in scores else names.items.keys() & {name}
             names.budget.spend(len(reads) or 1, "references to items", place)
             for read in reads:

@@ -9,7 +9,7 @@ from instruments.durations import UNITS, read_duration
 from instruments.items import Code, Item, Option
 from instruments.loader.cdisc import build_test
 from instruments.loader.codings import build_coding, build_codings
-from instruments.loader.document import Place
+from instruments.loader.document import Consequence, Place
 from instruments.loader.names import build_marks
 from instruments.loader.schema import EntrySpec, OptionSpec
 from instruments.loader.shape import suggestion
@@ -53,24 +53,25 @@ def open_groups(
 ) -> Iterator[Entry]:
     for index, own in enumerate(specs):
         here = place / index
-        if own.answers and own.answers not in answer_sets:
+        if own.answers and own.answers not in answer_sets and ("answers", own.answers) not in place.document.spoilt:
             hint = suggestion(own.answers, answer_sets)
-            raise (here / "answers").error(f"there is no set of answers called {own.answers!r}{hint}")
+            (here / "answers").report(f"there is no set of answers called {own.answers!r}{hint}")
         conditions = group.conditions if group else ()
         if own.show_if:
             conditions += ((own.show_if, here / "show_if"),)
         entry = Entry(_inherit(own, group.spec) if group else own, here, conditions)
         if own.items is None:
-            _check_keys(own, entry)
+            with here.apart():
+                _check_keys(own, entry)
             yield entry
-        elif misplaced := own.model_fields_set & _NOT_FOR_GROUPS:
-            raise (here / min(misplaced)).error(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
-        else:
-            yield from open_groups(own.items, here / "items", answer_sets, entry)
+            continue
+        if misplaced := own.model_fields_set & _NOT_FOR_GROUPS:
+            (here / min(misplaced)).report(f"a group has a 'heading' and a 'hint', and no {min(misplaced)!r}")
+        yield from open_groups(own.items, here / "items", answer_sets, entry)
 
 
 def _inherit(own: EntrySpec, group: EntrySpec) -> EntrySpec:
-    keys = group.model_fields_set - own.model_fields_set - {"items", "show_if"}
+    keys = group.model_fields_set - own.model_fields_set - {"items", "show_if", *_NOT_FOR_GROUPS}
     if own.answers or own.options:
         keys -= {"answers", "options"}
     return own.model_copy(update={key: getattr(group, key) for key in keys} | {"marks": group.marks + own.marks})
@@ -116,12 +117,12 @@ def build_item(entry: Entry, part: str, answer_sets: Mapping[str, tuple[Option, 
     if spec.id is None:
         raise place.error("an item needs an 'id' (or, for a group, 'items')")
     if not spec.text:
-        raise (place / "text").error(f"item {spec.id!r} needs a 'text'")
+        (place / "text").report(f"item {spec.id!r} needs a 'text'")
     kind = spec.type or "choice"
     _check_codes(spec, kind, place)
     if bool(spec.image) != bool(spec.image_description):
         cause = "an image needs an 'image_description', for those who cannot see it"
-        raise (place / "image_description").error(cause if spec.image else "there is no 'image' to describe")
+        (place / "image_description").report(cause if spec.image else "there is no 'image' to describe")
     details: dict[str, Any] = {}
     if kind in {"choice", "multiple"}:
         details = {"options": _options(spec, place, answer_sets), "searchable": spec.searchable}
@@ -178,7 +179,10 @@ def _options(spec: EntrySpec, place: Place, answer_sets: Mapping[str, tuple[Opti
     if spec.options:
         return build_options(spec.options)
     if spec.answers is None:
-        raise place.error(f"item {spec.id!r} needs 'options', the name of a set of 'answers', or another 'type'")
+        cause = f"item {spec.id!r} needs 'options', the name of a set of 'answers', or another 'type'"
+        raise (place / "options").error(cause)
+    if spec.answers not in answer_sets:
+        raise Consequence(place.document.name, None, "")
     return answer_sets[spec.answers]
 
 

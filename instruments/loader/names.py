@@ -37,7 +37,8 @@ class Names:
 
     def claim(self, name: str, place: Place) -> None:
         if name in self.places:
-            raise place.error(f"the id {name!r} is already used on line {self.places[name].line}")
+            where = f" on line {self.places[name].line}" if place.document.has_lines else ""
+            raise place.error(f"the id {name!r} is already used{where}")
         self.places[name] = place
 
     def add_item(self, item: Item, place: Place) -> None:
@@ -50,6 +51,7 @@ class Names:
             self._option_values[item.id] = {option.code: option.value for option in item.options}
 
     def check(self, name: str, place: Place) -> None:
+        place.needs([name])
         if name not in self.places:
             raise place.error(
                 f"there is no item, score, parameter or attribute {name!r}{suggestion(name, self.places)}"
@@ -78,6 +80,7 @@ class Names:
         self.budget.spend(len(text), "characters of text", place)
         for name in placeholders(text):
             if name not in known:
+                place.needs([name])
                 raise place.error(
                     f"{{{name}}} is not an attribute, or a question on an earlier page; write {{{{ and }}}} for braces"
                 )

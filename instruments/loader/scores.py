@@ -20,23 +20,36 @@ _AS_WRITTEN = ("title", "better", "headline", "supplementary", "decimals", "aver
 
 def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> dict[str, Score]:
     """The scores in an order in which they can be worked out."""
-    reads = {name: _reads(spec, place / name, names) for name, spec in specs.items()}
-    graph = {name: [each for each in read if each in specs] for name, read in reads.items()}
-    try:
-        order = list(TopologicalSorter(graph).static_order())
-    except CycleError as error:
-        circle = error.args[1][::-1]
-        raise (place / circle[0]).error(f"a score cannot depend on itself: {' → '.join(circle)}") from None
+    reads: dict[str, list[str]] = {}
+    for name, spec in specs.items():
+        with (place / name).apart(name):
+            reads[name] = _reads(spec, place / name, names)
+    order = _in_order(reads, place)
     position = {name: index for index, name in enumerate(names.items)}
     scores: dict[str, Score] = {}
     for name in order:
-        count = sum(len(scores[each].items) + 1 if each in scores else 1 for each in reads[name])
-        names.budget.spend(count, "references to items", place / name)
-        items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
-        ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
-        score = _score(name, specs[name], place / name, names, scores, ordered)
-        scores[name] = _with_attributes(score, names, scores)
+        with (place / name).apart(name):
+            place.needs(reads[name])
+            count = sum(len(scores[each].items) + 1 if each in scores else 1 for each in reads[name])
+            names.budget.spend(count, "references to items", place / name)
+            items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
+            ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
+            score = _score(name, specs[name], place / name, names, scores, ordered)
+            scores[name] = _with_attributes(score, names, scores)
     return scores
+
+
+def _in_order(reads: Mapping[str, list[str]], place: Place) -> list[str]:
+    left = dict(reads)
+    while True:
+        graph = {name: [each for each in read if each in left] for name, read in left.items()}
+        try:
+            return list(TopologicalSorter(graph).static_order())
+        except CycleError as error:
+            circle = error.args[1][::-1]
+        (place / circle[0]).report(f"a score cannot depend on itself: {' → '.join(circle)}")
+        place.document.broken.update(circle)
+        left = {name: read for name, read in left.items() if name not in circle}
 
 
 def _with_attributes(score: Score, names: Names, scores: Mapping[str, Score]) -> Score:

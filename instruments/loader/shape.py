@@ -32,7 +32,7 @@ def check_shape(document: Document) -> InstrumentSpec:
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the better thing to report.
         first = min(error.errors(), key=lambda each: (each["type"] == "missing", document.line_of(each["loc"])))
-        raise Place(document, first["loc"]).error(_cause(first)) from None
+        raise Place(document, first["loc"]).error(cause_of(first)) from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -42,7 +42,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]!r}?" if close else ""
 
 
-def _cause(error: ErrorDetails) -> str:
+def cause_of(error: ErrorDetails) -> str:
     key = next(step for step in reversed(error["loc"]) if isinstance(step, str) and step != "[key]")
     if error["type"] == "extra_forbidden":
         known = {name for spec in Spec.__subclasses__() for name in spec.__annotations__} - {"source"} | {"from"}
