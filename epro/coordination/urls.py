@@ -9,6 +9,8 @@ from epro.coordination.entry import urls as entry
 from epro.coordination.mending import urls as mending
 from epro.coordination.participants import urls as participants
 from epro.coordination.setup import urls as setup
+from epro.coordination.staff_forms import urls as staff_forms
+from epro.coordination.trying import urls as trying
 from epro.coordination.visits import urls as visits
 from epro.coordination.wording import urls as wording
 from epro.coordination.worklist import urls as worklist
@@ -23,4 +25,5 @@ urlpatterns = [
         path("studies/<slug:key>/", include(area.urlpatterns))
         for area in (participants, enrolment, visits, worklist, entry, mending, consent, alerts, attention, setup)
     ),
+    path("studies/<slug:key>/", include([*trying.urlpatterns, *staff_forms.urlpatterns])),
 ]

@@ -32,8 +32,9 @@ def render_document(
     made_at: datetime,
     paper: Paper = Paper.A4,
     synthetic: bool = False,
+    test: bool = False,
 ) -> str:
     """The HTML to print. Every page carries `identification`, `made_at` in its own time zone, and its number."""
     made = shown_time(made_at)
     frame = {"identification": identification, "made": made, "paper": paper.value, "synthetic": synthetic}
-    return render_to_string(template, {**context, "document": frame})
+    return render_to_string(template, {**context, "document": frame | {"test": test}})

@@ -10,7 +10,7 @@ from epro.jobs.mail.composers import Email, Postponed, Unwanted, composer
 from epro.jobs.mail.models import Mail
 from epro.outreach.addresses import address_problem, base_url, opt_out_path
 from epro.outreach.models import Message
-from epro.outreach.timetable import Timetable, obstacle, with_context
+from epro.outreach.timetable import SHOWN_NOT_SENT, Timetable, obstacle, with_context
 from epro.outreach.wording import subject_for, wording_for
 from epro.studies.models import Text, Visit
 from epro.studies.participants.links import link_path
@@ -65,6 +65,8 @@ def visit_message(*, visit_id: int, mail_key: str) -> Email:
 
 
 def why_unwanted(message: Message, timetable: Timetable) -> str:
+    if timetable.visit.participant.is_test:
+        return SHOWN_NOT_SENT
     if reason := obstacle(timetable.visit, timetable.today):
         return reason
     if message.round != timetable.round:

@@ -35,7 +35,9 @@ def print_letters(
         raise Refused(problem)
     now, tally, versions = timezone.now(), Tally(), versions_for(study.pk)
     due, letters = [], dict[int, str]()
-    for visit in with_context(access.visits().filter(pk__in=visit_ids)).order_by("participant__code", "closes_on"):
+    for visit in with_context(access.with_tests.visits().filter(pk__in=visit_ids)).order_by(
+        "participant__code", "closes_on"
+    ):
         timetable = Timetable(visit, now)
         if reason := obstacle(visit, timetable.today, versions):
             tally.left_out[reason] += 1
@@ -52,6 +54,7 @@ def print_letters(
         made_at=now,
         paper=paper,
         synthetic=study.synthetic,
+        test=all(each.visit.participant.is_test for each in due),
     )
     for timetable in due:
         _note_printed(actor, timetable)

@@ -17,7 +17,7 @@ from epro.jobs.mail.outbox import post
 from epro.outreach.addresses import address_problem, base_url
 from epro.outreach.emails import REPLACED, email_for, visit_message, why_unwanted
 from epro.outreach.models import Message
-from epro.outreach.timetable import Timetable, obstacle, with_context
+from epro.outreach.timetable import SHOWN_NOT_SENT, Timetable, obstacle, with_context
 from epro.studies.models import Text, Visit
 from epro.studies.staff.access import Permission, require
 
@@ -72,6 +72,8 @@ def send_now(*, actor: Actor, visits: Iterable[Visit]) -> Tally:
 def _send_now(actor: Actor, visit: Visit) -> str:
     timetable = _locked(actor, visit)
     participant = timetable.visit.participant
+    if participant.is_test:
+        return SHOWN_NOT_SENT
     if reason := obstacle(timetable.visit, timetable.today):
         return reason
     if not participant.contact.email:

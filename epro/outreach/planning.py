@@ -26,7 +26,7 @@ def plan_for(timetable: Timetable, versions: Callable[[str], Version]) -> Plan:
     visit, today = timetable.visit, timetable.today
     if visit.state in (Visit.State.COMPLETE, Visit.State.MISSED) or today > visit.closes_on:
         return Plan(None, over=True)
-    if contact_barred(visit.participant):
+    if visit.participant.is_test or contact_barred(visit.participant):
         return Plan(None)  # lifting the bar asks for a review
     hour = timetable.study.send_hour
     if today < visit.due_on:

@@ -9,8 +9,10 @@ from epro.catalogue.versions import current_version
 from epro.responses.entry.agenda import questionnaires_at
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.models.visit import VisitQuerySet
+from epro.studies.schedule.visit_completion import is_staff_only
 
 EVENING_HOUR = 20
+SHOWN_NOT_SENT = "A test participant's messages are shown on their record, and never sent."
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def with_context(visits: VisitQuerySet) -> VisitQuerySet:
 
 def contact_barred(participant: Participant) -> str:
     """Why the participant is to be left alone, or nothing."""
-    if participant.study.state != Study.State.LIVE:
+    if participant.study_state != Study.State.LIVE:
         return "The study is not live."
     if participant.study.locked_at:
         return "The study is locked."
@@ -87,6 +89,8 @@ def obstacle(visit: Visit, today: date, versions: Callable[[str], Version] = cur
         return barred
     if visit.state in (Visit.State.COMPLETE, Visit.State.MISSED):
         return f"The visit is {visit.state}."
+    if is_staff_only(visit):
+        return "The visit has only forms that staff complete."
     if not visit.is_open(today):
         return "The window has closed." if today > visit.closes_on else "The window has not opened."
     responses = visit.responses.with_definition() if visit.state == Visit.State.STARTED else []

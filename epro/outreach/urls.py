@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from epro.outreach.views import chasing, opt_out, outbox, setup
+from epro.outreach.views import chasing, opt_out, outbox, rehearsal, setup
 
 app_name = "outreach"
 in_study = [
@@ -10,6 +10,7 @@ in_study = [
     path("messages/", outbox.outbox, name="outbox"),
     path("messages/<int:pk>/", outbox.message, name="message"),
     path("messages/send/", chasing.send_now, name="send_now"),
+    path("participants/<int:pk>/messages/", rehearsal.shown_messages, name="shown_messages"),
     path("letters/", chasing.letters, name="letters"),
     path("letters/print/", chasing.print_letters, name="print_letters"),
     path("calls/<int:pk>/", chasing.call, name="call"),

@@ -65,7 +65,7 @@ def thanks(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "portal/tablet_ended.html", status=410)
     participant = handover.visit.participant
     with translation.override(participant.language):
-        context = {"urgent_help": urgent_help(participant.site, participant.language)}
+        context = {"urgent_help": urgent_help(participant.site, participant.language), "is_test": participant.is_test}
         return render(request, "portal/tablet_thanks.html", context)
 
 

@@ -49,7 +49,7 @@ def link_view(view: View) -> View:
     def gate(request: HttpRequest, token: str, **arguments: Any) -> HttpResponse:
         opened = response_by_link(token, arguments["pk"]) if "pk" in arguments else None
         participant = opened.participant if opened else participant_for(token)
-        if participant is None:
+        if participant is None or (opened and opened.completed_by):
             return pages.wrong_link(request)
         request.LANGUAGE_CODE = participant.language
         with translation.override(participant.language):

@@ -89,4 +89,4 @@ def consent_first(request: HttpRequest, access: PatientAccess) -> HttpResponse:
 
 def _visit(access: Access, pk: int) -> Visit:
     related = ("timepoint", "participant__study", "participant__site", "participant__contact")
-    return get_object_or_404(access.visits().select_related(*related), pk=pk)
+    return get_object_or_404(access.with_tests.visits().select_related(*related), pk=pk)

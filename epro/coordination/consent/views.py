@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -18,7 +18,11 @@ from epro.web.forms import posted, refusals_on
 @study_view(Permission.SET_UP)
 def versions(request: HttpRequest, access: Access) -> HttpResponse:
     study = access.study
-    published = study.consent_versions.annotate(agreed=Count("consents")).prefetch_related("texts").order_by("-number")
+    published = (
+        study.consent_versions.annotate(agreed=Count("consents", filter=Q(consents__participant__is_test=False)))
+        .prefetch_related("texts")
+        .order_by("-number")
+    )
     context = {
         "access": access,
         "versions": published,

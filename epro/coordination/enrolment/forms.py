@@ -20,14 +20,14 @@ from instruments.reasons import listed
 
 
 class DetailsForm(forms.Form):
-    def __init__(self, access: Access, data: Any) -> None:
+    def __init__(self, access: Access, data: Any, *, of_test: bool = False) -> None:
         super().__init__(data)
         self.access = access
-        self.fields.update(detail_fields(access))
+        self.fields.update(detail_fields(access, of_test=of_test))
         self._texts = [name for name, field in self.fields.items() if isinstance(field, forms.CharField)]
         self._emptied: list[str] = []
         self._say_what_waits(access.study)
-        self.randomised = is_randomised(access.study)
+        self.randomised = is_randomised(access.study) and not of_test
         self.sites = list(access.sites())
         if len(self.sites) == 1:
             self.fields["site"].widget = forms.HiddenInput()
@@ -105,7 +105,7 @@ class EnrolmentForm(DetailsForm):
 
 class EditForm(DetailsForm):
     def __init__(self, access: Access, participant: Participant, data: Any) -> None:
-        super().__init__(access, data)
+        super().__init__(access, data, of_test=participant.is_test)
         self._participant = participant
         del self.fields["code"], self.fields["start_date"]
         self.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput)

@@ -39,11 +39,11 @@ def edit_participant(request: HttpRequest, access: Access, pk: int) -> HttpRespo
         with refusals_on(form):
             confirmed = form.questions.confirmed
             changed = change_details(actor=access.actor, participant=participant, confirmed=confirmed, **form.change())
-            allocation = "" if participant.arm else _allocation(changed)
+            allocation = "" if participant.arm or participant.is_test else _allocation(changed)
             _report(request, "The details are saved.", allocation, form.left_empty)
             return redirect(record_url(participant))
     title = f"Edit the details of {participant.code}"
-    intro = "" if participant.arm else _how_allocated(access.study)
+    intro = "" if participant.arm or participant.is_test else _how_allocated(access.study)
     return participant_page(request, access, participant, form, title, "Save", intro, template=_TEMPLATE)
 
 

@@ -50,12 +50,16 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     visit, instrument = questionnaire.visit, questionnaire.instrument
     participant, study = visit.participant, visit.participant.study
     require(actor, Permission.COORDINATE, participant)
-    if not questionnaire.response and (lack := wording_for(questionnaire.version, participant).lack):
+    if not (questionnaire.response or questionnaire.completed_by) and (
+        lack := wording_for(questionnaire.version, participant).lack
+    ):
         raise Refused(lack)
     layout = Layout(instrument, questionnaire.parts, participant.all_attributes, visit.is_follow_up)
     if questionnaire.response:
         layout = Layout.of(questionnaire.response)
     names = [participant.code, visit.name, instrument.short_title, Truncator(study.name).chars(80)]
+    if questionnaire.completed_by:
+        names.insert(3, f"For a {questionnaire.completed_by}, not the patient")
     personal: dict[str, Any] = {
         "code": participant.code,
         "contact": participant.site.contact,
@@ -63,7 +67,7 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     }
     # Paper cannot show help when a worrying answer is given, so it is there from the start.
     watched = study.alert_rules.filter(instrument=instrument.key, safety=True)
-    if any(rule.safety for rule in instrument.alerts.values()) or watched.exists():
+    if not questionnaire.completed_by and (any(rule.safety for rule in instrument.alerts.values()) or watched.exists()):
         personal["urgent_help"] = urgent_help(participant.site, participant.language)
     # On paper the skip instructions quote the answers, so the whole form is in the questions' language.
     with translation.override(instrument.language):
@@ -74,6 +78,7 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
             made_at=timezone.localtime(timezone=participant.zone),
             paper=paper,
             synthetic=study.synthetic,
+            test=participant.is_test,
         )
     record(actor, Entry("form.printed", participant, visit, new={"instrument": instrument.key}))
     return pdf

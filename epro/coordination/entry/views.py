@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -9,7 +10,7 @@ from epro.coordination.entry.lookup import find_questionnaire, find_response
 from epro.coordination.entry.rows import rows_of
 from epro.errors import Conflict, Refused
 from epro.responses.entry.answer_changes import new_response
-from epro.responses.entry.corrections import correct_response, finalise_draft, replace_draft
+from epro.responses.entry.corrections import correct_response, finalise_draft, may_correct, replace_draft
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
 from epro.responses.results.presenters import shown_answers
@@ -75,9 +76,11 @@ def _store_paper(access: Access, visit_id: int, form: SheetForm) -> None:
         enter_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")
 
 
-@study_view(Permission.COORDINATE)
+@study_view(Permission.IDENTIFY)
 def correct(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     response = find_response(access, pk)
+    if not may_correct(access, response):
+        raise PermissionDenied("You can correct only the staff forms that you completed.")
     if not response.is_submitted:
         messages.info(request, "These answers are still a draft. Only submitted answers can be corrected.")
         return redirect("coordination:response_history", access.study.key, pk)
@@ -117,7 +120,7 @@ def finalise(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 def history(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     response = find_response(access, pk, even_voided=True)
     context = {"access": access, "response": response, "steps": view_history(actor=access.actor, response=response)}
-    return render(request, "coordination/entry/history.html", context)
+    return render(request, "coordination/entry/history.html", context | {"may_correct": may_correct(access, response)})
 
 
 def is_saving(request: HttpRequest) -> bool:

@@ -9,7 +9,7 @@ from epro.studies.staff.access import Access
 
 
 def find_any_response(access: Access, pk: int) -> Response:
-    responses = Response.with_voided.filter(participant__in=access.everyone()).with_definition()
+    responses = Response.with_voided.filter(participant__in=access.with_tests.everyone()).with_definition()
     return get_object_or_404(responses.select_related("participant__study", "visit__timepoint"), pk=pk)
 
 

@@ -103,7 +103,10 @@ def move(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         return already(request, response, "have already been voided or moved")
     if not response.is_submitted:
         return already(request, response, "are still a draft. Finalise it before you move it")
-    whose = _WhoseForm(access, (posted(request) or request.GET).get("code", response.participant.code))
+    whose = _WhoseForm(
+        access.with_tests if response.participant.is_test else access,
+        (posted(request) or request.GET).get("code", response.participant.code),
+    )
     person = whose.cleaned_data["code"] if whose.is_valid() else None
     # The code and the places are one form, so that a code which was typed and not looked up moves nothing.
     is_choice = person is not None and "show" not in request.POST and request.POST.get("shown") == str(person.pk)

@@ -41,7 +41,7 @@ def notes(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 @study_view(KEEP_NOTES)
 def strike(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    note = get_object_or_404(Note.objects.filter(participant__in=access.everyone()), pk=pk)
+    note = get_object_or_404(Note.objects.filter(participant__in=access.with_tests.everyone()), pk=pk)
     if not notes_for(access, note.participant).filter(pk=pk).exists():
         raise Http404
     form = StrikeForm(posted(request), initial={"struck": note.struck_at is None})

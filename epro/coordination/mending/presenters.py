@@ -51,6 +51,6 @@ def voidings_of(access: Access, responses: list[Response]) -> dict[Response, Voi
 
 def _voiding(access: Access, response: Response, event: Event) -> Voiding:
     copy = latest_of(response)
-    in_reach = copy != response and access.everyone().filter(pk=copy.participant_id).exists()
+    in_reach = copy != response and access.with_tests.everyone().filter(pk=copy.participant_id).exists()
     reason = event.detail.reason if access.can(Permission.IDENTIFY) else ""
     return Voiding(event.at, event.actor, reason, copy if in_reach else None)

@@ -12,6 +12,7 @@ from django.utils.html import format_html
 
 from epro.studies.models import Participant, Visit
 from epro.studies.participants.search import Search
+from epro.studies.schedule.staff_forms import for_patients
 from epro.studies.staff.access import Access, Permission
 
 
@@ -47,7 +48,7 @@ class ParticipantFilter(forms.Form):
         if self.search:
             found = found.filter(self.search.q())
         found = found.filter(**{name: value for name in ("site", "status") if (value := self.cleaned_data.get(name))})
-        visits = Prefetch("visits", Visit.objects.select_related("timepoint"))
+        visits = Prefetch("visits", for_patients(self.access.study, Visit.objects.select_related("timepoint")))
         return found.select_related("site", "contact").prefetch_related(visits)
 
 

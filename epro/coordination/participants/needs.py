@@ -43,7 +43,8 @@ class Needs:
         if site is None and not study.follows_uploads and awaiting_adoption(study):
             self._by_site = {each.pk: Needs(study, site=each) for each in study.sites.all()}
         for each in (each for each in given if each.holds_under(amendment)):
-            self.given[each.instrument].add((each.timepoint_id, each.arm_id))
+            if not each.completed_by:
+                self.given[each.instrument].add((each.timepoint_id, each.arm_id))
             if each.arm_id is not None:
                 self.by_arm.add(each.timepoint_id)
             for key in versions(each.instrument).instrument.attributes:

@@ -29,4 +29,4 @@ def voiding_of(access: Access, response: Response) -> Voiding | None:
 def moved_from(access: Access, response: Response) -> Response | None:
     """The response that this one was copied from, if the reader may open it."""
     original = original_of(response) if access.may["identify"] else None
-    return original if original and access.everyone().filter(pk=original.participant_id).exists() else None
+    return original if original and access.with_tests.everyone().filter(pk=original.participant_id).exists() else None

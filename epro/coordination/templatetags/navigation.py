@@ -8,6 +8,8 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from epro.accounts.models import User
+from epro.coordination.staff_forms.waiting import own_count
+from epro.coordination.templatetags.staff_forms import capped
 from epro.queries import Prepared
 from epro.studies.models import Membership
 from epro.studies.staff.access import GRANTS, Access, Permission
@@ -19,6 +21,7 @@ TABS = {
         ("worklist", "Worklist", "coordination:worklist", Permission.COORDINATE),
         ("participants", "Participants", "coordination:participants", Permission.READ),
         ("alerts", "Alerts", "alerts:list", Permission.IDENTIFY),
+        ("staff_forms", "Staff forms", "coordination:staff_forms", Permission.IDENTIFY),
         ("calendar", "Calendar", "coordination:calendar", Permission.COORDINATE),
         ("messages", "Messages", "outreach:outbox", Permission.COORDINATE),
         ("clinic_day", "Clinic day", "reports:batch", Permission.READ),
@@ -31,6 +34,7 @@ TABS = {
     ),
     "Study": (
         ("audit", "Audit", "audit:study", Permission.AUDIT),
+        ("questionnaires", "Questionnaires", "authoring:questionnaires", Permission.SET_UP),
         ("setup", "Set-up", "coordination:setup", Permission.SET_UP),
     ),
 }
@@ -41,11 +45,15 @@ class Tab(NamedTuple):
     name: str
     label: str
     url: str
+    badge: str = ""
 
 
 @register.filter
 def study_tabs(access: Access) -> tuple[Tab, ...]:
-    return _tabs(access.study.key, access.permissions)
+    tabs, waiting = _tabs(access.study.key, access.permissions), own_count(access)
+    if waiting is None:
+        return tuple(tab for tab in tabs if tab.name != "staff_forms")
+    return tuple(tab._replace(badge=capped(waiting)) if tab.name == "staff_forms" and waiting else tab for tab in tabs)
 
 
 @lru_cache(maxsize=256)
@@ -60,7 +68,7 @@ def _tabs(key: str, permissions: frozenset[Permission]) -> tuple[Tab, ...]:
 
 @register.filter
 def study_home(access: Access) -> str:
-    tabs = study_tabs(access)
+    tabs = _tabs(access.study.key, access.permissions)
     being_set_up = access.study.state == access.study.State.DRAFT and access.can(Permission.SET_UP)
     return tabs[-1 if being_set_up else 0].url
 

@@ -34,7 +34,7 @@ class Selection:
         if len(ids) > MOST or not all(each.isdecimal() and len(each) < 18 for each in ids):
             raise Http404
         related = ("timepoint", "participant__site", "participant__contact")
-        self.visits: list[Visit] = list(access.visits().filter(pk__in=ids).select_related(*related))
+        self.visits: list[Visit] = list(access.with_tests.visits().filter(pk__in=ids).select_related(*related))
         if len(self.visits) < len(ids):
             raise Http404
         worklist = reverse("coordination:worklist", args=[access.study.key])

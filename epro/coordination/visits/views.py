@@ -23,7 +23,7 @@ from epro.web.forms import posted, refusals_on
 
 @study_view(Permission.COORDINATE)
 def rescheduling(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
-    visit = get_object_or_404(access.visits().select_related("participant", "timepoint"), pk=pk)
+    visit = get_object_or_404(access.with_tests.visits().select_related("participant", "timepoint"), pk=pk)
     person = visit.participant
     initial = {"revision": person.revision, "due_on": visit.due_on, "closes_on": visit.closes_on}
     form = WindowForm(posted(request), initial=initial)

@@ -12,21 +12,22 @@ from epro.studies.staff.access import Access
 from epro.web.forms import DateField
 
 M = TypeVar("M", bound=Model)
+Row = TypeVar("Row")
 PER_PAGE = 50
 
 
 @dataclass(frozen=True)
-class Page(Generic[M]):
+class Page(Generic[Row]):
     """One page of a list. Unlike Django's, it never counts the whole list."""
 
-    rows: list[M]
+    rows: list[Row]
     number: int
     has_next: bool
 
     @classmethod
     def of(cls, rows: QuerySet[M], number: int = 1, size: int = PER_PAGE) -> "Page[M]":
         found = list(rows[(number - 1) * size : number * size + 1])
-        return cls(found[:size], number, len(found) > size)
+        return Page(found[:size], number, len(found) > size)
 
 
 class SiteFilter(forms.Form):

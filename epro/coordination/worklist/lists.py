@@ -12,6 +12,7 @@ from epro.outreach.worklist import about, calls_to_make, failed_messages, letter
 from epro.studies.models import Participant, Visit
 from epro.studies.models.visit import VisitQuerySet
 from epro.studies.schedule.local_dates import dates_now, local_today
+from epro.studies.schedule.staff_forms import for_patients
 from epro.studies.staff.access import Access
 
 MOST_COUNTED = 500
@@ -43,7 +44,7 @@ def lists(access: Access, filters: WorklistFilter, needs: Needs) -> list[List]:
     """The worklist's lists: first those that wait on the coordinator, then those that wait on the patient."""
     visits = filters.search.visits() if filters.search else access.visits()
     visits = visits.filter(participant__status=Participant.Status.ACTIVE, participant__erased_at=None)
-    visits = visits.select_related(*WITH_PARTICIPANT)
+    visits = for_patients(access.study, visits).select_related(*WITH_PARTICIPANT)
     started = visits.filter(state=Visit.State.STARTED).order_by("closes_on", "due_on", "pk")
     held, partial = _held_back(access, needs, everyone=filters.data.get("list") == "held" or bool(filters.chosen("q")))
 

@@ -8,6 +8,7 @@ from django.db.models import Count, Q, QuerySet
 
 from epro.coordination.worklist.filters import CalendarFilter
 from epro.studies.models import Participant, Visit
+from epro.studies.schedule.staff_forms import for_patients
 from epro.studies.staff.access import Access
 
 FINISHED = Q(state__in=[Visit.State.COMPLETE, Visit.State.MISSED])
@@ -24,7 +25,7 @@ def calendar_visits(access: Access, filters: CalendarFilter) -> QuerySet[Visit]:
     """The calendar's visits: all but those that will never happen, because the participant has left."""
     # Naming every state lets the database read the month from its index on study, state and date.
     visits = access.visits().filter(FINISHED | Q(participant__status=Participant.Status.ACTIVE), state__in=Visit.State)
-    return filters.narrow(visits, "participant__")
+    return filters.narrow(for_patients(access.study, visits), "participant__")
 
 
 def weeks(visits: QuerySet[Visit], within: date) -> list[list[Day | None]]:

@@ -10,6 +10,7 @@ from epro.documents.charts.flow import Branch, flow_chart
 from epro.studies.models import Participant, Visit
 from epro.studies.participants.randomisation import is_randomised
 from epro.studies.schedule.local_dates import dates_now, local_today
+from epro.studies.schedule.staff_forms import for_patients
 from epro.studies.schedule.windows import timepoints_of
 from epro.studies.staff.access import Access
 
@@ -43,7 +44,7 @@ def completion(access: Access) -> dict[str, list[Tally]]:
     tallies: dict[tuple[str, object], Counter[str]] = defaultdict(Counter)
     # By way of the participants, SQLite reads both tables in the order that they are stored in.
     people = access.participants().filter(data_withdrawn=False)
-    visits = Visit.objects.filter(participant__in=people, unscheduled=False).order_by()
+    visits = for_patients(access.study, Visit.objects.filter(participant__in=people, unscheduled=False).order_by())
     columns = ("timepoint", "occurrence", "participant__site", "participant__arm", "outcome")
     for row in visits.annotate(outcome=_outcome()).values_list(*columns).annotate(Count("pk")):
         timepoint, occurrence, site, arm, outcome, count = row
@@ -66,6 +67,7 @@ def completion(access: Access) -> dict[str, list[Tally]]:
 def flow_charts(access: Access) -> list[tuple[str, str]]:
     """The flow chart of all the participants, and then that of each arm."""
     last = Visit.objects.filter(participant=OuterRef("pk"), unscheduled=False).order_by("-due_on", "-pk")
+    last = for_patients(access.study, last)
     people = access.participants().values_list("arm", "status", Subquery(last.values("state")[:1]))
     counts: dict[int | None, Counter[str]] = defaultdict(Counter)
     # Counted here, as SQLite would look up each last visit twice to group by it.

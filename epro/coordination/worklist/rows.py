@@ -60,4 +60,5 @@ def _row(source: Any, needs: Needs, saved_at: datetime | None) -> Row:
 
 
 def _last_saved(visits: list[Visit]) -> dict[int, datetime]:
-    return dict(Response.objects.filter(visit__in=visits).values_list("visit").annotate(Max("saved_at")))
+    theirs = Response.objects.filter(visit__in=visits, completed_by="")
+    return dict(theirs.values_list("visit").annotate(Max("saved_at")))

@@ -21,19 +21,23 @@ FIRST_FEW = 10
 @study_view(Permission.COORDINATE)
 def worklist(request: HttpRequest, access: Access) -> HttpResponse:
     """Shows the start of every list, or with `?list=` the whole of one."""
-    filters, needs = WorklistFilter(access, request.GET), Needs(access.study)
-    every = lists(access, filters, needs)
+    # Test participants are listed, and marked. The counts are of real ones.
+    listed = access.with_tests if access.tests().exists() else access
+    filters, needs = WorklistFilter(listed, request.GET), Needs(access.study)
+    every = lists(listed, filters, needs)
+    counted = every if listed is access else lists(access, WorklistFilter(access, request.GET), needs)
     chosen = next((each for each in every if each.key == request.GET.get("list")), None)
     if chosen:
         pages = [(chosen, Page.of(chosen.rows, filters.page_number))]
     else:
         pages = [(each, Page.of(each.rows, size=FIRST_FEW)) for each in every]
     sections = [(each, page, rows_of(each, page, needs)) for each, page in pages if page.rows or chosen]
-    shown = access.participants().filter(pk__in={row.participant.pk for *_, rows in sections for row in rows})
+    shown = listed.participants().filter(pk__in={row.participant.pk for *_, rows in sections for row in rows})
     context = {
         "access": access,
         "filters": filters,
-        "counts": [(each, each.count()) for each in every],
+        "counts": [(each, each.count()) for each in counted],
+        "has_tests": listed is not access,
         "chosen": chosen,
         "sections": sections,
         "unconsented": set(shown.filter(lacking_consent(access.study)).values_list("pk", flat=True)),

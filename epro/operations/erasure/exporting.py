@@ -45,7 +45,7 @@ def order_record(*, access: Access, participant: Participant) -> JobFile:
 @job("records.export", queue=HEAVY, max_attempts=3)
 def export_record(*, file_id: int, participant_id: int) -> None:
     file, access = ordered(file_id)
-    participant = access.participant(participant_id, even_in_error=True)
+    participant = access.with_tests.participant(participant_id, even_in_error=True)
     data = whole_record(access, participant)
     try:
         pdf = _pdf(data, participant)
@@ -72,6 +72,7 @@ def _pdf(data: dict[str, Any], participant: Participant) -> bytes:
             identification=f"{participant.code} · {participant.study.name[:100]}",
             made_at=timezone.localtime(),
             synthetic=participant.study.synthetic,
+            test=participant.is_test,
         )
 
 

@@ -9,14 +9,16 @@ from typing import Any
 from epro.accounts.models import User
 from epro.audit.erasures import ERASURES, Account, Values
 from epro.audit.models import Detail, Event
-from epro.audit.trail import subject_of
+from epro.audit.trail import Place, subject_of
 from epro.catalogue.models import Version
 from epro.operations.trail.digests import VERIFIED, digest_of
 from epro.operations.trail.titles import title_of
 from epro.responses.models import Response
 from epro.studies.models import Participant
+from epro.studies.participants.trying import ADDED
 
 WITHHELD, GONE = "Withheld", "Erased"
+CLEARED = "cleared away"
 # One form can change the arm together with these, and they then share its reason. A note may say anything.
 BESIDE_THE_ARM = ("participant.changed", "contact.changed", "visit.", "note.")
 Change = tuple[str, str, str]
@@ -36,11 +38,16 @@ class Line:
     changes: list[Change]
     reason: str
 
+    @property
+    def has_record(self) -> bool:
+        return bool(self.code) and not self.code.endswith(f", {CLEARED}")
+
 
 def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Line]:
     """The events as lines for a reader. Without `arms`, the caller leaves out the events that are about arms alone."""
     people = Participant.everyone.filter(pk__in={event.participant_id for event in events})
     codes: dict[int | None, str] = dict(people.values_list("pk", "code"))
+    codes |= _codes_of_cleared_tests({event.participant_id for event in events} - {None, *codes})
     subjects = _subjects(events)
     account = cache(Account.of)
     lines = []
@@ -72,6 +79,12 @@ def lines_of(events: Sequence[Event], *, identify: bool, arms: bool) -> list[Lin
             )
         )
     return lines
+
+
+def _codes_of_cleared_tests(ids: set[int | None]) -> dict[int | None, str]:
+    chains = [Place(participant_id=pk).chain for pk in ids]
+    added = Event.objects.filter(chain__in=chains, action=ADDED).select_related("detail")
+    return {each.participant_id: f"{each.detail.new.get('code', 'A test')}, {CLEARED}" for each in added}
 
 
 def occasion_of(response: Response) -> str:

@@ -10,6 +10,7 @@ from epro.audit.models import Event
 from epro.audit.trail import Place, subject_of
 from epro.operations.trail.chains import Report
 from epro.responses.models import Response, Score
+from epro.studies.participants.trying import ADDED
 
 FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial", "voided", "moved_to")
 _AT_FIRST = {"completed_on": None, "late": False, "partial": False, "voided": False, "moved_to": None}
@@ -43,6 +44,11 @@ def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
     return told
 
 
+def _is_of_a_test(chain: str) -> bool:
+    """Whether the chain is a test participant's, whose responses can be deleted. Its own sealed events say so."""
+    return Event.objects.filter(chain=chain, action=ADDED).exists()
+
+
 def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
     """Reports where stored responses differ from the trail's. `told` is by participant id, and is used up."""
     scores: dict[int, dict[str, float | None]] = defaultdict(dict)
@@ -55,8 +61,9 @@ def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
         for problem in _differences(response, scores[response.pk], expected):
             report(Place(participant_id=response.participant_id).chain, f"{response} {problem}.")
     for pk, left in told.items():
-        for subject in left:
-            report(Place(participant_id=pk).chain, f"{subject.replace(':', ' ')} is in the trail, but is not stored.")
+        chain = Place(participant_id=pk).chain
+        for subject in () if left and _is_of_a_test(chain) else left:
+            report(chain, f"{subject.replace(':', ' ')} is in the trail, but is not stored.")
 
 
 def _differences(response: Response, scores: dict[str, Any], told: Told | None) -> Iterator[str]:

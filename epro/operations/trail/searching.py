@@ -54,7 +54,7 @@ def events_for(access: Access | None, participant: Participant | None = None) ->
         events = events.filter(study_id=access.study.pk)
         if access.site_ids is not None:
             own = Q(participant_id=None, actor=access.actor.name)
-            events = events.filter(own | Q(participant_id__in=access.everyone().values("pk")))
+            events = events.filter(own | Q(participant_id__in=access.with_tests.everyone().values("pk")))
     return events if access.sees_arms else events.exclude(ABOUT_ARMS)
 
 
@@ -81,7 +81,7 @@ class Search(forms.Form):
     def clean_participant(self) -> str:
         code: str = self.cleaned_data["participant"]
         if code and self.access:
-            people = self.access.everyone().order_by(F("in_error_at").desc(nulls_first=True))
+            people = self.access.with_tests.everyone().order_by(F("in_error_at").desc(nulls_first=True))
             self.chosen = people.filter(code=code).first() or people.filter(code__iexact=code).first()
             if self.chosen is None:
                 raise forms.ValidationError("No participant has this code.")

@@ -35,7 +35,7 @@ MOST_SELECTED = 500
 @study_view(Permission.COORDINATE)
 def send_now(request: HttpRequest, access: Access) -> HttpResponse:
     try:
-        visits = access.visits().filter(pk__in=_selected(request)).select_related("participant")
+        visits = access.with_tests.visits().filter(pk__in=_selected(request)).select_related("participant")
         tally = sending.send_now(actor=access.actor, visits=visits)
     except Refused as refusal:
         messages.error(request, str(refusal))

@@ -43,16 +43,17 @@ class PatientAccess:
 
     def due(self) -> list[Questionnaire]:
         if self.visit and not self.actor.is_patient:
-            return assistable(self.visit, questionnaires_at(self.visit, self.responses()))
+            return assistable(self.visit, questionnaires_at(self.visit, self.visit.responses.with_definition()))
         return [each for each in answerable(self.participant) if self.visit in (None, each.visit)]
 
     def responses(self) -> ResponseQuerySet:
-        responses = self.participant.responses.with_definition().select_related("visit")
+        responses = self.participant.responses.filter(completed_by="").with_definition().select_related("visit")
         return responses.filter(visit=self.visit) if self.visit else responses
 
     def response(self, pk: int) -> Response | None:
         response = self.opened if self.opened and self.opened.pk == pk else response_of(self.participant, pk)
-        return response if response and self.visit in (None, response.visit) else None
+        is_theirs = response is not None and not response.completed_by and self.visit in (None, response.visit)
+        return response if is_theirs else None
 
     def context(self, response: Response | None = None) -> dict[str, Any]:
         """What the frame of every page needs."""
@@ -69,12 +70,13 @@ class PatientAccess:
             "record_url": record_url(participant) if by_staff else "",
             "urgent_help": advice.urgent_help_after(participant, response),
             "synthetic": participant.study.synthetic or settings.EPRO_DEMO,
+            "is_test": participant.is_test,
             **self.extra_context,
         }
 
 
 def takes_answers(participant: Participant) -> bool:
-    running = participant.study.state in (Study.State.LIVE, Study.State.PAUSED) and not participant.study.locked_at
+    running = participant.study_state in (Study.State.LIVE, Study.State.PAUSED) and not participant.study.locked_at
     return running and participant.status == Participant.Status.ACTIVE
 
 
@@ -84,6 +86,5 @@ def assistable(visit: Visit, questionnaires: list[Questionnaire]) -> list[Questi
     if not takes_answers(participant) or visit.state == Visit.State.MISSED:
         return []
     has_opened = visit.due_on <= participant.today()
-    return [
-        each for each in questionnaires if not (each.is_submitted or each.held_back) and (each.response or has_opened)
-    ]
+    theirs = (each for each in questionnaires if not each.completed_by)
+    return [each for each in theirs if not (each.is_submitted or each.held_back) and (each.response or has_opened)]

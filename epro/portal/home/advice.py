@@ -50,4 +50,4 @@ def _reading_texts(study_id: int, language: str) -> QuerySet[Text, tuple[int | N
 @Prepared
 def _alerted_drafts(participant_id: int) -> QuerySet[Response, tuple[int, datetime, datetime]]:
     drafts = Response.with_voided.filter(participant=participant_id, submitted_at=None, alerts__safety=True)
-    return drafts.values_list("pk", "saved_at", "alerts__raised_at")
+    return drafts.filter(completed_by="").values_list("pk", "saved_at", "alerts__raised_at")

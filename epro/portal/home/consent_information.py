@@ -62,6 +62,7 @@ def copy_download(*, actor: Actor, consent: Consent) -> HttpResponse:
             identification=f"{participant.code} · {study_name}",
             made_at=timezone.localtime(timezone=participant.zone),
             synthetic=participant.study.synthetic,
+            test=participant.is_test,
         )
     record(actor, Entry("consent.printed", participant, consent, new={"version": version.number}))
     return attachment(pdf, f"consent-version-{version.number}.pdf", PDF)

@@ -14,7 +14,7 @@ from epro.responses.entry.draft_age import has_lapsed, is_outdated, lapses_at
 from epro.responses.models import Response
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import has_consent
-from epro.studies.schedule.visit_completion import visits_of
+from epro.studies.schedule.visit_completion import is_staff_only, visits_of
 from instruments.definition import Instrument
 from instruments.texts import fill
 
@@ -67,10 +67,10 @@ def _outlook(access: PatientAccess) -> dict[str, Any]:
     if access.visit:
         return {"received": access.visit.state == Visit.State.COMPLETE}
     participant, study = access.participant, access.participant.study
-    today, visits = participant.today(), visits_of(participant)
+    today, visits = participant.today(), [each for each in visits_of(participant) if not is_staff_only(each)]
     past = [visit for visit in visits if visit.due_on <= today]
     coming = (visit.due_on for visit in visits if visit.due_on > today and visit.state == Visit.State.PENDING)
-    expected = access.is_taking_answers and study.state == Study.State.LIVE
+    expected = access.is_taking_answers and participant.study_state == Study.State.LIVE
     return {
         "received": bool(past) and past[-1].state == Visit.State.COMPLETE,
         "next_on": next(coming, None) if expected else None,
@@ -101,7 +101,7 @@ def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit
 
 def open_entries(participant: Participant) -> list[DiaryEntry]:
     """The diary entries to offer. A paused study starts none, so it has nothing to put in a lapsed one's place."""
-    is_live = participant.study.state == Study.State.LIVE
+    is_live = participant.study_state == Study.State.LIVE
     return [
         each for each in answerable_entries(participant) if is_live or not (each.response and has_lapsed(each.response))
     ]

@@ -7,7 +7,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from epro.responses.models import Response
-from epro.responses.timeline.loading import timelines_of
+from epro.responses.timeline.loading import all_answers_of, timelines_from
 from epro.responses.timeline.order import place_of
 from epro.responses.timeline.reasons import number_text
 from epro.responses.timeline.tracks import Comparison, Timeline, Track
@@ -27,7 +27,9 @@ class Results:
 
 
 def latest_results(participant: Participant) -> list[Results]:
-    timelines = [each for each in timelines_of([participant])[participant.pk] if not each.is_diary]
+    answers = all_answers_of([participant])[participant.pk]
+    their_own = (each for each in answers.responses if not each.completed_by)
+    timelines = [each for each in timelines_from(their_own, answers.rulebook) if not each.is_diary]
     timelines.sort(key=lambda timeline: place_of(timeline.latest), reverse=True)
     return [results for timeline in timelines if (results := _results(timeline)).scores]
 

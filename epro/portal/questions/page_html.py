@@ -23,7 +23,7 @@ TEMPLATE, PLAIN_FRAME = "portal/question.html", "portal/frame.html"
 PLAIN_VALUES = (
     *("frame", "organisation", "contact", "synthetic", "wording_language", "saves_as_given", "position", "done"),
     *("total", "alone", "heading", "title", "introduction", "reminder", "questions", "seen", "blank"),
-    *("own_device", "passed_over", "reserve"),
+    *("is_test", "own_device", "passed_over", "reserve"),
 )
 
 

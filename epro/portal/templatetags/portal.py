@@ -39,7 +39,7 @@ def consent_of(participant: Participant) -> dict[str, Any]:
 @register.simple_tag
 def assistance_at(visit: Visit, questionnaires: list[Questionnaire]) -> dict[str, bool]:
     waiting, participant = assistable(visit, questionnaires), visit.participant
-    live, today = participant.study.state == Study.State.LIVE, participant.today()
+    live, today = participant.study_state == Study.State.LIVE, participant.today()
     tablet = any(each.is_answerable(today) and (live or each.response) for each in waiting)
     on_tablet = tablet and handovers_of(participant).filter(visit=visit).exists()
     return {"by_staff": bool(waiting), "tablet": tablet, "on_tablet": on_tablet}

@@ -22,7 +22,7 @@ class AlertFilter(forms.Form):
 
     def __init__(self, access: Access, data: Any) -> None:
         super().__init__(data)
-        self.access = access
+        self.access = access.with_tests
 
     def alerts(self) -> QuerySet[Alert]:
         found = alerts_for(self.access).select_related("participant__site", "participant__contact", "response")

@@ -66,7 +66,9 @@ def tried(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 def _find(access: Access, pk: int) -> Alert:
-    return get_object_or_404(alerts_for(access).select_related("participant__site", "participant__contact"), pk=pk)
+    return get_object_or_404(
+        alerts_for(access.with_tests).select_related("participant__site", "participant__contact"), pk=pk
+    )
 
 
 def _page(request: HttpRequest, access: Access, found: Alert, form: NoteForm) -> HttpResponse:
@@ -84,7 +86,7 @@ def _page(request: HttpRequest, access: Access, found: Alert, form: NoteForm) ->
         "participant": participant,
         "response": found.response,
         "moved_to": moved_to,
-        "moved_alert": moved_to and alerts_for(access).filter(response=moved_to, rule=found.rule).first(),
+        "moved_alert": moved_to and alerts_for(access.with_tests).filter(response=moved_to, rule=found.rule).first(),
         "was_moved": original_of(found.response) is not None,
         "details": details_of(found),
         "follows": same.get(found.number - 1),

@@ -27,6 +27,7 @@ def ordered(scopes: Iterable[Scope], band: str, limit: int) -> list[int]:
 def _alerted(scope: Scope, band: str, limit: int) -> Iterator[Place]:
     """Safety alerts come first, then the longest wait. An alert outlasts a withdrawal."""
     alerts = Alert.objects.open().filter(scope.q("participant__", everyone=True), study=scope.study_id)
+    alerts = alerts.filter(participant__is_test=False)
     if band:
         alerts = alerts.filter(Exists(CaseloadEntry.objects.filter(participant=OuterRef("participant"), band=band)))
     rows = alerts.values("participant").annotate(

@@ -77,6 +77,8 @@ def view_text(*, actor: Actor, participant: Participant) -> str:
     """The summary as plain text, for the notes."""
     summary = view_summary(actor=actor, participant=participant)
     text = plain_text(summary, shown_time(timezone.localtime(timezone=participant.zone)))
+    if participant.is_test:
+        return f"TEST: not a real participant\n{text}"
     return f"SYNTHETIC DATA: not a real person\n{text}" if participant.study.synthetic else text
 
 
@@ -94,6 +96,7 @@ def _document(template: str, participant: Participant, summary: Summary, paper: 
         made_at=timezone.localtime(timezone=participant.zone),
         paper=paper,
         synthetic=participant.study.synthetic,
+        test=participant.is_test,
     )
 
 

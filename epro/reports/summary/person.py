@@ -96,6 +96,8 @@ def _never_started(history: History) -> str:
 
 
 def _status(participant: Participant) -> str:
+    if participant.is_test:
+        return "This is a test participant. Their answers are in no export or figure."
     if participant.in_error_at:
         return "This enrolment was made in error. Its answers are left out of exports and analyses."
     if participant.status not in STATUSES:

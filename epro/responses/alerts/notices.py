@@ -43,6 +43,7 @@ def audience(site: Site, *, escalated: bool) -> list[User]:
 
 def notify(alerts: Sequence[Alert]) -> None:
     """Queues the next round. Alerts that come together, as from an import, share one email to each person."""
+    alerts = [each for each in alerts if not each.participant.is_test]  # a test pages nobody
     now, told = timezone.now(), cache(audience)
     letters: dict[tuple[User, int], list[Alert]] = defaultdict(list)
     for alert in alerts:
@@ -76,7 +77,11 @@ def safety_email(*, letter: str, user_id: int) -> Email:
         raise Unwanted("The alert had been acknowledged.")
     if not user.is_active:
         raise Unwanted("The account had been deactivated.")
-    count, study, site = waiting.count(), first.study, first.participant.site
+    return safety_email_about(first, waiting.count(), user)
+
+
+def safety_email_about(first: Alert, count: int, user: User) -> Email:
+    study, site = first.study, first.participant.site
     path = (
         reverse("alerts:alert", args=[study.key, first.pk]) if count == 1 else reverse("alerts:list", args=[study.key])
     )

@@ -19,6 +19,8 @@ def alerts_for(access: Access) -> AlertQuerySet:
     alerts = Alert.objects.filter(study=access.study)
     if not access.can(SEE_ALERTS):
         return alerts.none()
+    if not access.lists_tests:
+        alerts = alerts.filter(participant__is_test=False)
     return alerts if access.site_ids is None else alerts.filter(participant__site__in=access.site_ids)
 
 
@@ -30,7 +32,7 @@ def open_safety_alerts(user_id: int) -> AlertQuerySet:
         study=OuterRef("study"),
         role__in=[role for role, permissions in GRANTS.items() if SEE_ALERTS in permissions],
     )
-    return Alert.objects.open().filter(Exists(memberships), safety=True)
+    return Alert.objects.open().filter(Exists(memberships), safety=True, participant__is_test=False)
 
 
 def safety_help(response: Response) -> Text | None:

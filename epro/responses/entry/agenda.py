@@ -1,5 +1,6 @@
 """What a participant is asked at each visit and in their diaries, and how far they have got."""
 
+import copy
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +15,14 @@ from epro.responses.entry.loading import responses_of
 from epro.responses.models import Response
 from epro.studies.language.wording_choice import Wording, wording_for
 from epro.studies.models import Participant, Study, Visit
-from epro.studies.schedule.visit_completion import assigned_parts, diaries_of, is_fulfilled, visits_of
+from epro.studies.schedule.visit_completion import (
+    assigned_parts,
+    decides_state,
+    diaries_of,
+    is_fulfilled,
+    staff_roles,
+    visits_of,
+)
 from epro.studies.setup.study_versions import at_site, version_for, versions_for
 from instruments.definition import Instrument
 
@@ -29,9 +37,13 @@ class _Asked:
     def _participant(self) -> Participant:
         raise NotImplementedError
 
+    @property
+    def _reader(self) -> Participant:
+        return self._participant
+
     @cached_property
     def _wording(self) -> Wording:
-        return Wording(self.response.pack) if self.response else wording_for(self.version, self._participant)
+        return Wording(self.response.pack) if self.response else wording_for(self.version, self._reader)
 
     @property
     def pack(self) -> Pack | None:
@@ -62,10 +74,21 @@ class Questionnaire(_Asked):
     version: Version
     parts: list[str]
     response: Response | None
+    completed_by: str = ""
+    """The role of the staff who complete it. It is empty for the patient's own."""
 
     @property
     def _participant(self) -> Participant:
         return self.visit.participant
+
+    @property
+    def _reader(self) -> Participant:
+        """Staff read a form in its own language, whatever the participant's."""
+        if not self.completed_by:
+            return self._participant
+        reader = copy.copy(self._participant)
+        reader.language = self.version.instrument.language
+        return reader
 
     @property
     def is_submitted(self) -> bool:
@@ -73,6 +96,8 @@ class Questionnaire(_Asked):
 
     def is_answerable(self, today: date) -> bool:
         """Whether the patient can answer it. A draft can be finished after its window has closed."""
+        if self.completed_by:
+            return False
         if self.response is not None:
             return not self.response.is_submitted and self.visit.state != Visit.State.MISSED
         return self.visit.is_open(today) and not self.held_back
@@ -111,7 +136,7 @@ def answerable(participant: Participant) -> list[Questionnaire]:
         questionnaire
         for questionnaires in agenda(participant).values()
         for questionnaire in questionnaires
-        if questionnaire.is_answerable(today) and _takes(participant.study, questionnaire)
+        if questionnaire.is_answerable(today) and _takes(participant, questionnaire)
     ]
 
 
@@ -134,14 +159,15 @@ def answerable_entries(participant: Participant) -> list[DiaryEntry]:
     """The diary entries that the patient can start or resume now."""
     if participant.status != Participant.Status.ACTIVE:
         return []
-    return [entry for entry in next_entries(participant) if not entry.held_back and _takes(participant.study, entry)]
+    return [entry for entry in next_entries(participant) if not entry.held_back and _takes(participant, entry)]
 
 
-def _takes(study: Study, asked: Questionnaire | DiaryEntry) -> bool:
+def _takes(participant: Participant, asked: Questionnaire | DiaryEntry) -> bool:
     """Whether the study takes these answers now. A paused study lets a patient finish, but not start."""
-    if study.locked_at:
+    if participant.study.locked_at:
         return False
-    return study.state == Study.State.LIVE or (study.state == Study.State.PAUSED and asked.response is not None)
+    state = participant.study_state
+    return state == Study.State.LIVE or (state == Study.State.PAUSED and asked.response is not None)
 
 
 def questionnaires_at(
@@ -151,21 +177,25 @@ def questionnaires_at(
     if unwrap(versions) is current_version:  # cached or not, which is how a caller asks for the usual version
         versions = versions_for(visit.study_id)
     started = {response.instrument: response for response in responses if response.visit_id == visit.pk}
-    assigned = assigned_parts(visit)
+    assigned, roles = assigned_parts(visit), staff_roles(visit)
     found = []
     for key in {**assigned, **started}:
         if response := started.get(key):
-            found.append(Questionnaire(visit, response.version, response.parts, response))
-        elif visit.state != Visit.State.COMPLETE:
+            found.append(Questionnaire(visit, response.version, response.parts, response, response.completed_by))
+        elif visit.state != Visit.State.COMPLETE or key in roles:
             version = at_site(versions, visit.participant.site_id)(key)
             parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
-            found.append(Questionnaire(visit, version, parts, None))
+            found.append(Questionnaire(visit, version, parts, None, roles.get(key, "")))
     return found
 
 
 def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:
     """The state that these responses put the visit in."""
-    here = [response for response in responses if response.visit_id == visit.pk]
+    here = [
+        each
+        for each in responses
+        if each.visit_id == visit.pk and decides_state(visit, each.instrument, each.completed_by)
+    ]
     if not here:
         return Visit.State(visit.state)
     if not is_fulfilled(visit, {response.instrument: response.is_submitted for response in here}):

@@ -39,6 +39,7 @@ def new_response(
         attributes={key: participant.all_attributes[key] for key in instrument.attributes},
         follow_up=visit is not None and visit.is_follow_up,
         mode=mode,
+        completed_by=questionnaire.completed_by if isinstance(questionnaire, Questionnaire) else "",
         entered_by_id=actor.user_id,
         started_at=at,
         saved_at=at,
@@ -47,7 +48,7 @@ def new_response(
 
 def wording_in_new_language(draft: Response) -> Wording | None:
     """The wording that the participant would be asked in now, if its language is not the draft's."""
-    if draft.language == draft.participant.language:
+    if draft.completed_by or draft.language == draft.participant.language:
         return None
     wording = wording_for(draft.version, draft.participant)
     return None if wording.lack or draft.version.worded(wording.pack).language == draft.language else wording
@@ -101,6 +102,7 @@ def start_entry(response: Response) -> Entry:
         "wording": response.wording,
         "language": response.language,
         "mode": response.mode,
+        **({"completed_by": response.completed_by} if response.completed_by else {}),
         **({"pack": response.pack.number} if response.pack else {}),
     }
     return Entry("response.started", response.participant, response, new=new)

@@ -24,6 +24,7 @@ from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consent
+from epro.studies.schedule.staff_forms import require_completer
 from epro.studies.schedule.visit_completion import visit_of
 from epro.studies.staff.access import Permission, require
 from epro.studies.staff.editing import refuse_in_error
@@ -52,21 +53,25 @@ def start_response(
     *, actor: Actor, visit: Visit, instrument: str, mode: Response.Mode = Response.Mode.LINK
 ) -> Response:
     """Starts a response, or returns the one that is there already, so that starting twice is harmless."""
-    participant = _admit(actor, visit.participant.locked())
+    participant = visit.participant.locked()
+    if mode != Response.Mode.STAFF:
+        _admit(actor, participant)
     visit = visit_of(participant, visit.pk)
     offered = questionnaires_at(visit, responses_of(participant))
     questionnaire = next((each for each in offered if each.instrument.key == instrument), None)
     if questionnaire is None:
         raise Refused(f"{visit.name} does not include '{instrument}'.")
+    if questionnaire.completed_by or mode == Response.Mode.STAFF:
+        _admit_staff(actor, visit, instrument, questionnaire.completed_by, mode)
     if questionnaire.response:
         return _in_their_language(actor, questionnaire.response)
-    if actor.is_patient and not (participant.study.state == Study.State.LIVE and visit.is_open(participant.today())):
+    if actor.is_patient and not (participant.study_state == Study.State.LIVE and visit.is_open(participant.today())):
         raise Refused("This questionnaire is not open.")
     _require_asking(actor, participant, visit, mode)
-    require_consent(participant)
+    require_consent(participant, for_staff_form=bool(questionnaire.completed_by))
     response = answer_changes.new_response(actor, questionnaire, mode, timezone.now())
     insert(response)
-    visit.state = Visit.State.STARTED
+    visit.state = visit_state(visit, responses_of(participant)) if response.completed_by else Visit.State.STARTED
     update(visit, "state")
     record(actor, answer_changes.start_entry(response))
     return response
@@ -86,7 +91,7 @@ def start_diary_entry(
         return start_diary_entry(actor=actor, participant=participant, instrument=instrument, mode=mode)
     if entry.response:
         return _in_their_language(actor, entry.response)
-    if actor.is_patient and participant.study.state != Study.State.LIVE:
+    if actor.is_patient and participant.study_state != Study.State.LIVE:
         raise Refused("This diary is not open.")
     _require_asking(actor, participant, None, mode)
     require_consent(participant)
@@ -142,7 +147,7 @@ def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = Non
     response = open_draft(actor, response, mode)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
-    require_consent(response.participant)
+    require_consent(response.participant, for_staff_form=bool(response.completed_by))
     close_draft(actor, response)
     _note_mode(actor, response, mode)
     return response
@@ -214,9 +219,16 @@ def _admit(actor: Actor, participant: Participant) -> Participant:
         raise PermissionDenied
     elif participant.status != Participant.Status.ACTIVE:
         raise Refused("This questionnaire is not open.")
-    if participant.study.state in (Study.State.DRAFT, Study.State.CLOSED):
+    if participant.study_state in (Study.State.DRAFT, Study.State.CLOSED):
         raise Refused("The study is not taking answers.")
     return participant
+
+
+def _admit_staff(actor: Actor, visit: Visit, instrument: str, role: str, mode: Response.Mode | None) -> None:
+    """Refuses unless this is a staff form, and the actor is filling it in as one of those whom it is for."""
+    if not role or mode not in (None, Response.Mode.STAFF):
+        raise PermissionDenied
+    require_completer(actor, visit, instrument, role)
 
 
 def _require_asking(actor: Actor, participant: Participant, visit: Visit | None, mode: Response.Mode | None) -> None:
@@ -233,7 +245,10 @@ def open_draft(actor: Actor, response: Response, mode: Response.Mode | None) -> 
     """The draft, read again under the lock, as another request may have changed it. Refuses unless it takes answers."""
     revision = response.participant.revision
     draft = locked_response(response.pk)
-    _admit(actor, draft.participant)
+    if draft.visit_id and (draft.completed_by or mode == Response.Mode.STAFF):
+        _admit_staff(actor, visit_of(draft.participant, draft.visit_id), draft.instrument, draft.completed_by, mode)
+    else:
+        _admit(actor, draft.participant)
     if draft.voided_at:
         raise Refused("These answers were voided, so they cannot be continued.")
     if draft.is_submitted:

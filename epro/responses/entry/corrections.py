@@ -18,9 +18,9 @@ from epro.responses.models import Response
 from epro.responses.results.series import baselines_of
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Study
-from epro.studies.participants.consent import require_consents
+from epro.studies.participants.consent import day_for_consent, require_consents
 from epro.studies.participants.doubts import Doubt, confirmation_entries
-from epro.studies.staff.access import Permission, require
+from epro.studies.staff.access import Access, Permission, require
 from epro.studies.staff.editing import check_revision, refuse_in_error
 from instruments.flow import State
 
@@ -37,7 +37,7 @@ def correct_response(
     confirmed: Sequence[Doubt] = (),
 ) -> Response:
     """Corrects a submitted response. Questions not in `answers` keep theirs, and an answer that it hides is dropped."""
-    response = _begin(actor, response, revision, reason)
+    response = _begin(actor, response, revision, reason, or_own=True)
     if not response.is_submitted:
         raise Refused("These answers are still a draft. Finalise it, or replace it from paper.")
     before, dated = response.answers, _dating(response)
@@ -87,7 +87,9 @@ def replace_draft(
 ) -> Response:
     """Puts a whole paper questionnaire in the draft's place. The trail keeps the draft's answers."""
     response = _begin_on_draft(actor, response, revision, reason)
-    require_consents(response.participant.study, [(response.participant, completed_on)])
+    require_consents(
+        response.participant.study, [(response.participant, day_for_consent(completed_on, response.completed_by))]
+    )
     before, mode = response.answers, response.mode
     _set_date(response, completed_on)
     _set_answers(response, dict.fromkeys(response.definition.questions), answer_changes.checked(response, answers))
@@ -100,11 +102,19 @@ def replace_draft(
     return response
 
 
-def _begin(actor: Actor, response: Response, revision: int | None, reason: str) -> Response:
+def may_correct(access: Access, response: Response) -> bool:
+    """A coordinator corrects any answers. A clinician corrects the staff forms that they themselves completed."""
+    is_own = bool(response.completed_by) and response.entered_by_id == access.actor.user_id
+    return access.can(Permission.COORDINATE) or (is_own and access.can(Permission.IDENTIFY))
+
+
+def _begin(actor: Actor, response: Response, revision: int | None, reason: str, *, or_own: bool = False) -> Response:
     participant = response.participant.locked()
-    require(actor, Permission.COORDINATE, participant)
+    access = require(actor, Permission.READ, participant)
+    if not (or_own and may_correct(access, response)):
+        access.require(Permission.COORDINATE)
     refuse_in_error(participant)
-    if participant.study.state in (Study.State.DRAFT, Study.State.CLOSED):
+    if participant.study_state in (Study.State.DRAFT, Study.State.CLOSED):
         raise Refused("The study is not taking answers.")
     if not reason.strip():
         raise Refused("Give a reason.")

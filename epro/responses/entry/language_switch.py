@@ -21,7 +21,7 @@ from epro.studies.participants.consent import needs_consent, text_to_show
 def languages_for(participant: Participant) -> list[str]:
     """The languages in which the patient can be asked all that is still to come. It is empty unless there are two."""
     study = participant.study
-    is_running = study.state in (Study.State.LIVE, Study.State.PAUSED) and not study.locked_at
+    is_running = participant.study_state in (Study.State.LIVE, Study.State.PAUSED) and not study.locked_at
     if not (is_running and participant.status == Participant.Status.ACTIVE and _any_pack()):
         return []
     versions = _still_to_ask(participant)
@@ -60,6 +60,7 @@ def _still_to_ask(participant: Participant) -> set[Version]:
         each.version
         for visit, questionnaires in agenda(participant).items()
         for each in questionnaires
+        if not each.completed_by
         if visit.state != Visit.State.MISSED and not each.is_submitted and (each.response or visit.closes_on >= today)
     }
 

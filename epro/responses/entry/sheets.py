@@ -1,7 +1,7 @@
 """Entering finished questionnaires whole, many at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -23,8 +23,9 @@ from epro.responses.entry.agenda import DiaryEntry, Questionnaire, questionnaire
 from epro.responses.models import Response
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
-from epro.studies.participants.consent import require_consents
+from epro.studies.participants.consent import day_for_consent, require_consents
 from epro.studies.participants.doubts import Doubt, confirmation_entries
+from epro.studies.schedule.visit_completion import staff_roles
 from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Access, Permission, require
 
@@ -87,8 +88,9 @@ def enter_diary_sheets(
 ) -> tuple[list[Response], Job]:
     """Stores diary sheets, all or none. Each becomes a new entry, beside any draft that the patient has."""
     ids = {sheet.participant_id for sheet in sheets}
-    rows = admit(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
+    rows = _admit_tests_too(actor, study).participants().filter(pk__in=ids).select_related("site", "contact")
     participants = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
+    _check_tests_alone(actor, study, participants.values())
     if len(participants) < len(ids):
         raise Refused("A participant is not in this study, or not at one of your sites.")
     require_consents(study, [(participants[sheet.participant_id], sheet.completed_on) for sheet in sheets])
@@ -117,20 +119,32 @@ def admit(actor: Actor, study: Study) -> Access:
     return access
 
 
+def _admit_tests_too(actor: Actor, study: Study) -> Access:
+    is_draft = study.state == Study.State.DRAFT
+    return (require(actor, Permission.COORDINATE, study) if is_draft else admit(actor, study)).with_tests
+
+
+def _check_tests_alone(actor: Actor, study: Study, participants: Iterable[Participant]) -> None:
+    """A draft study takes answers from its test participants alone."""
+    if {each.is_test for each in participants} != {True}:
+        admit(actor, study)
+
+
 class _Batch:
     """Everything that entering these sheets would store."""
 
     def __init__(self, actor: Actor, study: Study, sheets: Sequence[Sheet], reason: str) -> None:
         self._study = Study.objects.get(pk=study.pk)
         ids = {sheet.visit_id for sheet in sheets}
-        rows = admit(actor, self._study).visits().filter(pk__in=ids)
+        rows = _admit_tests_too(actor, self._study).visits().filter(pk__in=ids)
         self._owners = set(rows.values_list("participant", flat=True))
         self._events = self._count_events()  # before anything else about them is read
         rows = rows.select_related("participant__site", "participant__contact")
         visits = {visit.pk: visit for visit in rows.prefetch_related("timepoint__assignments")}
+        _check_tests_alone(actor, self._study, (visit.participant for visit in visits.values()))
         if len(visits) < len(ids):
             raise Refused("A visit is not in this study, or not at one of your sites.")
-        require_consents(self._study, [(visits[sheet.visit_id].participant, sheet.completed_on) for sheet in sheets])
+        require_consents(self._study, (_consenting(sheet, visits[sheet.visit_id]) for sheet in sheets))
         for visit in visits.values():
             visit.participant.study = self._study  # which the choice of wording reads
         existing: dict[int | None, list[Response]] = defaultdict(list)
@@ -152,7 +166,7 @@ class _Batch:
 
     def hold(self) -> bool:
         """Locks the participants, and says whether all is as it was. Any change to one of them adds an event."""
-        owners = Participant.objects.filter(pk__in=self._owners)
+        owners = Participant.everyone.filter(pk__in=self._owners)
         list(owners.select_for_update(no_key=True).order_by("pk").values_list("pk"))
         same = Study.objects.filter(pk=self._study.pk, revision=self._study.revision, state=self._study.state)
         return same.exists() and self._count_events() == self._events
@@ -166,6 +180,10 @@ class _Batch:
 
     def _count_events(self) -> int:
         return Event.objects.filter(chain__in=[Place(participant_id=pk).chain for pk in self._owners]).count()
+
+
+def _consenting(sheet: Sheet, visit: Visit) -> tuple[Participant, date]:
+    return visit.participant, day_for_consent(sheet.completed_on, staff_roles(visit).get(sheet.instrument, ""))
 
 
 def _follow_up(responses: list[Response]) -> tuple[list[Response], Job]:

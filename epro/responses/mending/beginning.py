@@ -20,7 +20,7 @@ def admit(actor: Actor, study: Study, reason: str) -> Access:
 
 def hold(access: Access, participant_ids: Collection[int]) -> dict[int, Participant]:
     """Fresh copies of up to a batch of participants, locked in order, with their open forms made stale."""
-    rows = access.everyone().filter(pk__in=participant_ids).select_related("site", "contact").order_by("pk")
+    rows = access.with_tests.everyone().filter(pk__in=participant_ids).select_related("site", "contact").order_by("pk")
     people = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True)}
     if len(people) < len(set(participant_ids)):
         raise Refused("A participant is not in this study, or not at one of your sites.")

@@ -16,6 +16,7 @@ from epro.responses.models import Response
 from epro.responses.results.caseload import update_caseload
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.staff.access import Access
+from epro.studies.staff.editing import refuse_test
 
 MARKED, RESTORED = "participant.in_error", "participant.restored"
 
@@ -25,6 +26,8 @@ def mark_in_error(*, actor: Actor, study: Study, participant_ids: Collection[int
     """Takes participants out of the study, and frees their codes. Returns the ids of those not already marked."""
     done: list[int] = []
     for people in _in_batches(admit(actor, study, reason), participant_ids, in_error=False):
+        for each in people:
+            refuse_test(each, "Clear them away instead.")
         now, ids = timezone.now(), [each.pk for each in people]
         Participant.objects.filter(pk__in=ids).update(
             status_before=F("status"), status=Participant.IN_ERROR, in_error_at=now

@@ -41,7 +41,9 @@ def settle_alerts(participant_ids: Collection[int]) -> None:
 def _settle_visits(people: Mapping[int, Participant], visit_ids: Collection[int]) -> None:
     visits = list(Visit.objects.filter(pk__in=visit_ids).prefetch_related("timepoint__assignments"))
     here: dict[int | None, list[Response]] = defaultdict(list)
-    for response in Response.objects.filter(visit__in=visit_ids).only("visit", "instrument", "submitted_at"):
+    for response in Response.objects.filter(visit__in=visit_ids).only(
+        "visit", "instrument", "submitted_at", "completed_by"
+    ):
         here[response.visit_id].append(response)
     missed = _missed_before([each for each in visits if each.state == Visit.State.COMPLETE], people)
     outcomes: dict[tuple[str, str], list[int]] = defaultdict(list)

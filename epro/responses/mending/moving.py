@@ -19,16 +19,16 @@ from epro.responses.mending.voiding import is_as_seen, loaded, next_occurrence, 
 from epro.responses.models import Response
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant, Visit
-from epro.studies.participants.consent import require_consents
+from epro.studies.participants.consent import day_for_consent, require_consents
 from epro.studies.participants.doubts import Doubt, Grade, confirmation_entries, in_words
-from epro.studies.schedule.visit_completion import assigned_parts, visits_of
+from epro.studies.schedule.visit_completion import assigned_parts, staff_roles, visits_of
 from epro.studies.staff.editing import check_revision, refuse_in_error
 
 # Not the move's own reason, which may name someone whose erasure would not find it here.
 _DISPLACED = "Other answers were moved into its place"
 _AS_THEY_WERE = (
     *("instrument", "version", "pack", "wording", "language", "follow_up", "mode", "entered_by_id"),
-    *("started_at", "saved_at", "submitted_at", "completed_on", "partial"),
+    *("started_at", "saved_at", "submitted_at", "completed_on", "partial", "completed_by"),
 )
 
 
@@ -48,8 +48,14 @@ class Destination:
 
 def destinations(response: Response, participant: Participant) -> list[Destination]:
     """The participant's other places that ask for this response's instrument."""
-    visits: list[Visit | None] = [v for v in visits_of(participant) if response.instrument in assigned_parts(v)]
-    if participant.study.diaries.filter(instrument=response.instrument, since__lte=participant.site.amendment).exists():
+    visits: list[Visit | None] = [
+        each
+        for each in visits_of(participant)
+        if response.instrument in assigned_parts(each)
+        and staff_roles(each).get(response.instrument, "") == response.completed_by
+    ]
+    diary = participant.study.diaries.filter(instrument=response.instrument, since__lte=participant.site.amendment)
+    if not response.completed_by and diary.exists():
         visits.append(None)
     here = Destination(response.participant, response.visit)
     return [there for visit in visits if (there := Destination(participant, visit)) != here]
@@ -110,7 +116,7 @@ def _copy(response: Response, to: Destination) -> Response:
     person, visit = to.participant, _checked(response, to)
     copy = Response(participant=person, visit=visit, **{name: getattr(response, name) for name in _AS_THEY_WERE})
     assert copy.completed_on
-    require_consents(person.study, [(person, copy.completed_on)])
+    require_consents(person.study, [(person, day_for_consent(copy.completed_on, copy.completed_by))])
     copy.occurrence = 1 if visit else next_occurrence(person, response.instrument)
     copy.late = visit is not None and copy.completed_on > visit.closes_on
     copy.parts, copy.attributes = _parts(response, visit), response.attributes
@@ -118,7 +124,8 @@ def _copy(response: Response, to: Destination) -> Response:
         copy.attributes = _attributes(response, person)
     if response.mode == Response.Mode.PAPER:  # what it showed was never known, only inferred from its place
         copy.follow_up = visit is not None and visit.is_follow_up
-        if person.language != response.participant.language and not (new := wording_for(copy.version, person)).lack:
+        is_reworded = person.language != response.participant.language and not copy.completed_by
+        if is_reworded and not (new := wording_for(copy.version, person)).lack:
             copy.pack = new.pack
             copy.wording, copy.language = copy.definition.wording, copy.definition.language
     blank = {} if response.partial else dict.fromkeys(copy.definition.questions)
@@ -137,6 +144,8 @@ def _checked(response: Response, to: Destination) -> Visit | None:
     if not response.is_submitted:
         raise Refused(f"The answers of {response.participant.code} are still a draft. Finalise it first, or void it.")
     refuse_in_error(to.participant)
+    if to.participant.is_test != response.participant.is_test:
+        raise Refused("Answers cannot be moved between a test participant and a real one.")
     if to == Destination(response.participant, response.visit):
         raise Refused("The answers are already there.")
     for each in destinations(response, to.participant):

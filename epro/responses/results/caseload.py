@@ -52,7 +52,7 @@ def update_caseload(participants: Collection[Participant]) -> None:
     """Works their places out again. Call it in the transaction that changes them, with the participants locked."""
     if not participants:
         return
-    enrolled = [each for each in participants if not each.in_error_at]
+    enrolled = [each for each in participants if not (each.in_error_at or each.is_test)]
     answers = all_answers_of(enrolled)
     reviews = reviews_of([pk for pk, each in answers.items() if each.concerns])
     rows = [row for each in enrolled for row in _places(each, answers[each.pk], reviews[each.pk])]

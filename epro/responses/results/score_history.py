@@ -56,7 +56,9 @@ class ScoreHistory:
 
 def score_histories_of(participant_ids: Collection[int]) -> dict[int, list[ScoreHistory]]:
     found: dict[int, list[ScoreHistory]] = defaultdict(list)
-    for pk, timelines in timelines_of(list(Participant.objects.filter(pk__in=participant_ids))).items():
+    for pk, timelines in timelines_of(
+        list(Participant.everyone.filter(pk__in=participant_ids, in_error_at=None))
+    ).items():
         worse = [concern.track for concern in concerns_of(timelines) if concern.worsening]
         timelines.sort(key=lambda timeline: timeline.instrument.key)
         for track in (track for timeline in timelines for track in timeline.headlines):

@@ -55,7 +55,7 @@ class Participant(models.Model):
     in_error_at = models.DateTimeField(null=True, blank=True, help_text="When the enrolment was marked as an error.")
     status_before = models.CharField(max_length=10, choices=Status, blank=True, help_text="What restoring it returns.")
 
-    # `study.participants` leaves out enrolments made in error too. A join does not: filter on `in_error_at`.
+    # `study.participants` leaves out tests and enrolments made in error too. A join does not: start from `Access`.
     objects = _EnrolledManager()
     everyone = models.Manager()  # noqa: DJ012
 
@@ -87,6 +87,12 @@ class Participant(models.Model):
     @property
     def actor(self) -> Actor:
         return Actor.patient(self.pk)
+
+    @property
+    def study_state(self) -> str:
+        """The study's state as it bears on this participant. A draft study is live to its tests alone."""
+        state = self.study.state
+        return Study.State.LIVE if self.is_test and state == Study.State.DRAFT else state
 
     @property
     def zone(self) -> ZoneInfo:

@@ -14,7 +14,7 @@ from epro.studies.models import FormerCode, Participant
 from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.participants.search import reindex
 from epro.studies.staff.access import Access
-from epro.studies.staff.editing import begin_participant_edit
+from epro.studies.staff.editing import begin_participant_edit, refuse_test
 
 CODE_CHANGED = "code.changed"
 LONGEST_CODE = 64
@@ -32,6 +32,7 @@ def change_code(
 ) -> Participant:
     """Gives a participant another code. Their link stays the same."""
     participant = begin_participant_edit(actor, participant, revision, even_in_error=True)
+    refuse_test(participant, "Their code says so, and cannot be changed.")
     old, code = participant.code, code.strip()
     if not reason.strip():
         raise Refused("Give a reason.")

@@ -58,9 +58,15 @@ def _renewals(study_id: int) -> QuerySet[ConsentVersion, tuple[int]]:
     return ConsentVersion.objects.filter(study=study_id, ask_again=True).values_list("number")
 
 
-def require_consent(participant: Participant) -> None:
-    if needs_consent(participant):
+def require_consent(participant: Participant, *, for_staff_form: bool = False) -> None:
+    """For a staff form any version will do, as someone who has died or been lost cannot agree again."""
+    if needs_consent(participant) and not (for_staff_form and has_consent(participant)):
         raise _needed([participant.code])
+
+
+def day_for_consent(completed_on: date, completed_by: str) -> date:
+    """The day for `without_consent`. A staff form's comes before any renewal, so that any version will do."""
+    return date.min if completed_by else completed_on
 
 
 def without_consent(study: Study, answered: Iterable[tuple[Participant, date]]) -> list[Participant]:

@@ -67,7 +67,7 @@ class LineField(forms.CharField):
         return " ".join((super().to_python(value) or "").split())
 
 
-def detail_fields(access: Access) -> dict[str, forms.Field]:
+def detail_fields(access: Access, *, of_test: bool = False) -> dict[str, forms.Field]:
     """A field for each detail, in the forms' order. There is no `arm` where the study has none, or draws them."""
     study = access.study
     sites = [Option(site.key, site.name, site) for site in access.sites()]
@@ -88,7 +88,7 @@ def detail_fields(access: Access) -> dict[str, forms.Field]:
             else OptionField(sites, label="Site", blank="Choose a site", required=True)
         ),
     }
-    if arms and not is_randomised(study):
+    if arms and (of_test or not is_randomised(study)):
         fields["arm"] = OptionField(arms, label="Arm", blank="None", empty=None)
     fields |= {attribute.key: _attribute_field(attribute) for attribute in study.attributes.all()}
     known_as = LineField(

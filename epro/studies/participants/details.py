@@ -40,8 +40,8 @@ def change_details(
     """Changes the named details and keeps the rest. Someone who was waiting for a stratum is randomised now."""
     study = held(participant.study)  # before the participant, as a change of schedule does
     participant = begin_participant_edit(actor, participant, revision)
-    amendment = participant.site.amendment
-    before, arm, allocator = _facts(participant), participant.arm, Allocator.of(study)
+    before, arm, amendment = _facts(participant), participant.arm, participant.site.amendment
+    allocator = None if participant.is_test else Allocator.of(study)
     _assign(participant, details)
     if participant.erased_at and any(_facts(participant)["contact.changed"].values()):
         raise Refused(f"The identity of {participant.code} was erased, so nothing that says who they are can be saved.")

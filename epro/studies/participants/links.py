@@ -48,7 +48,7 @@ def is_token_of(participant: Participant, token: str) -> bool:
 
 @Prepared
 def _with_link(link_id: str) -> QuerySet[Participant]:
-    return Participant.objects.select_related("study", "site", "contact").filter(link_id=link_id)
+    return Participant.everyone.select_related("study", "site", "contact").filter(link_id=link_id, in_error_at=None)
 
 
 @transaction.atomic

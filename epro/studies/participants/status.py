@@ -47,9 +47,9 @@ def change_status(
     old = {name: getattr(participant, name) for name in new}
     if new == old:
         raise Refused("That is already what is recorded.")
-    Participant.objects.filter(pk=participant.pk).update(**new)
+    Participant.everyone.filter(pk=participant.pk).update(**new)
     participant.visits.all().review_soon()
-    if remove_data and not participant.data_withdrawn:
+    if remove_data and not (participant.data_withdrawn or participant.is_test):
         remove_files(study_id=participant.study_id)  # an export that is ready, or under way, still has their answers
     record(actor, Entry("status.changed", participant, participant, old, new, reason))
     participant.refresh_from_db(fields=list(new))

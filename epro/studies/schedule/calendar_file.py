@@ -14,13 +14,16 @@ from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
 from epro.studies.models import Participant, Visit
+from epro.studies.schedule.visit_completion import is_staff_only, visits_of
 from epro.web.downloads import attachment
 
 
 def coming_visits(participant: Participant) -> list[Visit]:
     if participant.status != Participant.Status.ACTIVE:
         return []
-    return list(participant.visits.all().unfinished().filter(closes_on__gte=participant.today()))
+    today, waiting = participant.today(), (Visit.State.PENDING, Visit.State.STARTED)
+    theirs = (each for each in visits_of(participant) if not is_staff_only(each))
+    return [each for each in theirs if each.state in waiting and each.closes_on >= today]
 
 
 def calendar_download(participant: Participant) -> HttpResponse:
@@ -42,7 +45,7 @@ def _event(participant: Participant, visit: Visit) -> Event:
     event.add("dtstamp", timezone.now())
     event.add("dtstart", visit.due_on)
     event.add("dtend", visit.due_on + timedelta(days=1))
-    event.add("summary", _("Questionnaire due"))
+    event.add("summary", _("Questionnaire due") + f" ({participant.code})" * participant.is_test)
     event.add("description", _description(visit.closes_on))
     event.add("class", "PRIVATE")
     event.add("transp", "TRANSPARENT")

@@ -52,7 +52,7 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
         if access is None:
             access = require(actor, Permission.COORDINATE, batch[0])
             timepoints = timepoints_of(access.study)
-        rows = access.everyone().filter(pk__in=[participant.pk for participant in batch])
+        rows = access.with_tests.everyone().filter(pk__in=[participant.pk for participant in batch])
         locked = list(rows.select_related("site").select_for_update(of=["self"], no_key=True).order_by("pk"))
         _apply(actor, [change for change in _plan(locked, timepoints) if change.effect != Effect.KEPT], reason)
         complete_fulfilled(actor, locked, reason)

@@ -74,28 +74,51 @@ def assigned_parts(visit: Visit) -> dict[str, set[str]]:
     return parts
 
 
+def staff_roles(visit: Visit) -> dict[str, str]:
+    """The visit's staff forms: the role that completes each, by instrument."""
+    given = (each for each in assignments_at(visit) if each.completed_by)
+    return {each.instrument: each.completed_by for each in given if each.arm_id in (None, visit.participant.arm_id)}
+
+
+def is_staff_only(visit: Visit) -> bool:
+    """Whether the visit has staff forms, and nothing for the patient in any arm that they are or may be in."""
+    given = assignments_at(visit)
+    if not any(each.completed_by for each in given):
+        return False
+    arm_id = visit.participant.arm_id
+    return not any(arm_id is None or each.arm_id in (None, arm_id) for each in given if not each.completed_by)
+
+
+def decides_state(visit: Visit, instrument: str, completed_by: str) -> bool:
+    """Whether a response bears on its visit's state. That is the patient's, unless the visit is for staff alone."""
+    return not completed_by or is_staff_only(visit) or instrument in _awaited(visit)
+
+
+def _awaited(visit: Visit) -> set[str]:
+    return assigned_parts(visit).keys() - (visit.not_done if is_staff_only(visit) else staff_roles(visit)).keys()
+
+
 def is_fulfilled(visit: Visit, submitted: Mapping[str, bool]) -> bool:
     """Whether all that the visit asks for has been submitted.
 
     `submitted` has each instrument that was begun. A visit that waits for an arm to decide one is not fulfilled.
     """
-    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in assignments_at(visit))
-    return (
-        bool(submitted) and not awaits_arm and all(submitted.get(key) for key in {*submitted, *assigned_parts(visit)})
-    )
+    deciding = (each for each in assignments_at(visit) if not each.completed_by or is_staff_only(visit))
+    awaits_arm = visit.participant.arm_id is None and any(each.arm_id for each in deciding)
+    return bool(submitted) and not awaits_arm and all(submitted.get(key) for key in {*submitted, *_awaited(visit)})
 
 
 def complete_fulfilled(actor: Actor, participants: Collection[Participant], reason: str) -> None:
     """Completes started visits with nothing left to ask, as no submission will. The caller holds the locks."""
     started = Visit.objects.filter(participant__in=participants, state=Visit.State.STARTED)
-    submitted: dict[int, dict[str, bool]] = defaultdict(dict)
-    columns = ("pk", "responses__instrument", "responses__submitted_at", "responses__voided_at")
-    for pk, instrument, at, voided_at in started.values_list(*columns):
+    begun: dict[int, list[tuple[str, str, bool]]] = defaultdict(list)
+    columns = (f"responses__{name}" for name in ("instrument", "completed_by", "submitted_at", "voided_at"))
+    for pk, instrument, role, at, voided_at in started.values_list("pk", *columns):
         if not voided_at:
-            submitted[pk][instrument] = at is not None
+            begun[pk].append((instrument, role, at is not None))
     visits = started.select_related("participant__site").prefetch_related("timepoint__assignments")
     for visit in visits:
-        if is_fulfilled(visit, submitted[visit.pk]):
+        if is_fulfilled(visit, {key: sent for key, role, sent in begun[visit.pk] if decides_state(visit, key, role)}):
             Visit.objects.filter(pk=visit.pk).update(state=Visit.State.COMPLETE)
             old, new = ({"visit": visit.key, "state": state} for state in (Visit.State.STARTED, Visit.State.COMPLETE))
             record(actor, Entry("visit.completed", visit.participant, visit, old, new, reason))

@@ -71,7 +71,7 @@ def reopen(*, actor: Actor, visits: Sequence[Visit], until: date, reason: str, r
             visit,
             "visit.reopened" if was_shut else "visit.extended",
             reason,
-            state=Visit.State.STARTED if visit.responses.exists() else Visit.State.PENDING,
+            state=Visit.State.STARTED if visit.responses.filter(completed_by="").exists() else Visit.State.PENDING,
             missed_reason="",
             closes_on=until,
             moved=visit.moved or until != visit.closes_on,

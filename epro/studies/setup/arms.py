@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.studies.models import Participant, Randomisation, Study
+from epro.studies.participants.trying import make_way
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
 
 MAX_ARMS = 12
@@ -12,7 +13,7 @@ MAX_PER_ARM_IN_BLOCK = 20
 
 
 def anyone_allocated(study: Study) -> bool:
-    return Participant.everyone.filter(study=study).exclude(arm=None).exists()
+    return Participant.everyone.filter(study=study, is_test=False).exclude(arm=None).exists()
 
 
 def possible_strata(study: Study) -> dict[str, str]:
@@ -36,12 +37,13 @@ def save_arm(*, actor: Actor, study: Study, key: str, new: bool, name: str, revi
 def remove_arm(*, actor: Actor, study: Study, key: str, revision: int | None = None) -> None:
     with editing(actor, study, revision) as study:
         scheme, count, arm = _open_scheme(study), study.arms.count(), find(study.arms.all(), key)
-        if Participant.everyone.filter(arm=arm).exists():
+        if Participant.everyone.filter(arm=arm, is_test=False).exists():
             raise Refused(f"{arm} cannot be removed, because it has participants.")
         if given := arm.assignments.first():
             raise Refused(f"{arm} cannot be removed, because it has instruments of its own at {given.timepoint}.")
         if scheme and count <= 2:
             raise Refused("Randomisation needs two arms. Turn it off first.")
+        make_way(actor, arm)
         discard(actor, study, arm)
         _resize_blocks(actor, study, scheme, count)
 

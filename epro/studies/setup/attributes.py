@@ -74,7 +74,7 @@ def _check_choices(choices: Sequence[str]) -> None:
 
 def _values(attribute: Attribute) -> set[str]:
     column = "contact__attributes" if attribute.identifying else "attributes"
-    everyone = Participant.everyone.filter(study=attribute.study)
+    everyone = Participant.everyone.filter(study=attribute.study, is_test=False)
     rows = everyone.filter(**{f"{column}__has_key": attribute.key}).values_list(column, flat=True)
     return {row[attribute.key] for row in rows} - {""}
 

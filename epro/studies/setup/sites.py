@@ -9,6 +9,7 @@ from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Participant, Study, Text
+from epro.studies.participants.trying import make_way
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
 from epro.studies.staff.members import clinicians_at
 from epro.studies.tasks import review_study
@@ -64,8 +65,9 @@ def save_site(
 def remove_site(*, actor: Actor, study: Study, key: str, revision: int | None = None) -> None:
     with editing(actor, study, revision) as study:
         site = find(study.sites.all(), key)
-        if Participant.everyone.filter(site=site).exists():
+        if Participant.everyone.filter(site=site, is_test=False).exists():
             raise Refused(f"{site} cannot be removed, because it has participants.")
         if member := site.memberships.first():
             raise Refused(f"{site} cannot be removed, because {member.user} works there. Change the team first.")
+        make_way(actor, site)
         discard(actor, study, site)

@@ -10,6 +10,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Study, Timepoint
+from epro.studies.participants.trying import make_way
 from epro.studies.schedule.rescheduling import all_removable
 from epro.studies.schedule.windows import timepoints_of, window_days
 from epro.studies.setup.changes import editing, find, find_or_new, store
@@ -78,6 +79,7 @@ def remove_timepoint(
 ) -> None:
     with changing_schedule(actor, study, revision, confirmed=confirmed, removing=key) as study:
         timepoint = find(study.timepoints.all(), key)
+        make_way(actor, timepoint)
         if not all_removable(timepoint.visits.all()):
             raise Refused(
                 f"{timepoint} cannot be removed, because some of its visits have answers or messages, or were changed "

@@ -1,6 +1,6 @@
 """Who may do what. Whether the record's state allows it is each action's own question."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
 from django.core.exceptions import PermissionDenied
@@ -53,6 +53,15 @@ class Access:
     permissions: frozenset[Permission]
     site_ids: frozenset[int] | None
     """The ids of the sites within reach, or None for every site."""
+    opens_tests: bool = False
+    """Whether a test participant is found by their id, as on staff pages. The API finds none."""
+    lists_tests: bool = False
+    """Whether test participants are among the querysets. Only `with_tests` sets it, so no figure counts them."""
+
+    @property
+    def with_tests(self) -> "Access":
+        """The same reach with the test participants too, for a page about one record or a list that marks them."""
+        return replace(self, opens_tests=True, lists_tests=True) if self.can(Permission.IDENTIFY) else self
 
     @property
     def may(self) -> dict[str, bool]:
@@ -82,13 +91,18 @@ class Access:
         return sites if self.site_ids is None else sites.filter(pk__in=self.site_ids)
 
     def participants(self) -> QuerySet[Participant]:
+        if self.lists_tests:
+            return self.everyone().filter(in_error_at=None)
         participants = self.study.participants.all()
         return participants if self.site_ids is None else participants.filter(site__in=self.site_ids)
 
     def everyone(self) -> QuerySet[Participant]:
         """The participants together with those enrolled in error, who count for nothing but still have a record."""
-        everyone = Participant.everyone.filter(study=self.study)
+        everyone = Participant.everyone.filter(study=self.study, **({} if self.lists_tests else {"is_test": False}))
         return everyone if self.site_ids is None else everyone.filter(site__in=self.site_ids)
+
+    def tests(self) -> QuerySet[Participant]:
+        return self.with_tests.everyone().filter(is_test=True)
 
     def readable_participants(self) -> QuerySet[Participant]:
         """The participants whose answers and scores may be shown."""
@@ -97,7 +111,8 @@ class Access:
     def participant(self, pk: int, *, even_in_error: bool = False) -> Participant:
         for participant in _participant(self.study.pk, pk) if abs(pk) <= BigIntegerField.MAX_BIGINT else ():
             in_reach = self.site_ids is None or participant.site_id in self.site_ids
-            if in_reach and (even_in_error or not participant.in_error_at):
+            is_hidden = participant.is_test and not self.opens_tests
+            if in_reach and not is_hidden and (even_in_error or not participant.in_error_at):
                 participant.study = self.study
                 return participant
         raise Http404
@@ -106,6 +121,8 @@ class Access:
         # Not a join, which would change how the worklists read their indexes.
         in_error = Participant.everyone.filter(study=self.study, in_error_at__isnull=False)
         visits = self.study.visits.exclude(participant__in=in_error)
+        if not self.lists_tests:
+            visits = visits.exclude(participant__in=Participant.everyone.filter(study=self.study, is_test=True))
         return visits if self.site_ids is None else visits.filter(participant__site__in=self.site_ids)
 
 

@@ -27,6 +27,11 @@ def refuse_in_error(participant: Participant) -> None:
         raise Refused(f"{participant.code} is marked as enrolled in error. Restore the enrolment first.")
 
 
+def refuse_test(participant: Participant, instead: str) -> None:
+    if participant.is_test:
+        raise Refused(f"{participant.code} is a test participant. {instead}")
+
+
 def begin_participant_edit(
     actor: Actor, participant: Participant, revision: int | None = None, *, even_in_error: bool = False
 ) -> Participant:

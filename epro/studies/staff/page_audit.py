@@ -14,12 +14,12 @@ ABOUT_SOMEONE = re.compile(r"(participants|visits|responses)/(\d+)/")
 def note_viewing(request: HttpRequest, access: Access, reply: HttpResponseBase) -> None:
     """Records a view or a download. The query is left out, because it may hold a name that was searched for."""
     page = request.path_info.removeprefix(f"/studies/{access.study.key}/")
-    if reply.status_code != 200 or page.startswith("setup/"):  # set-up shows no participant
+    if reply.status_code != 200 or page.startswith(("setup/", "questionnaires/")):  # these show no participant
         return
     participant = None
     if about := ABOUT_SOMEONE.match(page):
         lookup = "pk" if about[1] == "participants" else about[1]
-        participant = access.everyone().filter(**{lookup: about[2]}).first()
+        participant = access.with_tests.everyone().filter(**{lookup: about[2]}).first()
     within = participant or access.study
     facts = {"page": page.rstrip("/") or "participants", "identified": access.can(Permission.IDENTIFY)}
     if reply.has_header("Content-Disposition"):

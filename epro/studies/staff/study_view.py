@@ -1,6 +1,7 @@
 """The gate in front of every staff page of a study."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -26,6 +27,7 @@ def study_view(permission: Permission) -> Callable[[View], View]:
         def gate(request: HttpRequest, key: str, **arguments: Any) -> HttpResponseBase:
             access = access_by_key(actor_of(request), key)
             access.require(permission)
+            access = replace(access, opens_tests=access.can(Permission.IDENTIFY))
             before = records_made.get()
             try:
                 reply = view(request, access, **arguments)
