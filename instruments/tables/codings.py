@@ -34,7 +34,14 @@ def use_value_labels(table: Table, position: int, item: Item) -> bool:
     elif differs:
         # A value whose label is not the item's, or that has none, must not pass for the code of that number.
         unknown = {code: f"{code} (no label)" for code in item.codes}
-        values = unknown | {value: code or variable.value_labels[value] for value, code in answers.items()} | values
+        values = (
+            unknown
+            | {
+                value: code or f"{variable.value_labels[value]} (the label of {value})"
+                for value, code in answers.items()
+            }
+            | values
+        )
     if not table.is_recoded(position) and (differs or (answers and all(answers.values()))):
         table.coded.add(position)
     table.translate(position, values)

@@ -21,7 +21,7 @@ def elsewhere(table: Table, instrument: Instrument) -> Callable[[Row], bool] | N
     if find(table, *_EVENT, *_REPEAT) is None:
         return None
     own = [position for name in instrument.questions if (position := table.position(name)) is not None]
-    return lambda row: all(row.cells[position] in {"", "NA"} for position in own)
+    return lambda row: bool(own) and all(row.cells[position] in {"", "NA"} for position in own)
 
 
 def event_column(table: Table) -> int | None:

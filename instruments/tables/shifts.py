@@ -12,7 +12,7 @@ from instruments.tables.table import Table
 
 _AS_WRITTEN = "as-written"
 # With every value valid, the only sign is that nobody gave the lowest answer. These many answers make that a sign.
-_ANSWERS_TO_WARN, _ANSWERS_TO_ASK = 18, 45
+_ANSWERS_TO_WARN, _ANSWERS_TO_ASK, _FROM_QUALTRICS = 18, 45, 5
 _LONGEST_SCALE = 8  # on a longer one, such as a pain rating, it is no wonder
 
 
@@ -129,13 +129,13 @@ def _sign(table: Table, scale: _Scale, values: Counter[str], columns: int, *, is
         return "ask" if beyond >= values.total() - fitting else None  # or it is one slip among others
     if scale.offset < 0 or not fitting:
         return None
-    if is_evident:
+    counts_from_one = bool(table.subheadings)  # as Qualtrics does, unless it is told otherwise
+    if is_evident or (counts_from_one and len(scale.codes) <= _LONGEST_SCALE and fitting >= _FROM_QUALTRICS):
         return "ask"
     # The lowest answer is unheard of, and yet the one next to it is common.
     if len(scale.codes) > _LONGEST_SCALE or len(values) < 2 or fitting < _ANSWERS_TO_WARN or values["1"] < fitting / 5:
         return None
-    counts_from_one = bool(table.subheadings)  # as Qualtrics does, unless it is told otherwise
-    return "ask" if counts_from_one or (fitting >= _ANSWERS_TO_ASK and columns > 2 and len(values) > 2) else "warn"
+    return "ask" if fitting >= _ANSWERS_TO_ASK and columns > 2 and len(values) > 2 else "warn"
 
 
 def _looks_shifted(table: Table, scale: _Scale, positions: Collection[int]) -> str:

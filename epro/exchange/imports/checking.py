@@ -110,7 +110,8 @@ class _Check:
         if widened := self._widened(plan.asked):
             kept = {key: value for key, value in self._mapping.assumptions.items() if key not in widened}
             upload.options["mapping"] = replace(self._mapping, assumptions=kept).to_json()
-            return State.ASKING, self._found | {"problems": [], "questions": list(map(_question, plan.asked))}
+            asked = [_question(each) | {"again": each.key in widened} for each in plan.asked]
+            return State.ASKING, self._found | {"problems": [], "questions": asked}
         report: dict[str, Any] = {"new": plan.new, "known": plan.known}
         report |= {"changed": plan.changed} if plan.changed else {}
         targets = self._kind.targets and self._kind.targets(self._access, self._options)

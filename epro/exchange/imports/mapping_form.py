@@ -154,6 +154,7 @@ class MappingForm(forms.Form):
     def _question_fields(self, questions: list[dict[str, Any]]) -> Iterator[_Line]:
         for at, question in enumerate(questions):
             headline, _, detail = question["message"].partition("\n")
+            headline += " This now concerns other rows too, so please choose again." * question.get("again", False)
             initial = self._mapping.assumptions.get(question["key"])
             widget = forms.RadioSelect if len(question["choices"]) <= 8 else forms.Select
             choices = [*[("", "Choose")] * (widget is forms.Select), *map(tuple, question["choices"])]

@@ -1,9 +1,11 @@
 """Answers as another system exports them, made to read like any table with a `code` and a `completed_on`."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from instruments.definition import Instrument
-from instruments.tables import Row, Table
+from instruments.tables import CellError, DateReader, Row, Table
+from instruments.tables.header import column_key
 from instruments.tables.problems import name_rows
 from instruments.tables.redcap_rows import adapt_columns
 from instruments.tables.systems import System, recognise
@@ -41,3 +43,18 @@ def _take_columns(table: Table, instrument: Instrument, system: System) -> None:
             return row
 
         table.rewrite(with_its_zone)
+        _warn_of_late_ends(table, day)
+
+
+def _warn_of_late_ends(table: Table, end: int) -> None:
+    """ODK and KoBo set a form's `end` again each time that it is saved, which may be weeks after it was filled in."""
+    if column_key(table.heading(end)) != "end" or (start := table.position("start")) is None:
+        return
+    late = []
+    for row in _whole_rows(table):
+        with suppress(CellError):
+            if (DateReader().read(row.cells[end]) - DateReader().read(row.cells[start])).days > 1:
+                late.append(row.number)
+    if late:
+        advice = "They are dated by end. If they were only edited then, match start to the date completed."
+        table.warnings.append(f"Some forms were last saved days after they were begun: {name_rows(late)}. {advice}")

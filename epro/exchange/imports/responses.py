@@ -150,8 +150,16 @@ class _Pile:
         for number, sheet in self.sheets.items():
             answers.watch_dates(sheet.answers, sheet.completed_on, number)
         answers.warn_of_strays()
+        self._warn_of_alerts()
         table.warnings = list(dict.fromkeys(table.warnings))
         table.warnings += [f"{why}: {_places(rows)}." for why, rows in self._left_out.items()]
+
+    def _warn_of_alerts(self) -> None:
+        """Clinicians are told at once, so a file that was misread is best noticed before it is stored."""
+        blank = dict.fromkeys(self._instrument.questions)
+        for rule in (each for each in self._instrument.alerts.values() if each.safety):
+            if rows := name_rows(row for row, sheet in self.sheets.items() if rule.holds(blank | dict(sheet.answers))):
+                self._table.warnings.append(f"Importing raises the safety alert “{rule.title}” for {rows}.")
 
     def _load(self, codes: list[str]) -> None:
         everyone = self._access.participants().select_related("site", "contact")

@@ -13,7 +13,7 @@ from instruments.tables.problems import Choice, Question, name_rows, name_some
 
 UNFINISHED = "unfinished"
 PARTIAL = Choice("partial", "Import them, marked as partial")
-_TODAY = Choice("today", "Date them today")
+_TODAY = Choice("today", "Date them today, which is late if the window has closed")
 _DUE = Choice("due", "Date each by the day that its visit fell due")
 _LIKE_A_DATE = re.compile(r"date|completed|submitted|timestamp")
 
@@ -64,7 +64,7 @@ class RowDates:
         if not (must_ask or table.assumed("undated")):
             self._warn(rows, unread)
             return today
-        message = f"There is no date of completion.{' Today is after the visit’s window.' * late}"
+        message = f"There is no date of completion.{self._advice(unread)}"
         answer = table.ask(Question("undated", message, (LEAVE_OUT, _DUE, _TODAY), tuple(rows)))
         if answer == LEAVE_OUT.value:
             doubts.leave_out(dict.fromkeys(rows, "It has no date of completion."))
@@ -77,6 +77,9 @@ class RowDates:
         if self._position is not None:
             table.warnings.append(f"There is no date of completion in {name_rows(rows)}, so today's is used.")
             return
-        likely = [table.heading(at) for at in unread if _LIKE_A_DATE.search(column_key(table.heading(at)))]
-        advice = f" If the date is under {name_some(likely)}, match that column to it." if likely else ""
+        advice = self._advice(unread)
         table.warnings.append(f"The table has no completed_on column, so every row is dated today.{advice}")
+
+    def _advice(self, unread: list[int]) -> str:
+        likely = [name for name in map(self._table.heading, unread) if _LIKE_A_DATE.search(column_key(name))]
+        return f" If the date is under {name_some(likely)}, match that column to it." if likely else ""

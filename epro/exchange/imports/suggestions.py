@@ -18,7 +18,7 @@ _HEADINGS = {
     "start_date": r"(?:dateof|date)?(?:start|enrol+(?:ed|ment)|recruit(?:ed|ment)|baseline|entry"
     r"|randomi[sz](?:ed|ation))(?:date|on)?",
     "completed_on": r"(?:dateof|date)?(?:complet(?:ed|ion)|submi(?:tted|ssion)|returned|filledin)(?:date|on|at)?"
-    r"|(?:visit|survey|form|response|assessment)?date|timestamp",
+    r"|(?!.*(?:birth|start|enrol|consent|death|due|up))\w*date|timestamp",
     "timepoint": r"visit(?:name)?|timepoint|event(?:name)?|wave",
     "name": rf"(?:full|{_WHO})name",
     "name#2": r"(?:first|given|fore|christian|f)names?|first",

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pandas
@@ -9,6 +10,7 @@ from epro.exchange.imports.voiding import void_import
 from epro.responses.mending.enrolments import mark_in_error
 from epro.responses.mending.voiding import void_response
 from epro.responses.models import Response
+from tests import cast
 from tests.exchange.imports.tables import answers, stored
 
 # In each, A answered 2 on 24 January in Vancouver, and any other row is not to be stored.
@@ -44,6 +46,16 @@ def test_a_systems_export_goes_in_as_it_is(mtbq, run, system):
     assert "columns are not imported" not in said
 
 
+def test_a_form_that_was_saved_again_weeks_later_is_pointed_out(mtbq, run):
+    table = "start,end,code,q1,_id,_uuid\n2026-01-12T09:00:00Z,2026-01-30T09:00:00Z,A,2,1,x\n"
+    assert "last saved days after they were begun: row 2" in run(*answers(), table=table)[1]
+
+
+def test_one_qualtrics_row_with_no_lowest_code_is_asked_about(mtbq, questions):
+    table = "code,Q1,Q2,Q4,Q5,Q6\n" + ",".join(f'"{{""ImportId"":""QID{n}""}}"' for n in range(6)) + "\nA,1,2,1,3,1\n"
+    assert "look shifted" in questions(*answers(), table=table)["codes"].message
+
+
 def test_people_come_from_spss_with_their_value_labels_and_dates(mtbq, run, tmp_path):
     frame = pandas.DataFrame({"code": [101.0, 102.0], "start_date": [date(2026, 12, 1)] * 2, "sex": [2.0, 9.0]})
     labels = {"sex": {1: "Male", 2: "Female", 9: "Refused"}}
@@ -65,3 +77,12 @@ def test_the_same_list_again_does_not_undo_an_enrolment_made_in_error(mtbq, ques
     mark_in_error(actor=CONSOLE, study=mtbq, participant_ids=[mtbq.participants.get(code="B").pk], reason="Twice")
     table = "code,start_date\nA,2026-01-10\nB,2026-01-10\n"
     assert questions("participants", "mtbq", table=table)["taken-back"].rows == (3,)
+
+
+def test_rows_that_raise_a_safety_alert_are_named_beforehand(run):
+    design = {"title": "Mood", "timepoints": [{"key": "first", "name": "First", "gives": [{"instrument": "phq9"}]}]}
+    study = cast.make_study(design, live=False, state="live")
+    for code in "AB":
+        cast.make_participant(study, code)
+    command = ("responses", "--reason", "Paper", "--dry-run", "study", "first", "phq9")
+    assert re.search("raises the safety alert .* for row 3", run(*command, table="code,q9\nA,0\nB,2\n")[1])
