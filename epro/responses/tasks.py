@@ -1,8 +1,14 @@
+from django.db import transaction
+
+from epro.batching import batched
+from epro.jobs.queue import enqueue
 from epro.jobs.registry import HEAVY, URGENT, job, periodic
 from epro.responses.alerts.notices import remind_due
+from epro.responses.models import Response
 from epro.responses.results.caseload import follow_rules
 from epro.responses.results.scoring import score_responses
-from epro.studies.models import Study
+from epro.responses.sources.rereading import reread
+from epro.studies.models import Participant, Study
 
 # Short transactions: a patient whose row is locked, or who shares SQLite's one writer, hardly waits.
 BATCH = 200
@@ -13,6 +19,18 @@ BATCH = 200
 def score_submitted(*, response_ids: list[int]) -> None:
     for start in range(0, len(response_ids), BATCH):
         score_responses(set(response_ids[start : start + BATCH]))
+
+
+@job("responses.reread")
+@transaction.atomic
+def follow_sources(*, participant_ids: list[int]) -> None:
+    """Queues the scoring of these participants' responses whose sources have changed, and marks them as waiting."""
+    rows = Participant.everyone.filter(pk__in=participant_ids).select_related("study", "site", "contact")
+    people = {each.pk: each for each in rows.select_for_update(of=["self"], no_key=True).order_by("pk")}
+    if stale := sorted(reread(people)):
+        for ids in batched(stale):
+            Response.objects.filter(pk__in=ids).update(scored_at=None)
+        enqueue(score_submitted, response_ids=stale)
 
 
 @periodic("alerts.remind", seconds=30, direct=True)

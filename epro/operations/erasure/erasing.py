@@ -27,6 +27,8 @@ from epro.portal.models import Handover
 from epro.responses.mending.lineage import MOVED_IN, MOVED_OUT, strays_of
 from epro.responses.models import Alert, Attempt, Response
 from epro.responses.models.response import ResponseQuerySet
+from epro.responses.results.scoring import WORDED
+from epro.responses.sources.protection import forget, guarded_in
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
 from epro.studies.participants.codes import CODE_CHANGED
@@ -105,6 +107,7 @@ def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, fre
     """Erases the answers, and returns the questions concerned, by the trail's name for each response and alert."""
     private = set(participant.study.attributes.filter(identifying=True).values_list("key", flat=True))
     questions, marked = {}, cache(now_identifying)
+    guarding = cache(guarded_in)
     alerts = Alert.with_set_aside.filter(response__in=responses)
     alerts.exclude(note="").update(note=NOTE)
     Attempt.objects.filter(alert__in=alerts).exclude(note="").update(note=NOTE)
@@ -113,10 +116,16 @@ def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, fre
         keys = {item.id for item in items if item.identifying or (free_text and item.type == "text")}
         keys |= response.definition.questions.keys() & marked(response.instrument, participant.study_id)
         answers = _without(response.answers, keys)
-        attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
-        if (answers, attributes) != (response.answers, response.attributes):
-            response.answers, response.attributes, response.revision = answers, attributes, response.revision + 1
-            response.save(update_fields=["answers", "attributes", "revision"])
+        stored = (response.answers, response.attributes, response.sources)
+        response.answers = answers
+        response.attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
+        guarded = guarding(response.version.instrument, participant.study_id)
+        derived = guarded.identifying | (guarded.free_text if free_text else set())
+        forget(response, derived)
+        keys |= derived
+        if (response.answers, response.attributes, response.sources) != stored:
+            response.revision += 1
+            response.save(update_fields=["answers", "attributes", "sources", "revision"])
         questions[subject_of(response)] = keys
         for alert in response.alerts.all():
             alert.facts = _facts_without(alert.facts, keys)
@@ -132,7 +141,7 @@ def _redacted(questions: Mapping[str, set[str]], code: str, event: Event, values
         return {side: dict.fromkeys(each) for side, each in values.items()}
     if event.action in ("participant.enrolled", CODE_CHANGED):
         return {side: _without(each, {"code"}) if each.get("code") != code else each for side, each in values.items()}
-    if event.action.startswith("answers."):
+    if event.action.startswith("answers.") or event.action == WORDED:
         return {side: _without(each, keys) for side, each in values.items()}
     if event.action in ("alert.raised", "alert.worsened"):
         return values | {"new": values["new"] | {"facts": _facts_without(values["new"]["facts"], keys)}}

@@ -14,9 +14,11 @@ from epro.outreach.models import Call, Letter, Message
 from epro.responses.history import in_words
 from epro.responses.mending.lineage import MOVED_IN, MOVED_OUT, Strays, strays_of
 from epro.responses.models import Alert, Attempt, ExternalValue, Response
+from epro.responses.results.presenters import withheld_in
 from epro.studies.models import Participant
 from epro.studies.participants.enrolment import CONTACT_FIELDS
 from epro.studies.staff.access import Access
+from instruments.origins import attribute_of
 from instruments.rounding import display
 
 OWN = ("code", "start_date", "language", "status", "status_on", "data_withdrawn", "opted_out", "erased_at")
@@ -104,11 +106,13 @@ def _approach(row: Any, *names: str) -> dict[str, Any]:
 
 def _response(response: Response) -> dict[str, Any]:
     definition, answers = response.definition, response.answers
+    blinded = withheld_in(response, identify=True)
     return {
         "title": occasion_of(response),
         "visit": response.visit.key if response.visit else None,
         "version": response.version.number,
-        **_some(response, "instrument", "mode", "language", "attributes", "started_at", "submitted_at", "completed_on"),
+        **_some(response, "instrument", "mode", "language", "started_at", "submitted_at", "completed_on"),
+        "attributes": {key: value for key, value in response.attributes.items() if attribute_of(key) not in blinded},
         "voided_at": response.voided_at,
         "answers": [
             {"item": key, "question": item.label, "value": answers[key], "text": in_words(response, key, answers)}
@@ -119,7 +123,7 @@ def _response(response: Response) -> dict[str, Any]:
             {
                 **_some(score, "key", "value", "band"),
                 "title": definition.scores[score.key].title,
-                "text": score.reason
+                "text": (WITHHELD if score.key in blinded else score.text or score.reason)
                 if score.value is None
                 else display(score.value, definition.scores[score.key].decimals),
             }

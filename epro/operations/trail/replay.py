@@ -10,6 +10,8 @@ from epro.audit.models import Event
 from epro.audit.trail import Place, subject_of
 from epro.operations.trail.chains import Report
 from epro.responses.models import Response, Score
+from epro.responses.results.scoring import WORDED
+from epro.responses.sources.protection import guarded_in
 from epro.studies.participants.trying import ADDED
 
 FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial", "voided", "moved_to")
@@ -23,6 +25,7 @@ class Told:
     facts: dict[str, Any] = field(default_factory=lambda: dict(_AT_FIRST))
     answers: dict[str, Any] = field(default_factory=dict)
     scores: dict[str, Any] = field(default_factory=dict)
+    texts: dict[str, Any] = field(default_factory=dict)
 
 
 def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
@@ -37,10 +40,13 @@ def replay(events: Iterable[tuple[Event, Values]]) -> dict[str, Told]:
             response.answers = {key: value for key, value in response.answers.items() if key not in old} | new
         elif event.action == "response.scored":
             told[event.subject].scores = new
+        elif event.action == WORDED:
+            response = told[event.subject]
+            response.texts = {key: text for key, text in response.texts.items() if key not in old} | new
         elif event.action.startswith(("response.", "draft.")):
             told[event.subject].facts |= {name: new[name] for name in FACTS if name in new}
             if new.get("voided"):
-                told[event.subject].scores = {}
+                told[event.subject].scores, told[event.subject].texts = {}, {}
     return told
 
 
@@ -52,13 +58,16 @@ def _is_of_a_test(chain: str) -> bool:
 def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
     """Reports where stored responses differ from the trail's. `told` is by participant id, and is used up."""
     scores: dict[int, dict[str, float | None]] = defaultdict(dict)
-    rows = Score.objects.filter(response__participant__in=list(told)).values_list("response", "key", "value")
-    for pk, key, value in rows:
+    texts: dict[int, dict[str, str]] = defaultdict(dict)
+    rows = Score.objects.filter(response__participant__in=list(told)).values_list("response", "key", "value", "text")
+    for pk, key, value, text in rows:
         scores[pk][key] = value
+        if text:
+            texts[pk][key] = text
     responses = Response.with_voided.filter(participant__in=list(told)).with_definition()
     for response in responses.select_related("visit__timepoint").order_by("pk"):
         expected = told[response.participant_id].pop(subject_of(response), None)
-        for problem in _differences(response, scores[response.pk], expected):
+        for problem in _differences(response, scores[response.pk], texts[response.pk], expected):
             report(Place(participant_id=response.participant_id).chain, f"{response} {problem}.")
     for pk, left in told.items():
         chain = Place(participant_id=pk).chain
@@ -66,7 +75,7 @@ def compare(told: Mapping[int, dict[str, Told]], report: Report) -> None:
             report(chain, f"{subject.replace(':', ' ')} is in the trail, but is not stored.")
 
 
-def _differences(response: Response, scores: dict[str, Any], told: Told | None) -> Iterator[str]:
+def _differences(response: Response, scores: dict[str, Any], texts: dict[str, str], told: Told | None) -> Iterator[str]:
     """How a response differs from the trail, by ids and never values, so that an administrator may read it."""
     if told is None:
         yield "is stored, but is not in the trail"
@@ -78,10 +87,12 @@ def _differences(response: Response, scores: dict[str, Any], told: Told | None) 
         "visit": _numbered(response.visit.key if response.visit else None),
         "completed_on": response.completed_on and response.completed_on.isoformat(),
     }
+    untold = guarded_in(response.version.instrument, response.participant.study_id).arm if texts else ()
     for what, stored, expected in (
         ("its", facts, told.facts | {"visit": _numbered(told.facts.get("visit"))}),
         ("the answer to", response.answers if isinstance(response.answers, dict) else {}, told.answers),
         ("the score", scores, told.scores),
+        ("the result", *({k: t for k, t in each.items() if t and k not in untold} for each in (texts, told.texts))),
     ):
         if keys := [key for key in stored | expected if stored.get(key, ...) != expected.get(key, ...)]:
             yield f"differs from the trail in {what} {', '.join(sorted(keys))}"

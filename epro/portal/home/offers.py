@@ -12,6 +12,7 @@ from epro.responses.entry.agenda import DiaryEntry, Questionnaire, answerable_en
 from epro.responses.entry.answer_changes import wording_in_new_language
 from epro.responses.entry.draft_age import has_lapsed, is_outdated, lapses_at
 from epro.responses.models import Response
+from epro.responses.sources.pinning import quoted_for
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import has_consent
 from epro.studies.schedule.visit_completion import is_staff_only, visits_of
@@ -86,7 +87,7 @@ def _has_sent(access: PatientAccess) -> bool:
 def _offer(participant: Participant, questionnaire: Questionnaire, *, name_visit: bool) -> Offer:
     response = questionnaire.response
     instrument, begun = _instrument(questionnaire), _begun(response)
-    attributes = response.attributes if response else participant.all_attributes
+    attributes = quoted_for(questionnaire)
     return Offer(
         key=key_of(questionnaire),
         title=fill(instrument.patient_title, attributes),
@@ -109,7 +110,7 @@ def open_entries(participant: Participant) -> list[DiaryEntry]:
 
 def entry_offer(entry: DiaryEntry) -> Offer:
     instrument, participant, draft = _instrument(entry), entry.participant, entry.response
-    attributes, begun = draft.attributes if draft else participant.all_attributes, _begun(draft)
+    attributes, begun = quoted_for(entry), _begun(draft)
     entries = participant.responses.filter(instrument=instrument.key, visit=None)
     return Offer(
         key=instrument.key,

@@ -41,7 +41,7 @@ def _results(timeline: Timeline) -> Results:
         (scale.title, _sentences(scale, track, latest))
         for scale in (instrument.patient_scores or instrument.scores).values()
         if not scale.supplementary and (latest.scored_at or scale.headline)
-        if (track := timeline.track(scale.id)) and track.at(latest)
+        if (track := timeline.track(scale.id)) and (reading := track.at(latest)) and reading.applies
     ]
     return Results(fill(instrument.patient_title, latest.attributes), latest.language, latest.completed_on, scores)
 

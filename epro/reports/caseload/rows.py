@@ -131,6 +131,7 @@ def _latest(track: Track, concerns: Sequence[Concern], *, is_dated: bool) -> Lat
         trend = spark_line(title, points, min(spread), max(spread))
     # An older score in this place would pass for the latest.
     text = points[-1].text if last.value is not None else "Not scorable" if last.response.scored_at else "Being scored"
+    text = text if last.applies else "Does not apply"
     bands = measure.score.bands if measure.score else ()
     band = next((each.label for each in bands if each.id == last.band), "")
     is_worsening, when = bool(concern and concern.worsening), where(last.response) if is_dated else ""

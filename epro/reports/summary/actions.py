@@ -48,7 +48,7 @@ def view_diary(*, actor: Actor, participant: Participant, instrument: str, page:
     if not (responses := list(shown)):
         raise Http404
     definition = responses[0].definition
-    scores = [score for score in definition.scores.values() if not score.supplementary]
+    scores = [score for score in definition.numeric_scores.values() if not score.supplementary]
     entries = entries_of(responses, scores, identify=access.can(Permission.IDENTIFY))
     record(actor, reading("summary.viewed", participant, access, diary=instrument))
     return DiaryPage(definition, scores, entries, shown)

@@ -7,7 +7,9 @@ from itertools import groupby
 from epro.reports.summary.history import History
 from epro.responses.history import original_answers
 from epro.responses.models import Response
-from epro.responses.results.presenters import ShownAnswer, shown_answers, shown_attributes
+from epro.responses.models.response import Sourced
+from epro.responses.results.presenters import ShownAnswer, shown_answers, shown_attributes, withheld_in
+from epro.responses.sources.values import words_of
 from epro.web.dates import shown_date, shown_time
 from instruments.definition import Item
 from instruments.numbers import written
@@ -102,7 +104,20 @@ def when_given(response: Response) -> str:
 
 
 def _facts(response: Response, identify: bool) -> Iterator[str]:
+    hidden = withheld_in(response, identify=identify) if response.sources else ()
     for key, value in shown_attributes(response, identify=identify).items():
-        yield f"{response.definition.attributes[key].label}: {value}"
-    yield response.get_mode_display() + (f", entered by {response.entered_by}" if response.entered_by else "")
+        label, sourced = response.definition.attributes[key].label, (response.sources or {}).get(key)
+        yield f"{label}: {_as_read(key, sourced) if sourced and key not in hidden else value}"
+    if response.completed_by:
+        paper = " from paper" * (response.mode == Response.Mode.PAPER)
+        yield f"Completed by staff ({response.completed_by}), entered{paper} by {response.entered_by or 'a command'}"
+    else:
+        yield response.get_mode_display() + (f", entered by {response.entered_by}" if response.entered_by else "")
     yield f"Version {response.version.number}, {response.wording_name}"
+
+
+def _as_read(name: str, sourced: Sourced) -> str:
+    """A value from elsewhere: what the questions went by, and what the scores go by if that has since changed."""
+    then, now = sourced["words"], words_of(name, sourced["current"])
+    origin = f" (from {sourced['origin']})" if sourced["origin"] else ""
+    return f"{then or 'not known'}{origin}" + f" when asked; scored as {now or 'not known'}" * (now != then)

@@ -125,7 +125,7 @@ def _scores(summary: Summary, *, in_full: bool) -> Iterator[Line]:
 def _unscored(summary: Summary) -> Iterator[Line]:
     """The latest answers to the forms that have no score."""
     for section in summary.sections:
-        if (answers := section.heat_map) and not section.instrument.scores:
+        if (answers := section.heat_map) and not section.instrument.numeric_scores:
             source = f"{section.instrument.short_title}, {answers.visits[-1]}"
             for label, cells in (row for block in answers.blocks for row in block.rows):
                 if answer := cells[-1].answer:

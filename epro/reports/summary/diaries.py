@@ -14,7 +14,7 @@ from epro.reports.summary.charts import Chart, axis_for, charted_items, point_of
 from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import cautions_of, notes_on
 from epro.responses.models import Response
-from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_range, shown_score
+from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_range, shown_score, shown_texts
 from epro.responses.timeline.change import signed
 from epro.web.dates import shown_date
 from instruments.attention_texts import level_text
@@ -43,6 +43,7 @@ class DiaryEntry:
     when: str
     scores: list[ShownScore]
     answers: list[ShownAnswer]
+    texts: Sequence[tuple[str, ShownScore]] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,10 @@ def entries_of(responses: Sequence[Response], scores: Sequence[Score], *, identi
             when_given(response),
             [shown_score(response, score.id) for score in scores],
             answers[response.pk],
+            [
+                (response.definition.scores[key].title, each)
+                for key, each in shown_texts(response, identify=identify).items()
+            ],
         )
         for response in responses
     ]

@@ -9,7 +9,7 @@ from functools import cached_property
 from epro.reports.summary.records import Records
 from epro.responses.models import Response
 from epro.responses.results.caseload import headlines_among
-from epro.responses.results.presenters import ShownScore, shown_score
+from epro.responses.results.presenters import Absence, ShownScore, shown_score
 from epro.responses.timeline.attention import Concern
 from epro.responses.timeline.loading import AllAnswers
 from epro.responses.timeline.order import place_of
@@ -99,12 +99,13 @@ class History:
 
     @cached_property
     def scores(self) -> list[Score]:
-        """The scores, each as its latest version defines it. One that no visit asked for is left out."""
+        """The scores, each as its latest version defines it. Any that never applied is left out, as are texts."""
         found: dict[str, Score] = {}
         for response in reversed(self.responses):
             items = response.definition.items
-            for key, score in response.definition.scores.items():
-                if not score.items or any(items[name].part in response.parts for name in score.items):
+            for key, score in response.definition.numeric_scores.items():
+                is_asked = not score.items or any(items[name].part in response.parts for name in score.items)
+                if is_asked and not (score.show_if and shown_score(response, key).text == Absence.NOT_APPLICABLE):
                     found.setdefault(key, score)
         order = {key: position for position, key in enumerate(self.instrument.scores)}
         return sorted(found.values(), key=lambda score: order.get(score.id, len(order)))

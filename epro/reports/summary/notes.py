@@ -25,7 +25,7 @@ def cautions_of(history: History, *, identify: bool = False) -> Iterator[str]:
     if any(response.wording == "stand-in" for response in responses):
         yield STAND_IN
     for key, attribute in history.instrument.attributes.items():
-        if len({response.attributes.get(key) for response in responses}) > 1:
+        if not attribute.source and len({response.attributes.get(key) for response in responses}) > 1:
             values = dict.fromkeys(shown_attributes(each, identify=identify).get(key) for each in responses)
             named = f" ({', then '.join(filter(None, values))})" if len(values) > 1 else ""
             yield f"{attribute.label} was not the same at every visit{named}, so the scores are about different things."

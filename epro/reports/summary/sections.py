@@ -11,6 +11,7 @@ from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import baselines_used, cautions_of, notes_on, yardsticks_of
 from epro.reports.summary.scores import ScoreTable, score_table, tables_between
 from epro.reports.summary.sentences import Sentence, sentences_on
+from epro.reports.summary.text_results import TextResult, in_brief, text_results
 from epro.responses.results.presenters import shown_attributes
 from instruments.definition import Instrument
 
@@ -35,6 +36,7 @@ class Section:
     answers: list[AnswerTable]
     heat_map: HeatMap | None = None
     baselines_used: Sequence[str] = ()
+    texts: Sequence[TextResult] = ()
 
 
 def section_of(history: History, *, identify: bool) -> Section:
@@ -42,12 +44,17 @@ def section_of(history: History, *, identify: bool) -> Section:
     attributes = shown_attributes(history.responses[-1], identify=identify)
     further = [score for score in history.scores if score not in history.watched]
     highlights = list(highlights_of(history, identify=identify))
-    sentences = list(sentences_on(history, identify=identify))
+    texts = text_results(history, identify=identify)
+    sentences = [*sentences_on(history, identify=identify), *in_brief(texts)]
     return Section(
         instrument=instrument,
         sentences=sentences + [Sentence(each.sentence) for each in highlights if each.sentence],
         highlights=highlights,
-        about=[(instrument.attributes[key].label, value) for key, value in attributes.items()],
+        about=[
+            (instrument.attributes[key].label, value)
+            for key, value in attributes.items()
+            if not instrument.attributes[key].source
+        ],
         cautions=list(cautions_of(history, identify=identify)),
         baselines=[occasion for occasion in history.occasions if occasion.awaits_follow_up],
         headlines=score_table(history, history.watched),
@@ -60,4 +67,5 @@ def section_of(history: History, *, identify: bool) -> Section:
         answers=list(answer_tables(history, identify=identify)),
         heat_map=heat_map_of(history, identify=identify),
         baselines_used=baselines_used(history),
+        texts=texts,
     )

@@ -65,7 +65,9 @@ def _on_score(track: Track, *, has_concern: bool, identify: bool) -> Sentence:
     band = next((each.label for each in score.bands if each.id == reading.band), "") if score else ""
     meaning = [band, "a concerning level" * reading.is_concerning, measure.better and f"{measure.better} is better"]
     aside = f" ({'; '.join(filter(None, meaning))})" if any(meaning) else ""
-    since = "" if reading is track.readings[-1] else f"no score at {occasion_of(track.readings[-1].response)}. It was "
+    last = track.readings[-1]
+    lack = "no score" if last.applies else "does not apply"
+    since = "" if reading is last else f"{lack} at {occasion_of(last.response)}. It was "
     text = f"{measure.title}: {since}{figure_text(reading)} at {occasion_of(reading.response)}{aside}."
     if track.comparisons:
         changes = "; ".join(", ".join(filter(None, [change_text(each), size_text(each)])) for each in track.comparisons)

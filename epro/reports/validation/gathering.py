@@ -77,7 +77,9 @@ class Gatherer:
             timepoint=record.visit.key if record.visit else "",
             answers=answers,
             parts=parts,
-            scores={name: scored.value for name, scored in record.scores.items()},
+            scores={
+                name: scored.value for name, scored in record.scores.items() if name in record.definition.numeric_scores
+            },
             seconds=(record.submitted_at - record.started_at).total_seconds() if timed else None,
             values={each.key: value_of(each, person, record) for each in self.variables},
         )
@@ -110,7 +112,7 @@ def _shown(record: Record) -> dict[str, Any]:
 
 def _without(instrument: Instrument, withheld: frozenset[str]) -> Instrument:
     """The instrument without its withheld items: identifying answers are not read, and must not count as missing."""
-    gone = withheld.difference(*(score.items for score in instrument.scores.values()))
+    gone = withheld.difference(*(score.items for score in instrument.numeric_scores.values()))
     if not gone:
         return instrument
     parts = tuple(

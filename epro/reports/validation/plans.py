@@ -55,7 +55,7 @@ class Options:
             "covariates": _labels(each for each in every if each.kind in (*_OF_PARTICIPANTS, Kind.EXTERNAL)),
             "measures": _labels(each for each in every if each.is_number),
             "anchor": _labels(each for each in every if len(visits) > 1 and (each.is_number or each.levels)),
-            "overall": {name: score.title for name, score in own.scores.items() if len(own.scores) > 2},
+            "overall": {name: score.title for name, score in own.numeric_scores.items() if len(own.numeric_scores) > 2},
             "compare_with": {
                 key: other.short_title
                 for key, other in self._instruments.items()

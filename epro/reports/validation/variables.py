@@ -56,7 +56,7 @@ def variables_of(access: Access, analysed: str) -> dict[str, Variable]:
             continue
         if instrument.key != analysed:
             found += _of_scores(instrument)
-        scored = {name for score in instrument.scores.values() for name in score.items}
+        scored = {name for score in instrument.numeric_scores.values() for name in score.items}
         for item in instrument.questions.values():
             if item.id not in scored and not item.identifying:
                 found += _of_item(instrument, item)
@@ -75,13 +75,13 @@ def _of_participants(access: Access) -> Iterator[Variable]:
 
 
 def _of_diary(instrument: Instrument) -> Iterator[Variable]:
-    for score in instrument.scores.values():
+    for score in instrument.numeric_scores.values():
         label = f"{instrument.short_title}: {score.title}, mean of entries"
         yield Variable(Kind.DIARY, label, instrument.key, score.id)
 
 
 def _of_scores(instrument: Instrument) -> Iterator[Variable]:
-    for score in instrument.scores.values():
+    for score in instrument.numeric_scores.values():
         title = ": ".join(dict.fromkeys((instrument.short_title, score.title)))
         yield Variable(Kind.SCORE, title, instrument.key, score.id)
         if bands := {band.id: band.label for band in score.bands}:

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from epro.responses.models import Response
-from epro.responses.results.series import with_baseline
+from epro.responses.results.series import setting_of, with_baseline
 from epro.responses.timeline.order import before
 from epro.responses.timeline.tracks import Reading
 from instruments.alert_ranges import holding
 from instruments.alerts import AlertRule, Alternative, Fact
 from instruments.attention import AttentionRule
 from instruments.bounds import bounds_of
-from instruments.expressions.compiler import TODAY
+from instruments.expressions.compiler import NOW, TODAY
 from instruments.flow import Flow, State
 from instruments.measures import Measure
 from instruments.scoring import score
@@ -28,6 +28,8 @@ class Evidence:
         self._settled: dict[int, dict[str, Any]] = {}
         self.known: dict[str, Any] = {TODAY: str(response.completed_on or response.participant.today())}
         """The settled facts, by key. A band or an earlier value that does not exist is left out."""
+        if now := response.now:
+            self.known[NOW] = str(now)
         self.bounds: dict[str, tuple[float, float]] = {}
         """The range of each settled score that could not be computed, where one can be proved."""
         self.searched: dict[Fact, list[Response]] = {}
@@ -48,7 +50,10 @@ class Evidence:
     def stored(self, facts: Iterable[Fact]) -> Stored:
         """These facts as an alert keeps them: with the score behind each band, and with no identifying answer."""
         definition = self.response.definition
-        kept = {*definition.scores, *(item.id for item in definition.questions.values() if not item.identifying)}
+        kept = {
+            *definition.numeric_scores,
+            *(item.id for item in definition.questions.values() if not item.identifying),
+        }
         return [
             {"name": fact.name, "occasion": fact.occasion, "band": fact.band, "value": self.known.get(fact.key)}
             | ({"bounds": list(self.bounds[fact.key])} if fact.key in self.bounds else {})
@@ -109,9 +114,9 @@ def _with_scores(facts: Iterable[Fact]) -> list[Fact]:
 def _flow(response: Response, series: Sequence[Response]) -> tuple[Flow, dict[str, Any]]:
     """The skip logic with the baseline's answers included, and the setting that the response is scored in."""
     answers, parts = with_baseline(response, series)
-    today = response.completed_on or response.participant.today()
-    setting: dict[str, Any] = {"parts": parts, "attributes": response.attributes, "today": today}
-    return Flow(response.definition, answers, **setting), setting
+    setting = {"parts": parts} | setting_of(response)
+    asking = {key: value for key, value in setting.items() if key != "current"}
+    return Flow(response.definition, answers, **asking), setting
 
 
 def _settled(response: Response, series: Sequence[Response]) -> dict[str, Any]:
@@ -121,7 +126,7 @@ def _settled(response: Response, series: Sequence[Response]) -> dict[str, Any]:
     values = {name: flow.answers.get(name) for name, state in flow.states.items() if state not in waiting}
     for name, result in score(definition, flow.answers, **setting).items():
         if all(item in values for item in definition.scores[name].items):
-            values[name] = result.value
+            values[name] = result.text or result.value
             if result.band:
                 values[Fact(name, band=True).key] = result.band
-    return {**definition.parameters, **response.attributes, **values}
+    return {**definition.parameters, **response.attributes, **response.current, **values}

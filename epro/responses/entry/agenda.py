@@ -60,7 +60,7 @@ class _Asked:
             return ""
         instrument, participant = self.version.instrument, self._participant
         for name, attribute in instrument.attributes.items():
-            if not participant.all_attributes.get(name):
+            if not (attribute.source or participant.all_attributes.get(name)):
                 shown = f"{instrument.short_title} shows '{attribute.label}'"
                 return f"{shown}, which is not yet recorded for {participant.code}."
         return self._wording.lack

@@ -11,6 +11,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.responses.entry.agenda import DiaryEntry, Questionnaire
 from epro.responses.models import Response
+from epro.responses.sources.pinning import origins_of, pin
 from epro.studies.language.wording_choice import Wording, wording_for
 from instruments.errors import AnswerError
 
@@ -19,6 +20,15 @@ def new_response(
     actor: Actor, questionnaire: Questionnaire | DiaryEntry, mode: Response.Mode, at: datetime
 ) -> Response:
     """A new, unsaved response, pinned to what the patient is about to see."""
+    response = unpinned_response(actor, questionnaire, mode, at)
+    pin(response)
+    return response
+
+
+def unpinned_response(
+    actor: Actor, questionnaire: Questionnaire | DiaryEntry, mode: Response.Mode, at: datetime
+) -> Response:
+    """A new, unsaved response that has yet to pin what it reads from elsewhere, as a batch does for all at once."""
     instrument = questionnaire.instrument
     if isinstance(questionnaire, DiaryEntry):
         participant, visit, occurrence = questionnaire.participant, None, questionnaire.occurrence
@@ -36,7 +46,9 @@ def new_response(
         pack=questionnaire.pack,
         wording=instrument.wording,
         language=instrument.language,
-        attributes={key: participant.all_attributes[key] for key in instrument.attributes},
+        attributes={
+            key: participant.all_attributes[key] for key, each in instrument.attributes.items() if not each.source
+        },
         follow_up=visit is not None and visit.is_follow_up,
         mode=mode,
         completed_by=questionnaire.completed_by if isinstance(questionnaire, Questionnaire) else "",
@@ -63,7 +75,10 @@ def begin_again(actor: Actor, draft: Response, reason: str = "") -> None:
     if not (wording := wording_for(draft.version, participant)).lack:
         draft.pack = wording.pack
         draft.wording, draft.language = draft.definition.wording, draft.definition.language
-    draft.attributes = {key: participant.all_attributes.get(key) or was for key, was in draft.attributes.items()}
+    draft.attributes = {
+        key: participant.all_attributes.get(key) or was for key, was in draft.entered_attributes.items()
+    }
+    pin(draft)
     draft.answers, draft.continued_at = {}, None
     draft.started_at = draft.saved_at = timezone.now()
     draft.revision += 1
@@ -74,7 +89,20 @@ def begin_again(actor: Actor, draft: Response, reason: str = "") -> None:
 
 def _beginning(draft: Response) -> dict[str, Any]:
     pack = draft.pack.number if draft.pack else None
-    return {"started_at": draft.started_at, "wording": draft.wording, "language": draft.language, "pack": pack}
+    return {"started_at": draft.started_at, "wording": draft.wording, "language": draft.language, "pack": pack} | _read(
+        draft
+    )
+
+
+def _read(response: Response) -> dict[str, Any]:
+    """Where its pinned values came from. The values are in the trail already, and guarded there."""
+    return {"read": origins_of(response)} if response.sources else {}
+
+
+def complete_at(response: Response, moment: datetime) -> None:
+    """Fixes `today` and `now` by the participant's clock, so that a later change of their time zone moves neither."""
+    local = moment.astimezone(response.participant.zone)
+    response.completed_on, response.completed_time = local.date(), local.time().replace(second=0, microsecond=0)
 
 
 def checked(response: Response, answers: Mapping[str, Any]) -> dict[str, Any]:
@@ -104,6 +132,7 @@ def start_entry(response: Response) -> Entry:
         "mode": response.mode,
         **({"completed_by": response.completed_by} if response.completed_by else {}),
         **({"pack": response.pack.number} if response.pack else {}),
+        **_read(response),
     }
     return Entry("response.started", response.participant, response, new=new)
 
@@ -121,4 +150,6 @@ def answer_entries(response: Response, before: Mapping[str, Any], action: str, r
 
 def submission_entry(response: Response, reason: str = "") -> Entry:
     new = {"completed_on": response.completed_on, "late": response.late, "partial": response.partial}
+    if response.definition.uses_now and response.now:
+        new["now"] = f"{response.now:%Y-%m-%d %H:%M}"
     return Entry("response.submitted", response.participant, response, new=new, reason=reason)

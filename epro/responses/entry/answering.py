@@ -18,9 +18,11 @@ from epro.queries import insert, update
 from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.entry import answer_changes, draft_age
 from epro.responses.entry.agenda import next_entries, questionnaires_at, visit_state
+from epro.responses.entry.doubtful_answers import lacking
 from epro.responses.entry.loading import locked_response, responses_of
 from epro.responses.entry.post_order import PostStamp, take_in_order
 from epro.responses.models import Response
+from epro.responses.sources.pinning import catch_up
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import require_consent
@@ -39,7 +41,7 @@ class Lapsed(AlreadySubmitted):
 
 
 class Unfinished(Refused):
-    """A question that the logic shows has not been reached."""
+    """A question that the logic shows has not been reached, or must be answered and was not."""
 
 
 def fingerprint(answers: Mapping[str, Any], item_ids: Iterable[str]) -> str:
@@ -147,6 +149,8 @@ def submit(*, actor: Actor, response: Response, mode: Response.Mode | None = Non
     response = open_draft(actor, response, mode)
     if not response.flow().complete:
         raise Unfinished("Some questions have not been seen yet.")
+    if unmet := lacking(response.flow()):
+        raise Unfinished(f"These questions must be answered: {', '.join(unmet)}.")
     require_consent(response.participant, for_staff_form=bool(response.completed_by))
     close_draft(actor, response)
     _note_mode(actor, response, mode)
@@ -159,7 +163,7 @@ def close_entry(actor: Actor, entry: Response, reason: str = "Lapsed") -> None:
         answer_changes.begin_again(actor, entry, reason)  # there is nothing to keep
         return
     entry.partial = True
-    entry.completed_on = entry.saved_at.astimezone(entry.participant.zone).date()
+    answer_changes.complete_at(entry, entry.saved_at)
     close_draft(actor, entry, reason, at=entry.saved_at)
 
 
@@ -168,26 +172,30 @@ def close_draft(actor: Actor, response: Response, reason: str = "", *, at: datet
     before, participant = response.answers, response.participant
     visit = response.visit = visit_of(participant, response.visit_id) if response.visit_id else None
     response.submitted_at = response.saved_at = at or timezone.now()
-    response.completed_on = response.completed_on or participant.today()
+    if response.completed_on is None:
+        answer_changes.complete_at(response, response.submitted_at)
     response.answers = dict(response.flow().answers)
     response.late = visit is not None and response.completed_on > visit.closes_on
     response.revision += 1
     update(response)
+    theirs = responses_of(participant) if visit else []
     if visit is not None:
-        visit.state = visit_state(visit, responses_of(participant))
+        visit.state = visit_state(visit, theirs)
         if visit.state != Visit.State.MISSED:
             visit.missed_reason = ""
         update(visit, "state", "missed_reason")
     dropped = answer_changes.answer_entries(response, before, "answers.dropped")
     record(actor, *dropped, answer_changes.submission_entry(response, reason))
     raise_safety_alerts(response)
+    catch_up(theirs)  # the patient may go straight back to a draft that was waiting for these answers
     enqueue(score_submitted, response_ids=[response.pk])
 
 
 def _in_their_language(actor: Actor, response: Response) -> Response:
-    """The response. If it is a draft with no answers, it follows a change of the participant's language."""
+    """The response. A draft with no answers follows a change of the participant's language, or of what it reads."""
     if not (response.is_submitted or response.answers) and answer_changes.wording_in_new_language(response):
         answer_changes.begin_again(actor, response, "The participant's language changed")
+    catch_up([response], anew=True)
     return response
 
 

@@ -16,6 +16,7 @@ from epro.responses.entry.answering import AlreadySubmitted, close_draft
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED
 from epro.responses.models import Response
 from epro.responses.results.series import baselines_of
+from epro.responses.sources.pinning import origins_of, pin
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Study
 from epro.studies.participants.consent import day_for_consent, require_consents
@@ -69,7 +70,7 @@ def finalise_draft(*, actor: Actor, response: Response, reason: str, revision: i
     if all(value is None for value in response.flow().answers.values()):
         raise Refused("This draft has no answers to keep. Mark the visit as missed instead.")
     response.partial = True
-    response.completed_on = response.saved_at.astimezone(response.participant.zone).date()
+    answer_changes.complete_at(response, response.saved_at)
     close_draft(actor, response, reason)
     return response
 
@@ -92,9 +93,11 @@ def replace_draft(
     )
     before, mode = response.answers, response.mode
     _set_date(response, completed_on)
+    pin(response)  # as any paper of that date would be
     _set_answers(response, dict.fromkeys(response.definition.questions), answer_changes.checked(response, answers))
     response.mode, response.entered_by_id = Response.Mode.PAPER, actor.user_id
-    replaced = Entry("draft.replaced", response.participant, response, {"mode": mode}, {"mode": response.mode}, reason)
+    new = {"mode": response.mode} | ({"read": origins_of(response)} if response.sources else {})
+    replaced = Entry("draft.replaced", response.participant, response, {"mode": mode}, new, reason)
     record(actor, replaced, *answer_changes.answer_entries(response, before, "answers.replaced", reason))
     raise_safety_alerts(response, before=before)
     close_draft(actor, response, reason)

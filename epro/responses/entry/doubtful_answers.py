@@ -5,6 +5,7 @@ from typing import Any
 
 from instruments.definition import Instrument, Item
 from instruments.errors import AmbiguousNumber, AnswerError
+from instruments.flow import Flow
 from instruments.items import Option
 from instruments.numbers import exact
 from instruments.tables.cells import fold
@@ -43,6 +44,11 @@ def fractions(instrument: Instrument, answers: Mapping[str, Any]) -> list[str]:
     given = {key: value for key, value in answers.items() if value is not None and _is_of_100(instrument.items[key])}
     small = all(0 <= value <= 1 for value in given.values())
     return [key for key, value in given.items() if 0 < value < 1] if small else []
+
+
+def lacking(flow: Flow) -> list[str]:
+    """The questions that must be answered and were not. That stops a patient, but only warns of a paper."""
+    return [item.id for item in flow.unmet() if item.required == "must"]
 
 
 def _coded(item: Item, text: str) -> Option | None:

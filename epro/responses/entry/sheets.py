@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any
 
 from django.db import transaction
@@ -20,7 +20,9 @@ from epro.jobs.queue import enqueue, report_progress
 from epro.responses.alerts.raising import raise_safety_alerts
 from epro.responses.entry import answer_changes
 from epro.responses.entry.agenda import DiaryEntry, Questionnaire, questionnaires_at, visit_state
+from epro.responses.entry.paper_versions import PaperVersions
 from epro.responses.models import Response
+from epro.responses.sources.pinning import pin_finished
 from epro.responses.tasks import score_submitted
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import day_for_consent, require_consents
@@ -41,6 +43,10 @@ class _Finished:
     started_at: datetime | None = None
     submitted_at: datetime | None = None
     partial: bool = False
+    completed_time: time | None = None
+    """By the participant's clock, if it is known. It is `now` in formulas."""
+    version: int | None = None
+    """The number of the version that was on the paper. By default, the one that the participant's site asks now."""
     confirmed: Sequence[Doubt] = ()
     """For the trail: the doubts about it that the actor has said are no mistake."""
 
@@ -97,7 +103,7 @@ def enter_diary_sheets(
     versions, diaries = versions_for(study.pk), list(study.diaries.all())
     made = Response.with_voided.filter(participant__in=ids, visit=None).values_list("participant", "instrument")
     last = Counter({(pk, key): occurrence for pk, key, occurrence in made.annotate(Max("occurrence"))})
-    responses = []
+    responses, named = [], PaperVersions(study)
     for sheet in sheets:
         site = participants[sheet.participant_id].site
         if not any(each.instrument == sheet.instrument and each.since <= site.amendment for each in diaries):
@@ -105,7 +111,8 @@ def enter_diary_sheets(
         diary = sheet.participant_id, sheet.instrument
         last[diary] += 1
         entry = DiaryEntry(participants[sheet.participant_id], versions(sheet.instrument, site.pk), None, last[diary])
-        responses.append(_finished(actor, sheet, entry))
+        responses.append(_finished(actor, sheet, named.asked_in(entry, sheet.version)))
+    pin_finished(responses)
     Response.objects.bulk_create(responses)
     record(actor, *_all_entries(responses, sheets, reason))
     return _follow_up(responses)
@@ -150,15 +157,16 @@ class _Batch:
         existing: dict[int | None, list[Response]] = defaultdict(list)
         for response in Response.objects.filter(visit__in=ids).with_definition():
             existing[response.visit_id].append(response)
-        versions = versions_for(study.pk)
+        versions, named = versions_for(study.pk), PaperVersions(self._study)
         self._responses: list[Response] = []
         for done, sheet in enumerate(sheets):
             if done % 500 == 0:
                 report_progress(done, len(sheets))
             visit = visits[sheet.visit_id]
-            response = _response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions))
+            response = _response(actor, sheet, visit, questionnaires_at(visit, existing[visit.pk], versions), named)
             self._responses.append(response)
             existing[visit.pk].append(response)
+        pin_finished(self._responses)
         self._states = {pk: visit_state(visit, existing[pk]) for pk, visit in visits.items()}
         self._staging = Staging()
         self._staging.add(self._responses)
@@ -191,24 +199,26 @@ def _follow_up(responses: list[Response]) -> tuple[list[Response], Job]:
     return responses, enqueue(score_submitted, response_ids=[response.pk for response in responses])
 
 
-def _response(actor: Actor, sheet: Sheet, visit: Visit, offered: list[Questionnaire]) -> Response:
+def _response(actor: Actor, sheet: Sheet, visit: Visit, offered: list[Questionnaire], named: PaperVersions) -> Response:
     questionnaire = next((each for each in offered if each.instrument.key == sheet.instrument), None)
     if questionnaire is None:
         raise Refused(f"{visit.name} of {visit.participant.code} does not include '{sheet.instrument}'.")
     if questionnaire.response:
         raise Refused(f"{visit.participant.code} already has answers to '{sheet.instrument}' at {visit.name}.")
-    response = _finished(actor, sheet, questionnaire)
+    response = _finished(actor, sheet, named.asked_in(questionnaire, sheet.version))
     response.late = sheet.completed_on > visit.closes_on
     return response
 
 
 def _finished(actor: Actor, sheet: _Finished, questionnaire: Questionnaire | DiaryEntry) -> Response:
+    """The sheet as an unsaved response. `pin_finished` then applies its skip logic."""
     now = timezone.now()
-    response = answer_changes.new_response(actor, questionnaire, sheet.mode, sheet.started_at or now)
+    response = answer_changes.unpinned_response(actor, questionnaire, sheet.mode, sheet.started_at or now)
     response.submitted_at = response.saved_at = sheet.submitted_at or now
     response.completed_on, response.partial = sheet.completed_on, sheet.partial
+    response.completed_time = sheet.completed_time
     blank = dict.fromkeys(response.definition.questions)
-    response.answers = response.flow(blank | answer_changes.checked(response, sheet.answers)).answers
+    response.answers = blank | answer_changes.checked(response, sheet.answers)
     return response
 
 

@@ -17,6 +17,7 @@ from epro.responses.results.series import baselines_of, key_of, series_of
 from epro.responses.tasks import score_submitted
 from epro.responses.timeline.order import after
 from epro.studies.models import Participant, Visit
+from epro.studies.participants.readers import rescore_readers
 
 
 def follow(people: Mapping[int, Participant], changed: Sequence[Response]) -> None:
@@ -24,6 +25,7 @@ def follow(people: Mapping[int, Participant], changed: Sequence[Response]) -> No
     for visit_ids in batched({each.visit_id for each in changed if each.visit_id}):
         _settle_visits(people, visit_ids)
     _rescore([each for each in changed if each.is_submitted])
+    rescore_readers(people)
     settle_alerts(people)
     # Scoring does this for the rest, outside this transaction.
     touched = {each.participant_id for each in changed if each.voided_at or not each.is_submitted}

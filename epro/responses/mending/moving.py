@@ -17,6 +17,7 @@ from epro.responses.mending.following import follow
 from epro.responses.mending.lineage import MOVED_IN, MOVED_OUT
 from epro.responses.mending.voiding import is_as_seen, loaded, next_occurrence, take_out, void_response
 from epro.responses.models import Response
+from epro.responses.sources.pinning import pin
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant, Visit
 from epro.studies.participants.consent import day_for_consent, require_consents
@@ -27,8 +28,8 @@ from epro.studies.staff.editing import check_revision, refuse_in_error
 # Not the move's own reason, which may name someone whose erasure would not find it here.
 _DISPLACED = "Other answers were moved into its place"
 _AS_THEY_WERE = (
-    *("instrument", "version", "pack", "wording", "language", "follow_up", "mode", "entered_by_id"),
-    *("started_at", "saved_at", "submitted_at", "completed_on", "partial", "completed_by"),
+    *("instrument", "version", "pack", "wording", "language", "follow_up", "sources", "mode", "entered_by_id"),
+    *("started_at", "saved_at", "submitted_at", "completed_on", "completed_time", "partial", "completed_by"),
 )
 
 
@@ -122,6 +123,7 @@ def _copy(response: Response, to: Destination) -> Response:
     copy.parts, copy.attributes = _parts(response, visit), response.attributes
     if person != response.participant:
         copy.attributes = _attributes(response, person)
+        pin(copy)
     if response.mode == Response.Mode.PAPER:  # what it showed was never known, only inferred from its place
         copy.follow_up = visit is not None and visit.is_follow_up
         is_reworded = person.language != response.participant.language and not copy.completed_by
@@ -161,7 +163,7 @@ def _parts(response: Response, visit: Visit | None) -> list[str]:
 
 def _attributes(response: Response, person: Participant) -> dict[str, str]:
     """The new participant's own, as scores may read them, and one person's details must not enter another's record."""
-    shown = response.definition.attributes
+    shown = {key: each for key, each in response.definition.attributes.items() if not each.source}
     for key, attribute in shown.items():
         if not (person.all_attributes.get(key) or person.erased_at):
             title = response.definition.short_title

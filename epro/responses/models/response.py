@@ -10,18 +10,19 @@ from epro.catalogue.models import Pack, Version
 from epro.studies.models import Participant, Visit
 from instruments.definition import Instrument
 from instruments.flow import Flow
+from instruments.origins import attribute_of
 
 
 class Sourced(TypedDict):
     """What a response keeps about one value that it read from elsewhere. The value itself is among its attributes."""
 
     origin: str
-    """Where it came from, such as `demographics.work at baseline` or `details.age`. Empty if there was no source."""
+    """Where it came from, such as `demographics.work at baseline`. Empty if there was no source yet."""
     words: str
-    current: Any
-    current_words: str
-    unquoted: NotRequired[bool]
-    """It is from a form that staff complete, and this one is the patient's."""
+    """The pinned value as staff read it."""
+    current: dict[str, Any]
+    """The value as it now stands at its source, with its label and weight, from `instruments.origins.carried`."""
+    from_staff: NotRequired[bool]
     tells_arm: NotRequired[bool]
 
 
@@ -96,6 +97,8 @@ class Response(models.Model):
 
     safety_alerted: bool | None = None
     """Whether it has raised a safety alert, if the query that loaded it asked."""
+    is_read: bool | None = None
+    """Whether any of its participant's responses reads from elsewhere, if the query that loaded it asked."""
 
     class Meta:
         constraints = [
@@ -167,18 +170,12 @@ class Response(models.Model):
     @property
     def current(self) -> dict[str, Any]:
         """What was read from elsewhere, as it now stands there. Formulas use this, and skip rules `attributes`."""
-        return {name: each["current"] for name, each in (self.sources or {}).items()}
+        return {key: value for each in (self.sources or {}).values() for key, value in each["current"].items()}
 
     @property
-    def quoted(self) -> dict[str, Any]:
-        """The attributes as texts show them: in words, and without what this form's reader must not learn."""
-        return self.attributes | {
-            name: "" if each.get("unquoted") or self._hides(each) else each["words"]
-            for name, each in (self.sources or {}).items()
-        }
-
-    def _hides(self, sourced: Sourced) -> bool:
-        return bool(sourced.get("tells_arm")) and self.participant.study.hide_arms
+    def entered_attributes(self) -> dict[str, Any]:
+        """The attributes that staff recorded, which say what the form is about, such as the medication."""
+        return {key: value for key, value in self.attributes.items() if attribute_of(key) not in (self.sources or ())}
 
     def flow(self, answers: Mapping[str, Any] | None = None) -> Flow:
         """The skip logic applied to the stored answers, or to others in their place."""
@@ -188,6 +185,7 @@ class Response(models.Model):
             parts=self.parts,
             attributes=self.attributes,
             today=self.completed_on or self.participant.today(),
+            now=self.now if self.definition.uses_now else None,
         )
 
 

@@ -36,7 +36,7 @@ def band_key(instrument: Instrument, score: Score, band: str) -> str:
 
 def headlines_among(scores: Collection[Score]) -> list[Score]:
     """The headline scores. Where none is named one, every score that is not supplementary is."""
-    main = [score for score in scores if not score.supplementary]
+    main = [score for score in scores if not (score.supplementary or score.text)]
     return [score for score in main if score.headline] or main
 
 

@@ -5,13 +5,18 @@ from enum import StrEnum
 
 from epro.catalogue.versions import now_identifying
 from epro.responses.models import Response
+from epro.responses.sources.protection import guarded_in
 from epro.responses.timeline.change import signed
 from instruments.definition import Item, Score
 from instruments.flow import State
 from instruments.numbers import written
+from instruments.origins import attribute_of
+from instruments.reasons import does_not_apply
 from instruments.texts import fill
 
 WITHHELD = "Hidden from your role"
+NO_RESULT = "No result"
+DECLINED = "Preferred not to say"
 STATES = {State.SKIPPED: "Skipped by logic", State.UNANSWERED: "Left unanswered", State.NOT_REACHED: "Not reached"}
 
 
@@ -22,6 +27,7 @@ class Absence(StrEnum):
     BEING_SCORED = "Being scored"
     NOT_SCORABLE = "Not scorable"
     NOT_ASKED = "Not asked"
+    NOT_APPLICABLE = "Does not apply"
 
 
 @dataclass(frozen=True)
@@ -65,11 +71,26 @@ def shown_score(response: Response, key: str) -> ShownScore:
     stored = next((score for score in response.scores.all() if score.key == key), None)
     if stored is None:
         return ShownScore(Absence.NOT_ASKED)
+    if does_not_apply(stored.reason):
+        return ShownScore(Absence.NOT_APPLICABLE)
     if stored.value is None:
         return ShownScore(Absence.NOT_SCORABLE, reason=stored.reason)
     score = response.definition.scores[key]
     band = next((band.label for band in score.bands if band.id == stored.band), "")
     return ShownScore(signed(stored.value, score.decimals).removeprefix("+"), stored.value, band)
+
+
+def shown_texts(response: Response, *, identify: bool) -> dict[str, ShownScore]:
+    """The text results that apply, by id. This reads `response.scores.all()` if the form has any."""
+    keys = [key for key, score in response.definition.scores.items() if score.text]
+    if not keys or response.scored_at is None:
+        return {}
+    stored, hidden = {each.key: each for each in response.scores.all()}, withheld_in(response, identify=identify)
+    return {
+        key: ShownScore(WITHHELD) if key in hidden else ShownScore(each.text or NO_RESULT, reason=each.reason)
+        for key in keys
+        if (each := stored.get(key)) and (key in hidden or not does_not_apply(each.reason))
+    }
 
 
 def shown_range(score: Score) -> str:
@@ -80,35 +101,48 @@ def shown_range(score: Score) -> str:
 
 def shown_attributes(response: Response, *, identify: bool) -> dict[str, str]:
     """The facts that the wording showed, such as the medication, by key."""
-    return _attributes(response, frozenset() if identify else identifying_in(response))
+    return _attributes(response, withheld_in(response, identify=identify))
+
+
+def withheld_in(response: Response, *, identify: bool) -> frozenset[str]:
+    """The items, attributes and text results that a page must not show. A hidden arm is shown to nobody this way."""
+    hidden = frozenset() if identify else identifying_in(response)
+    if any(each.get("tells_arm") for each in (response.sources or {}).values()):
+        study = response.participant.study
+        return hidden | guarded_in(response.version.instrument, study.pk).arm if study.hide_arms else hidden
+    return hidden
 
 
 def identifying_in(response: Response) -> frozenset[str]:
-    """The response's items and attributes that identify someone, by its own version or by a later one."""
+    """The response's items, attributes and text results that identify someone, by its version or a later one."""
     definition = response.definition
     own = {key for key, each in definition.questions.items() if each.identifying}
     own |= {key for key, each in definition.attributes.items() if each.identifying}
+    own |= guarded_in(response.version.instrument, response.participant.study_id).identifying
     return now_identifying(response.instrument, response.participant.study_id) | own
 
 
 def _attributes(response: Response, hidden: frozenset[str]) -> dict[str, str]:
-    return {
-        key: WITHHELD if key in hidden else response.attributes.get(key, "") for key in response.definition.attributes
-    }
+    shown = response.attributes | {key: each["words"] for key, each in (response.sources or {}).items()}
+    return {key: WITHHELD if key in hidden else shown.get(key, "") for key in response.definition.attributes}
 
 
 def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
     """Every question of the parts given. Without `identify`, nothing identifying shows, even quoted in a question."""
     flow, items = response.flow(), response.definition.items
-    hidden = frozenset() if identify else identifying_in(response)
+    hidden = withheld_in(response, identify=identify)
     words = {key: WITHHELD if key in hidden else items[key].describe(value) for key, value in flow.answers.items()}
-    attributes = _attributes(response, hidden)
+    attributes = {key: value for key, value in response.attributes.items() if attribute_of(key) not in hidden}
+    attributes |= dict.fromkeys(hidden, WITHHELD)
     shown = []
     for key, state in flow.states.items():
-        if state == State.NOT_ASKED:
+        item = items[key]
+        if state == State.NOT_ASKED or item.declines:
             continue
-        item, question = items[key], fill(items[key].text, attributes, words)
-        if state != State.GIVEN:
+        question = fill(item.text, attributes, words)
+        if key in flow.declined:
+            shown.append(ShownAnswer(item, question, state, DECLINED))
+        elif state != State.GIVEN:
             shown.append(ShownAnswer(item, question, state, STATES[state]))
         elif key in hidden:
             shown.append(ShownAnswer(item, question, state, WITHHELD))

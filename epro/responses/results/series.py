@@ -66,4 +66,14 @@ def with_baseline(response: Response, others: Sequence[Response]) -> tuple[dict[
 def results_of(response: Response, others: Sequence[Response]) -> dict[str, Result]:
     """The response's scores. `others` are the participant's submitted responses."""
     answers, parts = with_baseline(response, others)
-    return score(response.definition, answers, parts=parts, attributes=response.attributes, today=response.completed_on)
+    return score(response.definition, answers, parts=parts, **setting_of(response))
+
+
+def setting_of(response: Response) -> dict[str, Any]:
+    """All but the answers and parts that the response's formulas read, as `score` and `bounds_of` take it."""
+    return {
+        "attributes": response.attributes,
+        "current": response.current,
+        "today": response.completed_on or response.participant.today(),
+        "now": response.now if response.definition.uses_now else None,
+    }

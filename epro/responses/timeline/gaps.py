@@ -18,7 +18,7 @@ def is_incomplete(timeline: Timeline) -> bool:
 def unscorable(timeline: Timeline) -> Iterator[Reading]:
     """The latest readings of headline scores that could not be computed."""
     for track in timeline.headlines:
-        if (latest := track.readings[-1]).value is None and latest.response.scored_at:
+        if (latest := track.readings[-1]).value is None and latest.response.scored_at and latest.applies:
             yield latest
 
 

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from epro.responses.models import Response
-from epro.responses.results.series import baselines_of, results_of, with_baseline
+from epro.responses.results.series import baselines_of, results_of, setting_of, with_baseline
 from epro.responses.timeline.change import Change, change_of
 from epro.responses.timeline.order import is_untimed, place_of
 from epro.responses.timeline.rules import Rulebook
@@ -15,6 +15,7 @@ from instruments.definition import Instrument
 from instruments.descriptions import score_rule
 from instruments.flow import State
 from instruments.measures import Measure, measures_of
+from instruments.reasons import does_not_apply
 from instruments.wording import texts_of
 
 
@@ -38,11 +39,19 @@ class Reading:
         stored = () if self.value is None else self.response.scores.all()
         return next((row.band for row in stored if row.key == self.measure.id), "")
 
+    @property
+    def applies(self) -> bool:
+        """Whether a conditional score's condition held. One that does not apply is no gap."""
+        score = self.response.definition.scores.get(self.measure.id)
+        stored = self.response.scores.all() if score and score.show_if and self.response.scored_at else ()
+        return not any(row.key == self.measure.id and does_not_apply(row.reason) for row in stored)
+
     @cached_property
     def bounds(self) -> tuple[float, float] | None:
         """The least and most that a score which could not be computed can be, whatever the missing answers are."""
         is_waiting = self.response.is_submitted and self.response.scored_at is None
-        return None if self.value is not None or self.measure.score is None or is_waiting else self._completed()
+        is_lacking = self.value is None and self.measure.score and not is_waiting and self.applies
+        return self._completed() if is_lacking else None
 
     @cached_property
     def blanks(self) -> frozenset[str]:
@@ -58,8 +67,7 @@ class Reading:
     def _completed(self) -> tuple[float, float] | None:
         response = self.response
         answers, parts = with_baseline(response, self.series)
-        setting = {"parts": parts, "attributes": response.attributes, "today": response.completed_on}
-        return bounds_of(response.version.instrument, self.measure.id, answers, **setting)
+        return bounds_of(response.version.instrument, self.measure.id, answers, parts=parts, **setting_of(response))
 
     @property
     def is_concerning(self) -> bool:
@@ -126,7 +134,7 @@ class Comparison:
     def is_like_for_like(self) -> bool:
         """Whether both were about the same thing, such as one medication, and asked in the same words."""
         first, second = self.before.response, self.after.response
-        return first.attributes == second.attributes and asked_alike(first, second)
+        return first.entered_attributes == second.entered_attributes and asked_alike(first, second)
 
 
 @dataclass(frozen=True, eq=False)

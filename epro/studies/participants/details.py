@@ -12,6 +12,7 @@ from epro.studies.models import Participant, Study
 from epro.studies.participants.doubts import Doubt, confirmation_entries
 from epro.studies.participants.enrolment import CONTACT_FIELDS, allocation_entry, check_placing, held, split_attributes
 from epro.studies.participants.randomisation import NO_CHOSEN_ARM, Allocator
+from epro.studies.participants.readers import rescore_readers
 from epro.studies.participants.search import reindex
 from epro.studies.schedule.rescheduling import replan
 from epro.studies.staff.access import access_to
@@ -61,6 +62,7 @@ def change_details(
     if participant.arm != arm or participant.site.amendment != amendment:
         replan(actor=actor, participants=[participant], reason=reason)
     participant.study.visits.filter(participant=participant).review_soon()
+    rescore_readers([participant.pk])
     return participant
 
 

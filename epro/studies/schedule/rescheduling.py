@@ -16,6 +16,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.batching import batched
 from epro.studies.models import Participant, Timepoint, Visit
+from epro.studies.participants.readers import rescore_readers
 from epro.studies.schedule.visit_completion import complete_fulfilled
 from epro.studies.schedule.windows import Window, planned_visits, timepoints_of
 from epro.studies.staff.access import Permission, require
@@ -56,6 +57,7 @@ def replan(*, actor: Actor, participants: Iterable[Participant], reason: str = "
         locked = list(rows.select_related("site").select_for_update(of=["self"], no_key=True).order_by("pk"))
         _apply(actor, [change for change in _plan(locked, timepoints) if change.effect != Effect.KEPT], reason)
         complete_fulfilled(actor, locked, reason)
+        rescore_readers([each.pk for each in locked])
 
 
 def all_removable(visits: QuerySet[Visit]) -> bool:

@@ -14,6 +14,7 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.studies.models import Participant, Study, Timepoint, Visit
 from epro.studies.participants.doubts import Doubt, confirmation_entries
+from epro.studies.participants.readers import rescore_readers
 from epro.studies.schedule.rescheduling import Change, plan, replan
 from epro.studies.schedule.visit_completion import complete_fulfilled
 from epro.studies.schedule.windows import planned_visits, timepoints_of
@@ -50,6 +51,7 @@ def reschedule(
         raise Refused("These are already the visit's dates.")
     visit.redated_at = timezone.now()
     _change(actor, visit, "visit.rescheduled", reason, due_on=due_on, closes_on=closes_on, moved=True)
+    rescore_readers([visit.participant_id])
 
 
 @transaction.atomic

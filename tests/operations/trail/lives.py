@@ -32,12 +32,14 @@ key: carer
 title: Help at home
 attributes:
   doctor: {label: Doctor, identifying: true}
+  own_name: {label: Known as, from: {detail: known_as}}
 items:
   - {id: who, type: text, text: "Who takes you to {doctor}?", identifying: true}
   - {id: how, type: text, text: "How do they help?"}
   - {id: hours, type: number, text: "For how many hours?", min: 0, max: 100}
 scores:
   doubled: {title: Doubled, formula: "hours * 2"}
+  helper: {title: Helper, text: true, formula: 'join(", ", who, how, own_name)'}
 attention:
   - {of: hours, at_least: 3}
 """
