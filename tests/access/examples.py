@@ -17,12 +17,13 @@ from epro.outreach.addresses import opt_out_path
 from epro.outreach.models import Call, Message
 from epro.portal.entrance.handovers import hand_over
 from epro.portal.models import Handover
-from epro.responses.entry.answering import save_answers, start_diary_entry, submit
+from epro.responses.entry.answering import save_answers, start_diary_entry, start_response, submit
 from epro.responses.mending.voiding import void_response
 from epro.studies.models import Role
 from epro.studies.participants.consent import publish_version
 from epro.studies.participants.links import token_for
 from epro.studies.participants.notes import add_note
+from epro.studies.participants.trying import add_test
 from instruments import library
 from tests import cast
 
@@ -47,6 +48,9 @@ def make_examples():
     )
     submit(actor=person.actor, response=entry)
     visit, today = draft.visit, person.today()
+    visit.timepoint.assignments.create(instrument="pain_change", completed_by=Role.CLINICIAN)
+    staff_draft = start_response(actor=people["clinician"].actor, visit=visit, instrument="pain_change", mode="staff")
+    test = add_test(actor=CONSOLE, study=study, site=person.site)
     version = publish_version(actor=CONSOLE, study=study, texts={"en": "Information."})
     person.consents.create(version=version, language="en", method="paper", agreed_on=today)
     finished = hand_over(actor=CONSOLE, visit=visit)
@@ -76,6 +80,10 @@ def make_examples():
         "voided": voided.pk,
         "note": add_note(actor=people["coordinator"].actor, participant=person, text="A note").pk,
         "draft": draft.pk,
+        "staff_form": "pain_change",
+        "staff_draft": staff_draft.pk,
+        "test": test.pk,
+        "tests_visit": test.visits.last().pk,
         "alert": person.alerts.first().pk,
         "rule": study.alert_rules.create(instrument="phq9", title="A rule", when="q1 > 1").pk,
         "message": Message.objects.create(kind="invitation", mail=Mail.objects.create(key="example"), **approach).pk,

@@ -91,6 +91,8 @@ def move_response(
     people = hold(access, {response.participant_id, to.participant.pk})
     [response] = loaded(people, [response.pk])
     check_revision(response.revision, revision)
+    if people[to.participant.pk].is_test != response.participant.is_test:
+        raise Refused("Answers cannot be moved between a test participant and a real one.")
     moves = [(response, to := Destination(people[to.participant.pk], to.visit))]
     if (there := to.occupant(response.instrument)) and there != response:
         if not is_as_seen(there, displacing):
@@ -146,8 +148,6 @@ def _checked(response: Response, to: Destination) -> Visit | None:
     if not response.is_submitted:
         raise Refused(f"The answers of {response.participant.code} are still a draft. Finalise it first, or void it.")
     refuse_in_error(to.participant)
-    if to.participant.is_test != response.participant.is_test:
-        raise Refused("Answers cannot be moved between a test participant and a real one.")
     if to == Destination(response.participant, response.visit):
         raise Refused("The answers are already there.")
     for each in destinations(response, to.participant):

@@ -64,6 +64,7 @@ HARMLESS = {
     "responses.Review": "concerns",
     "sessions.Session": "session_data",
     "studies.Participant": "code time_zone attributes",
+    "studies.Visit": "not_done",
 }
 # These describe a study, its instruments or its staff, and never a participant.
 NOT_ABOUT_PARTICIPANTS = """
@@ -71,6 +72,7 @@ NOT_ABOUT_PARTICIPANTS = """
     exchange.Token studies.Arm studies.Assignment studies.Attribute studies.Block studies.ConsentText studies.Diary
     studies.Pin studies.Randomisation studies.Site studies.Study studies.Text studies.Timepoint
     responses.CaseloadBasis responses.StudyAttentionRule
+    authoring.Draft studies.Adoption studies.Amendment
 """
 
 
