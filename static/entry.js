@@ -24,11 +24,12 @@ async function check() {
   for (const cell of cells) show(cell, found?.cells[cell.name] ?? { echo: "", invalid: false, skipped: false });
 }
 
-function show(cell, { echo, invalid, skipped }) {
+function show(cell, { echo, invalid, skipped, passed = false }) {
   const row = cell.closest(".sheet-row");
   const note = row.querySelector(".echo");
   row.classList.toggle("skipped", skipped);
   row.classList.toggle("invalid", invalid);
+  row.classList.toggle("passed", passed);
   cell.setAttribute("aria-invalid", invalid);
   cell.tabIndex = skipped ? -1 : 0;
   const words = cell.value || skipped || visited.has(cell) ? echo : "";
@@ -42,7 +43,8 @@ function checkSoon() {
 
 function step(from, direction) {
   let index = stops.indexOf(from) + direction;
-  while (stops[index]?.tabIndex < 0) index += direction;
+  // The "prefer not to say" of an answered question is passed on the way down, and can be reached on the way up.
+  while (stops[index]?.tabIndex < 0 || (direction > 0 && stops[index]?.closest(".passed"))) index += direction;
   stops[index]?.focus();
   stops[index]?.select?.();
 }

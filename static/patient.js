@@ -6,6 +6,7 @@ const DAY = 24 * 3600 * 1000;
 const AHEAD_LASTS = 120000; // after that, Next asks the server whether anything has changed
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const isTick = (input) => ["radio", "checkbox"].includes(input.type);
 const here = () => location.pathname + location.search;
 
 let page; // the page on screen: see start()
@@ -97,10 +98,13 @@ function waitingAnswers() {
 }
 
 function restore({ kept, at, first, body }) {
+  const given = Object.create(null);
   for (const input of all(".question [name]", page.form)) {
-    if (["radio", "checkbox"].includes(input.type)) input.checked = body.getAll(input.name).includes(input.value);
-    else input.value = body.get(input.name) ?? "";
+    const values = (given[input.name] ??= body.getAll(input.name));
+    if (isTick(input)) input.checked = values.includes(input.value);
+    else input.value = values.shift() ?? ""; // a duration's two boxes have one name
   }
+  showSayBoxes(page.form);
   Object.assign(page, { kept, first, since: at, seen: body.get(".seen"), sent: new Set(body.getAll(".sent")), saved: null });
   page.sent.add(answersOn(page.form));
   byId("clear")?.classList.remove("unseen");
@@ -126,6 +130,10 @@ const otherTabs = window.BroadcastChannel && new BroadcastChannel("epro");
 
 function answersOn(form) {
   const given = [...new FormData(form)].filter(([name]) => !name.startsWith(".") && name !== "csrfmiddlewaretoken");
+  // A search reorders a long list's ticks, which changes no answer.
+  const listed = form.querySelector("[data-long-list]") && new Set(all("[data-long-list] :checked", form).map((each) => each.name));
+  const order = ([name, value]) => (listed.has(name) ? `${name}=${value}` : name);
+  if (listed) given.sort((one, other) => order(one).localeCompare(order(other), "en"));
   return `${new URLSearchParams(given)}`;
 }
 
@@ -239,7 +247,9 @@ function staysForHelp(view, result) {
 
 function noteAnswer(event) {
   const { form } = page;
-  if (!page.isQuestion || event.target.form !== form) return;
+  if (!page.isQuestion || event.target.form !== form || !event.target.name) return;
+  if (event.type === "input") keepApart(event.target);
+  showSayBoxes(form);
   byId("clear")?.classList.remove("unseen");
   const state = answersOn(form);
   page.since = Date.now();
@@ -254,7 +264,7 @@ function noteAnswer(event) {
     saveSoon();
   } else {
     // What is typed is saved at a pause. Half a number must not raise an alert, nor each phrase fill the trail.
-    const isSlow = event.target.matches("textarea") || isUrgent(state, "possible");
+    const isSlow = event.target.matches("textarea, [type=text]:not([inputmode]), [type=email], [type=tel]") || isUrgent(state, "possible");
     page.typing = setTimeout(saveSoon, isSlow ? 1500 : 450);
   }
   keep(page);
@@ -266,8 +276,8 @@ function noteAnswer(event) {
 function askToFinish(form) {
   const input = all("input:not([data-asked])", form).find((each) => each.validity.badInput);
   if (!input) return false;
-  const notice = byId("unfinished-notice").content.firstElementChild.cloneNode(true);
-  input.after(notice, Object.assign(document.createElement("input"), { type: "hidden", name: ".excused", value: input.name }));
+  const notice = byId(input.closest("[data-must]") ? "unfinished-must-notice" : "unfinished-notice").content.firstElementChild.cloneNode(true);
+  (input.closest(".paired") ?? input).after(notice, Object.assign(document.createElement("input"), { type: "hidden", name: ".excused", value: input.name }));
   input.dataset.asked = "";
   input.focus();
   return true;
@@ -350,6 +360,70 @@ addEventListener("pagehide", () => {
   if (lastTap) ifStorage(() => (sessionStorage.eproTap = JSON.stringify({ y: lastTap, at: Date.now() })));
 });
 
+/* “None of these”, “prefer not to say” and “please say” */
+
+// An exclusive box clears the question's other answers, and any other answer clears it.
+// It may have been a slip of the finger, so unticking it brings back what it cleared.
+function keepApart(changed) {
+  const others = all("[name]:not([type=hidden], [data-say] *)", changed.closest(".question")).filter((each) => each !== changed);
+  const set = (input, value) => {
+    input[isTick(input) ? "checked" : "value"] = value;
+    input.dispatchEvent(new Event("redraw"));
+  };
+  const held = (input) => (isTick(input) ? input.checked : input.value);
+  if (!changed.matches("[data-exclusive]")) {
+    if (held(changed)) others.filter((each) => each.matches("[data-exclusive]")).forEach((each) => set(each, false));
+  } else if (changed.checked) {
+    changed.cleared = others.filter(held).map((each) => [each, held(each)]);
+    changed.cleared.forEach(([each]) => set(each, ""));
+  } else changed.cleared?.forEach(([each, value]) => set(each, value));
+}
+
+// A box whose option is not chosen keeps its words, but is not shown or sent.
+function showSayBoxes(form) {
+  for (const box of all("[data-say]", form)) {
+    box.hidden = !box.previousElementSibling.querySelector(":checked");
+    box.querySelector("[name]").disabled = box.hidden;
+  }
+}
+
+/* Long lists */
+
+const MOST_FOUND = 20;
+const plain = (text) => text.normalize("NFKD").toLowerCase().replace(/[\p{M}ـ'’]/gu, "").replaceAll("ß", "ss").replace(/[^\p{L}\p{N}]+/gu, " ");
+
+function enhanceList(list) {
+  const [label, status, found, letters] = [".search label", "[role=status]", ".found", ".letters"].map((each) => list.querySelector(each));
+  const box = Object.assign(document.createElement("input"), { type: "search", id: label.htmlFor, spellcheck: false, enterKeyHint: "search" });
+  label.after(box);
+  const rows = all(".option", list).map((row) => ({ row, input: row.firstElementChild, words: ` ${plain(row.textContent)}`, place: new Text() }));
+  for (const { row, place } of rows) if (row.parentNode !== found) row.before(place);
+
+  // What is chosen stays in view, and so does a row that came chosen, as no fold has a place for it.
+  const search = () => {
+    const typed = plain(box.value).trim();
+    const words = typed.split(" ");
+    const rank = (each) => (each.words.trim() === typed ? 0 : each.words.startsWith(` ${typed}`) ? 1 : each.words.includes(` ${words[0]}`) ? 2 : 3);
+    const matches = typed ? rows.filter((each) => words.every((word) => each.words.includes(word))).sort((one, other) => rank(one) - rank(other)) : [];
+    const shown = new Set([...matches.slice(0, MOST_FOUND), ...rows.filter((each) => each.input.checked || !each.place.parentNode)]);
+    for (const each of rows) if (each.row.parentNode === found && !shown.has(each)) each.place.after(each.row);
+    found.append(...[...shown].map((each) => each.row));
+    letters.hidden = matches.length > 0;
+    const { none, some, more } = status.dataset;
+    status.textContent = !typed ? "" : !matches.length ? none : `${some} ${matches.length}. ${matches.length > MOST_FOUND ? more : ""}`;
+  };
+  box.addEventListener("input", search);
+  // Enter would press Next, and leave the question blank.
+  box.addEventListener("keydown", (event) => {
+    if (event.isComposing || !["Enter", "ArrowDown"].includes(event.key)) return;
+    event.preventDefault();
+    found.querySelector("input")?.focus();
+  });
+  // A fold that closes must not take the answer out of sight.
+  letters.addEventListener("toggle", (event) => event.target.open || search(), true);
+  search();
+}
+
 /* The visual analogue scale */
 
 // The box holds the answer and serves keyboards and screen readers; the line is for fingers and mice.
@@ -404,7 +478,7 @@ function enhanceScale(line) {
     press = null;
     draw();
   });
-  input.addEventListener("input", draw);
+  for (const kind of ["input", "redraw"]) input.addEventListener(kind, draw);
   input.addEventListener("keydown", (event) => {
     const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (!step) return;
@@ -422,6 +496,7 @@ function enhanceScale(line) {
 function start() {
   const form = document.querySelector("form[data-patient]");
   const isQuestion = Boolean(form?.hasAttribute("data-question"));
+  if (isQuestion && !form.querySelector(".say.invalid")) showSayBoxes(form);
   const id = new URLSearchParams({ id: new URLSearchParams(location.search).get("id") });
   page = {
     form,
@@ -440,6 +515,7 @@ function start() {
     else inTurn(() => deliver(waiting));
   }
   all("[data-scale]").forEach(enhanceScale);
+  all("[data-long-list]").forEach(enhanceList);
   all("[data-with-script]").forEach((element) => (element.hidden = false));
   guardAgainstSecondTap();
 }

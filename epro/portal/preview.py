@@ -18,13 +18,11 @@ from epro.portal.questions import question_pages
 from epro.portal.questions.navigation import PageNavigator
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.portal.redirects import redirect_to
-from instruments import library
-from instruments.alerts import AlertRule, Fact
+from instruments import library, reasons
 from instruments.definition import Attribute, Instrument
-from instruments.flow import State
-from instruments.numbers import written
+from instruments.numbers import exact, plain, written
 from instruments.rounding import display
-from instruments.scoring import Result, score
+from instruments.scoring import score
 
 CARRIED = ("parts", "attributes", "answers", "follow_up", "by_section")
 
@@ -65,35 +63,40 @@ class PreviewForm(forms.Form):
                 error_messages={"required": "Tick at least one part."},
             )
         for key, attribute in instrument.attributes.items():
-            self.fields[f"attribute_{key}"] = forms.CharField(
-                label=attribute.label,
-                max_length=200,
-                initial=example_of(attribute),
-                help_text="In a study, this comes from the participant’s record.",
-            )
+            self.fields[f"attribute_{key}"] = _attribute_field(attribute)
         if instrument.follow_up_introduction or instrument.follow_up_reminder:
             self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)
         self.fields["by_section"] = forms.BooleanField(label="Show a section on each page", required=False)
-
-    def start_from(self, questionnaire: OpenQuestionnaire) -> None:
-        self.initial = {f"attribute_{key}": value for key, value in questionnaire.attributes.items()}
-        self.initial |= {"follow_up": questionnaire.follow_up, "by_section": questionnaire.by_section}
-        if questionnaire.parts:
-            self.initial["parts"] = questionnaire.parts
 
     def state(self) -> dict[str, Any]:
         chosen = self.cleaned_data
         return {
             "parts": chosen.get("parts", []),
-            "attributes": {key: chosen[f"attribute_{key}"] for key in self.instrument.attributes},
+            "attributes": {
+                key: _tried(each, chosen[f"attribute_{key}"]) for key, each in self.instrument.attributes.items()
+            },
             "answers": {},
             "follow_up": chosen.get("follow_up", False),
             "by_section": chosen["by_section"],
         }
 
 
-def example_of(attribute: Attribute) -> str:
-    return f"Example {attribute.label.lower()}"
+def _attribute_field(attribute: Attribute) -> forms.Field:
+    if attribute.source is None:
+        initial, hint = f"Example {attribute.label.lower()}", "In a study, this comes from the participant’s record."
+        return forms.CharField(label=attribute.label, max_length=200, initial=initial, help_text=hint)
+    source = attribute.source
+    origin = f"‘{source.item}’ of the form ‘{source.form}’" if source.form else "the participant’s details"
+    hint = f"In a study, this comes from {origin}. Type a code, a number, a date as 2027-03-25, or ticks as 1|3."
+    return forms.CharField(label=attribute.label, max_length=200, required=False, help_text=hint)
+
+
+def _tried(attribute: Attribute, typed: str) -> Any:
+    """A typed value as another form would have given it."""
+    if attribute.source is None:
+        return typed
+    values = [each.strip() if (number := exact(each.strip())) is None else plain(number) for each in typed.split("|")]
+    return None if not typed else values if len(values) > 1 else values[0]
 
 
 @never_cache
@@ -105,7 +108,14 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
 
     def questionnaire_of(state: dict[str, Any]) -> PreviewQuestionnaire:
         return PreviewQuestionnaire(
-            instrument=instrument, today=timezone.localdate(), path=path, home=home, salt=salt, pack=pk, **state
+            instrument=instrument,
+            today=timezone.localdate(),
+            now=timezone.localtime(),
+            path=path,
+            home=home,
+            salt=salt,
+            pack=pk,
+            **state,
         )
 
     if not step:
@@ -164,44 +174,34 @@ def _welcome(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResp
 def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
     context = {
         "instrument": questionnaire.instrument,
-        "rows": score_rows(questionnaire),
+        "rows": _score_rows(questionnaire),
         "review_url": questionnaire.url("review"),
         "restart_url": questionnaire.home,
     }
     return render(request, "portal/preview_scores.html", context)
 
 
-def _results(questionnaire: OpenQuestionnaire) -> dict[str, Result]:
-    return score(
+def _score_rows(questionnaire: OpenQuestionnaire) -> list[dict[str, Any]]:
+    results = score(
         questionnaire.instrument,
         questionnaire.answers,
         parts=questionnaire.parts,
         attributes=questionnaire.attributes,
         today=questionnaire.today,
+        now=questionnaire.now,
     )
-
-
-def score_rows(questionnaire: OpenQuestionnaire) -> list[dict[str, Any]]:
     rows = []
-    for name, result in _results(questionnaire).items():
+    for name, result in results.items():
         scale = questionnaire.instrument.scores[name]
         rows.append(
             {
                 "scale": scale,
                 "value": "" if result.value is None else display(result.value, scale.decimals),
+                "text": result.text,
+                "applies": not reasons.does_not_apply(result.reason),
                 "range": " to ".join(written(end) for end in (scale.min, scale.max) if end is not None),
                 "band": next((band.label for band in scale.bands if band.id == result.band), ""),
                 "reason": result.reason,
             }
         )
     return rows
-
-
-def alerts_raised(questionnaire: OpenQuestionnaire) -> list[AlertRule]:
-    """The definition's alerts that the answers so far would raise. A preview has no earlier response to compare."""
-    instrument, flow = questionnaire.instrument, questionnaire.flow()
-    known = {name: flow.answers.get(name) for name, state in flow.states.items() if state != State.NOT_REACHED}
-    for name, result in _results(questionnaire).items():
-        if known.keys() >= set(instrument.scores[name].items):
-            known |= {name: result.value, Fact(name, band=True).key: result.band}
-    return [rule for rule in instrument.alerts.values() if rule.holds(known)]

@@ -7,6 +7,7 @@ from django.shortcuts import get_list_or_404, redirect
 from django.utils import timezone
 
 from epro.coordination.entry.forms import SheetForm
+from epro.coordination.entry.paper_version import in_paper_version
 from epro.coordination.entry.views import done, is_saving, show_sheet
 from epro.errors import Conflict, Refused
 from epro.responses.entry.agenda import DiaryEntry
@@ -26,6 +27,7 @@ def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) 
     get_list_or_404(access.study.diaries, instrument=instrument, since__lte=participant.site.amendment)
     entry = DiaryEntry(participant, version_for(access.study.pk, instrument, participant.site_id), None, occurrence=0)
     try:
+        entry, versions = in_paper_version(request, participant, entry)
         response = new_response(access.actor, entry, Response.Mode.PAPER, timezone.now())
     except Refused as refusal:
         messages.error(request, str(refusal))
@@ -35,7 +37,7 @@ def enter_diary(request: HttpRequest, access: Access, pk: int, instrument: str) 
         with refusals_on(form):
             _store(access, form)
             return done(request, access, response, "was entered from paper")
-    return show_sheet(request, access, form, correcting=False)
+    return show_sheet(request, access, form, correcting=False, versions=versions)
 
 
 @transaction.atomic
@@ -52,5 +54,6 @@ def _store(access: Access, form: SheetForm) -> None:
         answers=form.answers,
         completed_on=day,
         confirmed=form.confirmed,
+        version=form.response.version.number,
     )
     enter_diary_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")

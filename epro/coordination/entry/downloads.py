@@ -31,7 +31,7 @@ def blank_form(request: HttpRequest, key: str, number: int | None = None) -> Htt
         pack = usable[chosen["language"]]
         layout = Layout(version.worded(pack), chosen.get("parts", []), {}, chosen.get("follow_up", False))
         with refusals_on(form):
-            return _download(print_blank(layout, chosen["paper"], pack), key)
+            return _download(print_blank(layout, chosen["paper"], pack, version=version.number), key)
     return render(request, "coordination/entry/blank.html", {"instrument": instrument, "form": form})
 
 

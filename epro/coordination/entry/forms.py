@@ -43,12 +43,14 @@ class SheetForm(RevisionForm, ReasonForm):
             self.fields["completed_on"].label = "Date completed"
             self.initial["completed_on"] = response.completed_on
         stored = response.answers if response.is_submitted else {}
-        for key, number in self.layout.numbers.items():
+        for key, number in self.layout.cells.items():
             self.fields[cell_name(key)] = forms.Field(
-                label=f"Question {number}", required=False, initial=as_typed(stored.get(key))
+                label=f"Question {number}",
+                required=False,
+                initial=as_typed(stored.get(key), response.definition.items[key]),
             )
-        self.order_fields(["completed_on", *map(cell_name, self.layout.numbers)])
-        self.typed = {key: self[cell_name(key)].value() or "" for key in self.layout.numbers}
+        self.order_fields(["completed_on", *map(cell_name, self.layout.cells)])
+        self.typed = {key: self[cell_name(key)].value() or "" for key in self.layout.cells}
         self.cells: dict[str, Cell] = read_cells(response, self.typed, self._typed_date())
 
     @property
@@ -58,7 +60,8 @@ class SheetForm(RevisionForm, ReasonForm):
     @property
     def warned(self) -> str:
         """A digest of the cells' warnings. The page posts it back, to say which ones it showed."""
-        warnings = [(key, cell.echo) for key, cell in self.cells.items() if cell.doubted]
+        shown = self.cells if self.is_bound or self.response.is_submitted else {}
+        warnings = [(key, cell.echo) for key, cell in shown.items() if cell.doubted]
         return hashlib.sha256(repr(warnings).encode()).hexdigest()
 
     @property
@@ -102,7 +105,7 @@ class SheetForm(RevisionForm, ReasonForm):
         return self.questions.confirmed + [
             Doubt(Grade.UNLIKELY, "unusual_answer", key, f"The answer to {key} was to be checked against the paper.")
             for key, cell in self.cells.items()
-            if cell.doubted and cell.value != stored.get(key)
+            if cell.doubted and (key not in stored or self.typed[key] != self.fields[cell_name(key)].initial)
         ]
 
     def is_ready(self) -> bool:
@@ -122,7 +125,7 @@ class SheetForm(RevisionForm, ReasonForm):
         if not self.response.is_submitted and not any(text.strip() for text in self.typed.values()):
             self.add_error(None, "No answers were typed. If the paper is blank, mark the visit as missed instead.")
         # A quick typist, or one with no JavaScript, has not seen a new warning.
-        doubted = [str(self.layout.numbers[key]) for key, cell in self.cells.items() if cell.doubted]
+        doubted = [self.layout.cells[key] for key, cell in self.cells.items() if cell.doubted]
         if doubted and not self.errors and self.data.get("warned", self.warned) != self.warned:
             where = f"question{pluralize(len(doubted))} {listed(doubted)}"
             self.add_error(None, f"Nothing is saved yet. Check the paper at {where}. If it agrees, save again.")

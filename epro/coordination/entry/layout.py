@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -17,7 +18,7 @@ GAP = "_" * 24
 class Layout:
     instrument: Instrument
     part_ids: Collection[str]
-    attributes: Mapping[str, str]
+    attributes: Mapping[str, Any]
     follow_up: bool
 
     @classmethod
@@ -30,7 +31,17 @@ class Layout:
 
     @cached_property
     def items(self) -> list[Item]:
-        return [item for part in self.parts for item in part.items]
+        """The items in order, without the companions that are drawn inside them."""
+        return [item for part in self.parts for item in part.items if not item.host]
+
+    @cached_property
+    def cells(self) -> dict[str, str]:
+        """What the typist's cells are called, by id: a question's number, and 3a or 3b for a box inside question 3."""
+        cells = {}
+        for key, number in self.numbers.items():
+            inside = enumerate(self.instrument.companions.get(key, ()))
+            cells |= {key: str(number)} | {box.id: f"{number}{_letter(place)}" for place, box in inside}
+        return cells
 
     @cached_property
     def numbers(self) -> dict[str, int]:
@@ -41,7 +52,7 @@ class Layout:
     def answer_names(self) -> dict[str, str]:
         """How a text or an instruction refers to each answer."""
         words = _("your answer to question %(number)s")
-        return {key: words % {"number": number} for key, number in self.numbers.items()}
+        return {key: words % {"number": number} for key, number in self.cells.items()}
 
     def fill(self, text: str) -> str:
         """The text with its placeholders filled. An attribute that is not known leaves a gap to write it in."""
@@ -49,5 +60,12 @@ class Layout:
 
     @cached_property
     def _stand_ins(self) -> dict[str, str]:
-        attributes = {key: self.attributes.get(key) or GAP for key in self.instrument.attributes}
+        attributes = {key: self._shown(key) for key in self.instrument.attributes}
         return attributes | {key: f"[{name}]" for key, name in self.answer_names.items()}
+
+    def _shown(self, key: str) -> str:
+        return GAP if self.attributes.get(key) in (None, "") else fill(f"{{{key}}}", self.attributes)
+
+
+def _letter(place: int) -> str:
+    return chr(ord("a") + place) if place < 26 else f".{place + 1}"

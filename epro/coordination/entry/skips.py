@@ -16,6 +16,8 @@ from instruments.expressions.functions import equal
 from instruments.expressions.tree import walk
 
 _LOGIC = frozenset({"=", "!=", "<", "<=", ">", ">=", "and", "or", "not"})
+MOST_QUOTED = 8
+_DECLINED = ""  # which no option has for its code
 
 
 class Instructions(NamedTuple):
@@ -32,19 +34,49 @@ def instructions(layout: Layout) -> Instructions:
         run = list(group)
         numbers = [layout.numbers[item.id] for item in run if item.id in layout.numbers]
         previous, passed = passed, passed + len(numbers)
-        if rule is None:
+        if rule is None or (holds := _settled(layout, rule.tree)):
             continue
         onward = _("go to question %(number)s") % {"number": passed + 1}
         if passed == len(layout.numbers):
             onward = _("you have finished")
         decider, showing = _decided_by(layout, rule.tree)
-        if numbers and decider and layout.numbers[decider.id] == previous and decider.id not in found.after:
-            hiding = _quoted(layout, [option for option in decider.options if option not in showing])
+        closing = [option for option in _boxes(layout, decider) if option not in showing] if decider else []
+        is_short = len(closing) <= MOST_QUOTED
+        if holds is False:
+            found.before[run[0].id] = _("This part does not apply to you: %(go_on)s.") % {"go_on": onward}
+        elif (
+            numbers
+            and decider
+            and is_short
+            and layout.numbers[decider.id] == previous
+            and decider.id not in found.after
+        ):
+            hiding = _quoted(layout, closing)
             words = _("If you answered %(answers)s, %(go_on)s.")
             found.after[decider.id] = words % {"answers": hiding, "go_on": onward}
         else:
             found.before[run[0].id] = _only_if(numbers, _condition(layout, rule.tree), onward)
     return found
+
+
+def _settled(layout: Layout, node: Node) -> bool | None:
+    """Whether a rule holds, if it reads only what is known of the participant. They could not look that up."""
+    names = {each.id for each in walk(node) if isinstance(each, Name)}
+    operators = {each.operator for each in walk(node) if isinstance(each, Operation)}
+    is_known = names <= layout.instrument.attributes.keys() and all(
+        layout.attributes.get(each) not in (None, "") for each in names
+    )
+    return (
+        bool(compile_tree(node, {})(layout.attributes))
+        if names and is_known and operators <= _LOGIC | {"has"}
+        else None
+    )
+
+
+def _boxes(layout: Layout, item: Item) -> list[Option]:
+    """A question's options, and its “prefer not to say”, which a rule reads as no answer."""
+    box = layout.instrument.declined_ids.get(item.id)
+    return [*item.options, *([Option(_DECLINED, layout.instrument.items[box].text)] if box else [])]
 
 
 def _only_if(numbers: list[int], condition: str, onward: str) -> str:
@@ -65,8 +97,9 @@ def _decided_by(layout: Layout, node: Node) -> tuple[Item | None, list[Option]]:
     operators = {each.operator for each in walk(node) if isinstance(each, Operation)}
     if len(names) == 1 and names <= layout.numbers.keys() and operators <= _LOGIC:
         item, holds = layout.instrument.items[names.pop()], compile_tree(node, {})
-        showing = [option for option in item.options if item.type == "choice" and holds({item.id: option.code})]
-        if 0 < len(showing) < len(item.options):
+        boxes = _boxes(layout, item) if item.type == "choice" else []
+        showing = [each for each in boxes if holds({item.id: None if each.code == _DECLINED else each.code})]
+        if 0 < len(showing) < len(boxes) and not (item.searchable and len(showing) > MOST_QUOTED):
             return item, showing
     return None, []
 

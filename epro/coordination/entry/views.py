@@ -7,6 +7,7 @@ from django.utils import timezone
 from epro.coordination.entry.forms import FinaliseForm, SheetForm, cell_name
 from epro.coordination.entry.history import view_history
 from epro.coordination.entry.lookup import find_questionnaire, find_response
+from epro.coordination.entry.paper_version import VersionChoice, in_paper_version
 from epro.coordination.entry.rows import rows_of
 from epro.errors import Conflict, Refused
 from epro.responses.entry.answer_changes import new_response
@@ -14,6 +15,7 @@ from epro.responses.entry.corrections import correct_response, finalise_draft, m
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
 from epro.responses.results.presenters import shown_answers
+from epro.responses.sources.pinning import awaited
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import posted, refusals_on
@@ -28,6 +30,7 @@ DRAFT_CHANGED = (
 def enter_paper(request: HttpRequest, access: Access, pk: int, instrument: str) -> HttpResponse:
     questionnaire, actor = find_questionnaire(access, pk, instrument), access.actor
     try:
+        questionnaire, versions = in_paper_version(request, questionnaire.visit.participant, questionnaire)
         response = questionnaire.response or new_response(actor, questionnaire, Response.Mode.PAPER, timezone.now())
     except Refused as refusal:
         messages.error(request, str(refusal))
@@ -50,7 +53,7 @@ def enter_paper(request: HttpRequest, access: Access, pk: int, instrument: str) 
             if form.is_ready():
                 _store_paper(access, pk, form)
                 return done(request, access, response, "was entered from paper")
-    return show_sheet(request, access, form, correcting=False)
+    return show_sheet(request, access, form, correcting=False, versions=versions)
 
 
 def _store_paper(access: Access, visit_id: int, form: SheetForm) -> None:
@@ -72,6 +75,7 @@ def _store_paper(access: Access, visit_id: int, form: SheetForm) -> None:
             answers=form.answers,
             completed_on=given["completed_on"],
             confirmed=form.confirmed,
+            version=response.version.number,
         )
         enter_sheets(actor=access.actor, study=access.study, sheets=[sheet], reason="Entered from paper")
 
@@ -127,15 +131,19 @@ def is_saving(request: HttpRequest) -> bool:
     return request.method == "POST" and "check" not in request.POST
 
 
-def show_sheet(request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool) -> HttpResponse:
+def show_sheet(
+    request: HttpRequest, access: Access, form: SheetForm, *, correcting: bool, versions: VersionChoice | None = None
+) -> HttpResponse:
     if request.POST.get("check") == "cells":
         cells = {
             cell_name(key): {"echo": cell.error or cell.echo, "invalid": bool(cell.error), "skipped": cell.skipped}
+            | ({"passed": True} if cell.passed else {})
             for key, cell in form.cells.items()
         }
         return JsonResponse({"date": form.date_in_words, "cells": cells})
     context = {"access": access, "form": form, "response": form.response, "rows": rows_of(form)}
-    return render(request, "coordination/entry/sheet.html", context | {"correcting": correcting})
+    context |= {"correcting": correcting, "versions": versions, "awaited": [] if correcting else awaited(form.response)}
+    return render(request, "coordination/entry/sheet.html", context)
 
 
 def done(request: HttpRequest, access: Access, response: Response, outcome: str) -> HttpResponse:

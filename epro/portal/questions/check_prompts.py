@@ -26,9 +26,9 @@ def doubts(questionnaire: OpenQuestionnaire, page: Page) -> list[Doubt]:
     instrument = questionnaire.instrument
     if not instrument.checks:
         return []
-    here, found = {item.id for item in page.questions}, []
+    here, found = {item.id for item in (*page.questions, *page.companions)}, []
     given = (questionnaire.answers, questionnaire.parts, questionnaire.attributes, questionnaire.today)
-    for check in failed_checks(instrument, *given):
+    for check in failed_checks(instrument, *given, now=questionnaire.now):
         if here.isdisjoint(check.items):
             continue
         others = tuple(instrument.items[name] for name in check.items if name not in here)

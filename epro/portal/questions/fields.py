@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
@@ -11,10 +11,11 @@ from django.utils.html import format_html
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from epro.portal.questions import typed_advice
+from epro.portal.questions import paired_boxes, typed_advice
+from epro.portal.questions.bound_question import BoundQuestion
 from instruments.cleaning import MAX_TEXT
 from instruments.definition import Instrument, Item
-from instruments.errors import AmbiguousNumber, AnswerError
+from instruments.errors import AmbiguousNumber, AnswerError, ExclusiveTicked
 from instruments.numbers import written
 from instruments.texts import needs_filling
 from instruments.typed_numbers import as_typed, read_typed
@@ -23,6 +24,11 @@ from instruments.typed_numbers import as_typed, read_typed
 MOST_POINTS_IN_A_ROW = 11
 # For a date with no limit of its own. These do not move, so that its page can be shared.
 _PLAUSIBLE = "1900-01-01", "2099-12-31"
+_ONE_LINE = {
+    "line": {},
+    "email": {"type": "email", "dir": "ltr", "spellcheck": "false", "autocapitalize": "none"},
+    "phone": {"type": "tel", "dir": "ltr"},
+}
 
 
 def shown_number(item: Item, value: float, language: str | None = None) -> str:
@@ -34,6 +40,10 @@ def shown_answer(item: Item, value: Any, language: str | None = None) -> str:
     """A stored number with its unit, a date, a time or a text, for the review. `language` is the questions'."""
     if item.type == "date":
         return typed_advice.date_in_words(value)
+    if item.type == "datetime":
+        return typed_advice.moment_in_words(value)
+    if item.is_duration:
+        return paired_boxes.duration_in_words(item, value)
     if isinstance(value, int | float):
         return f"{shown_number(item, value, language)} {item.unit}".rstrip()
     return item.describe(value)
@@ -45,13 +55,25 @@ def _languages(questions: str | None) -> tuple[str, str]:
 
 
 class ItemField(forms.Field):
-    """`today` is the patient's own date, and `language` that of the questions."""
+    """`today` is the patient's own date, and `language` that of the questions. `instrument` has its companions."""
+
+    bound_field_class = BoundQuestion
 
     def __init__(
-        self, item: Item, fill: Callable[[str], str], *, today: date | None = None, language: str | None = None
+        self,
+        item: Item,
+        fill: Callable[[str], str],
+        *,
+        today: date | None = None,
+        now: datetime | None = None,
+        language: str | None = None,
+        instrument: Instrument | None = None,
     ) -> None:
-        self.item, self._language = item.on(today), language
-        self._is_typed_number = item.type in ("number", "vas")
+        self.item, self.language = item.on(today, now), language or ""
+        self.companions = instrument.companions.get(item.id, ()) if instrument else ()
+        self.picture = picture_of(instrument, item) if instrument else ""
+        self.picture_description = fill(item.image_description)
+        self._is_typed_number = item.type in ("number", "vas") and not paired_boxes.is_paired(item)
         self.least, self.most = (
             "" if limit is None else shown_number(item, limit, language) for limit in (item.min, item.max)
         )
@@ -59,20 +81,29 @@ class ItemField(forms.Field):
         self.in_a_row = item.type == "rating" and len(item.options) <= MOST_POINTS_IN_A_ROW
         hint = fill(item.hint) or (_("Tick all that apply.") if item.type == "multiple" else "")
         self.has_own_hint = bool(item.hint)
-        super().__init__(required=False, label=fill(item.text), help_text=hint, widget=self._widget(fill))
+        self.labels = {
+            option.code: self._point(str(option.code)) if item.type == "rating" else fill(option.label)
+            for option in item.options
+        }
+        super().__init__(required=False, label=fill(item.text), help_text=hint, widget=self._widget())
 
     def prepare_value(self, value: Any) -> Any:
         if self._is_typed_number and isinstance(value, int | float):
-            return shown_number(self.item, value, self._language)
+            return shown_number(self.item, value, self.language)
         return value
 
     def to_python(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            value = paired_boxes.joined(self.item, *value)
         try:
             if self._is_typed_number and isinstance(value, str):
-                return read_typed(self.item, value, _languages(self._language))
-            return (self._plausible() if self.item.type == "date" else self.item).clean(value)
+                return read_typed(self.item, value, _languages(self.language))
+            return (self._plausible() if self.item.type in ("date", "datetime") else self.item).clean(value)
         except AmbiguousNumber as error:
             advice = typed_advice.ambiguity_advice([self.prepare_value(number) for number in error.readings])
+        except ExclusiveTicked as error:
+            filled = (self.labels[each.code] for each in self.item.options if each.label == error.label)
+            advice = typed_advice.alone_advice(next(filled))
         except AnswerError:
             advice = self._advice(str(value))
         raise forms.ValidationError(advice, code="invalid")
@@ -80,17 +111,19 @@ class ItemField(forms.Field):
     def _plausible(self) -> Item:
         """A date item with both its limits. Where its own limit lies beyond the plausible one, it knows better."""
         item, (first, last) = self.item, _PLAUSIBLE
+        if item.type == "datetime":
+            first, last = f"{first} 00:00", f"{last} 23:59"
         earliest = item.earliest or ("1000-01-01" if "" < item.latest <= first else first)
         return replace(item, earliest=earliest, latest=item.latest or ("9999-12-31" if earliest >= last else last))
 
-    def _widget(self, fill: Callable[[str], str]) -> forms.Widget:
+    def _widget(self) -> forms.Widget:
         item = self.item
+        if paired_boxes.is_paired(item):
+            return paired_boxes.PairedBoxes()
         match item.type:
-            case "choice" | "multiple":
-                widget = forms.RadioSelect if item.type == "choice" else forms.CheckboxSelectMultiple
-                return widget(choices=[(option.code, fill(option.label)) for option in item.options])
-            case "rating":
-                return forms.RadioSelect(choices=[(code, self._point(code)) for code in item.codes])
+            case "choice" | "multiple" | "rating":
+                widget = forms.CheckboxSelectMultiple if item.type == "multiple" else forms.RadioSelect
+                return widget(choices=list(self.labels.items()))
             case "number" | "vas":
                 # A number input would drop "72,5" or Arabic digits unseen. Phones' keypads have no minus sign.
                 signed = item.min is None or item.min < 0
@@ -103,6 +136,8 @@ class ItemField(forms.Field):
                 limited = self._plausible() if item.type == "date" else item
                 given = {"type": item.type, "min": limited.earliest, "max": limited.latest}
                 return forms.TextInput({name: value for name, value in given.items() if value})
+            case _ if item.format:
+                return forms.TextInput(_ONE_LINE[item.format])
             case _:
                 return forms.Textarea({"rows": 5})
 
@@ -118,11 +153,31 @@ class ItemField(forms.Field):
             return self._date_advice(typed)
         if item.type == "time":
             return typed_advice.time_advice(item.earliest, item.latest)
+        if item.type == "datetime":
+            return self._moment_advice(typed)
+        if item.is_duration:
+            ends = (item.min or None, item.max)
+            return typed_advice.duration_advice(
+                *(paired_boxes.duration_in_words(item, end) if end else "" for end in ends)
+            )
+        if item.format:
+            return typed_advice.line_advice(item.format)
         if item.type == "text":
             return _("Use ordinary text of no more than %(most)s characters.") % {"most": MAX_TEXT}
         advice = typed_advice.number_advice(self.least, self.most, whole=item.whole)
         has_words = any(map(str.isalpha, typed.casefold().replace(item.unit.casefold(), "")))
         return f"{advice} {typed_advice.figures_advice(item.unit)}" if has_words else advice
+
+    def _moment_advice(self, typed: str) -> str:
+        try:
+            moment = replace(self.item, earliest="", latest="").clean(typed)
+        except AnswerError:
+            return _("Enter both the date and the time.")
+        if moment < "1000":
+            return _("Enter the year in full, with all four figures.")
+        item, plausible = self.item, self._plausible()
+        earliest = plausible.earliest if moment < plausible.earliest else item.earliest
+        return typed_advice.date_advice(earliest, item.latest or ("" if moment < earliest else plausible.latest))
 
     def _date_advice(self, typed: str) -> str:
         try:
@@ -138,6 +193,11 @@ class ItemField(forms.Field):
         )
 
 
+def picture_of(instrument: Instrument, item: Item) -> str:
+    """The item's image as an address that holds it, so that it arrives with its page, and with no signal too."""
+    return instrument.images[item.image].data_uri if item.image else ""
+
+
 @lru_cache(maxsize=2000)
 def common_field(instrument: Instrument, item_id: str, language: str | None) -> ItemField | None:
     """One field for every patient who reads that language. None if it shows a patient's own words or date."""
@@ -149,5 +209,5 @@ def common_field(instrument: Instrument, item_id: str, language: str | None) -> 
         texts.append(text)
         return text
 
-    field = ItemField(instrument.items[item_id], note, language=instrument.language)
+    field = ItemField(instrument.items[item_id], note, language=instrument.language, instrument=instrument)
     return None if any(map(needs_filling, texts)) else field

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,13 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
+from epro.portal.questions import typed_advice
+from epro.portal.questions.bound_question import DECLINING_VALUE
 from epro.portal.questions.fields import ItemField, common_field
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
+from instruments.definition import Item
 from instruments.flow import Page
 
 MOST_UNACKNOWLEDGED = 200  # each costs a form
@@ -20,14 +24,68 @@ MOST_UNACKNOWLEDGED = 200  # each costs a form
 
 class PageForm(forms.Form):
     def __init__(self, questionnaire: OpenQuestionnaire, page: Page, data: QueryDict | None = None) -> None:
-        super().__init__(data, initial=dict(questionnaire.answers))
         self.questionnaire, self.page = questionnaire, page
-        instrument, language = questionnaire.instrument, get_language()
-        self.fields = {
-            item.id: common_field(instrument, item.id, language)
-            or ItemField(item, questionnaire.fill, today=questionnaire.today, language=instrument.language)
-            for item in page.questions
-        }
+        self.prompted: Collection[str] = ()
+        self._disputed: dict[str, Any] = {}
+        super().__init__(None if data is None else self._with_declining(data), initial=dict(questionnaire.answers))
+        items = (*page.questions, *filter(self._can_apply, page.companions))
+        self.fields = {item.id: self._field(item) for item in items}
+
+    def _field(self, item: Item) -> ItemField:
+        questionnaire, instrument = self.questionnaire, self.questionnaire.instrument
+        if questionnaire.shares_markup and (common := common_field(instrument, item.id, get_language())):
+            return common
+        when: dict[str, Any] = {"today": questionnaire.today, "now": questionnaire.now}
+        return ItemField(item, questionnaire.fill, language=instrument.language, instrument=instrument, **when)
+
+    def _can_apply(self, box: Item) -> bool:
+        """Whether choosing its option could open a companion, whose own rule may also read earlier answers."""
+        if box.implied:
+            return True
+        host = self.questionnaire.instrument.items[box.host]
+        supposed = [[box.host_option], list(host.codes.values())] if host.type == "multiple" else [box.host_option]
+        undeclined = {each.id: None for each in self.page.companions if each.declines}
+        return any(self._is_shown(box, undeclined | {host.id: each}) for each in supposed)
+
+    def _is_shown(self, box: Item, changes: Mapping[str, Any]) -> bool:
+        return box.id in self.questionnaire.flow({**changes, box.id: None}).answers
+
+    def _with_declining(self, data: QueryDict) -> QueryDict:
+        """The post, with a “prefer not to say” that was one of its host's radio buttons under its own id."""
+        items = self.questionnaire.instrument.items
+        for box in self.page.companions:
+            if box.declines and items[box.host].options and data.get(box.host) == DECLINING_VALUE:
+                data = data.copy()
+                del data[box.host]
+                data[box.id] = "1"
+        return data
+
+    def clean(self) -> None:
+        """Asks about answers that contradict each other, which only a page with no script lets through."""
+        for item in self.page.questions:
+            if item.type == "multiple" and item.id in self.errors and item.as_recorded.allows(self[item.id].data):
+                self._disputed[item.id] = item.as_recorded.clean(self[item.id].data)
+        given = self.cleaned_data
+        for box in sorted(self.page.companions, key=lambda each: not each.declines):
+            if box.host in self.errors:
+                given.pop(box.id, None)
+            elif given.get(box.id) is None:
+                continue
+            elif box.declines and given[box.host] is not None:
+                self._disputed |= {box.host: given[box.host], box.id: None}
+                self.add_error(box.host, typed_advice.alone_advice(str(self.fields[box.id].label)))
+                del given[box.id]
+            elif not (box.declines or given[box.id] == self.initial.get(box.id) or self._is_shown(box, given)):
+                label = self.questionnaire.fill(self.questionnaire.instrument.items[box.host].describe(box.host_option))
+                advice = _("Choose “%(answer)s” to keep these words, or remove them.")
+                self.add_error(box.id, advice % {"answer": label})
+
+    def blank(self, answers: Mapping[str, Any]) -> list[Item]:
+        """The page's questions, and their open boxes, that are neither answered nor declined."""
+        declined = {box.host for box in self.page.companions if box.declines and answers.get(box.id)}
+        blank = [item for item in self.page.questions if answers.get(item.id) is None and item.id not in declined]
+        boxes = (box for box in self.page.companions if not box.declines and answers.get(box.id) is None)
+        return blank + [box for box in boxes if self._is_shown(box, answers)]
 
     @property
     def seen(self) -> str:
@@ -44,7 +102,9 @@ class PageForm(forms.Form):
         """The answers of the page's earlier posts that had no reply, in order, and then this post's."""
         assert isinstance(self.data, QueryDict)
         sent = self.data.getlist(".sent")[-MOST_UNACKNOWLEDGED:]
-        return [*(PageForm(self.questionnaire, self.page, QueryDict(post)).given() for post in sent), self.given()]
+        posts = [*(PageForm(self.questionnaire, self.page, QueryDict(post)) for post in sent), self]
+        # A box that was refused for its neighbour was still ticked, and safety rules must read it.
+        return [post.given() | post._disputed for post in posts]
 
     def overtaken(self) -> set[str]:
         """The items whose stored answer did not come from this page: not shown on it, and not sent from it."""

@@ -1,5 +1,7 @@
 """Which page comes before and after which."""
 
+from functools import cached_property
+
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from instruments.flow import Page
 
@@ -17,6 +19,12 @@ class PageNavigator:
         self.pages = self.flow.pages(questionnaire.by_section)
         self.open_page = self.flow.first_open_page(questionnaire.by_section)
 
+    @cached_property
+    def owed_page(self) -> Page | None:
+        """The first page with a blank question that must be answered. Going back, a patient can take an answer away."""
+        owed = [item for item in self.flow.unmet() if item.required == "must"]
+        return self.flow.page_of(owed[0].id, self.questionnaire.by_section) if owed else None
+
     def page(self, item_id: str) -> Page | None:
         """The item's page. It is None if the logic hides the item, or earlier questions have yet to be put."""
         page = self.flow.page_of(item_id, self.questionnaire.by_section)
@@ -33,7 +41,7 @@ class PageNavigator:
         return self.to(self.pages[following] if following < len(self.pages) else None)
 
     def before(self, page: Page) -> str:
-        if self.then and not self.open_page:
+        if self.then and not (self.open_page or self.owed_page):
             return self._review_at(page)
         place = self._place_of(page)
         return self.to(self.pages[place - 1]) if place else self.questionnaire.home

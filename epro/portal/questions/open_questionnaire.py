@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
@@ -17,6 +17,8 @@ class OpenQuestionnaire(ABC):
     """One questionnaire being answered. A view authorises its request, makes one and hands it to `question_pages`."""
 
     saves_as_given: ClassVar[bool] = True
+    shares_markup: ClassVar[bool] = True
+    """False for a draft, whose short-lived definitions would fill the caches."""
 
     instrument: Instrument
     parts: Sequence[str]
@@ -29,6 +31,8 @@ class OpenQuestionnaire(ABC):
     """The address under which its pages are, at `question/` and `review/`."""
     home: str
     """Where Back leads from the first page."""
+    now: datetime | None = None
+    """The moment of answering, by the patient's clock."""
     has_shown_own_words: bool = False
     """Whether `fill` has put something of this patient's into a text."""
 
@@ -62,7 +66,9 @@ class OpenQuestionnaire(ABC):
 
     def flow(self, changes: Mapping[str, Any] | None = None) -> Flow:
         answers = {**self.answers, **(changes or {})}
-        return Flow(self.instrument, answers, parts=self.parts, attributes=self.attributes, today=self.today)
+        return Flow(
+            self.instrument, answers, parts=self.parts, attributes=self.attributes, today=self.today, now=self.now
+        )
 
     def fill(self, text: str) -> str:
         if not needs_filling(text):

@@ -13,12 +13,13 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
 
-from epro.portal.questions.fields import common_field
+from epro.portal.questions.fields import common_field, picture_of
 from epro.portal.questions.forms import PageForm
 from instruments.definition import Instrument, Item
 from instruments.texts import needs_filling
 
 MOST_COLUMNS = 8
+MOST_CHARACTERS_COPIED = 50_000  # a picture or a long list is kept once, and not again for each site
 TEMPLATE, PLAIN_FRAME = "portal/question.html", "portal/frame.html"
 PLAIN_VALUES = (
     *("frame", "organisation", "contact", "synthetic", "wording_language", "saves_as_given", "position", "done"),
@@ -30,11 +31,11 @@ PLAIN_VALUES = (
 class Passage:
     """A display item in a crispy layout. Crispy's own `HTML` would run the text as a template."""
 
-    def __init__(self, text: str, language: str) -> None:
-        self.text, self.language = text, language
+    def __init__(self, text: str, language: str, picture: str = "", description: str = "") -> None:
+        self.text, self.language, self.picture, self.description = text, language, picture, description
 
     def render(self, *_arguments: Any, **_options: Any) -> str:
-        return render_to_string("portal/passage.html", {"text": self.text, "language": self.language})
+        return render_to_string("portal/passage.html", vars(self))
 
 
 class _ColumnHeads:
@@ -56,17 +57,18 @@ class _FieldsOnly(FormHelper):  # type: ignore[misc]
 
 def page_html(request: HttpRequest, form: PageForm, context: dict[str, Any]) -> str:
     questionnaire, items, prompted = form.questionnaire, form.page.items, context["prompted"]
-    is_fresh = not (form.is_bound or prompted or any(name in questionnaire.answers for name in form.fields))
+    is_touched = form.is_bound or prompted or any(name in questionnaire.answers for name in form.fields)
+    is_fresh = (
+        questionnaire.shares_markup and not is_touched and all(box.id in form.fields for box in form.page.companions)
+    )
     common = _fresh(questionnaire.instrument, tuple(item.id for item in items), get_language()) if is_fresh else None
-    context = context | {"questions": common or questions_html(form, prompted)}
+    form.prompted = prompted
+    html = common or _render(form, questionnaire.instrument, items, questionnaire.fill, prompted)
+    context = context | {"questions": html}
     is_plain = context["frame"] == PLAIN_FRAME and not (context["notice"] or context.get("urgent_help"))
-    if common and is_plain and not questionnaire.has_shown_own_words:
+    if common and is_plain and len(common) < MOST_CHARACTERS_COPIED and not questionnaire.has_shown_own_words:
         return _plain_page(get_language(), tuple(context.get(name) for name in PLAIN_VALUES))
     return render_to_string(TEMPLATE, context | {"form": form}, request)
-
-
-def questions_html(form: PageForm, prompted: Collection[str] = ()) -> str:
-    return _render(form, form.questionnaire.instrument, form.page.items, form.questionnaire.fill, prompted)
 
 
 @lru_cache(maxsize=2000)
@@ -80,21 +82,24 @@ def _fresh(instrument: Instrument, item_ids: tuple[str, ...], language: str | No
     """The questions as everyone first sees them, or None if their words need something of a patient's."""
     form, items = forms.Form(), [instrument.items[item_id] for item_id in item_ids]
     for item in items:
-        if needs_filling(item.text):
+        if needs_filling(item.text + item.image_description):
             return None
-        if item.type != "display":
-            if (field := common_field(instrument, item.id, language)) is None:
+        for each in () if item.type == "display" else (item, *instrument.companions.get(item.id, ())):
+            if (field := common_field(instrument, each.id, language)) is None:
                 return None
-            form.fields[item.id] = field
+            form.fields[each.id] = field
     return _render(form, instrument, items, str, ())
 
 
-def _shared_answers(item: Item) -> tuple[str, ...]:
+def _shared_answers(instrument: Instrument, item: Item) -> tuple[str, ...]:
     """What neighbouring questions must have in common to be set out as a grid. It is empty if this one cannot be."""
-    if item.type == "vas":
+    inside = instrument.companions.get(item.id, ())
+    if item.image or any(not each.declines for each in inside):
+        return ()
+    if item.type == "vas" and not inside:
         return "of-lines", repr((item.min, item.max)), item.min_label, item.max_label
-    fits = item.type == "choice" and len(item.options) <= MOST_COLUMNS
-    return ("of-options", *(option.label for option in item.options)) if fits else ()
+    fits = item.type == "choice" and len(item.options) + len(inside) <= MOST_COLUMNS
+    return ("of-options", repr(len(inside)), *(option.label for option in item.options)) if fits else ()
 
 
 def _render(
@@ -106,11 +111,16 @@ def _render(
 ) -> str:
     helper, language = _FieldsOnly(), instrument.language
     helper.layout = Layout()
-    for shared, alike in groupby(items, _shared_answers):
-        run = [item.id if item.id in form.fields else Passage(fill(item.text), language) for item in alike]
+
+    def passage(item: Item) -> Passage:
+        return Passage(fill(item.text), language, picture_of(instrument, item), fill(item.image_description))
+
+    for shared, alike in groupby(items, lambda item: _shared_answers(instrument, item)):
+        run = [item.id if item.id in form.fields else passage(item) for item in alike]
         if shared and len(run) > 1:
             run = [Div(_ColumnHeads(form[str(run[0])], language), *run, css_class=f"grid {shared[0]}")]
         helper.layout.extend(run)
-    context = {"wording_language": language, "alone": len(form.fields) == 1, "prompted": prompted}
+    alone = sum(item.id in form.fields for item in items) == 1
+    context = {"wording_language": language, "alone": alone, "prompted": prompted}
     html: str = render_crispy_form(form, helper, context)
     return html

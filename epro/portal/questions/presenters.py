@@ -24,6 +24,8 @@ class Answer:
     """Whether `words` are the questionnaire's, and so in its language."""
     change_url: str
     item_id: str = ""
+    is_left_to_right: bool = False
+    """Whether `words` keep their order on a right-to-left page, as a telephone number's groups must."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,23 @@ def _passed_over(first: int, last: int) -> str:
     return words % {"first": first, "last": last}
 
 
+def prompt_context(questionnaire: OpenQuestionnaire, blank: list[Item]) -> dict[str, Any]:
+    """How firmly to ask about a page's blank questions: as the firmest of them says."""
+    for required in ("must", "prompt"):
+        if firm := [item for item in blank if item.required == required]:
+            instrument = questionnaire.instrument
+            boxes = [instrument.declined_ids.get(item.id, "") for item in firm]
+            declining = instrument.items[boxes[0]].text if all(boxes) else ""
+            return {"required": required, "first": firm[0].id, "declining": declining}
+    return {"first": blank[0].id, "is_please_say": bool(blank[0].host)} if blank else {}
+
+
+def important_left_out(navigator: PageNavigator) -> list[Answer]:
+    items = navigator.questionnaire.instrument.items
+    hosts = dict.fromkeys(item.host or item.id for item in navigator.flow.unmet())
+    return [_answer(navigator, items[name], "review") for name in hosts]
+
+
 def doubt_context(navigator: PageNavigator, doubt: Doubt) -> dict[str, Any]:
     """A failed check, with the answers on other pages that it reads."""
     others = [_answer(navigator, item, navigator.then) for item in doubt.others]
@@ -90,7 +109,7 @@ def review_sections(navigator: PageNavigator) -> list[Section]:
     questionnaire, answers = navigator.questionnaire, navigator.flow.answers
     sections: list[Section] = []
     for part in navigator.flow.parts:
-        rows = [_answer(navigator, item, "review") for item in part.items if item.id in answers]
+        rows = [_answer(navigator, item, "review") for item in part.items if item.id in answers and not item.host]
         reminder = questionnaire.instrument.reminder_for(part, follow_up=questionnaire.follow_up)
         if rows:
             sections.append(Section(questionnaire.fill(part.title), questionnaire.fill(reminder), rows))
@@ -103,17 +122,24 @@ def is_long(sections: list[Section]) -> bool:
 
 
 def _answer(navigator: PageNavigator, item: Item, then: str) -> Answer:
-    questionnaire = navigator.questionnaire
+    questionnaire, instrument = navigator.questionnaire, navigator.questionnaire.instrument
+    item = instrument.items[item.host or item.id]
+    if is_declined := item.id in navigator.flow.declined:
+        words = instrument.items[instrument.declined_ids[item.id]].text
+    else:
+        words = _in_words(navigator, item, navigator.flow.answers.get(item.id))
     return Answer(
         questionnaire.fill(item.text),
-        _in_words(questionnaire, item, questionnaire.answers[item.id]),
-        item.type in ("choice", "multiple"),
+        words,
+        item.type in ("choice", "multiple") or is_declined,
         questionnaire.url("question", id=item.id, then=then),
         item.id,
+        item.format in ("email", "phone") and not is_declined,
     )
 
 
-def _in_words(questionnaire: OpenQuestionnaire, item: Item, value: Any) -> str:
+def _in_words(navigator: PageNavigator, item: Item, value: Any) -> str:
+    questionnaire = navigator.questionnaire
     language = questionnaire.instrument.language
     if value is None:
         return ""
@@ -123,4 +149,11 @@ def _in_words(questionnaire: OpenQuestionnaire, item: Item, value: Any) -> str:
         words = _("%(value)s out of %(most)s") if item.min == 0 else _("%(value)s, from %(least)s to %(most)s")
         end = {item.min: item.min_label, item.max: item.max_label}.get(value)
         return words % numbers + (f" ({questionnaire.fill(end)})" if end else "")
-    return questionnaire.fill(item.describe(value)) if item.options else shown_answer(item, value, language)
+    if not item.options:
+        return shown_answer(item, value, language)
+    boxes = questionnaire.instrument.companions.get(item.id, ())
+    said = {each.host_option: navigator.flow.answers.get(each.id) for each in boxes}
+    return "; ".join(
+        questionnaire.fill(item.describe(code)) + (f" ({said[code]})" if said.get(code) else "")
+        for code in (value if isinstance(value, list) else [value])
+    )

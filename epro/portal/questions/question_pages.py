@@ -95,7 +95,7 @@ def _ahead(request: HttpRequest, navigator: PageNavigator, url: str) -> dict[str
     if ".ahead" not in request.POST or not questionnaire.may_send_ahead():
         return None
     query, step = QueryDict(address.query), address.path.removeprefix(questionnaire.path)
-    if step == "review/" and not navigator.open_page:
+    if step == "review/" and not (navigator.open_page or navigator.owed_page):
         return {"location": url, "page": _review_html(request, navigator, query)}
     if step == "question/" and (page := navigator.page(query.get("id", ""))):
         return {"location": url, "page": _question_html(request, navigator, PageForm(questionnaire, page), query)}
@@ -109,15 +109,17 @@ def _help(questionnaire: OpenQuestionnaire) -> dict[str, str]:
 
 def _question_html(request: HttpRequest, navigator: PageNavigator, form: PageForm, query: QueryDict) -> str:
     questionnaire, notice = navigator.questionnaire, "" if form.is_bound else query.get("notice")
-    blank = [name for name in form.fields if questionnaire.answers.get(name) is None]
+    items = questionnaire.instrument.items
+    blank = [item.id for item in form.blank(questionnaire.answers)]
     prompted = blank if notice == "blank" else []
     excused = {*prompted, *(request.POST.getlist(".excused") if form.is_bound else ())}
     doubts = doubts_to_put(form) if notice == "check" else {}
     context: dict[str, Any] = {
         "seen": form.seen,
         "prompted": prompted,
+        "prompt": presenters.prompt_context(questionnaire, [items[name] for name in prompted]),
         "excused": [name for name in blank if name in questionnaire.answers or name in excused],
-        "blank": bool(blank),
+        "blank": any(not items[name].host for name in blank),
         "doubts": {key: presenters.doubt_context(navigator, doubt) for key, doubt in doubts.items()},
         "reserve": questionnaire.help_in_reserve(form.page),
     }
@@ -129,6 +131,8 @@ def review(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpRespon
     navigator, posted = PageNavigator(questionnaire, "review"), request.method == "POST"
     if navigator.open_page:
         return redirect_to(request, navigator.resume("moved" if posted else ""))
+    if navigator.owed_page:
+        return redirect_to(request, navigator.to(navigator.owed_page, "blank"))
     if not posted:
         return HttpResponse(_review_html(request, navigator, request.GET))
     if request.POST.get(".seen") != _reviewed(navigator):
@@ -151,6 +155,7 @@ def _review_html(request: HttpRequest, navigator: PageNavigator, query: QueryDic
         "folded": presenters.is_long(sections),
         "at": query.get("at", ""),
         "unanswered": sum(section.unanswered for section in sections),
+        "important": presenters.important_left_out(navigator),
         "seen": _reviewed(navigator),
         "back_url": questionnaire.page_url(navigator.pages[-1]) if navigator.pages else questionnaire.home,
     }

@@ -39,6 +39,7 @@ class StoredQuestionnaire(OpenQuestionnaire):
             follow_up=response.follow_up,
             by_section=response.participant.study.section_per_page,
             today=response.completed_on or response.participant.today(),
+            now=response.now,
             path=f"{access.home}{response.pk}/",
             home=access.home,
         )
