@@ -13,8 +13,11 @@ from epro.catalogue.versions import now_identifying
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED, events_of, in_words
 from epro.responses.models import Response
 from epro.responses.results.presenters import WITHHELD
+from epro.responses.results.scoring import WORDED
+from epro.responses.sources.pinning import PINNED
 from epro.studies.participants.doubts import CONFIRMED
 from epro.studies.staff.access import Permission, require
+from instruments.definition import Instrument, Score
 from instruments.rounding import display
 
 _PLACINGS = {
@@ -30,7 +33,9 @@ TITLES = {
     "draft.replaced": "Draft replaced from paper",
     "answers.replaced": "Answers replaced from paper",
     "response.submitted": "Submitted",
+    PINNED: "Read from another form",
     "response.scored": "Scored",
+    WORDED: "Text results worked out",
     ANSWERS_CORRECTED: "Corrected",
     DATE_CORRECTED: "Date corrected",
     CONFIRMED: "Asked about, and confirmed",
@@ -80,6 +85,10 @@ def _changes(response: Response, event: Event, marked: frozenset[str], identify:
     old, new, definition = event.detail.old, event.detail.new, response.definition
     if event.action == CONFIRMED:
         return [("Doubt", "", WITHHELD if event.identifying and not identify else said) for said in new.values()]
+    if event.action == WORDED:
+        sides = {key: (old.get(key, ""), new.get(key, "")) for key in old | new}
+        is_withheld = not identify and event.identifying
+        return [(definition.scores[key].title, *(("", WITHHELD) if is_withheld else sides[key])) for key in sides]
     changed = {key for key in old | new if old.get(key, ...) != new.get(key, ...)}
 
     def words(key: str, side: dict[str, Any]) -> str:
@@ -88,15 +97,31 @@ def _changes(response: Response, event: Event, marked: frozenset[str], identify:
         if event.action.startswith("answers."):
             return WITHHELD if (event.identifying or key in marked) and not identify else in_words(response, key, side)
         if event.action == "response.scored":
-            return "Not scorable" if side[key] is None else display(side[key], definition.scores[key].decimals)
+            return _score(definition.scores[key], side[key])
         return _fact(key, side[key])
 
     names = FACTS
     if event.action.startswith("answers."):
         names = {key: f"{item.label} ({key})" for key, item in definition.questions.items()}
     elif event.action == "response.scored":
-        names = {key: score.title for key, score in definition.scores.items()}
-    return [(name, words(key, old), words(key, new)) for key, name in names.items() if key in changed]
+        names = {key: score.title for key, score in definition.numeric_scores.items()}
+    changes = [(name, words(key, old), words(key, new)) for key, name in names.items() if key in changed]
+    return changes + (_origins(definition, old, new) if event.action in ("response.started", PINNED) else [])
+
+
+def _origins(definition: Instrument, old: dict[str, Any], new: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Where each value from elsewhere was read."""
+    was, now = old.get("read", {}), new.get("read", {})
+    moved = [key for key in definition.attributes if key in now and now[key] != was.get(key)]
+    return [
+        (f"{definition.attributes[key].label}, read from", was.get(key, ""), now[key] or "Not found") for key in moved
+    ]
+
+
+def _score(score: Score, value: float | None) -> str:
+    if value is None:
+        return "No score" if score.show_if else "Not scorable"
+    return display(value, score.decimals)
 
 
 def _fact(key: str, value: Any) -> str:

@@ -62,7 +62,7 @@ def test_contradictions_are_kept_so_that_no_worrying_answer_is_lost(typist, pati
     assert "questions 1b, 2 and 6" in stopped
     response = patient.responses.get()
     assert [response.answers[key] for key in answers] == [2, None, [2, 0], "ana at home"]
-    assert response.safety_alerted
+    assert response.alerts.get().safety
 
 
 def test_each_cell_says_what_it_was_read_as(typist, patient):

@@ -86,7 +86,7 @@ def test_none_of_these_with_another_is_asked_about_and_still_brings_help(tab, pa
     assert tab.values["troubles"] == ["2", "0"]
     assert "If you need help now" in tab.text
     assert stored(patient) == {"work": 1}
-    assert patient.responses.get().safety_alerted
+    assert patient.responses.get().alerts.get().safety
 
 
 def test_words_without_their_option_are_neither_dropped_nor_guessed_at(tab, patient):
