@@ -10,6 +10,7 @@ from instruments.alerts import AlertRule
 from instruments.answer_checks import Check
 from instruments.attention import AttentionRule
 from instruments.codings import Canonical, Coding
+from instruments.expressions import Expression
 from instruments.highlights import Highlight
 from instruments.images import Image
 from instruments.items import Item, Option
@@ -159,6 +160,12 @@ class Instrument:
         read.update(*(score.reads for score in self.scores.values()), *(c.when.names for c in self.checks.values()))
         texts = (item.id for item in self.items.values() if item.type == "text")
         return tuple(name for name in (*texts, *self.attributes) if name in read)
+
+    def reads_now(self, rule: Expression | None) -> bool:
+        """Whether a rule reads the moment of answering, itself or through a score."""
+        if rule is None:
+            return False
+        return rule.reads_now or any(self.scores[name].reads_now for name in rule.names if name in self.scores)
 
     def parts_for(self, parts: Collection[str] | None) -> tuple[Part, ...]:
         """The named parts in the instrument's order; all of them if none is named."""

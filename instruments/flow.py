@@ -57,7 +57,9 @@ class Flow:
         ticked = {host: tick for host, tick in instrument.declined_ids.items() if self.answers.get(tick) is not None}
         self.declined = [host for host in ticked if self.answers.get(host) is None]
         if ticked:
-            given = self.answers | {host if host in self.declined else tick: None for host, tick in ticked.items()}
+            given = self.answers | {
+                host if self.answers.get(host) is None else tick: None for host, tick in ticked.items()
+            }
             self.answers = {name: given[name] for name in self._layout.questions if name in given}
 
     @cached_property
@@ -87,13 +89,14 @@ class Flow:
 
     def unmet(self, items: Iterable[Item] | None = None) -> list[Item]:
         """The shown questions, of these or of all, that are `required` and neither answered nor declined."""
+        declined = set(self.declined)
         return [
             item
             for item in (self.visible if items is None else items)
             if item.required
             and self.answers.get(item.id) is None
             and item.id not in self._layout.closed
-            and item.id not in self.declined
+            and item.id not in declined
         ]
 
     @property

@@ -1,14 +1,17 @@
 """Skip logic: which items are hidden, and the values that expressions are then given."""
 
 from collections.abc import Collection, Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime
 from typing import Any
 
 from instruments.answer_checks import Check
-from instruments.definition import Instrument
+from instruments.dates_and_times import read_datetime
+from instruments.definition import Instrument, Item
 from instruments.expressions.compiler import NOW, TODAY
 from instruments.expressions.values import Typed
 from instruments.origins import UNKNOWN, label_key, weight_key
+
+_CLOCKS = [f"{hour:02}:00:00" for hour in (12, *range(12), *range(13, 24))] + ["23:59:59"]
 
 
 def apply_logic(
@@ -21,24 +24,41 @@ def apply_logic(
 ) -> tuple[dict[str, Any], set[str]]:
     """The values by name, without the answers that are hidden or were not asked for; and the hidden items' ids.
 
-    An item is not hidden on a guess: it stays if its rule reads an UNKNOWN attribute, or holds at either end of a day
+    An item is not hidden on a guess: it stays if its rule reads an UNKNOWN attribute, or holds at any hour of a day
     whose time is not known.
     """
-    first, *others = moments(instrument, today, now)
-    values, hidden = _settle(instrument, answers, parts, attributes, today, first)
-    for moment in others:
-        later, hidden_later = _settle(instrument, answers, parts, attributes, today, moment)
-        values, hidden = values | later, hidden & hidden_later
+    values = _given(instrument, answers, parts)
+    if instrument.parameters:
+        values.update(instrument.parameters)
+    unknown: Collection[str] = ()
+    if instrument.attributes:
+        values.update(attribute_values(instrument, attributes))
+        unknown = undecided(instrument, attributes)
+    mark_typed(instrument, values, needed=False)
+    values[TODAY] = str(today or (now.date() if now else date.today()))  # noqa: DTZ011  (a stored response has its own)
+    hours = hours_of(instrument, today, now)
+    if instrument.uses_now:
+        values[NOW] = hours[0] if hours else f"{now or datetime.now():%Y-%m-%d %H:%M:%S}"  # noqa: DTZ005
+
+    hidden = set()
+    # A rule reads only earlier items, so one pass in order settles every chain of rules.
+    for item in instrument.conditional:
+        is_shown = _is_shown(instrument, item, values) or (
+            hours
+            and instrument.reads_now(item.show_if)
+            and any(_is_shown(instrument, item, values | {NOW: hour}) for hour in hours)
+        )
+        if not is_shown and item.id not in unknown:
+            hidden.add(item.id)
+            values.pop(item.id, None)
     return values, hidden
 
 
-def moments(instrument: Instrument, today: date | None, now: datetime | None) -> list[datetime | None]:
-    """The moment of answering; or, where it matters and only its day is known, the two ends of that day."""
-    if now or not instrument.uses_now:
-        return [now]
-    if today is None:
-        return [datetime.now()]  # noqa: DTZ005  (a stored response passes its own moment)
-    return [datetime.combine(today, end) for end in (time.min, time.max)]
+def hours_of(instrument: Instrument, today: date | None, now: datetime | None) -> list[str]:
+    """Where the moment of answering matters and only its day is known, the moments that stand for that day."""
+    if now or not today or not instrument.uses_now:
+        return []
+    return [f"{today} {clock}" for clock in _CLOCKS]
 
 
 def failed_checks(
@@ -49,11 +69,21 @@ def failed_checks(
     today: date | None = None,
     now: datetime | None = None,
 ) -> list[Check]:
-    """The definition's checks that these answers fail."""
+    """The definition's checks that these answers fail. If only the day is known, they must fail at every hour of it."""
     if not instrument.checks:
         return []
-    each = [_settle(instrument, answers, parts, attributes, today, at)[0] for at in moments(instrument, today, now)]
-    return [check for check in instrument.checks.values() if all(map(check.fails, each))]
+    values, _ = apply_logic(instrument, answers, parts, attributes, today, now)
+    cases = [values | {NOW: hour} for hour in hours_of(instrument, today, now)] or [values]
+    return [check for check in instrument.checks.values() if all(map(check.fails, cases))]
+
+
+def mark_typed(instrument: Instrument, values: dict[str, Any], *, needed: bool) -> None:
+    """Marks the free texts, which may hold numbers. `needed` is for scores, which must not pass over one."""
+    for name in instrument.typed:
+        if isinstance(text := values.get(name), str) and not (
+            name in instrument.read_elsewhere and read_datetime(text)
+        ):
+            values[name] = Typed(text, name if needed else "")
 
 
 def attribute_values(instrument: Instrument, attributes: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -86,38 +116,11 @@ def undecided(instrument: Instrument, attributes: Mapping[str, Any] | None) -> d
     return hanging
 
 
-def _settle(
-    instrument: Instrument,
-    answers: Mapping[str, Any],
-    parts: Collection[str] | None,
-    attributes: Mapping[str, Any] | None,
-    today: date | None,
-    now: datetime | None,
-) -> tuple[dict[str, Any], set[str]]:
-    values = _given(instrument, answers, parts)
-    if instrument.parameters:
-        values.update(instrument.parameters)
-    unknown: Collection[str] = ()
-    if instrument.attributes:
-        values.update(attribute_values(instrument, attributes))
-        unknown = undecided(instrument, attributes)
-    for name in instrument.typed:
-        if isinstance(values.get(name), str):
-            values[name] = Typed(values[name])
-    values[TODAY] = str(today or (now.date() if now else date.today()))  # noqa: DTZ011  (a stored response has its own)
-    if now:
-        values[NOW] = f"{now:%Y-%m-%d %H:%M:%S}"
-
-    hidden = set()
-    # A rule reads only earlier items, so one pass in order settles every chain of rules.
-    for item in instrument.conditional:
-        assert item.show_if is not None
-        if not instrument.scores.keys().isdisjoint(item.show_if.names):
-            _add_scores(instrument, item.depends_on, values)
-        if not item.show_if.evaluate(values) and item.id not in unknown:
-            hidden.add(item.id)
-            values.pop(item.id, None)
-    return values, hidden
+def _is_shown(instrument: Instrument, item: Item, values: dict[str, Any]) -> object:
+    assert item.show_if is not None
+    if not instrument.scores.keys().isdisjoint(item.show_if.names):
+        _add_scores(instrument, item.depends_on, values)
+    return item.show_if.evaluate(values)
 
 
 def _given(instrument: Instrument, answers: Mapping[str, Any], parts: Collection[str] | None) -> dict[str, Any]:

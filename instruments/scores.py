@@ -89,6 +89,8 @@ class Score:
     """Whether its formula gives words."""
     attributes: tuple[str, ...] = ()
     """The attributes that it reads, directly or through other scores."""
+    reads_now: bool = False
+    """Whether it reads the moment of answering, directly or through other scores."""
     identifying: bool = False
     """Whether it is a text that may repeat an identifying answer or attribute."""
 

@@ -1,15 +1,16 @@
 """From answers to scores."""
 
-from collections.abc import Collection, Mapping
-from datetime import date, datetime, time
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from instruments import reasons
 from instruments.definition import Instrument, Score
 from instruments.descriptions import in_words
 from instruments.expressions import Constant
+from instruments.expressions.compiler import NOW
 from instruments.expressions.values import NotANumber, Typed
-from instruments.logic import apply_logic, attribute_values, moments, undecided
+from instruments.logic import apply_logic, attribute_values, hours_of, mark_typed, undecided
 from instruments.origins import attribute_of, label_key, weight_key
 
 
@@ -71,22 +72,29 @@ def score(
     """
     withheld = {name: reasons.not_given(causes) for name, causes in undecided(instrument, attributes).items()}
 
-    def at(moment: datetime | None) -> dict[str, Result]:
-        values, _ = apply_logic(instrument, answers, parts, attributes, today, moment)
-        if current:
-            _correct(instrument, values, current)
-        return _results(instrument, values, parts, dict(withheld))
+    values, _ = apply_logic(instrument, answers, parts, attributes, today, now)
+    if current:
+        _correct(instrument, values, current)
+    mark_typed(instrument, values, needed=True)
+    if hours := hours_of(instrument, today, now):
+        withheld |= dict.fromkeys(_turning_on_the_time(instrument, values, withheld, hours), reasons.TIME_UNKNOWN)
+    return _results(instrument, values, parts, withheld, instrument.score_order)
 
-    ends = moments(instrument, today, now)
-    if len(ends) == 1 or today is None:
-        return at(ends[0])
-    early, late, noon = map(at, (*ends, datetime.combine(today, time(12))))
-    return {
-        name: result
-        if _alike(instrument.scores[name], early[name], result) and _alike(instrument.scores[name], late[name], result)
-        else Result(None, None, reasons.TIME_UNKNOWN)
-        for name, result in noon.items()
-    }
+
+def _turning_on_the_time(
+    instrument: Instrument, values: dict[str, Any], withheld: dict[str, str], hours: list[str]
+) -> set[str]:
+    """The scores that are not the same all day."""
+    timed = [name for name in instrument.score_order if instrument.scores[name].reads_now]
+    values, withheld, turning = dict(values), dict(withheld), set[str]()
+    first = _results(instrument, values, None, withheld, instrument.score_order) if timed else {}
+    for hour in hours[1:]:
+        if len(turning) == len(timed):
+            break
+        values[NOW] = hour
+        results = _results(instrument, values, None, dict(withheld), timed)
+        turning.update(name for name in timed if not _alike(instrument.scores[name], first[name], results[name]))
+    return turning
 
 
 def _correct(instrument: Instrument, values: dict[str, Any], current: Mapping[str, Any]) -> None:
@@ -106,14 +114,15 @@ def _alike(definition: Score, one: Result, other: Result) -> bool:
 
 
 def _results(
-    instrument: Instrument, values: dict[str, Any], parts: Collection[str] | None, withheld: dict[str, str]
+    instrument: Instrument,
+    values: dict[str, Any],
+    parts: Collection[str] | None,
+    withheld: dict[str, str],
+    names: Iterable[str],
 ) -> dict[str, Result]:
     """`withheld` has the reason for each score that must not be worked out, and so for any that reads it."""
-    for name in instrument.typed:
-        if isinstance(values.get(name), str):
-            values[name] = Typed(values[name], name)
     results = {}
-    for name in instrument.score_order:
+    for name in names:
         definition = instrument.scores[name]
         values[name] = None
         if parts and (lacking := [item for item in definition.items if instrument.items[item].part not in parts]):
@@ -123,10 +132,10 @@ def _results(
         try:
             if definition.show_if and definition.show_if.tree == Constant(False):
                 withheld[name] = definition.note or reasons.SWITCHED_OFF
-            if not withheld or withheld.keys().isdisjoint((name, *definition.reads)):
+            if not withheld or not (causes := [each for each in (name, *definition.reads) if each in withheld]):
                 results[name] = _result(instrument, definition, values, parts)
                 continue
-            withheld[name] = next(withheld[each] for each in (name, *definition.reads) if each in withheld)
+            withheld[name] = withheld[causes[0]]
         except NotANumber as error:
             withheld[name] = reasons.not_a_number(error.name)
         results[name] = Result(None, None, withheld[name])

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -35,7 +35,7 @@ def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
         "--as-of",
         type=_day,
         metavar="YYYY-MM-DD",
-        help="the date that rules take as today (default: completed_on, or today)",
+        help="the date that rules take as today, with a time if they read now (default: completed_on, or today)",
     )
     add_coding_arguments(parser)
     add_reading_arguments(parser)
@@ -100,7 +100,7 @@ def _source(options: argparse.Namespace) -> AbstractContextManager[Source]:
 
 def _reading(options: argparse.Namespace, instrument: Instrument) -> dict[str, Any]:
     expected = [*instrument.questions, *instrument.attributes]
-    check_renames(options.map, ["code", "completed_on", *expected], instrument)
+    check_renames(options.map, ["code", "completed_on", "completed_time", *expected], instrument)
     mapping = mapping_from(options)
     return {"expected": expected, "mapping": mapping, "encoding": options.encoding, "sheet": options.sheet}
 
@@ -109,8 +109,10 @@ def _reading(options: argparse.Namespace, instrument: Instrument) -> dict[str, A
 def _opened(options: argparse.Namespace, source: Source, skip_rows: frozenset[int]) -> Iterator[AnswerTable]:
     instrument = _instrument(options.instrument)
     with open_table(source, skip_rows=skip_rows, **_reading(options, instrument)) as table:
+        now = options.as_of if isinstance(options.as_of, datetime) else None
+        today = now.date() if now else options.as_of
         yield AnswerTable(
-            table, instrument, missing=options.missing, date_order=options.date_order, today=options.as_of
+            table, instrument, missing=options.missing, date_order=options.date_order, today=today, now=now
         )
         warn_of_rows(table)
     asked = {question.key.casefold() for question in table.asked}
@@ -147,6 +149,6 @@ def read_list(text: str) -> list[str]:
 
 def _day(text: str) -> date:
     try:
-        return DateReader().read(text)
+        return DateReader().moment(text) or DateReader().read(text)
     except CellError:
         raise argparse.ArgumentTypeError(f"write {text!r} as a date like 2027-04-25") from None

@@ -149,8 +149,9 @@ def equal(left: object, right: object) -> bool:
         return True
     if type(left) is int and type(right) is int:
         return False
-    number = number_in(left)
-    return number is not None and number == number_in(right)
+    if (number := number_in(left)) is not None:
+        return number == number_in(right)
+    return isinstance(left, str) and isinstance(right, str) and operator.eq(*_comparable(left, right))
 
 
 def _ordering(compare: Callable[[Any, Any], bool]) -> Function:

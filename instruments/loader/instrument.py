@@ -1,8 +1,8 @@
 """Putting an instrument together, with the checks that need the whole of it."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
 
 from instruments.codings import Canonical
 from instruments.definition import Instrument, Item, Part, Rights, Score
@@ -24,6 +24,17 @@ from instruments.loader.shape import suggestion
 
 _ITEMS_A_MINUTE = 4
 _TEXTS = ("introduction", "follow_up_introduction", "reminder", "follow_up_reminder")
+
+
+@dataclass(frozen=True)
+class _Before:
+    """The ids that come earlier than a question, by their places in `earlier`."""
+
+    earlier: Mapping[str, int]
+    question: str
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.earlier and self.earlier[str(name)] < self.earlier.get(self.question, len(self.earlier))
 
 
 def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
@@ -54,7 +65,7 @@ def build_instrument(spec: InstrumentSpec, top: Place) -> Instrument:
     with top.apart():
         check_tests(spec.cdisc_category, tests)
 
-    earlier = set(spec.attributes)
+    earlier = dict.fromkeys(spec.attributes, -1)
     for key in (*_TEXTS, "patient_title"):
         with (top / key).apart():
             names.check_text(getattr(spec, key), earlier, top / key)
@@ -147,35 +158,35 @@ def _part(
     entries: Mapping[str, Entry],
     names: Names,
     scores: Mapping[str, Score],
-    earlier: set[str],
+    earlier: dict[str, int],
 ) -> Part:
     """Adds the part's questions to `earlier`, the ids that a skip rule or a text may use."""
     for key in ("introduction", "reminder"):
         with (place / key).apart():
             names.check_text(getattr(spec, key), earlier, place / key)
     items = []
-    hosts = {names.items[item_id].host for item_id in entries}
-    before: dict[str, set[str]] = {}
     for item_id, entry in entries.items():
         item = names.items[item_id]
-        if item_id in hosts:
-            before[item_id] = set(earlier)
         # A companion is on its host's page, so nothing after the host is earlier than it.
-        known = before.get(item.host, earlier)
+        known: Container[str] = _Before(earlier, item.host) if item.host else earlier
         with entry.place.apart():
-            item = _with_skip_rule(item, entry, names, scores, known | {item.host} if item.host else known)
+            item = _with_skip_rule(item, entry, names, scores, known)
         for key in ("text", "hint", "heading", "image_description"):
             if text := getattr(item, key):
                 with entry.place.apart():
                     names.check_text(text, known, entry.place / key)
         items.append(item)
         if not spec.together and item.type != "display":
-            earlier.add(item_id)
-    earlier.update(item.id for item in items if item.type != "display")
+            earlier[item_id] = len(earlier)
+    for item in items:
+        if item.type != "display":
+            earlier.setdefault(item.id, len(earlier))
     return Part(id=name, items=tuple(items), **{key: value for key, value in spec if key != "items"})
 
 
-def _with_skip_rule(item: Item, entry: Entry, names: Names, scores: Mapping[str, Score], earlier: set[str]) -> Item:
+def _with_skip_rule(
+    item: Item, entry: Entry, names: Names, scores: Mapping[str, Score], earlier: Container[str]
+) -> Item:
     if not entry.conditions:
         return item
     depends_on: dict[str, None] = {}
@@ -185,7 +196,7 @@ def _with_skip_rule(item: Item, entry: Entry, names: Names, scores: Mapping[str,
             reads = scores[name].items if name in scores else names.items.keys() & {name}
             names.budget.spend(len(reads) or 1, "references to items", place)
             for read in reads:
-                if read not in earlier:
+                if read not in earlier and read != item.host:
                     raise place.error(f"a skip rule can use only questions on earlier pages, and {read!r} is not one")
                 depends_on[read] = None
     sources = [source for source, _ in entry.conditions]

@@ -1,6 +1,6 @@
 """The ids of one definition, and the expressions and texts that refer to them."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from instruments.dates_and_times import read_datetime, read_time
 from instruments.definition import Attribute
@@ -76,7 +76,7 @@ class Names:
             self._expressions[source] = expression
         return self._expressions[source]
 
-    def check_text(self, text: str, known: Collection[str], place: Place) -> None:
+    def check_text(self, text: str, known: Container[str], place: Place) -> None:
         self.budget.spend(len(text), "characters of text", place)
         for name in placeholders(text):
             if name not in known:

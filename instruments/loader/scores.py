@@ -35,7 +35,7 @@ def build_scores(specs: Mapping[str, ScoreSpec], place: Place, names: Names) -> 
             items = {item for each in reads[name] for item in (scores[each].items if each in scores else [each])}
             ordered = tuple(sorted(items & position.keys(), key=position.__getitem__))
             score = _score(name, specs[name], place / name, names, scores, ordered)
-            scores[name] = _with_attributes(score, names, scores)
+            scores[name] = _with_what_it_reads(score, names, scores)
     return scores
 
 
@@ -52,14 +52,16 @@ def _in_order(reads: Mapping[str, list[str]], place: Place) -> list[str]:
         left = {name: read for name, read in left.items() if name not in circle}
 
 
-def _with_attributes(score: Score, names: Names, scores: Mapping[str, Score]) -> Score:
+def _with_what_it_reads(score: Score, names: Names, scores: Mapping[str, Score]) -> Score:
     read = {each for name in score.reads for each in (scores[name].attributes if name in scores else [name])}
     attributes = tuple(name for name in names.attributes if name in read)
     identifying = score.text and (
         any(names.items[name].identifying for name in score.items)
         or any(names.attributes[name].identifying for name in attributes)
     )
-    return replace(score, attributes=attributes, identifying=identifying) if attributes or identifying else score
+    inner = (scores[name] for name in score.reads if name in scores)
+    reads_now = any(each.reads_now for each in score.expressions) or any(each.reads_now for each in inner)
+    return replace(score, attributes=attributes, identifying=identifying, reads_now=reads_now)
 
 
 def _reads(spec: ScoreSpec, place: Place, names: Names) -> list[str]:

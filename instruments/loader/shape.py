@@ -45,7 +45,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def cause_of(error: ErrorDetails) -> str:
     key = next(step for step in reversed(error["loc"]) if isinstance(step, str) and step != "[key]")
     if error["type"] == "extra_forbidden":
-        known = {name for spec in Spec.__subclasses__() for name in spec.__annotations__} - {"source"} | {"from"}
+        known = {name for spec in Spec.__subclasses__() for name in spec.__annotations__}
+        known = {"label", "identifying", "from"} if error["loc"][::3] == ("attributes",) else known - {"source"}
         return f"{key!r} is not a key that can be used here{suggestion(key, known)}"
     subject = f"each entry of {key!r}" if isinstance(error["loc"][-1], int) else repr(key)
     general = error["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")

@@ -4,7 +4,7 @@ import math
 from array import array
 from collections import ChainMap
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from instruments.definition import Instrument
@@ -53,7 +53,7 @@ class Dataset:
         expected: Mapping[str, int] | None = None,
         source: Mapping[str, str] | None = None,
     ) -> None:
-        self.instrument = instrument
+        self.instrument = instrument = _without_text_results(instrument)
         self.variables = {variable.key: variable for variable in variables}
         self.timepoints, self.expected, self.source = dict(timepoints or {}), dict(expected or {}), dict(source or {})
         self.participant, self.timepoint = Column(), Column()
@@ -66,7 +66,7 @@ class Dataset:
         self.unread = {
             name
             for name, item in instrument.questions.items()
-            if item.identifying or item.type in {"text", "date", "time"}
+            if item.identifying or item.type in {"text", "date", "time", "datetime"}
         }
 
     def __len__(self) -> int:
@@ -111,3 +111,10 @@ class Dataset:
 
     def _typed(self, key: str, value: float | str) -> float | str:
         return float(value) if self.variables[key].kind == "number" else str(value)
+
+
+def _without_text_results(instrument: Instrument) -> Instrument:
+    scores = instrument.numeric_scores
+    if len(scores) == len(instrument.scores):
+        return instrument
+    return replace(instrument, scores=scores, score_order=tuple(filter(scores.__contains__, instrument.score_order)))

@@ -76,9 +76,9 @@ class _Reader:
         if (given := answers.given(row)) is None:
             return None
         given, parts = occasions.with_baseline(row, given, occasions.parts(row, given))
-        today, attributes = occasions.today(row), answers.attributes(row)
-        shown = answers.shown(row, given, parts, today).answers
-        results = score(answers.instrument, shown, parts=parts, attributes=attributes, today=today)
+        (today, now), attributes = occasions.when(row), answers.attributes(row)
+        shown = answers.shown(row, given, parts, today, now).answers
+        results = score(answers.instrument, shown, parts=parts, attributes=attributes, today=today, now=now)
         values = {key: self._value(row, each) for key, each in self.variables.items()}
         return {
             "participant": self._cell(row, "code") or f"row {row.number:09}",

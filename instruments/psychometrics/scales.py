@@ -16,12 +16,13 @@ def all_scales(instrument: Instrument) -> dict[str, Score]:
     A sum of scales counts their items. A sum of other formulas counts the formulas.
     """
     found: dict[str, Score] = {}
-    for score in map(instrument.scores.__getitem__, instrument.score_order):
+    companions = {item.id for item in instrument.questions.values() if item.host}
+    for score in filter(None, map(instrument.numeric_scores.get, instrument.score_order)):
         terms: list[Term] = []
         for term in score.rule.terms if isinstance(score.rule, Aggregate) else _addends(instrument, score.rule.tree):
             inner = found.get(term.id)
             terms += inner.terms.values() if inner and not term.reverse else [term]
-        if len(by_id := {term.id: term for term in terms}) > 1:
+        if len(by_id := {term.id: term for term in terms if term.id not in companions}) > 1:
             found[score.id] = replace(score, terms=by_id)
     return {name: found[name] for name in instrument.scores if name in found}
 
@@ -119,7 +120,7 @@ def _term(instrument: Instrument, piece: Node) -> Term | None:
     if len(names := names_in(piece)) != 1:
         return None
     name, plain = names[0], isinstance(piece, Name)
-    if plain and (score := instrument.scores.get(name)):
+    if plain and (score := instrument.numeric_scores.get(name)):
         return Term(name, exact(score.min), exact(score.max), is_score=True)
     item = instrument.items.get(name)
     if item and item.type in {"choice", "rating"}:

@@ -7,10 +7,14 @@ from typing import Any
 
 from instruments.definition import Item
 from instruments.errors import AnswerError
+from instruments.tables.boxes import is_ticked
 from instruments.tables.cells import fold, is_error
+from instruments.tables.companion_cells import CompanionCells, WithCompanion
 from instruments.tables.dates import DateReader
+from instruments.tables.duration_cells import DurationCells
 from instruments.tables.numbers import number_readings
-from instruments.tables.problems import CellError
+from instruments.tables.problems import CellError, Choice, Question
+from instruments.tables.quantities import Unsettled
 from instruments.tables.recoding import answer_key, value_key
 from instruments.tables.ticks import split_ticks, tick_readings
 
@@ -19,12 +23,22 @@ _ABSENT = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "."})
 NOT_FOUND = "#N/A"  # of a spreadsheet's errors, the one that is also typed on purpose for a missing value
 _SHORT = 400
 _GAPS = (" ", ". ", ", ", ": ", " - ", " = ")  # between a code and its label, where a cell has both
+_EXCLUSIVE = Question(
+    "exclusive",
+    "A box that excludes the others, such as “None of these”, is ticked together with them.",
+    (
+        Choice("others", "Keep the other boxes"),
+        Choice("unanswered", "Take it as no answer"),
+        Choice("keep", "Keep every box"),
+    ),
+)
 
 
 class AnswerCells:
     """`codes` gives the item's code for a cell's `value_key`, where the column has other values than those.
 
-    `numbers` gives what a cell of a number item could stand for.
+    `numbers` gives what a cell of a number item could stand for. `ask` settles a question, or gives None. With
+    `companions`, a cell may be read as a `WithCompanion`. With `midnights`, a date-time may lack its time.
     """
 
     def __init__(
@@ -36,8 +50,13 @@ class AnswerCells:
         decimal_mark: str,
         codes: Mapping[str, str] | None = None,
         numbers: Callable[[str], list[int | float]] | None = None,
+        durations: DurationCells | None = None,
+        companions: CompanionCells | None = None,
+        ask: Callable[[Question], str | None] | None = None,
+        midnights: bool = False,
     ) -> None:
         self._codes, self._numbers = codes or {}, numbers
+        self._durations, self._companions, self._ask, self._midnights = durations, companions, ask, midnights
         self._item, self._limited = item.as_recorded, item
         self.strayed = False  # whether an answer was outside the item's soft limits
         self.saw_not_found = False
@@ -64,23 +83,51 @@ class AnswerCells:
                 self.saw_not_found = True
                 return None
             raise CellError("This is a spreadsheet's error, not an answer. Give the answer, or leave it empty.")
+        if self._companions and (both := self._companions.read(text)):
+            return both
+        is_free_text = self._limited.type == "text" and self._limited.format in ("", "line")
+        if not is_free_text and self._is_absent(fold(text)):
+            return None
         try:
-            if self._item.type == "text":
-                return self._item.clean(text)
-            if self._is_absent(fold(text)):
-                return None
-            if self._item.type == "date":
-                return self._watched(self._item.clean(self._dates.read(text).isoformat()))
-            if self._item.type == "multiple":
-                return self._item.clean(self._ticks(text) if len(text) > _SHORT else self._short_ticks(text))
-            return self._watched(self._single(text))
+            return self._watched(self._answer(text))
         except AnswerError as error:
             raise CellError(str(error)) from None
+
+    def _answer(self, text: str) -> Any:
+        item = self._item
+        if item.type == "text":
+            return item.clean(text)
+        if item.type == "date":
+            return item.clean(self._dates.read(text).isoformat())
+        if item.type == "datetime":
+            if (moment := self._dates.moment(text)) is None and not self._midnights:
+                raise CellError("This has no time of day. Write it like 2027-04-25 14:30.")
+            return item.clean(moment or f"{self._dates.read(text)} 00:00")
+        if item.type == "multiple":
+            return self._settled(item.clean(self._ticks(text) if len(text) > _SHORT else self._short_ticks(text)))
+        if item.declines and (ticked := is_ticked(text)) is not None:
+            return 1 if ticked else None
+        if self._durations and self._missing.isdisjoint(number_readings(text, self._decimal_mark)):
+            return item.clean(self._durations.read(text))
+        return self._single(text)
+
+    def _settled(self, ticks: list[Any] | None) -> list[Any] | None:
+        """The ticks, once it is known what to make of an exclusive box among others."""
+        if self._item is self._limited or not self._ask or self._limited.allows(ticks):
+            return ticks
+        if (chosen := self._ask(_EXCLUSIVE)) is None:
+            raise Unsettled(_EXCLUSIVE)
+        if chosen == "others":
+            return [
+                each.code for each in self._limited.options if each.code in (ticks or ()) and not each.exclusive
+            ] or None
+        return ticks if chosen == "keep" else None
 
     def is_stray(self, text: str) -> bool:
         """Whether a cell holds an answer that is outside the item's soft limits."""
         try:
-            return not self._limited.allows(self.read(text))
+            answer = self.read(text)
+            return not isinstance(answer, WithCompanion) and not self._limited.allows(answer)
         except CellError:
             return False
 
@@ -94,7 +141,7 @@ class AnswerCells:
         return False
 
     def _watched(self, answer: Any) -> Any:
-        if self._limited.soft_limits and not self._limited.allows(answer):
+        if self._item is not self._limited and not self._limited.allows(answer):
             self.strayed = True
         return answer
 

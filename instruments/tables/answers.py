@@ -2,22 +2,26 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import date
-from functools import lru_cache, partial
+from datetime import date, datetime
+from functools import cached_property, lru_cache, partial
 from operator import call
 from typing import Any, NamedTuple
 
-from instruments.definition import Instrument
+from instruments.definition import Instrument, Item
 from instruments.expressions import Expression
 from instruments.logic import apply_logic
 from instruments.tables.answer_cells import NOT_FOUND, AnswerCells
+from instruments.tables.attribute_cells import AttributeCells
 from instruments.tables.codings import label_columns
+from instruments.tables.companion_cells import CompanionCells, WithCompanion
 from instruments.tables.dates import DateOrder, DateReader
+from instruments.tables.duration_cells import DurationCells
 from instruments.tables.item_columns import adapt
 from instruments.tables.problems import CellError, UnmatchedColumns, name_rows, name_some
 from instruments.tables.quantities import Quantities, Unsettled
 from instruments.tables.reader import Row, Table
 from instruments.tables.shifts import shifted_columns
+from instruments.tables.survey import count_values
 
 _remember = lru_cache(maxsize=1024)
 
@@ -26,10 +30,12 @@ class AnswerRow(NamedTuple):
     row: Row
     answers: dict[str, Any]  # every question that was asked and that the logic shows; None if unanswered
     ignored: tuple[str, ...]  # the items that have an answer in the table, but that the logic hides
+    overruled: tuple[str, ...] = ()  # each “Prefer not to say” whose question has an answer too
 
     @property
     def note(self) -> str:
-        return f"Ignored, as the skip logic leaves them out: {', '.join(self.ignored)}." if self.ignored else ""
+        notes = {"the skip logic leaves them out": self.ignored, "the question was answered": self.overruled}
+        return " ".join([f"Ignored, as {why}: {', '.join(names)}." for why, names in notes.items() if names])
 
 
 class AnswerTable:
@@ -51,9 +57,12 @@ class AnswerTable:
         date_order: DateOrder | None = None,
         today: date | None = None,
         needed: Collection[str] | None = None,
+        now: datetime | None = None,
     ) -> None:
         self.table, self.instrument, self.parts, self.today = table, instrument, parts, today
-        self.date_order = date_order
+        self.date_order, self.now = date_order, now
+        if now and not today:
+            self.today = now.date()
         adapt(table, instrument)
         asked = {part.id for part in instrument.parts_for(parts)}
         items = {name: item for name, item in instrument.questions.items() if item.part in asked}
@@ -65,8 +74,7 @@ class AnswerTable:
                 questions=table.open_questions,
             )
         self._unanswered = dict.fromkeys(name for name in items if name not in self.positions)
-        self._attributes = self._find(_attributes_in_rules(instrument))
-        dated = [name for name in self.positions if items[name].type == "date"]
+        dated = [name for name in self.positions if items[name].type in ("date", "datetime")]
         dates = table.dates(*dated, order=date_order) if dated else DateReader()
         self._moving = [items[name] for name in dated if items[name].depends_on_today]
         self._stray_rows: dict[str, set[int]] = {}
@@ -76,7 +84,8 @@ class AnswerTable:
             each.read if items[name].type in {"multiple", "text"} else _remember(each.read)
             for name, each in cells.items()
         ]
-        if absent := [name for name in self._unanswered if needed is None or name in needed]:
+        wanted = [name for name in self._unanswered if needed is None or name in needed]
+        if absent := [name for name in wanted if not items[name].implied]:
             table.warnings.append(f"These items have no column, so are unanswered: {', '.join(absent)}.")
         if overridden := [name for name, each in cells.items() if each.overridden]:
             table.warnings.append(
@@ -114,7 +123,9 @@ class AnswerTable:
                 f"Some answers are outside the usual limits, and are kept: {name_some(strayed)}."
             )
         self.table.warnings += [
-            f"{name} is outside its usual limits in {name_rows(rows)}." for name, rows in strayed.items() if rows
+            f"{name} {_how_stray(self.instrument.items[name])} in {name_rows(rows)}."
+            for name, rows in strayed.items()
+            if rows
         ]
 
     def given(self, row: Row) -> dict[str, Any] | None:
@@ -127,26 +138,49 @@ class AnswerTable:
             return None
         values = map(call, self._readers, map(row.cells.__getitem__, self.positions.values()))
         try:
-            return dict(zip(self.positions, values, strict=True)) | self._unanswered
+            answers = dict(zip(self.positions, values, strict=True)) | self._unanswered
         except CellError:
             self._report(row)
             return None
+        for host in self.instrument.companions:
+            if isinstance(both := answers.get(host), WithCompanion):
+                answers[host] = both.answer
+                answers[both.companion] = answers[both.companion] or both.its_answer
+        return answers
 
     def read(self, row: Row) -> AnswerRow | None:
         answers = self.given(row)
-        return None if answers is None else self.shown(row, answers, self.parts, self.today)
+        return None if answers is None else self.shown(row, answers, self.parts, self.today, self.now)
 
-    def shown(self, row: Row, answers: dict[str, Any], parts: Collection[str] | None, today: date | None) -> AnswerRow:
+    def shown(
+        self,
+        row: Row,
+        answers: dict[str, Any],
+        parts: Collection[str] | None,
+        today: date | None,
+        now: datetime | None = None,
+    ) -> AnswerRow:
         """Takes the answers that the skip logic hides out of `answers`."""
-        _, closed = apply_logic(self.instrument, answers, parts, self.attributes(row), today)
+        _, closed = apply_logic(self.instrument, answers, parts, self.attributes(row), today, now)
         hidden = [name for name in answers if name in closed] if closed else []
         ignored = [name for name in hidden if answers.pop(name) is not None]
+        ticks = self.instrument.declined_ids.items()
+        overruled = {tick: None for host, tick in ticks if answers.get(tick) and answers.get(host) is not None}
+        answers |= overruled
         self.watch_dates(answers, today, row.number)
-        return AnswerRow(row, answers, tuple(ignored))
+        return AnswerRow(row, answers, tuple(ignored), tuple(overruled))
 
-    def attributes(self, row: Row) -> dict[str, str]:
-        """The participant's attributes that a skip rule or a formula reads, from columns of the same names."""
-        return {name: row.cells[position] for name, position in self._attributes.items()}
+    def attributes(self, row: Row) -> dict[str, Any]:
+        """The attributes that a skip rule or a formula reads, from columns of the same names.
+
+        One that is read from elsewhere and has no column is UNKNOWN.
+        """
+        return self.attribute_cells.read(row) or {}
+
+    @cached_property
+    def attribute_cells(self) -> AttributeCells:
+        """It is made when first needed, since an import takes its attributes from the study."""
+        return AttributeCells(self.table, self.instrument, rules_of(self.instrument), self.date_order)
 
     def deciding(self, items: Iterable[str]) -> set[int]:
         """The columns that settle what these items count for: their own, and those that could hide them."""
@@ -154,8 +188,12 @@ class AnswerTable:
         waiting = set(items)
         while waiting:
             reached |= waiting
-            waiting = {earlier for name in waiting for earlier in self.instrument.items[name].depends_on} - reached
-        return {*(self.positions[name] for name in reached & self.positions.keys()), *self._attributes.values()}
+            items_waiting = map(self.instrument.items.__getitem__, waiting)
+            waiting = {
+                earlier for item in items_waiting for earlier in (*item.depends_on, item.host) if earlier
+            } - reached
+        own = (self.positions[name] for name in reached & self.positions.keys())
+        return {*own, *self.attribute_cells.positions.values()}
 
     def _find(self, names: Iterable[str]) -> dict[str, int]:
         return {name: position for name in names if (position := self.table.position(name)) is not None}
@@ -180,7 +218,9 @@ def _cell_readers(
     chosen = {at: item for at, item in items.items() if item.options and table.has(item.id) and not is_own}
     codes = label_columns(table, chosen, missing)
     codes |= shifted_columns(table, instrument, {at: chosen[at] for at in chosen if at not in codes}, missing)
-    quantities = Quantities(table, items)
+    quantities = Quantities(table, {at: item for at, item in items.items() if not item.is_duration})
+    moments = [at for at, item in items.items() if item.type == "datetime" and table.has_real_dates(at)]
+    timed = [at for at, cells in count_values(table, moments).items() if any(":" in cell for cell in cells)]
     return {
         item.id: AnswerCells(
             item,
@@ -188,7 +228,13 @@ def _cell_readers(
             dates=dates,
             decimal_mark=table.decimal_mark,
             codes=codes.get(position),
-            numbers=partial(quantities.readings, position) if item.type in {"number", "vas"} else None,
+            numbers=partial(quantities.readings, position)
+            if item.type in {"number", "vas"} and not item.is_duration
+            else None,
+            durations=DurationCells(table, position, item, is_own=is_own) if item.is_duration else None,
+            companions=CompanionCells(item, inside) if (inside := instrument.companions.get(item.id)) else None,
+            ask=None if is_own else table.ask,
+            midnights=position in timed,
         )
         for position, item in items.items()
     }
@@ -197,11 +243,10 @@ def _cell_readers(
 def rules_of(instrument: Instrument) -> list[Expression]:
     """Every skip rule, formula and condition of a score."""
     rules = [item.show_if for item in instrument.conditional if item.show_if]
-    for score in instrument.scores.values():
-        rules += [fixed.when for fixed in score.fixed] + ([score.rule] if isinstance(score.rule, Expression) else [])
-    return rules
+    return rules + [each for score in instrument.scores.values() for each in score.expressions]
 
 
-def _attributes_in_rules(instrument: Instrument) -> list[str]:
-    read = {name for rule in rules_of(instrument) for name in rule.names}
-    return [name for name in instrument.attributes if name in read]
+def _how_stray(item: Item) -> str:
+    if item.type == "multiple":
+        return "has a box that excludes the others ticked with them"
+    return f"is not {item.allowed.partition(',')[0]}" if item.type == "text" else "is outside its usual limits"

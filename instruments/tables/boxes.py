@@ -18,6 +18,11 @@ _UNTICKED = frozenset(
 )
 
 
+def is_ticked(cell: str) -> bool | None:
+    """What a single box's cell says. It is None if the cell says neither."""
+    return True if cell.lower() in _TICKED else False if cell.lower() in _UNTICKED else None
+
+
 def gather_boxes(table: Table, instrument: Instrument, item: Item, by_label: Mapping[int, str]) -> None:
     """`by_label` has the codes of the columns that were found by their words."""
     if table.has(item.id):  # ODK and KoBo write the list, and the boxes too

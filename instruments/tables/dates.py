@@ -68,6 +68,16 @@ class DateReader:
         day = self._written(text)
         return _local_date(day, text, zone) if zone else day
 
+    def moment(self, text: str) -> datetime | None:
+        """The date and time in a cell, by the clock that it shows. It is None for a date alone. Raises `CellError`."""
+        day = self._written(text)
+        if not (time := _TIME.search(_plain(text))):
+            return None
+        try:
+            return datetime(day.year, day.month, day.day, _hour(time), int(time["minute"]))  # noqa: DTZ001
+        except ValueError:
+            raise CellError("This is not a time of day. Write it like 2027-04-25 14:30.") from None
+
     def _written(self, text: str) -> date:
         readings = _readings(text)
         if _SERIAL.fullmatch(text):
@@ -87,15 +97,18 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip().lower() if len(text) < 60 else ""
 
 
+def _hour(time: re.Match[str]) -> int:
+    return int(time["hour"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["hour"])
+
+
 def _local_date(day: date, text: str, zone: tzinfo) -> date:
     if not (time := _TIME.search(_plain(text))) or not (time["sign"] or time["utc"] or time["zone"] in _ZONE_HOURS):
         return day
     offset = timedelta(hours=_ZONE_HOURS.get(time["zone"], 0))
     if time["sign"]:
         offset = timedelta(hours=int(time["hours"]), minutes=int(time["minutes"] or 0)) * int(f"{time['sign']}1")
-    hour = int(time["hour"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["hour"])
     try:
-        moment = datetime(day.year, day.month, day.day, hour, int(time["minute"]), tzinfo=timezone(offset))
+        moment = datetime(day.year, day.month, day.day, _hour(time), int(time["minute"]), tzinfo=timezone(offset))
         return moment.astimezone(zone).date()
     except (ValueError, OverflowError):
         raise CellError("This is not a time of day. Write it like 2027-04-25T14:30:00Z, or give the date.") from None

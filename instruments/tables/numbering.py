@@ -87,7 +87,7 @@ def _misfit(run: Mapping[int, int], named: _Names, lists: list[list[str]]) -> li
 def _offer_runs(table: Table, instrument: Instrument, runs: list[dict[int, int]]) -> None:
     lists = [
         *_lists(instrument),
-        *([item.id for item in part.items if item.type != "display"] for part in instrument.parts),
+        *([item.id for item in part.items if item.type != "display" and not item.implied] for part in instrument.parts),
     ]
     fitting = [
         (run, sized) for run in runs if len(sized := {tuple(each) for each in lists if len(each) == len(run)}) == 1
@@ -144,7 +144,8 @@ def _found(table: Table, instrument: Instrument) -> _Names:
 def _lists(instrument: Instrument) -> list[list[str]]:
     """The items that a file may have in full: those that are scored, or all."""
     scored = {name for score in instrument.scores.values() for name in score.items}
-    return [[name for name in instrument.questions if name in scored], list(instrument.questions)]
+    written = [name for name, item in instrument.questions.items() if not item.implied]
+    return [[name for name in written if name in scored], written]
 
 
 def _by_words(table: Table, instrument: Instrument) -> _Names:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from instruments.definition import Instrument
 from instruments.expressions import Operation, walk
 from instruments.tables.answers import AnswerTable, rules_of
+from instruments.tables.cells import is_blank
 from instruments.tables.dates import DateReader
 from instruments.tables.problems import CellError
 from instruments.tables.reader import Row
@@ -21,14 +22,20 @@ class _Baseline(NamedTuple):
 
 
 class Occasions:
-    """Reads the `not_asked`, `completed_on` and `code` columns that an export of a study has."""
+    """Reads the `not_asked`, `completed_on`, `completed_time` and `code` columns that an export of a study has."""
 
     def __init__(self, answers: AnswerTable) -> None:
         self._answers, self._instrument, self._table = answers, answers.instrument, answers.table
         self._baseline = {part.id for part in self._instrument.parts if part.baseline}
         self._two_visits = 0 < len(self._baseline) < len(self._instrument.parts)
         self._not_asked = self._column("not_asked")
-        self._day = self._column("completed_on") if answers.today is None and _uses_today(self._instrument) else None
+        is_timed = answers.today is None and (self._instrument.uses_now or _uses_today(self._instrument))
+        self._day = self._column("completed_on") if is_timed else None
+        self._time = self._column("completed_time") if is_timed and self._instrument.uses_now else None
+        if is_timed and self._instrument.uses_now and self._day is None:
+            self._table.warnings.append(
+                "The rules read the moment of answering, and there is no completed_on column. Today's date was used."
+            )
         self._code = self._column("code", "record_id", "Record ID") if self._two_visits else None
         dated = self._day is not None
         self._dates = self._table.dates("completed_on", order=answers.date_order) if dated else DateReader()
@@ -40,7 +47,7 @@ class Occasions:
     @property
     def deciding(self) -> set[int]:
         """The columns, beside a score's own items, that its result may turn on."""
-        columns = {self._not_asked, self._day, self._code if self._baselines else None}
+        columns = {self._not_asked, self._day, self._time, self._code if self._baselines else None}
         if self._two_visits or self._not_asked is not None:
             columns.update(self._answers.positions.values())
         return {position for position in columns if position is not None}
@@ -52,6 +59,24 @@ class Occasions:
             return self._dates.read(text)
         except CellError as error:
             self._table.report(row.number, "completed_on", text, str(error))
+            return None
+
+    def when(self, row: Row) -> tuple[date | None, datetime | None]:
+        """The day of answering, and the moment if the rules read it and the row gives it."""
+        today, now = self.today(row), self._answers.now
+        if not self._instrument.uses_now:
+            return today, now
+        if now is None and today and self._day is not None:
+            now = self._moment_of(row, today, row.cells[self._day])
+        return today or date.today(), now  # noqa: DTZ011
+
+    def _moment_of(self, row: Row, day: date, completed_on: str) -> datetime | None:
+        clock = "" if self._time is None or is_blank(row.cells[self._time]) else row.cells[self._time]
+        try:
+            return self._dates.moment(f"{day} {clock}" if clock else completed_on)
+        except CellError:
+            column = "completed_time" if clock else "completed_on"
+            self._table.report(row.number, column, clock or completed_on, "This has no time of day such as 14:30.")
             return None
 
     def parts(self, row: Row, given: Mapping[str, Any]) -> Parts | None:

@@ -55,19 +55,21 @@ class _Scorer:
         needs = [answers.deciding(each.items) for each in self._scores]
         # The row's own note takes in every other item, so a row that is recalled has no cell that was not checked.
         others = set(answers.positions.values()).difference(*needs)
-        needs.append(others | answers.deciding(item.id for item in answers.instrument.conditional))
+        noted = (item.id for item in answers.instrument.questions.values() if item.host)
+        needs.append(others | answers.deciding([*(item.id for item in answers.instrument.conditional), *noted]))
         needs = [each | self._occasions.deciding for each in needs]
         self._memo: Memo[_Printed] = Memo(needs)
         self.recall = self._memo.recall
 
     def work_out(self, row: Row) -> list[_Printed]:
         table, occasions = self._answers, self._occasions
-        if (given := table.given(row)) is None:
+        given, attributes = table.given(row), table.attribute_cells.read(row)
+        if given is None or attributes is None:
             return []
         given, parts = occasions.with_baseline(row, given, occasions.parts(row, given))
-        today = occasions.today(row)
-        entry = table.shown(row, given, parts, today)
-        results = score(table.instrument, entry.answers, parts=parts, attributes=table.attributes(row), today=today)
+        today, now = occasions.when(row)
+        entry = table.shown(row, given, parts, today, now)
+        results = score(table.instrument, entry.answers, parts=parts, attributes=attributes, today=today, now=now)
         printed = [_print(each, results.get(each.id)) for each in self._scores]
         return self._memo.keep(row.cells, [*printed, ("", (), entry.note)])
 
@@ -91,7 +93,7 @@ def _kept_columns(answers: AnswerTable, computed: list[str]) -> dict[int, str]:
 
 def _print(definition: Score, result: Result | None) -> _Printed:
     result = result or Result(None, None, "None of its questions was answered.")
-    value = "" if result.value is None else display(result.value, max(_DECIMALS, definition.decimals))
+    value = result.text if result.value is None else display(result.value, max(_DECIMALS, definition.decimals))
     return definition.id, (value, result.band or "") if definition.bands else (value,), result.reason
 
 

@@ -68,7 +68,8 @@ def _runs(headings: Sequence[str]) -> list[dict[str, int]]:
 def _whole_run(headings: Sequence[str], instrument: Instrument) -> Iterator[tuple[str, str]]:
     """A run with as many columns as there are items, or scored items, is likely to be them in order."""
     scored = {name for score in instrument.scores.values() for name in score.items}
-    for names in (list(instrument.questions), [name for name in instrument.questions if name in scored]):
+    written = [name for name, item in instrument.questions.items() if not item.implied]
+    for names in (written, [name for name in written if name in scored]):
         for run in _runs(headings):
             if len(run) == len(names) and set(map(column_key, run)) != set(names):
                 yield from zip(sorted(run, key=run.__getitem__), names, strict=True)
@@ -76,7 +77,7 @@ def _whole_run(headings: Sequence[str], instrument: Instrument) -> Iterator[tupl
 
 
 def _by_number(headings: Sequence[str], items: list[Item]) -> Iterator[tuple[str, str]]:
-    numbered = {int(match[2]): item.id for item in items if (match := _NUMBERED.fullmatch(item.id))}
+    numbered = {int(match[2]): item.id for item in items if not item.host and (match := _NUMBERED.fullmatch(item.id))}
     for run in _runs(headings)[:1]:
         if len(run) > len(items) / 2 or any("[" in heading for heading in run):
             yield from ((heading, numbered[number]) for heading, number in run.items() if number in numbered)

@@ -157,6 +157,10 @@ class Table:
         """What an SPSS or Stata file says of a column."""
         return self._variables[position] if position < len(self._variables) else _PLAIN
 
+    def has_real_dates(self, position: int) -> bool:
+        """Whether a workbook holds dates, and not their texts, in a column. One at midnight comes without its time."""
+        return self._grid.header is not None and position in self._grid.header.dated
+
     def add_subheading(self, first: Row) -> None:
         """Takes the first row for part of the header."""
         self.subheadings.append(first.cells)

@@ -24,7 +24,8 @@ _ANSWERED = "Those who answered the item. Missing and skipped answers are left o
 def blocks(analysis: Analysis) -> cells.Blocks:
     sample, instrument, n = analysis.main, analysis.instrument, len(analysis.main)
     answers = analysis.dataset.answers
-    asked = [item for name, item in instrument.questions.items() if (sample.codes(answers[name]) != NOT_ASKED).any()]
+    questions = (item for item in instrument.questions.values() if not item.host)
+    asked = [item for item in questions if (sample.codes(answers[item.id]) != NOT_ASKED).any()]
     headings = ["Item", "Shown", "Skipped", "Answered", "Missing", "Does not apply"]
     yield table("missing", "Missing answers", headings, (_missing(sample, item) for item in asked), n=n, missing=_SHOWN)
 
