@@ -5,7 +5,14 @@ from datetime import date, datetime, time
 from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from epro.catalogue.versions import now_identifying
 from epro.errors import Refused
@@ -17,13 +24,17 @@ from epro.exchange.api.shapes import Body, DayOrMoment, Id, Reason
 from epro.exchange.api.tokens.scopes import Scope
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.doubtful_answers import lacking
 from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
+from epro.responses.entry.paper_versions import PaperVersions
 from epro.responses.entry.sheets import Sheet, enter_sheets
 from epro.responses.models import Response
+from epro.responses.sources.pinning import attributes_for
 from epro.studies.models import Participant, Visit
 from epro.studies.participants.doubts import Doubt, Grade
 from epro.web.forms import EARLIEST, LATEST
 from instruments.flow import Flow, State
+from instruments.reasons import listed
 
 _EXAMPLE = {
     "visit_id": 1,
@@ -47,6 +58,15 @@ def _one_error(value: object, check: ValidatorFunctionWrapHandler) -> Any:
         raise ValueError("Give a number, text, a list of codes or null") from None
 
 
+def _not_on_screen(mode: object) -> object:
+    if mode == Response.Mode.STAFF:
+        raise ValueError("This is only for forms that staff fill in on screen. For one of those forms, send 'paper'")
+    return mode
+
+
+_MODES = WithJsonSchema(
+    {"type": "string", "enum": [each.value for each in Response.Mode if each != Response.Mode.STAFF]}
+)
 Value = Annotated[int | float | str | list[int | str] | None, WrapValidator(_one_error)]
 
 
@@ -54,10 +74,15 @@ class NewResponse(Body, json_schema_extra={"examples": [_EXAMPLE]}):
     visit_id: Id
     instrument: str = Field(description="An instrument's key.")
     completed_on: DayOrMoment = Field(
-        description="When the patient answered. A time is stored as its date where they live."
+        description="When the patient answered. A time is stored by their own clock, and is `now` in formulas."
     )
-    mode: Response.Mode = Field(strict=False, description="How the patient answered. `link` is on their own device.")
+    mode: Annotated[Response.Mode, BeforeValidator(_not_on_screen), _MODES] = Field(
+        strict=False, description="How the patient answered. `link` is on their own device."
+    )
     answers: dict[str, Value] = Field(min_length=1, description="By item id. A question left out was unanswered.")
+    version: Id | None = Field(
+        None, description="The version that was on the paper. By default, the site's present one."
+    )
     reason: Reason
     confirm: Confirm
 
@@ -75,11 +100,20 @@ def enter_with_warnings(caller: Caller, asked: NewResponse) -> tuple[int, bool, 
     if visit.participant.data_withdrawn:
         raise Refused("This participant has withdrawn their data.")
     questionnaire = _questionnaire(visit, asked.instrument)
+    try:
+        questionnaire = PaperVersions(access.study).asked_in(questionnaire, asked.version)
+    except Refused as refusal:
+        raise Failure("invalid", {"version": str(refusal)}) from None
+    now = _their_moment(asked.completed_on, visit.participant)
     asked = asked.model_copy(update={"completed_on": _their_date(asked.completed_on, visit.participant)})
-    answers = _checked(caller, questionnaire, asked)
+    answers, flow = _checked(caller, questionnaire, asked, now)
     dated = Dated(visit.participant, asked.completed_on, visit, asked.instrument)
     doubts = list(doubtful_dates([dated], identify=caller.identifies).values())
     doubts += doubtful_answers(questionnaire.instrument, asked.answers, answers)
+    doubts += [
+        Doubt(Grade.UNLIKELY, "required", f"answers.{key}", f"{key} is required, and has no answer.")
+        for key in lacking(flow)
+    ]
     doubts += _taken_back(visit, asked, answers)
     warnings = warnings_of(doubts, asked.confirm)
     stored = visit.responses.filter(instrument=asked.instrument)
@@ -91,7 +125,7 @@ def enter_with_warnings(caller: Caller, asked: NewResponse) -> tuple[int, bool, 
             (response,), job = enter_sheets(
                 actor=access.actor,
                 study=access.study,
-                sheets=[Sheet(answers=answers, **facts)],
+                sheets=[Sheet(answers=answers, completed_time=now.time() if now else None, **facts)],
                 reason=asked.reason.strip(),
             )
         except Refused:
@@ -118,6 +152,13 @@ def _their_date(when: date, participant: Participant) -> date:
     return day
 
 
+def _their_moment(when: date, participant: Participant) -> datetime | None:
+    """The time by the participant's clock, unless only a date was given, which programs also write as midnight."""
+    if not isinstance(when, datetime) or when.time() == time.min or not EARLIEST.year <= when.year <= LATEST.year:
+        return None
+    return when.astimezone(participant.zone).replace(second=0, microsecond=0, tzinfo=None)
+
+
 def _taken_back(visit: Visit, asked: NewResponse, answers: dict[str, Any]) -> list[Doubt]:
     """A program that sends everything each night would otherwise undo what staff have put right."""
     theirs = Response.with_voided.filter(visit=visit, instrument=asked.instrument, voided_at__isnull=False)
@@ -137,8 +178,10 @@ def _questionnaire(visit: Visit, instrument: str) -> Questionnaire:
     return offered[instrument]
 
 
-def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -> dict[str, Any]:
-    """The answers that were given, in their stored form."""
+def _checked(
+    caller: Caller, questionnaire: Questionnaire, asked: NewResponse, now: datetime | None
+) -> tuple[dict[str, Any], Flow]:
+    """The answers that were given, in their stored form, and the skip logic applied to them."""
     instrument, participant = questionnaire.instrument, questionnaire.visit.participant
     items, problems = instrument.questions, {}
     if not EARLIEST <= asked.completed_on <= participant.today():
@@ -154,11 +197,21 @@ def _checked(caller: Caller, questionnaire: Questionnaire, asked: NewResponse) -
         instrument.key, participant.study_id
     ):
         caller.require(Scope.IDENTIFY)  # or a repeated call could test guesses at the stored answer
-    attributes = questionnaire.response.attributes if questionnaire.response else participant.all_attributes
+    [attributes] = attributes_for([(questionnaire, asked.completed_on, answers)])
     whole = dict.fromkeys(items) | answers
-    flow = Flow(instrument, whole, parts=questionnaire.parts, attributes=attributes, today=asked.completed_on)
-    refuse_any("invalid", {f"answers.{key}": _OUT_OF_PLACE[flow.states[key]] for key in flow.hidden})
-    return answers
+    flow = Flow(instrument, whole, parts=questionnaire.parts, attributes=attributes, today=asked.completed_on, now=now)
+    refuse_any("invalid", {f"answers.{key}": _out_of_place(flow, key) for key in flow.hidden})
+    return answers, flow
+
+
+def _out_of_place(flow: Flow, key: str) -> str:
+    item = flow.instrument.items[key]
+    if flow.states[key] not in _OUT_OF_PLACE:
+        return f"{item.host} has an answer, so it cannot also have been declined."
+    read = flow.instrument.read_elsewhere
+    forms = sorted({read[name].form for name in (item.show_if.names if item.show_if else ()) if name in read} - {""})
+    advice = f" It depends on the answers to {listed(forms)}: send those first." if forms else ""
+    return _OUT_OF_PLACE[flow.states[key]] + advice
 
 
 def _differences(response: Response, asked: NewResponse, answers: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -167,5 +220,7 @@ def _differences(response: Response, asked: NewResponse, answers: dict[str, Any]
         return
     differs = "The stored response has something else here. To change it, correct that response."
     yield from ((name, differs) for name in ("completed_on", "mode") if getattr(response, name) != getattr(asked, name))
+    if asked.version not in (None, response.version.number):
+        yield "version", differs
     stored = response.flow().answers
     yield from ((f"answers.{key}", differs) for key in stored | answers if stored.get(key) != answers.get(key))

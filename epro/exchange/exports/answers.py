@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, time
 from typing import Any
 
-from epro.exchange.exports.columns import Cell, Column, Translation, as_text, kind_of
+from epro.exchange.exports.columns import Cell, Column, Kind, Translation, cell_of, kind_of
 from epro.exchange.exports.wordings import Asked, label_of, merged, options_of, question_of
 from epro.responses.extracts.records import Person, Record
 from instruments.definition import Item, Score
@@ -14,6 +13,11 @@ from instruments.items import Code
 from instruments.numbers import written
 
 TICKED = {0: "Not ticked", 1: "Ticked"}
+_UNITS = {"min": "minutes", "s": "seconds"}
+_REQUIRED = {
+    "prompt": "Patients who leave it are asked again.",
+    "must": "Required on screen; a paper or a file may still lack it.",
+}
 
 
 def item_columns(
@@ -30,33 +34,25 @@ def item_columns(
 
     def read(_: Person, record: Record) -> Cell:
         value: Any = record.answers.get(name)
-        if value is None:
-            return record.states.get(name, State.NOT_ASKED)
-        if kind == "text":
-            return "|".join(map(str, value)) if isinstance(value, list) else as_text(value)
-        if kind == "time_of_day":
-            return time.fromisoformat(value)
-        return date.fromisoformat(value) if kind == "date" else value
+        return record.states.get(name, State.NOT_ASKED) if value is None else cell_of(value, kind)
 
     def stored(code: Code) -> Code:
         return str(code) if kind == "text" else code
 
-    note = f"{latest.allowed[0].upper()}{latest.allowed[1:]}" + (f" ({latest.unit})" if latest.unit else "")
-    note += ", joined by |." if latest.type == "multiple" else "."
     translations = {}
     for language in sorted({each.translated_to for each in asked} - {""}):
         own = [each for each in asked if each.translated_to == language]
         translations[language] = Translation(question_of(own), options_of(own, stored))
     column = Column(
         name,
-        label_of(latest, versions[max(versions)]),
+        label_of(latest, versions[max(versions)]) + (f" ({_UNITS[latest.unit]})" if latest.is_duration else ""),
         kind,
         read,
         options_of(leads, stored),
         "item",
         name,
         question_of(leads),
-        note,
+        " ".join(_notes_on(latest)),
         versions.keys(),
         weights=_weights(versions, stored),
         inapplicable=_inapplicable(versions, stored),
@@ -67,6 +63,25 @@ def item_columns(
         having = {n: item.codes[code] for n, item in versions.items() if item.type == "multiple" and code in item.codes}
         if having:
             yield _box(column, code, having)
+
+
+def _notes_on(item: Item) -> Iterator[str]:
+    if item.is_duration:
+        limits = "" if item.max is None else f", from {written(item.min or 0)} to {written(item.max)}"
+        yield f"A length of time, as a whole number of {_UNITS[item.unit]}{limits}."
+    else:
+        unit, joined = f" ({item.unit})" if item.unit else "", ", joined by |" * (item.type == "multiple")
+        yield f"{item.allowed[0].upper()}{item.allowed[1:]}{unit}{joined}."
+    if item.type == "datetime":
+        yield "By the participant's clock."
+    if alone := [str(option.code) for option in item.options if option.exclusive]:
+        yield f"Ticked alone, except perhaps on paper: {', '.join(alone)}."
+    if item.required:
+        yield _REQUIRED[item.required]
+    if item.declines:
+        yield f"1 if they preferred not to answer {item.host}, which is then unanswered. Otherwise it is absent."
+    elif item.host:
+        yield f"Asked when option {item.host_option} of {item.host} is chosen."
 
 
 def _weights(versions: Mapping[int, Item], stored: Callable[[Code], Code]) -> dict[Code, str]:
@@ -107,8 +122,11 @@ def _box(item: Column, code: str, codes: Mapping[int, Code]) -> Column:
 def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
     latest = versions[max(versions)]
 
+    kind: Kind = "text" if any(each.text for each in versions.values()) else "number"
+
     def value(_: Person, record: Record) -> Cell:
-        return record.scores[name].value if name in record.scores else None
+        result = record.scores.get(name)
+        return None if result is None else result.text or cell_of(result.value, kind)
 
     def band(_: Person, record: Record) -> Cell:
         return record.scores[name].band if name in record.scores else None
@@ -117,9 +135,11 @@ def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
     notes = [
         "" if least is None or most is None else f"From {written(least)} to {written(most)}.",
         f"{latest.better.capitalize()} is better." if latest.better else "",
+        "A result in words." * latest.text,
+        f"Given only when {latest.show_if.source}." if latest.show_if else "",
     ]
     note = " ".join(filter(None, notes))
-    yield Column(name, latest.title, "number", value, role="score", source=name, note=note, versions=versions.keys())
+    yield Column(name, latest.title, kind, value, role="score", source=name, note=note, versions=versions.keys())
     if bands := merged({f"v{n}": {each.id: each.label for each in score.bands} for n, score in versions.items()}):
         note = "; ".join(f"{each.id}: {each.bounds}" for each in latest.bands)
         label = f"{latest.title}: band"

@@ -96,6 +96,9 @@ def notes(reader: Reader) -> Iterator[str]:
         if count := reader.wordings[key, "stand-in"]:
             total = sum(number for (instrument, _), number in reader.wordings.items() if instrument == key)
             yield f"{title}: {count:,} of {total:,} responses were to stand-in wording, not the validated text."
+        reads_arm = (each.detail == "arm" for it in form.versions.values() for each in it.read_elsewhere.values())
+        if not scope.arms and any(reads_arm):
+            yield f"{title} reads the arm, so its skipped questions and numeric scores may reveal it."
         yield from (f"{title}: {note}" for note in _about_labels(form))
 
 

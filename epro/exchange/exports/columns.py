@@ -4,14 +4,15 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from instruments.definition import Item
 from instruments.flow import State
 from instruments.numbers import written
 from instruments.tables.header import column_key
 
-Kind = Literal["text", "integer", "number", "date", "time", "time_of_day"]
+Kind = Literal["text", "integer", "number", "date", "time", "time_of_day", "local_time"]
+"""`time` is a moment in UTC. `local_time` is a date and time by the participant's clock, with no zone."""
 Cell = str | int | float | date | time | State | None
 """An exported value. A `State` says why an answer is absent; it is a string too, so test for it first."""
 
@@ -78,7 +79,30 @@ def _kind(item: Item) -> Kind:
         return "date"
     if item.type == "time":
         return "time_of_day"
+    if item.type == "datetime":
+        return "local_time"
     return "integer" if item.options or item.whole else "number"
+
+
+def cell_of(value: Any, kind: Kind) -> Cell:
+    """A stored value as a cell of that kind."""
+    if value is None:
+        return None
+    match kind:
+        case "text":
+            return "|".join(map(str, value)) if isinstance(value, list) else as_text(value)
+        case "time_of_day":
+            return time.fromisoformat(value)
+        case "local_time":
+            return datetime.fromisoformat(value)
+        case "date":
+            return date.fromisoformat(value)
+    return cast("Cell", value)
+
+
+def as_cdisc(cell: Cell) -> str:
+    """A cell as text for CDISC's formats, which join a date and a time with T."""
+    return cell.isoformat(timespec="minutes") if isinstance(cell, datetime) and not cell.tzinfo else as_text(cell)
 
 
 def as_text(cell: Cell) -> str:
@@ -88,7 +112,7 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, datetime):
-        return f"{cell:%Y-%m-%dT%H:%M:%S}Z"
+        return f"{cell:%Y-%m-%dT%H:%M:%S}Z" if cell.tzinfo else cell.isoformat(" ", "minutes")
     if isinstance(cell, time):
         return f"{cell:%H:%M}"
     return cell.isoformat() if isinstance(cell, date) else written(cell)

@@ -4,6 +4,8 @@ import json
 import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
@@ -11,6 +13,8 @@ from epro.catalogue.fhir.base import fhir_base
 from epro.catalogue.fhir.questionnaires import NamedVersion
 from epro.catalogue.models import Version
 from epro.catalogue.versions import known_to
+from epro.exchange.exports.columns import cell_of
+from epro.exchange.exports.tables import ROLES
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Occasion, Person, Record, Scored
 from epro.responses.models import Response
@@ -20,10 +24,10 @@ from instruments.formats.fhir.elements import OUR_EXTENSIONS, Json
 from instruments.formats.fhir.fhirpath.printer import fhir_code
 from instruments.formats.fhir.responses import response_items
 from instruments.formats.fhir.writer import codings_of, compact, extensions_for
+from instruments.reasons import does_not_apply
 
 _TERMS = "http://terminology.hl7.org/CodeSystem/"
 _SURVEY = {"coding": [{"system": f"{_TERMS}observation-category", "code": "survey"}]}
-_ABSENT = {"coding": [{"system": f"{_TERMS}data-absent-reason", "code": "unknown"}]}
 
 
 def write(reader: Reader, path: Path, *, transaction: bool = False) -> None:
@@ -67,7 +71,7 @@ class _Bundle:
             patient = self._patient(person)
             yield patient
             for record in person.records:
-                response = self._response(record, patient)
+                response = self._response(record, patient, ZoneInfo(person.time_zone))
                 yield response
                 for key, scored in record.scores.items():
                     yield self._score(record, key, scored, response)
@@ -108,9 +112,9 @@ class _Bundle:
             "address": [{"text": contact["address"]}] if "address" in contact else None,
         })  # fmt: skip
 
-    def _response(self, record: Record, patient: Json) -> Json:
+    def _response(self, record: Record, patient: Json, zone: ZoneInfo) -> Json:
         form = self.forms[record.instrument, record.version, record.words.pack_number if record.words else 0]
-        values = {**record.answers, **{key: scored.value for key, scored in record.scores.items()}}
+        values = {**record.answers, **{key: scored.text or scored.value for key, scored in record.scores.items()}}
         facts = _facts(timepoint=_key(record.visit), completed_on=str(record.completed_on), mode=record.mode)
         facts += _facts(wording=record.wording, pack=record.pack, late=record.late)
         return compact({
@@ -121,8 +125,10 @@ class _Bundle:
             "questionnaire": str(Canonical(form["url"], form.get("version", ""))),
             "status": "stopped" if record.partial else "completed",
             "subject": _reference(patient),
+            "author": {"type": "Practitioner", "display": record.entered_by} if record.entered_by else None,
+            "source": {"type": "Practitioner", "display": ROLES[record.completed_by]} if record.completed_by else None,
             "authored": record.submitted_at.isoformat(),
-            "item": response_items(form["item"], record.definition, values, texts=True),
+            "item": response_items(form["item"], record.definition, values, texts=True, zone=zone),
         })  # fmt: skip
 
     def _score(self, record: Record, key: str, scored: Scored, response: Json) -> Json:
@@ -134,7 +140,8 @@ class _Bundle:
             "code": _concept(systems.score, key, score.title, *codings_of(score)),
             "effectiveDateTime": str(record.completed_on),
             "valueQuantity": None if scored.value is None else {"value": scored.value},
-            "dataAbsentReason": compact(_ABSENT | {"text": scored.reason}) if scored.value is None else None,
+            "valueString": scored.text,
+            "dataAbsentReason": _absence(scored.reason) if scored.value is None and not scored.text else None,
             "interpretation": bands,
             "derivedFrom": [_reference(response)],
         })  # fmt: skip
@@ -153,16 +160,25 @@ def _observation(name: str, visit: Occasion | None, subject: Json) -> Json:
     return {"resourceType": "Observation", "id": name, "extension": facts, **common}
 
 
+def _absence(reason: str) -> Json:
+    code = "not-applicable" if does_not_apply(reason) else "unknown"
+    return compact({"coding": [{"system": f"{_TERMS}data-absent-reason", "code": code}], "text": reason})
+
+
 def _facts(**facts: object) -> list[Json]:
     return extensions_for(
         OUR_EXTENSIONS, **{name: str(fact) if isinstance(fact, str) else fact for name, fact in facts.items()}
     )
 
 
-def _attributes(attributes: Mapping[str, str]) -> list[Json]:
+def _attributes(attributes: Mapping[str, Any]) -> list[Json]:
     return [
-        {"url": f"{OUR_EXTENSIONS}attribute-value", "extension": extensions_for("", key=key, text=text)}
-        for key, text in attributes.items()
+        {
+            "url": f"{OUR_EXTENSIONS}attribute-value",
+            "extension": extensions_for("", key=key, text=cell_of(value, "text")),
+        }
+        for key, value in attributes.items()
+        if value is not None
     ]
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
@@ -99,7 +99,8 @@ def since(epoch: date, cells: Sequence[Cell], *, per_day: int) -> list[float | N
 
     def count(cell: Cell) -> float | None:
         if isinstance(cell, datetime):
-            return (int(cell.timestamp()) + (_EPOCH - epoch).days * 86_400) * (per_day // 86_400)
+            moment = cell if cell.tzinfo else cell.replace(tzinfo=UTC)  # both programs count by the clock
+            return (int(moment.timestamp()) + (_EPOCH - epoch).days * 86_400) * (per_day // 86_400)
         if isinstance(cell, time):
             return (cell.hour * 3600 + cell.minute * 60) * (per_day // 86_400)
         return (cell - epoch).days * per_day if isinstance(cell, date) else None

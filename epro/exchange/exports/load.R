@@ -32,6 +32,8 @@ epro <- local({
       number = as.numeric(text),
       date = as.Date(text, format = "%Y-%m-%d"),
       time = as.POSIXct(text, format = "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"),
+      # By the participant's clock. UTC only keeps R from shifting it.
+      local_time = as.POSIXct(text, format = "%Y-%m-%d %H:%M", tz = "UTC"),
       time_of_day = as.difftime(60 * as.numeric(substr(text, 1, 2)) + as.numeric(substr(text, 4, 5)), units = "mins"),
       text
     )

@@ -73,7 +73,7 @@ class _Project:
         for facts in (self._participant, self._visit):
             self.columns += [*facts.columns, f"{facts.form}_complete"]
         for (key, number), form in zip(versions, self.dictionary.forms, strict=True):
-            own = [each for each in _own(instrument_table(reader, reader.forms[key])) if not each.source]
+            own = [each for each in _own(instrument_table(reader, reader.forms[key])) if _is_extra(each)]
             facts = _Facts(form.name, own, unique, form.name)
             self.forms[key, number] = form, facts
             end = fields.index(form.fields[-1]) + 1
@@ -93,7 +93,7 @@ class _Project:
 
     def _response(self, person: Person, record: Record) -> tuple[str, dict[str, str]]:
         form, facts = self.forms[record.instrument, record.version]
-        scores = {name: each.value for name, each in record.scores.items()}
+        scores = {name: each.text or each.value for name, each in record.scores.items()}
         cells = form.record(record.answers, scores, record.attributes) | facts.cells(person, record)
         # A box that is withheld is not one that was left unticked.
         withheld = self._reader.forms[record.instrument].withheld
@@ -118,3 +118,8 @@ def write(reader: Reader, folder: Path) -> None:
 
 def _own(table: Table) -> list[Column]:
     return [each for each in table.columns if each.source or each.name not in _WITH_THE_PARTICIPANT]
+
+
+def _is_extra(column: Column) -> bool:
+    """Whether a response's column is not among the form's own fields."""
+    return column.role == "fact" and column.name != column.source

@@ -22,7 +22,14 @@ GUIDE = (
 )
 _RESERVED = "all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with"
 _EPOCH = date(1582, 10, 14)
-_FORMATS = {"date": "SDATE10", "time": "DATETIME20", "time_of_day": "TIME5", "integer": "F10.0", "number": "F12.4"}
+_FORMATS = {
+    "date": "SDATE10",
+    "time": "DATETIME20",
+    "time_of_day": "TIME5",
+    "local_time": "DATETIME17",
+    "integer": "F10.0",
+    "number": "F12.4",
+}
 
 
 def write(reader: Reader, folder: Path) -> None:

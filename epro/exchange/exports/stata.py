@@ -27,6 +27,7 @@ _CLOCKS = {
     "date": (1, "%tdCCYY-NN-DD"),
     "time": (86_400_000, "%tcCCYY-NN-DD_HH:MM:SS"),
     "time_of_day": (86_400_000, "%tcHH:MM"),
+    "local_time": (86_400_000, "%tcCCYY-NN-DD_HH:MM"),
 }
 _LABELLED = range(-2_147_483_647, 2_147_483_621)
 _LONGEST_NAME, _NAME_BYTES, _MOST_VARIABLES = 32, 129, 32_767

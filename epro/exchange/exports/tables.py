@@ -8,6 +8,7 @@ from django.conf import settings
 
 from epro.exchange.exports.answers import item_columns, score_columns
 from epro.exchange.exports.columns import ABSENCES, YES_NO, Cell, Column, Kind, aside
+from epro.exchange.exports.read_values import read_columns
 from epro.exchange.exports.wordings import ways_asked
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Form, Person, Record
@@ -21,6 +22,8 @@ WORDINGS = {
     "original": "The instrument's own wording",
     "validated": "The owner's validated wording",
 }
+
+ROLES = {"patient": "The patient", "coordinator": "A coordinator", "clinician": "A clinician"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ def own_name(reader: Reader, name: str) -> str:
 
 def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Table:
     languages = {code: str(name) for code, name in settings.LANGUAGES}
+    modes = {each.value: each.label for each in Response.Mode if each != Response.Mode.STAFF or reader.has_staff_forms}
     columns = [
         _CODE,
         Column("timepoint", "Visit; empty for a diary entry", "text", lambda _, each: each.visit and each.visit.key),
@@ -70,12 +74,17 @@ def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Tabl
         *(each for name, scores in form.scores.items() for each in score_columns(name, scores)),
         *(_absent(form, state) for state in ABSENCES),
         Column("not_scored", "Why a score is absent", "text", _reasons),
-        *(_attribute(name, f"{label}, as shown") for name, label in form.attributes.items()),
+        *(
+            each
+            for name, label in form.attributes.items()
+            for each in (read_columns(form, name) if name in form.sources else [_attribute(name, f"{label}, as shown")])
+        ),
         _field("version", "Version of the instrument's definition", "integer"),
         _field("wording", "Wording that the participant saw", "text", WORDINGS),
         _field("pack", "Wording pack and its number, if one was used", "text"),
         _field("language", "Language of the questions", "text", languages),
-        _field("mode", "How it was answered", "text", dict(Response.Mode.choices)),
+        _field("mode", "How it was answered", "text", modes),
+        *(_who_completed() if reader.has_staff_forms else ()),
         _field("started_at", "Started (UTC)", "time"),
         _field("submitted_at", "Submitted or entered (UTC)", "time"),
         Column("late", "Completed after its window closed", "integer", lambda _, each: int(each.late), YES_NO),
@@ -151,6 +160,11 @@ def visits_table(reader: Reader) -> Table:
 _CODE = Column("code", "Participant's code", "text", lambda person, _: person.code)
 
 
+def _who_completed() -> Iterator[Column]:
+    yield Column("completed_by", "Whose form it is", "text", lambda _, each: each.completed_by or "patient", ROLES)
+    yield _field("entered_by", "Who entered a form that staff complete", "text")
+
+
 def _placing(reader: Reader) -> Iterator[Column]:
     yield Column("site", "Site", "text", lambda each, _: each.site, {s.key: s.name for s in reader.sites.values()})
     if reader.scope.arms:
@@ -175,15 +189,18 @@ def _contact(name: str, label: str, kind: Kind) -> Column:
 
 
 def _absent(form: Form, state: State) -> Column:
+    # A "prefer not to say" that was not ticked is no gap.
+    names = [name for name, items in form.questions.items() if not all(each.declines for each in items.values())]
+
     def read(_: Person, record: Record) -> Cell:
         states, otherwise = record.states, State.NOT_ASKED
-        return "|".join([name for name in form.questions if states.get(name, otherwise) is state])
+        return "|".join([name for name in names if states.get(name, otherwise) is state])
 
     return Column(state.value, f"{ABSENCES[state]}: the ids, joined by |", "text", read)
 
 
 def _reasons(_: Person, record: Record) -> Cell:
-    return " ".join([f"{name}: {each.reason}" for name, each in sorted(record.scores.items()) if each.value is None])
+    return " ".join([f"{name}: {each.reason}" for name, each in sorted(record.scores.items()) if each.reason])
 
 
 def apart(columns: list[Column]) -> list[Column]:

@@ -61,6 +61,7 @@ class _Sheet:
         self._text, self._date, self._time, self._time_of_day = (
             book.add_format({"num_format": pattern}) for pattern in ("@", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "hh:mm")
         )
+        self._widened: set[int] = set()
         self._sheet.freeze_panes(1, 1)
 
     def add(self, cells: Iterable[Cell]) -> None:
@@ -80,8 +81,12 @@ class _Sheet:
         """Writes a cell and returns the library's code, its only report that it dropped what does not fit."""
         sheet, row = self._sheet, self._row
         if isinstance(cell, datetime):
-            return sheet.write_datetime(row, place, cell, self._time)
-        if isinstance(cell, date) and cell >= _FIRST_DATE:
+            if cell.date() >= _FIRST_DATE:
+                if not cell.tzinfo and place not in self._widened:  # or Excel shows ####
+                    self._widened.add(place)
+                    sheet.set_column(place, place, 19)
+                return sheet.write_datetime(row, place, cell, self._time)
+        elif isinstance(cell, date) and cell >= _FIRST_DATE:
             return sheet.write_datetime(row, place, cell, self._date)
         if isinstance(cell, time):
             return sheet.write_datetime(row, place, cell, self._time_of_day)

@@ -1,35 +1,42 @@
 """The one way to a study's exportable data: a participant at a time, in flat memory."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Count, QuerySet
 
+from epro.accounts.models import User
 from epro.catalogue.models import Pack, Version
-from epro.catalogue.versions import now_identifying
+from epro.catalogue.versions import now_identifying, versions_of
 from epro.jobs.queue import report_progress
-from epro.responses.extracts.records import Agreement, Form, Occasion, Person, Record, Scored, Wording
+from epro.responses.extracts.records import Agreement, Form, Occasion, Person, Record, Scored, Wording, scored
 from epro.responses.extracts.scope import Scope
 from epro.responses.models import ExternalMeasure, ExternalValue, Response, Score
 from epro.responses.results.series import results_of
+from epro.responses.sources.protection import guarded_in
 from epro.responses.tasks import score_submitted
 from epro.snapshots import snapshot
-from epro.studies.models import Attribute, Consent, Participant, Study, Visit
+from epro.studies.models import Assignment, Attribute, Consent, Participant, Study, Visit
 from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.setup.study_versions import version_for
+from instruments.definition import Instrument, Item
 from instruments.flow import Flow, State
+from instruments.origins import attribute_of
+from instruments.scores import Score as ScoreDefinition
 
 Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
 CONTACT = ("name", "email", "phone", "address", "birth_date", "known_as")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
+_SETTING = ("answers", "attributes", "sources", "completed_time", "entered_by")
 _PINNED = (
     *("id", "instrument", "occurrence", "parts", "wording", "language", "mode"),
-    *("started_at", "submitted_at", "completed_on", "late", "partial"),
+    *("started_at", "submitted_at", "completed_on", "late", "partial", "completed_by"),
 )
 
 
@@ -90,6 +97,16 @@ class Reader:
         """The participants' attributes that may be shown, by key."""
         return {each.key: each for each in self._attributes if self.scope.identifiers or not each.identifying}
 
+    @cached_property
+    def has_staff_forms(self) -> bool:
+        given = Assignment.objects.filter(timepoint__study=self.study).exclude(completed_by="")
+        return given.exists() or self.scope.responses().using(self.using).exclude(completed_by="").exists()
+
+    @cached_property
+    def _staff(self) -> dict[int, str]:
+        people = User.objects.using(self.using).values_list("pk", "email")
+        return {pk: staff_member(pk, email, named=self.scope.identifiers) for pk, email in people}
+
     def people(self, progress: Progress = report_progress) -> Iterator[Person]:
         """The participants with their data, in order of code."""
         for batch in self.batches(progress):
@@ -122,7 +139,20 @@ class Reader:
             identifying |= {name for name, each in definition.attributes.items() if each.identifying}
         seen = [each for each in self._words.values() if each.definition.key == key] or [_in_use(versions[-1])]
         seen.sort(key=lambda each: (each.version, each.pack_number))
-        return Form(key, definitions, frozenset(() if self.scope.identifiers else identifying), tuple(seen))
+        withheld = set() if self.scope.identifiers else identifying
+        for definition in definitions.values():
+            guarded = guarded_in(definition, self.study.pk)
+            withheld |= guarded.hidden(identify=self.scope.identifiers, arms=self.scope.arms)
+        return Form(key, definitions, frozenset(withheld), tuple(seen), self._sources(definitions.values()))
+
+    def _sources(self, definitions: Iterable[Instrument]) -> dict[str, dict[str, Item | ScoreDefinition]]:
+        found: dict[str, dict[str, Item | ScoreDefinition]] = {}
+        for name, origin in dict.fromkeys(pair for each in definitions for pair in each.read_elsewhere.items()):
+            read = found.setdefault(name, {})
+            for version in versions_of(origin.form, self.study.pk) if origin.form else ():
+                if each := version.instrument.questions.get(origin.item) or version.instrument.scores.get(origin.item):
+                    read[f"{origin.form} v{version.number}"] = each
+        return found
 
     def _runs(self, ids: list[int]) -> Iterator[list[int]]:
         """The ids in runs that are cut by their responses too, as one participant may have years of diary entries."""
@@ -158,7 +188,7 @@ class Reader:
                 people[pk].consents.append(Agreement._make(agreement))
         scores = self._scores(people)
         responses = self._responses(people).order_by("completed_on", "pk")
-        for row in responses.values(*_PINNED, "participant", "visit", "version", "answers", "attributes", "pack"):
+        for row in responses.values(*_PINNED, "participant", "visit", "version", "pack", *_SETTING):
             people[row["participant"]].records.append(self._record(row, visits.get(row["visit"]), scores[row["id"]]))
             self.wordings[row["instrument"], row["wording"]] += 1
         return list(people.values())
@@ -183,8 +213,8 @@ class Reader:
     def _scores(self, participant_ids: Collection[int]) -> dict[int, dict[str, Scored]]:
         scores: dict[int, dict[str, Scored]] = defaultdict(dict)
         stored = Score.objects.using(self.using).filter(response__participant__in=participant_ids)
-        for pk, key, value, band, reason in stored.values_list("response", "key", "value", "band", "reason"):
-            scores[pk][key] = Scored(value, band, reason)
+        for pk, key, *result in stored.values_list("response", "key", "value", "band", "reason", "text"):
+            scores[pk][key] = scored(*result)
         # Submitted or corrected just before the snapshot: these get the scores that the worker is about to store.
         waiting = self._responses(participant_ids).filter(scored_at=None).values_list("participant", "instrument")
         for participant, instrument in set(waiting):
@@ -192,13 +222,16 @@ class Reader:
             series = list(responses.filter(participant=participant, instrument=instrument))
             for response in series:
                 results = results_of(response, series).items()
-                scores[response.pk] = {key: Scored(each.value, each.band or "", each.reason) for key, each in results}
+                scores[response.pk] = {key: scored(it.value, it.band or "", it.reason, it.text) for key, it in results}
         return scores
 
     def _record(self, row: dict[str, Any], visit: Occasion | None, scores: dict[str, Scored]) -> Record:
         version, withheld = self._versions[row["version"]], self.forms[row["instrument"]].withheld
         definition, attributes = version.instrument, row["attributes"]
-        flow = Flow(definition, row["answers"], parts=row["parts"], attributes=attributes, today=row["completed_on"])
+        day, time, sources = row["completed_on"], row["completed_time"], row["sources"] or {}
+        now = None if time is None else datetime.combine(day, time)
+        flow = Flow(definition, row["answers"], parts=row["parts"], attributes=attributes, today=day, now=now)
+        shown = {key: value for key, value in attributes.items() if attribute_of(key) not in withheld}
         states = {name: state for name, state in flow.states.items() if name not in withheld}
         words = self._words[row["version"], row["pack"]]
         return Record(
@@ -207,12 +240,20 @@ class Reader:
             definition=definition,
             visit=visit,
             pack=words.pack,
-            attributes={name: text for name, text in attributes.items() if name not in withheld},
+            attributes={key: value for key, value in shown.items() if key == attribute_of(key)},
             answers={name: flow.answers[name] for name, state in states.items() if state is State.GIVEN},
             states=states,
-            scores=scores,
+            scores={name: each for name, each in scores.items() if name not in withheld} if withheld else scores,
             words=words,
+            quoted={key: value for key, value in shown.items() if key != attribute_of(key)},
+            current={name: each["current"][name] for name, each in sources.items() if name not in withheld},
+            origins={name: each["origin"] for name, each in sources.items() if name not in withheld},
+            entered_by=self._staff.get(row["entered_by"], "") if row["completed_by"] else "",
         )
+
+
+def staff_member(pk: int, email: str, *, named: bool) -> str:
+    return email if named else f"Staff member {pk}"
 
 
 def _wording(version: Version, pack: Pack | None) -> Wording:

@@ -30,9 +30,11 @@ class Form:
     versions: Mapping[int, Instrument]
     """The definitions by version number, oldest first."""
     withheld: frozenset[str]
-    """The ids of the identifying items and attributes that are left out."""
+    """The ids of the items, attributes and text results that are left out, as they identify someone or tell an arm."""
     wordings: tuple[Wording, ...] = ()
     """The wordings that the responses used, by version and pack; with no responses, the one that is in use."""
+    sources: Mapping[str, Mapping[str, Item | Score]] = field(default_factory=dict)
+    """For each attribute that is read from elsewhere, the item or score that it reads, in each version of that form."""
 
     @property
     def latest(self) -> Instrument:
@@ -53,7 +55,8 @@ class Form:
         found: dict[str, dict[int, Score]] = {}
         for number, definition in self.versions.items():
             for name, score in definition.scores.items():
-                found.setdefault(name, {})[number] = score
+                if name not in self.withheld:
+                    found.setdefault(name, {})[number] = score
         return found
 
     @cached_property
@@ -85,6 +88,28 @@ class Scored(NamedTuple):
     band: str
     reason: str
 
+    @property
+    def text(self) -> str:
+        return ""
+
+
+class Worded(Scored):
+    """A text result. Its words are no fourth field, since programs unpack a `Scored` into three."""
+
+    words = ""
+
+    @property
+    def text(self) -> str:
+        return self.words
+
+
+def scored(value: float | None, band: str, reason: str, text: str) -> Scored:
+    if not text:
+        return Scored(value, band, reason)
+    result = Worded(value, band, reason)
+    result.words = text
+    return result
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Record:
@@ -106,11 +131,20 @@ class Record:
     completed_on: date
     late: bool
     partial: bool
-    attributes: Mapping[str, str]
+    attributes: Mapping[str, Any]
     answers: Mapping[str, Any]
     states: Mapping[str, State]
     scores: Mapping[str, Scored]
     words: Wording | None = None
+    quoted: Mapping[str, Any] = field(default_factory=dict)
+    """The labels that texts showed for attributes that are codes, as `fill` takes them."""
+    current: Mapping[str, Any] = field(default_factory=dict)
+    """What the attributes that were read from elsewhere are now, which is what formulas used."""
+    origins: Mapping[str, str] = field(default_factory=dict)
+    completed_by: str = ""
+    """The role that the form is for. Empty is the patient."""
+    entered_by: str = ""
+    """Who entered a form that staff complete: their address, or a number in an export without identifiers."""
 
     @property
     def shown(self) -> Instrument:

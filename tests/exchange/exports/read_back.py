@@ -25,6 +25,10 @@ def as_text(value):
         return "|".join(sorted(map(as_text, value)))
     if isinstance(value, time):
         return f"{value:%H:%M}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, str) and (moment := re.fullmatch(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(:00[+-]\d\d:\d\d)?", value)):
+        return f"{moment[1]} {moment[2]}"
     if isinstance(value, date):
         return value.isoformat()[:10]
     if isinstance(value, float):
@@ -47,6 +51,8 @@ def _from_tables(tables, codebook):
                 if each["role"] == "item" and not pd.isna(value) and value != "":
                     if each["type"] == "time_of_day" and isinstance(value, datetime):
                         value = value.time()
+                    elif each["type"] == "date" and isinstance(value, datetime):
+                        value = value.date()
                     found[name, row[variables[0]["variable"]], each["id"]] = as_text(value)
     return found
 
@@ -155,7 +161,8 @@ def fhir(path, instruments):
 
     def read(items, key, code):
         for item in items:
-            read(item.get("item", []), key, code)
+            for holder in (item, *item.get("answer", [])):
+                read(holder.get("item", []), key, code)
             if item["linkId"] in instruments[key].questions and "answer" in item:
                 found[key, code, item["linkId"]] = as_text(list(map(_fhir_value, item["answer"])))
 

@@ -33,6 +33,10 @@ def any_answer(item, chance):
     codes = [option.code for option in item.options]
     if item.type == "multiple":
         return chance.sample(codes, chance.randint(1, min(len(codes), 3)))
+    if item.format in ("email", "phone"):
+        return "someone@example.org" if item.format == "email" else "+44 1632 960001"
+    if item.type == "datetime":
+        return f"{date(2026, 1, 1) - timedelta(days=chance.randrange(30_000))} {chance.randrange(24):02}:30"
     if codes or item.type == "text":
         return chance.choice(codes or TEXTS)
     if item.type == "date":

@@ -187,7 +187,7 @@ def test_what_was_erased_cannot_be_typed_back_in(study, person):
 def test_an_erasure_hides_no_tampering(person):
     response = person.responses.get(visit__timepoint__key="t1")
     Response.objects.filter(pk=response.pk).update(answers=response.answers | {"hours": 9.5})
-    detail = Detail.objects.get(values__contains="Zqcooks")
+    detail = Detail.objects.get(values__contains="Zqcooks", event__action="answers.saved")
     with unguarded():
         Detail.objects.filter(pk=detail.pk).update(values=detail.values.replace("2.5", "9.5"))
         connection.check_constraints()

@@ -67,7 +67,7 @@ def test_whatever_way_answers_came_a_difference_is_found(person):
     page, sheet, replaced = person.responses.order_by("pk")
     for response in (page, sheet, replaced):
         Response.objects.filter(pk=response.pk).update(answers=response.answers | {"hours": 9})
-    Score.objects.filter(response=page).update(value=1)
+    Score.objects.filter(response=page, key="doubled").update(value=1)
     Response.objects.filter(pk=sheet.pk).update(visit=visit_at(person, "t3"), late=True)
     assert [problem.partition(": ")[2] for problem in verify().problems] == [
         f"carer response {page.pk} differs from the trail in the answer to hours.",

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from datetime import date, datetime
+from operator import not_
 from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
@@ -14,8 +15,10 @@ from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
+from epro.responses.extracts.reader import staff_member
 from epro.responses.extracts.scope import Scope as Holdings
 from epro.responses.models.response import ResponseQuerySet
+from epro.responses.sources.protection import guarded_in
 from epro.studies.staff.access import Access
 from instruments.flow import State
 
@@ -47,6 +50,17 @@ class Result(BaseModel):
     value: float | None = Field(description="Unrounded. Null if it could not be computed.")
     band: str | None
     reason: str | None = Field(description="Why there is no value.")
+    text: str | None = Field(None, exclude_if=not_, description="Only for a result in words, which has no `value`.")
+    withheld: bool = Field(
+        False, exclude_if=not_, description="Only for a result in words: it would identify someone or tell an arm."
+    )
+
+
+class Read(BaseModel):
+    value: Value = Field(description="What it was when the questions were asked.")
+    current: Value = Field(description="What it is now, which is what the scores use.")
+    origin: str | None = Field(description="Where it was read, such as `about.job at baseline`. Null if nowhere yet.")
+    withheld: bool = Field(description="If so, the rest is null: it would identify someone or tell an arm.")
 
 
 class Response(Occasion):
@@ -64,6 +78,15 @@ class Response(Occasion):
     partial: bool = Field(description="An abandoned draft that staff closed as it stood.")
     answers: dict[str, Answer] = Field(description="Every question, by its id.")
     scores: dict[str, Result] = Field(description="By the scores' ids.")
+    read: dict[str, Read] = Field(
+        {}, exclude_if=not_, description="Only if it reads other forms or details: by attribute."
+    )
+    completed_by: str = Field(
+        "", exclude_if=not_, description="Only for a form that staff complete: `coordinator` or `clinician`."
+    )
+    entered_by: str | None = Field(
+        None, exclude_if=not_, description="Only for such a form: who entered it, by address with `identify`."
+    )
 
 
 class Entered(Warned, Response):
@@ -134,24 +157,78 @@ def result_of(score: models.Score) -> dict[str, Any]:
     return {"value": score.value, "band": score.band or None, "reason": score.reason or None}
 
 
+class Results:
+    """Puts scores and what was read from elsewhere as this caller may see them."""
+
+    def __init__(self, caller: Caller) -> None:
+        self._caller = caller
+        self._hidden: dict[int, frozenset[str]] = {}
+
+    def one(self, response: models.Response, score: models.Score) -> dict[str, Any]:
+        if not response.version.instrument.scores[score.key].text:
+            return result_of(score)
+        if score.key in self.hidden(response):
+            return {"value": None, "band": None, "reason": None, "withheld": True}
+        return result_of(score) | {"text": score.text}
+
+    def of(self, response: models.Response) -> dict[str, Result]:
+        return {each.key: Result(**self.one(response, each)) for each in response.scores.all() if response.scored_at}
+
+    def read_by(self, response: models.Response) -> dict[str, Read]:
+        return {
+            name: Read(value=None, current=None, origin=None, withheld=True)
+            if name in self.hidden(response)
+            else Read(
+                value=response.attributes[name],
+                current=each["current"][name],
+                origin=each["origin"] or None,
+                withheld=False,
+            )
+            for name, each in (response.sources or {}).items()
+        }
+
+    def hidden(self, response: models.Response) -> frozenset[str]:
+        if response.version_id not in self._hidden:
+            access, identify = self._caller.access, self._caller.identifies
+            guarded = guarded_in(response.version.instrument, access.study.pk)
+            self._hidden[response.version_id] = guarded.hidden(identify=identify, arms=access.sees_arms)
+        return self._hidden[response.version_id]
+
+
 def _loaded(access: Access) -> ResponseQuerySet:
     return (
-        readable(access).with_definition().select_related("participant", "visit__timepoint").prefetch_related("scores")
+        readable(access)
+        .with_definition()
+        .select_related("participant", "visit__timepoint", "entered_by")
+        .prefetch_related("scores")
     )
 
 
 def _responses(caller: Caller, responses: Sequence[models.Response]) -> list[Response]:
     marked = {key: now_identifying(key, caller.access.study.pk) for key in {each.instrument for each in responses}}
+    results = Results(caller)
     return [
         Response(
             **occasion_of(each),
             **{name: getattr(each, name) for name in _AS_STORED.split()},
             version=each.version.number,
             answers=_answers(each, marked[each.instrument], identify=caller.identifies),
-            scores={score.key: Result(**result_of(score)) for score in each.scores.all() if each.scored_at},
+            scores=results.of(each),
+            **({"read": results.read_by(each)} if each.sources else {}),
+            **_who_completed(each, named=caller.identifies),
         )
         for each in responses
     ]
+
+
+def _who_completed(response: models.Response, *, named: bool) -> dict[str, Any]:
+    if not response.completed_by:
+        return {}
+    user = response.entered_by
+    return {
+        "completed_by": response.completed_by,
+        "entered_by": user and staff_member(user.pk, user.email, named=named),
+    }
 
 
 def _answers(response: models.Response, marked: frozenset[str], *, identify: bool) -> dict[str, Answer]:

@@ -51,7 +51,7 @@ class Variable(BaseModel):
     variable: str = Field(description="Its name in a row.")
     id: str = Field(description="The id of its item or score, or the key of its attribute or measure.")
     role: str = Field(description="`fact`, `item`, `box`, `score`, `band` or `measure`.")
-    type: str = Field(description="`text`, `integer`, `number`, `date`, `time` or `time_of_day`.")
+    type: str = Field(description="`text`, `integer`, `number`, `date`, `time` (UTC), `time_of_day` or `local_time`.")
     label: str
     question: str = Field(description="In the words that participants saw.")
     note: str = Field(description="Its range, its unit, or which end is better.")

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, operation
-from epro.exchange.api.resources.responses import Occasion, ResponseQuery, Result, occasion_of, readable, result_of
+from epro.exchange.api.resources.responses import Occasion, ResponseQuery, Result, Results, occasion_of, readable
 from epro.exchange.api.shapes import Moment, Page, StudyKey, Text
 from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
@@ -42,12 +42,13 @@ def list_scores(request: Call, key: StudyKey, query: Query[ScoreQuery]) -> Score
     """
     began, since = timezone.now(), storable(query.changed_since)
     responses = query.among(readable(request.auth.access)).filter(scored_at__isnull=False)
-    rows = models.Score.objects.filter(response__in=responses).defer("response__answers")
-    rows = rows.select_related("response__participant", "response__visit__timepoint")
+    rows = models.Score.objects.filter(response__in=responses).defer("response__answers", "response__version__source")
+    rows = rows.select_related("response__participant", "response__visit__timepoint", "response__version")
     scores, cursor = query.page(rows, key=query.score, response__scored_at__gte=since)
     request.auth.note_reading("scores", scores[0].response.participant if scores and query.participant_id else None)
+    results = Results(request.auth)
     return ScorePage(
-        items=[_score(score) for score in scores],
+        items=[_score(score, results) for score in scores],
         next_cursor=cursor,
         warnings=unmatched(request.auth.access, query, scores),
         next_changed_since=None if query.cursor else began - OVERLAP,
@@ -59,7 +60,7 @@ def storable(moment: datetime | None) -> datetime | None:
     return moment and moment.replace(year=min(max(moment.year, 4), 9996))
 
 
-def _score(score: models.Score) -> Score:
+def _score(score: models.Score, results: Results) -> Score:
     response = score.response
-    facts = occasion_of(response) | result_of(score) | {"scored_at": response.scored_at}
+    facts = occasion_of(response) | results.one(response, score) | {"scored_at": response.scored_at}
     return Score(response_id=response.pk, key=score.key, **facts)

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.resources.participants import ONE
-from epro.exchange.api.resources.responses import Result, occasion_of, result_of
+from epro.exchange.api.resources.responses import Result, Results, occasion_of
 from epro.exchange.api.shapes import PathId, StudyKey
 from epro.exchange.api.tokens.scopes import Scope
 from epro.responses import models
@@ -83,7 +83,7 @@ def read_timelines(request: Call, key: StudyKey, participant_id: PathId) -> Time
     """
     caller = request.auth
     person = caller.access.participant(participant_id)
-    timelines, unsent = ([], []) if person.data_withdrawn else _sent_and_unsent(person)
+    timelines, unsent = ([], []) if person.data_withdrawn else _sent_and_unsent(person, Results(caller))
     caller.note_reading("timelines", person)
     return Timelines(
         participant_id=person.pk,
@@ -94,29 +94,28 @@ def read_timelines(request: Call, key: StudyKey, participant_id: PathId) -> Time
     )
 
 
-def _sent_and_unsent(person: Participant) -> tuple[list[Timeline], list[str]]:
+def _sent_and_unsent(person: Participant, results: Results) -> tuple[list[Timeline], list[str]]:
     """The API serves no draft's answers, but must not call a patient well whom the caseload flags for them."""
     answers, reviews = all_answers_of([person])[person.pk], reviews_of([person.pk])[person.pk]
     waiting = unreviewed(attention.concerns_of(answers.unsent), reviews)
-    timelines = [_timeline(each, reviews) for each in answers.timelines]
+    timelines = [_timeline(each, reviews, results) for each in answers.timelines]
     return timelines, sorted({each.timeline.instrument.key for each in waiting})
 
 
-def _timeline(timeline: tracks.Timeline, reviews: Sequence[models.Review]) -> Timeline:
+def _timeline(timeline: tracks.Timeline, reviews: Sequence[models.Review], results: Results) -> Timeline:
     scores = timeline.tracks(key for key, measure in timeline.measures.items() if measure.score)
     return Timeline(
         instrument=timeline.instrument.key,
         diary=timeline.is_diary,
-        results=[_result(response) for response in timeline.responses],
+        results=[_result(response, results) for response in timeline.responses],
         changes={track.measure.id: _changes(track.comparisons) for track in scores if track.comparisons},
         attention=[_concern(each, reviews) for each in attention.concerns_of([timeline])],
         incomplete=is_incomplete(timeline),
     )
 
 
-def _result(response: models.Response) -> TimelineResult:
-    scores = {score.key: Result(**result_of(score)) for score in response.scores.all() if response.scored_at}
-    return TimelineResult(response_id=response.pk, scores=scores, **occasion_of(response))
+def _result(response: models.Response, results: Results) -> TimelineResult:
+    return TimelineResult(response_id=response.pk, scores=results.of(response), **occasion_of(response))
 
 
 def _changes(comparisons: Sequence[tracks.Comparison]) -> ScoreChanges:

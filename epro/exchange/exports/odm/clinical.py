@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from epro.exchange.exports.columns import ABSENCES, Column, as_text
+from epro.exchange.exports.columns import ABSENCES, Cell, Column, as_cdisc, as_text
 from epro.exchange.exports.odm.history import ANSWER, ENROLLED, FACT, MEASURE, SCORE, SUBMITTED, Change, History
 from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, add, item_oid
 from epro.exchange.exports.tables import Table
@@ -48,10 +48,10 @@ class Subject:
         group = add(form, "ItemGroupData", ItemGroupOID=f"IG.{table.name}")
         for column in table.columns:
             cell = column.read(self._person, row)
-            if cell is State.NOT_ASKED or cell is None or cell == "":
+            if cell is State.NOT_ASKED or cell is None or cell == "" or _is_unticked(row, column, cell):
                 continue
             item = add(group, "ItemData", ItemOID=item_oid(table, column))
-            item.attrib |= {"IsNull": "Yes"} if isinstance(cell, State) else {"Value": as_text(cell)}
+            item.attrib |= {"IsNull": "Yes"} if isinstance(cell, State) else {"Value": as_cdisc(cell)}
             changes = self._changes(subject, column)
             self._audit(item, changes)
             comments = [ABSENCES[cell]] if isinstance(cell, State) else []
@@ -81,3 +81,8 @@ class Subject:
         was = "|".join(map(str, old)) if isinstance(old, list) else as_text(int(old) if type(old) is bool else old)
         text = f"Corrected at {as_text(change.at)} by {self._history.user_oid(change)}. It was: {was or 'empty'}."
         return f"{text} Reason: {change.reason}" if change.reason else text
+
+
+def _is_unticked(row: Any, column: Column, cell: Cell) -> bool:
+    """Whether it is a "prefer not to say" that was not ticked, which is no missing value."""
+    return isinstance(cell, State) and row.definition.items[column.source].declines

@@ -11,6 +11,7 @@ from epro.audit.trail import Place
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Person
 from epro.responses.history import ANSWERS_CORRECTED, DATE_CORRECTED
+from epro.responses.results.scoring import WORDED
 from epro.studies.staff.access import Permission
 
 WITHHELD = "Withheld from this export; see the audit trail."
@@ -18,7 +19,7 @@ ENROLLED, SUBMITTED = "participant.enrolled", "response.submitted"
 ANSWER, SCORE, FACT, MEASURE = "answer", "score", "fact", "measure"
 _KINDS = {
     **dict.fromkeys(("answers.saved", "answers.replaced", "answers.dropped", ANSWERS_CORRECTED), ANSWER),
-    "response.scored": SCORE,
+    **dict.fromkeys(("response.scored", WORDED), SCORE),
     **dict.fromkeys((ENROLLED, SUBMITTED, DATE_CORRECTED, "start_date.corrected", "status.changed"), FACT),
     **dict.fromkeys(("participant.changed", "arm.allocated", "arm.changed", "code.changed"), FACT),
     **dict.fromkeys(("external.recorded", "external.voided", "external.restored"), MEASURE),

@@ -17,6 +17,7 @@ _TYPES = {
     "date": "date",
     "time": "datetime",
     "time_of_day": "partialTime",
+    "local_time": "partialDatetime",
 }
 _LENGTHS = {"text": {"Length": str(MAX_TEXT)}, "integer": {"Length": "16"}}
 _AUDIT_NOTE = "Users are named, and reasons given, only in an export with identifiers."

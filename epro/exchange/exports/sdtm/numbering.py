@@ -102,7 +102,7 @@ def shape_of(item: Item) -> object:
 
 
 def scoring_of(score: Score) -> object:
-    return score.rule, score.fixed, score.min, score.max, score.better
+    return score.rule, score.fixed, score.min, score.max, score.better, score.show_if, score.text
 
 
 def _meanings(definition: Instrument) -> Iterator[tuple[Subject, _Meaning]]:

@@ -1,10 +1,12 @@
 """The QS domain: a record for each question asked, each score, and each external measure."""
 
+from collections import defaultdict
 from datetime import date
 from itertools import count
 from typing import Any
 
-from epro.exchange.exports.columns import as_text, clipped
+from epro.exchange.exports.columns import Column, as_cdisc, as_text, clipped
+from epro.exchange.exports.read_values import read_columns
 from epro.exchange.exports.sdtm.codes import Test, tests_of
 from epro.exchange.exports.sdtm.supplements import DOMAIN, STUDY, SUBJECT, in_order, pieces, qualify
 from epro.exchange.exports.sdtm.transport import LONGEST, Dataset, Variable
@@ -48,6 +50,12 @@ class Findings:
     def __init__(self, reader: Reader, rows: Dataset, supplement: Dataset) -> None:
         self._rows, self._supplement = rows, supplement
         self.tests = tests_of(reader)
+        self._has_staff_forms = reader.has_staff_forms
+        read = ((form, name) for form in reader.forms.values() for name in form.sources if name in form.attributes)
+        self._read: dict[str, list[tuple[str, Column]]] = defaultdict(list)
+        """By instrument, a qualifier's name for each value that it reads from elsewhere."""
+        for number, (form, name) in enumerate(read, 1):
+            self._read[form.key].append((f"QSR{number:03}", next(read_columns(form, name))))
         self._firsts: dict[int, int] = {}
         first = 1
         for pk, timepoint in reader.timepoints.items():
@@ -63,7 +71,7 @@ class Findings:
                     group = str(next(groups))
                     when = {"QSDTC": each.completed_on.isoformat(), "QSDY": _day(person.start_date, each.completed_on)}
                     common = {**subject, **self._visit(each.visit), **when, "QSGRPID": group}
-                    self._describe(each, group)
+                    self._describe(person, each, group)
                     for test in tests:
                         if each.version in test.versions:
                             self._finding(test, person, each, common)
@@ -79,7 +87,7 @@ class Findings:
         number = first + visit.occurrence / 100 if visit.unscheduled else first + visit.occurrence - 1
         return {"VISITNUM": number, "VISIT": clipped(visit.name, LONGEST)}
 
-    def _describe(self, record: Record, group: str) -> None:
+    def _describe(self, person: Person, record: Record, group: str) -> None:
         about = {**self._about, "IDVAR": "QSGRPID", "IDVARVAL": group}
         for name, label, text in (
             ("QSVERS", "Version of the Definition", str(record.version)),
@@ -89,8 +97,13 @@ class Findings:
             ("QSLATEFL", "Completed After Window Flag", "Y" * record.late),
             ("QSPARTFL", "Partial Response Flag", "Y" * record.partial),
             ("QSPACK", "Wording Pack Shown", clipped(record.pack, LONGEST)),
+            ("QSCOMPBY", "Whose Form It Is", (record.completed_by or "patient").upper() * self._has_staff_forms),
+            ("QSENTBY", "Member of Staff Who Entered It", clipped(record.entered_by, LONGEST)),
         ):
             qualify(self._supplement, about, name, label, text)
+        for name, column in self._read[record.instrument]:
+            text = as_cdisc(column.read(person, record))
+            qualify(self._supplement, about, name, clipped(column.label, 40), text, origin="Derived")
 
     def _finding(self, test: Test, person: Person, record: Record, common: Row) -> None:
         column = test.column
@@ -98,10 +111,12 @@ class Findings:
             self._score(test, record, common)
             return
         cell = column.read(person, record)
-        if cell is State.NOT_ASKED:
+        if cell is State.NOT_ASKED or (isinstance(cell, State) and record.definition.items[column.source].declines):
             return
         if isinstance(cell, State):
             reason = "LOGICALLY SKIPPED ITEM" if cell is State.SKIPPED else ""
+            if record.answers.get(record.definition.declined_ids.get(column.source, "")):
+                reason = "PREFERRED NOT TO SAY"
             about = self._put(test, {**common, "QSSTAT": "NOT DONE", "QSREASND": reason})
             if cell in _FLAGS:
                 qualify(self._supplement, about, *_FLAGS[cell], "Y")
@@ -109,11 +124,18 @@ class Findings:
             self._put(test, common | _result("CHECKED" if cell else "NOT CHECKED", cell))
         else:
             item, answer = record.shown.items[column.source], record.answers[column.source]
-            text = as_text(cell)
+            text = as_cdisc(cell)
             if item.options:
-                text = fill(item.describe(answer), record.attributes, record.answers, instrument=record.shown)
+                text = fill(
+                    item.describe(answer),
+                    {**record.attributes, **record.quoted},
+                    record.answers,
+                    instrument=record.shown,
+                )
             units = {"QSORRESU": item.unit, "QSSTRESU": record.definition.items[column.source].unit}
-            result = _result(text or as_text(cell), cell if isinstance(answer, list) else answer)
+            result = _result(
+                text or as_text(cell), cell if isinstance(answer, list) or item.type == "datetime" else answer
+            )
             about = self._put(
                 test, {**common, **result, **{name: clipped(unit, LONGEST) for name, unit in units.items()}}
             )
@@ -122,6 +144,10 @@ class Findings:
 
     def _score(self, test: Test, record: Record, common: Row) -> None:
         if (scored := record.scores.get(test.column.source)) is None:
+            return
+        if scored.text:
+            about = self._put(test, {**common, **_result(scored.text, scored.text), "QSDRVFL": "Y"})
+            qualify(self._supplement, about, _ORIGINAL.name, _ORIGINAL.label, scored.text, origin="Collected", skip=1)
             return
         if scored.value is None:
             self._put(test, {**common, "QSSTAT": "NOT DONE", "QSREASND": clipped(scored.reason, LONGEST)})
@@ -139,7 +165,7 @@ class Findings:
 
 def _result(original: str, stored: Any) -> Row:
     number = stored if isinstance(stored, int | float) else None
-    return {"QSORRES": next(pieces(original)), "QSSTRESC": next(pieces(as_text(stored))), "QSSTRESN": number}
+    return {"QSORRES": next(pieces(original)), "QSSTRESC": next(pieces(as_cdisc(stored))), "QSSTRESN": number}
 
 
 def _day(start: date, day: date) -> int:
