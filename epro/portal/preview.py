@@ -8,12 +8,12 @@ from django import forms
 from django.core import signing
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils import timezone, translation
 from django.views.decorators.cache import never_cache
 
 from epro.catalogue.models import Pack, Version
-from epro.catalogue.versions import current_version
+from epro.catalogue.versions import current_version, packs_of, unsaved_version, versions_of
+from epro.catalogue.views import OwnForm
 from epro.portal.questions import question_pages
 from epro.portal.questions.navigation import PageNavigator
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
@@ -100,10 +100,11 @@ def _tried(attribute: Attribute, typed: str) -> Any:
 
 
 @never_cache
-def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
-    pack = _pack(key, request.GET.get("pack", ""))
-    instrument, salt = _instrument(key, pack)
-    path = reverse("portal:preview", args=[key])
+def preview(request: HttpRequest, key: str, step: str = "", own: OwnForm | None = None) -> HttpResponse:
+    version = own.version if own else _library_version(key)
+    pack = _pack(version, request.GET.get("pack", ""))
+    # The salt ties a preview's answers to the version that they were given to.
+    instrument, salt, path = version.worded(pack), f"epro.preview:{version.digest}", version.url("portal:preview")
     home, pk = (f"{path}?pack={pack.pk}", pack.pk) if pack else (path, None)
 
     def questionnaire_of(state: dict[str, Any]) -> PreviewQuestionnaire:
@@ -123,7 +124,9 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
         if form.is_valid():
             questionnaire = questionnaire_of(form.state())
             return redirect(questionnaire.url("welcome"))
-        return render(request, "portal/preview.html", {"instrument": instrument, "form": form, "pack": pack})
+        return render(
+            request, "portal/preview.html", {"instrument": instrument, "version": version, "form": form, "pack": pack}
+        )
     try:
         questionnaire = questionnaire_of(signing.loads(request.GET.get("state", ""), salt=salt))
     except signing.BadSignature:
@@ -138,24 +141,23 @@ def preview(request: HttpRequest, key: str, step: str = "") -> HttpResponse:
         return pages[step](request, questionnaire)
 
 
-def _pack(key: str, pk: str) -> Pack | None:
+def _pack(version: Version, pk: str) -> Pack | None:
     if not pk:
         return None
-    pack = Pack.objects.filter(key=key, pk=pk).first() if pk.isdecimal() and len(pk) < 10 else None
-    if pack is None or not pack.fits(current_version(key)):
+    pack = packs_of(version).filter(pk=pk).first() if pk.isdecimal() and len(pk) < 10 else None
+    if pack is None or not pack.fits(version):
         raise Http404
     return pack
 
 
-def _instrument(key: str, pack: Pack | None) -> tuple[Instrument, str]:
-    """The instrument, with a salt that ties a preview's answers to the version that they were given to."""
-    if Version.objects.filter(key=key).exists():
-        version = current_version(key)
-        return version.worded(pack), f"epro.preview:{version.digest}"
+def _library_version(key: str) -> Version:
+    """The library's version. A preview stores nothing, so it does not publish a built-in one."""
+    if versions_of(key).exists():
+        return current_version(key)
     built_in = library.keys()
     if key not in built_in:
         raise Http404
-    return library.load(key), f"epro.preview:{library.source(key)}"
+    return unsaved_version(key, library.source(key))
 
 
 def _welcome(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:

@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.utils.text import slugify
 from django.views.decorators.http import require_GET
 
-from epro.catalogue.views import version_or_404
+from epro.catalogue.views import OwnForm, version_or_404
 from epro.coordination.entry.forms import BlankForm, PaperSizeForm
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.lookup import find_questionnaire
@@ -20,8 +20,8 @@ from epro.web.forms import refusals_on
 
 
 @require_GET
-def blank_form(request: HttpRequest, key: str, number: int | None = None) -> HttpResponse:
-    version = version_or_404(key, number)
+def blank_form(request: HttpRequest, key: str, number: int | None = None, own: OwnForm | None = None) -> HttpResponse:
+    version = own.version if own else version_or_404(key, number)
     instrument = version.instrument
     packs = {instrument.language: None, **version.packs}
     usable = {language: pack for language, pack in packs.items() if pack is None or pack.fits(version)}
@@ -32,7 +32,9 @@ def blank_form(request: HttpRequest, key: str, number: int | None = None) -> Htt
         layout = Layout(version.worded(pack), chosen.get("parts", []), {}, chosen.get("follow_up", False))
         with refusals_on(form):
             return _download(print_blank(layout, chosen["paper"], pack, version=version.number), key)
-    return render(request, "coordination/entry/blank.html", {"instrument": instrument, "form": form})
+    return render(
+        request, "coordination/entry/blank.html", {"instrument": instrument, "version": version, "form": form}
+    )
 
 
 @require_GET

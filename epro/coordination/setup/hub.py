@@ -9,13 +9,14 @@ from django.shortcuts import render
 from epro.coordination.setup.forms import option
 from epro.coordination.setup.grid import grid
 from epro.coordination.setup.pages import SetupForm, setup_page
+from epro.studies.amending.gathering import gathered_changes
 from epro.studies.models import Randomisation, Study
 from epro.studies.setup.adoption import offers_to
 from epro.studies.setup.arms import anyone_allocated, possible_strata
 from epro.studies.setup.instruments_used import titles
 from epro.studies.setup.lifecycle import NEXT_STATES, change_state
 from epro.studies.setup.readiness import gaps, stand_ins
-from epro.studies.setup.study_versions import version_for
+from epro.studies.setup.study_versions import awaiting_adoption, version_for
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import ReasonForm
@@ -56,7 +57,12 @@ def hub(request: HttpRequest, access: Access) -> HttpResponse:
         "stand_ins": titles(stand_ins(study)),
         "grid": grid(study),
         "newer": [] if study.locked_at else [offer.old.instrument for offer in offers_to(study).values()],
-        "diaries": titles(version_for(study.pk, diary.instrument).instrument for diary in study.diaries.all()),
+        "diaries": titles(
+            version_for(study.pk, diary.instrument).instrument for diary in study.diaries.filter(until=None)
+        ),
+        "awaiting": awaiting_adoption(study),
+        "is_gathering": bool(gathered_changes(study)),
+        "has_amendments": study.amendments.exclude(position=None).exists(),
         "sites": study.sites.select_related("alert_recipient", "alert_deputy"),
         "scheme": scheme,
         "strata": [strata.get(key, key) for key in scheme.strata] if scheme else [],

@@ -1,6 +1,6 @@
 """What a change of schedule would do, as the coordinator is shown it before agreeing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from epro.studies.models import Timepoint
@@ -33,9 +33,13 @@ class Preview:
     due_at_once: int
     in_background: bool
 
+    @property
+    def has_visits(self) -> bool:
+        return any(group.count for group in self.groups)
 
-def preview(access: Access, timepoints: Sequence[Timepoint]) -> Preview:
-    found = forecast(access.study, timepoints, listed=LISTED)
+
+def preview(access: Access, timepoints: Sequence[Timepoint], adopting: Mapping[int, int] | None = None) -> Preview:
+    found = forecast(access.study, timepoints, listed=LISTED, adopting=adopting)
     groups = [
         Group(heading, effect == Effect.KEPT, found.counts[effect], found.first[effect])
         for effect, heading in HEADINGS.items()

@@ -10,9 +10,10 @@ from epro.coordination.setup.forms import option, tick_boxes
 from epro.coordination.setup.pages import KeyedForm, SetupForm
 from epro.studies.designs import AssignmentDesign
 from epro.studies.language.wording_choice import is_on_stand_in
-from epro.studies.models import Study, Timepoint
+from epro.studies.models import Assignment, Study, Timepoint
 from epro.studies.setup.grid import given_at
 from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.setup.own_forms import own_keys
 from epro.studies.setup.readiness import baseline_warnings
 from epro.studies.setup.study_versions import version_for
 from epro.studies.setup.timepoints import MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS
@@ -57,7 +58,8 @@ class TimepointForm(KeyedForm):
 def _library(study: Study) -> list[Instrument]:
     """Every instrument, with the study's own first."""
     own = instruments_of(study)
-    return own + [each for key in instrument_keys() if (each := version_for(study.pk, key).instrument) not in own]
+    keys = dict.fromkeys([*own_keys(study), *instrument_keys()])
+    return own + [each for key in keys if (each := version_for(study.pk, key).instrument) not in own]
 
 
 def _ask_about_stand_ins(form: SetupForm) -> None:
@@ -75,7 +77,7 @@ class DiariesForm(SetupForm):
             for each in _library(self.study)
         }
         self.fields["instruments"] = tick_boxes("Offer as a diary", choices)
-        self.initial["instruments"] = [diary.instrument for diary in self.study.diaries.all()]
+        self.initial["instruments"] = [diary.instrument for diary in self.study.diaries.filter(until=None)]
         _ask_about_stand_ins(self)
 
 
@@ -90,6 +92,7 @@ class Row:
     warning: str = ""
     """The warning that the timepoint, as it is saved, asks a baseline part again."""
     study: Study | None = None
+    completed_by: forms.BoundField | None = None
 
     @property
     def baseline_parts(self) -> str:
@@ -110,7 +113,7 @@ class AssignmentsForm(SetupForm):
     """
 
     def prepare(self) -> None:
-        self.instruments = _library(self.study)
+        self.instruments = self.on_offer()
         self.in_study = instruments_of(self.study)
         self.audiences = {"": "Everyone"} | {arm.key: f"Only {arm.name}" for arm in self.study.arms.all()}
         for instrument in self.instruments:
@@ -122,13 +125,26 @@ class AssignmentsForm(SetupForm):
             self.fields[f"{instrument.key}:order"] = forms.IntegerField(
                 label=f"Place of {instrument.short_title} in the order", min_value=1, max_value=99, required=False
             )
-        given = given_at(self.row)
+            self.fields[f"{instrument.key}:by"] = forms.ChoiceField(
+                label=f"Who completes {instrument.short_title}",
+                choices=Assignment.CompletedBy.choices,
+                required=False,
+                help_text="Patients never see a form that staff complete, and it does not keep their visit open.",
+            )
+        given = self.given()
+        self.initial.update({f"{each.instrument}:by": each.completed_by for each in given})
         self.initial.update(
             {f"{each.instrument}:{part}:{each.arm or ''}": True for each in given for part in each.parts or [""]}
         )
         keys = dict.fromkeys(each.instrument for each in given)
         self.initial.update({f"{key}:order": place for place, key in enumerate(keys, 1)})
         _ask_about_stand_ins(self)
+
+    def on_offer(self) -> list[Instrument]:
+        return _library(self.study)
+
+    def given(self) -> list[AssignmentDesign]:
+        return given_at(self.row)
 
     @staticmethod
     def _lines(instrument: Instrument) -> dict[str, str]:
@@ -144,8 +160,9 @@ class AssignmentsForm(SetupForm):
             ]
             ticked = any(box.value() for _, boxes in lines for box in boxes)
             shown = ticked or instrument in self.in_study
-            warning = baseline_warnings(self.study, instrument).get(self.row, "")
-            rows.append(Row(instrument, lines, self[f"{instrument.key}:order"], shown, warning, self.study))
+            warning = baseline_warnings(self.study, instrument).get(self.row, "") if self.row.pk else ""
+            order, by = self[f"{instrument.key}:order"], self[f"{instrument.key}:by"]
+            rows.append(Row(instrument, lines, order, shown, warning, self.study, by))
         return rows
 
     def clean(self) -> None:
@@ -157,7 +174,10 @@ class AssignmentsForm(SetupForm):
                 if parts and "" in ticked:
                     self.add_error(None, f"{instrument.short_title}: tick ‘All of it’ or some of its parts, not both.")
                 elif ticked:
-                    self.gives.append(AssignmentDesign(instrument=instrument.key, parts=parts, arm=arm or None))
+                    by = values.get(f"{instrument.key}:by", "")
+                    self.gives.append(
+                        AssignmentDesign(instrument=instrument.key, parts=parts, arm=arm or None, completed_by=by)
+                    )
 
     def arguments(self) -> dict[str, Any]:
         values = {name: value for name, value in self.cleaned_data.items() if ":" not in name}

@@ -20,6 +20,7 @@ urlpatterns = [
     path("setup/timepoints/<slug:row_key>/instruments/", views.assignments, name="setup_assignments"),
     path("setup/diaries/", views.diaries, name="setup_diaries"),
     path("setup/wording/<slug:instrument>/", adoption.newer_wording, name="setup_newer_wording"),
+    path("setup/pin-versions/", adoption.pin, name="setup_pin_versions"),
     path("setup/randomisation/", views.randomisation, name="setup_randomisation"),
     path("setup/team/", team.team, name="team"),
     path("setup/team/new/", team.member, name="new_member"),

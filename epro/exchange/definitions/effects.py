@@ -6,6 +6,7 @@ from django.db.models import Q
 
 from epro.catalogue.models import Version
 from epro.studies.models import Assignment, Pin, Study
+from epro.studies.setup.instruments_used import entered_attributes
 from instruments.attention_texts import rule_text
 from instruments.definition import Instrument
 from instruments.errors import ExpressionError
@@ -44,7 +45,7 @@ def breakages(study: Study, new: Instrument) -> Iterator[str]:
             read_alert(new, "", title=rule.title, when=rule.when, safety=rule.safety)
         except ExpressionError as error:
             yield f"The alert rule ‘{rule}’ of {study} would stop working: {error}."
-    for name in sorted(new.attributes.keys() - set(study.attributes.values_list("key", flat=True))):
+    for name in sorted(entered_attributes(new).keys() - set(study.attributes.values_list("key", flat=True))):
         yield f"This version shows the attribute ‘{name}’, which {study} does not record."
     if (
         new.wording == "stand-in"

@@ -40,7 +40,7 @@ def upload_pack(
 
     `written_for` is the instrument as the pack's writer read it, if that was in another release's words.
     """
-    _require(actor, version.study)
+    require_wording_rights(actor, version.study)
     if language not in dict(settings.LANGUAGES):
         raise Refused(f"'{language}' is not one of this installation's languages.")
     originals = {key: text.original for key, text in texts_of(written_for or version.instrument).items()}
@@ -95,7 +95,7 @@ def discard_pack(*, actor: Actor, pack: Pack) -> None:
 
 
 def _draft(actor: Actor, pack: Pack) -> Pack:
-    _require(actor, pack.study)
+    require_wording_rights(actor, pack.study)
     # The first version's row is the lock on an instrument's packs.
     versions = Version.objects.select_for_update(no_key=True).filter(key=pack.key, study=pack.study_id)
     versions.only("pk").earliest("number")
@@ -105,7 +105,7 @@ def _draft(actor: Actor, pack: Pack) -> Pack:
     return draft
 
 
-def _require(actor: Actor, study: Study | None) -> None:
+def require_wording_rights(actor: Actor, study: Study | None) -> None:
     if study is None:
         require_administrator(actor)
     else:

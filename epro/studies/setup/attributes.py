@@ -7,7 +7,7 @@ from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.studies.models import Attribute, Participant, Randomisation, Study
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
-from epro.studies.setup.instruments_used import instruments_of, titles
+from epro.studies.setup.instruments_used import entered_attributes, instruments_of, titles
 
 # An attribute is a column of the participants' table beside these, and a field of their form.
 RESERVED = frozenset(
@@ -46,7 +46,7 @@ def save_attribute(
 def remove_attribute(*, actor: Actor, study: Study, key: str, revision: int | None = None) -> None:
     with editing(actor, study, revision) as study:
         attribute = find(study.attributes.all(), key)
-        if showing := [instrument for instrument in instruments_of(study) if key in instrument.attributes]:
+        if showing := [instrument for instrument in instruments_of(study) if key in entered_attributes(instrument)]:
             raise Refused(f"{attribute} cannot be removed, because it is shown in {titles(showing)}.")
         if _is_stratum(attribute):
             raise Refused(f"{attribute} cannot be removed, because randomisation is stratified by it.")

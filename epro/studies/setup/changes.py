@@ -1,7 +1,7 @@
 """What every change to a study's set-up has in common."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -71,19 +71,24 @@ def store(actor: Actor, study: Study, row: models.Model, values: Mapping[str, An
     old = {} if adding else _plain({name: getattr(row, name) for name in changed})
     for name, value in changed.items():
         setattr(row, name, value)
-    try:
-        row.clean_fields(exclude=[field.name for field in row._meta.fields if field.name not in changed])
-    except ValidationError as error:
-        name, [problem, *_] = next(iter(error.message_dict.items()))
-        raise Refused(f"{capfirst(name.replace('_', ' '))}: {problem}") from None
+    check_values(row, changed)
     row.save()
     key = {"key": row.key} if hasattr(row, "key") else {}
     action = f"{row._meta.model_name}.{'added' if adding else 'changed'}"
     record(actor, Entry(action, study, row, old, key | _plain(changed)))
 
 
+def check_values(row: models.Model, names: Collection[str]) -> None:
+    try:
+        row.clean_fields(exclude=[field.name for field in row._meta.fields if field.name not in names])
+    except ValidationError as error:
+        name, [problem, *_] = next(iter(error.message_dict.items()))
+        raise Refused(f"{capfirst(name.replace('_', ' '))}: {problem}") from None
+
+
 def discard(actor: Actor, study: Study, row: models.Model) -> None:
-    old = _plain({field.name: getattr(row, field.name) for field in row._meta.fields if field.name != "study"})
+    names = [field.name for field in row._meta.fields if field.name not in ("study", "since", "until", "earlier")]
+    old = _plain({name: getattr(row, name) for name in names})
     record(actor, Entry(f"{row._meta.model_name}.removed", study, row, old))
     try:
         row.delete()

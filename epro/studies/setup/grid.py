@@ -1,6 +1,6 @@
 """What a study asks: the instruments at each timepoint, and the diaries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from django.db import transaction
@@ -8,13 +8,15 @@ from django.db.models import Q
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
+from epro.catalogue.models import Version
 from epro.errors import Refused
 from epro.studies.designs import AssignmentDesign
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.changes import discard, editing, find
 from epro.studies.setup.instruments_used import add_shown_attributes, pin_new_instruments
 from epro.studies.setup.readiness import acknowledge_stand_ins, stand_ins
-from epro.studies.setup.study_versions import version_for
+from epro.studies.setup.settling import require_settled
+from epro.studies.setup.study_versions import version_for, versions_for
 from epro.studies.setup.timepoints import changing_schedule
 
 
@@ -48,9 +50,10 @@ def set_assignments(
         timepoint = find(study.timepoints.all(), key)
         before = given_at(timepoint)
         if before != list(gives):
+            require_settled(study, timepoint)
+            check_gives(study, gives, versions_for(study.pk))
             timepoint.assignments.all().delete()
-            for position, given in enumerate(gives):
-                _assign(timepoint, given, position)
+            assign(timepoint, gives)
             old, new = ({"key": key, "gives": [each.plain() for each in which]} for which in (before, gives))
             record(actor, Entry("assignments.set", study, timepoint, old, new))
 
@@ -64,27 +67,40 @@ def set_diaries(
     revision: int | None = None,
 ) -> None:
     with editing(actor, study, revision) as study, changing_instruments(actor, study, accept_stand_in=accept_stand_in):
-        for diary in study.diaries.exclude(instrument__in=instruments):
+        for diary in study.diaries.filter(until=None).exclude(instrument__in=instruments):
+            require_settled(study, diary)
             made = Q(responses__instrument=diary.instrument, responses__visit=None, responses__voided_at=None)
             if study.participants.filter(made).exists():
                 title = version_for(study.pk, diary.instrument).instrument.short_title
                 raise Refused(f"{title} cannot be removed, because participants have made entries in it.")
             discard(actor, study, diary)
         for key in instruments:
-            diary, added = study.diaries.get_or_create(instrument=version_for(study.pk, key).key)
+            diary, added = study.diaries.get_or_create(instrument=version_for(study.pk, key).key, until=None)
             if added:
+                for ending in study.diaries.filter(instrument=key, until__gt=0):
+                    require_settled(study, ending)
                 record(actor, Entry("diary.added", study, diary, new={"instrument": key}))
 
 
-def _assign(timepoint: Timepoint, given: AssignmentDesign, position: int) -> None:
-    try:
-        version_for(timepoint.study_id, given.instrument).instrument.parts_for(given.parts)
-    except ValueError as error:
-        raise Refused(str(error)) from None
-    arm = find(timepoint.study.arms.all(), given.arm) if given.arm else None
-    timepoint.assignments.create(
-        instrument=given.instrument, parts=given.parts, arm=arm, position=position, completed_by=given.completed_by
-    )
+def check_gives(study: Study, gives: Sequence[AssignmentDesign], version_of: Callable[[str], Version]) -> None:
+    completers: dict[str, str] = {}
+    for given in gives:
+        instrument = version_of(given.instrument).instrument
+        try:
+            instrument.parts_for(given.parts)
+        except ValueError as error:
+            raise Refused(str(error)) from None
+        if given.arm:
+            find(study.arms.all(), given.arm)
+        if completers.setdefault(given.instrument, given.completed_by) != given.completed_by:
+            raise Refused(f"A visit has one response to {instrument.short_title}, so one person must complete it.")
+
+
+def assign(timepoint: Timepoint, gives: Sequence[AssignmentDesign], *, since: int = 0) -> None:
+    arms = {arm.key: arm for arm in timepoint.study.arms.all()}
+    for position, given in enumerate(gives):
+        arm = arms[given.arm] if given.arm else None
+        timepoint.assignments.create(**given.model_dump(exclude={"arm"}), arm=arm, position=position, since=since)
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from epro.studies.language.wording_choice import has_safety_alert, is_on_stand_i
 from epro.studies.models import Assignment, Role, Study, Timepoint
 from epro.studies.schedule.windows import timepoints_of
 from epro.studies.setup.instruments_used import instruments_of, titles, versions_used
+from epro.studies.setup.readings import given_by_timepoint, reading_faults
+from epro.studies.setup.study_versions import versions_in_force
 from epro.studies.staff.members import clinicians_at
 from instruments.definition import Instrument, Part
 from instruments.errors import ExpressionError
@@ -38,11 +40,12 @@ def _sites(study: Study) -> Iterator[Gap]:
 
 
 def _schedule(study: Study) -> Iterator[Gap]:
-    arms_given = set(Assignment.objects.filter(timepoint__study=study).values_list("arm", flat=True))
-    if not arms_given and not study.diaries.exists():
+    arms_given = set(Assignment.objects.filter(timepoint__study=study, until=None).values_list("arm", flat=True))
+    if not arms_given and not study.diaries.filter(until=None).exists():
         yield Gap("schedule", "Give an instrument at a timepoint, or add a diary.")
         return
-    for timepoint in study.timepoints.filter(assignments=None):
+    giving = Assignment.objects.filter(timepoint__study=study, until=None).values("timepoint")
+    for timepoint in study.timepoints.filter(until=None).exclude(pk__in=giving):
         yield Gap("schedule", f"Nothing is asked at {timepoint}, so it has no visits.", blocks=False)
     if arms_given and None not in arms_given:
         for arm in study.arms.exclude(pk__in=arms_given):
@@ -50,7 +53,7 @@ def _schedule(study: Study) -> Iterator[Gap]:
 
 
 def _baselines(study: Study) -> Iterator[Gap]:
-    assignments = Assignment.objects.filter(timepoint__study=study)
+    assignments = Assignment.objects.filter(timepoint__study=study, until=None)
     for instrument in instruments_of(study):
         given = [each.parts for each in assignments if each.instrument == instrument.key]
         for part in instrument.parts:
@@ -86,7 +89,7 @@ def baseline_warnings(study: Study, instrument: Instrument) -> dict[Timepoint, s
 
 
 def _parts_given(timepoint: Timepoint, instrument: Instrument, arm_id: int | None) -> list[Part]:
-    theirs = (each for each in timepoint.assignments.all() if each.arm_id in (None, arm_id))
+    theirs = (each for each in timepoint.given_under(None) if each.arm_id in (None, arm_id))
     given = [each.parts for each in theirs if each.instrument == instrument.key]
     return [part for part in instrument.parts if any(not parts or part.id in parts for parts in given)]
 
@@ -108,11 +111,14 @@ def _consent(study: Study) -> Iterator[Gap]:
 
 def _team(study: Study) -> Iterator[Gap]:
     if not study.memberships.filter(role=Role.CLINICIAN, user__is_active=True).exists():
-        yield Gap("team", "The team has no clinician to read the results.", blocks=False)
+        completes = Assignment.objects.filter(timepoint__study=study, completed_by=Role.CLINICIAN, until=None).exists()
+        also = " or to complete the clinician's forms" if completes else ""
+        yield Gap("team", f"The team has no clinician to read the results{also}.", blocks=False)
 
 
 def has_safety_rule(study: Study) -> bool:
-    return any(map(has_safety_alert, instruments_of(study))) or study.alert_rules.filter(safety=True).exists()
+    asked = (each for version in versions_used(study) for each in versions_in_force(study.pk, version.key))
+    return any(has_safety_alert(each.instrument) for each in asked) or study.alert_rules.filter(safety=True).exists()
 
 
 def _safety_cover(study: Study) -> Iterator[Gap]:
@@ -174,11 +180,21 @@ def _attention_rules(study: Study) -> Iterator[Gap]:
             yield Gap("attention", f"Set the attention rule for {name} again: its scale has changed.", blocks=False)
 
 
+def _readings(study: Study) -> Iterator[Gap]:
+    forms = {instrument.key: instrument for instrument in instruments_of(study)}
+    reading = [each for each in forms.values() if any(attribute.source for attribute in each.attributes.values())]
+    given = given_by_timepoint(study) if reading else {}
+    for instrument in reading:
+        for text in reading_faults(study, instrument, forms, given):
+            yield Gap("schedule", text, blocks=False)
+
+
 CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
     _sites,
     _schedule,
     _baselines,
     _repeated_baselines,
+    _readings,
     _consent,
     _team,
     _safety_cover,

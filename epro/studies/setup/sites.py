@@ -11,6 +11,7 @@ from epro.studies.language.patient_texts import set_text
 from epro.studies.models import Participant, Study, Text
 from epro.studies.participants.trying import make_way
 from epro.studies.setup.changes import discard, editing, find, find_or_new, store
+from epro.studies.setup.settling import adopted_everywhere, settle
 from epro.studies.staff.members import clinicians_at
 from epro.studies.tasks import review_study
 
@@ -57,6 +58,8 @@ def save_site(
             if len(alert_steps) > MAX_STEPS:
                 raise Refused(f"The steps can be at most {MAX_STEPS:,} characters long.")
             alerted["alert_steps"] = alert_steps.strip()
+        if new:
+            site.amendment = adopted_everywhere(study)
         store(actor, study, site, {"name": name, "time_zone": time_zone, "contact": contact, **alerted})
         for (kind, language), body in (texts or {}).items():
             set_text(actor=actor, study=study, site=site, kind=kind, language=language, body=body)
@@ -71,3 +74,4 @@ def remove_site(*, actor: Actor, study: Study, key: str, revision: int | None = 
             raise Refused(f"{site} cannot be removed, because {member.user} works there. Change the team first.")
         make_way(actor, site)
         discard(actor, study, site)
+        settle(actor, study)

@@ -1,6 +1,6 @@
 """Which version of an instrument a study asks. A release's built-in definitions never change that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from typing import Any
 
@@ -51,9 +51,10 @@ def versions_in_force(study_id: int, key: str) -> list[Version]:
     return [version for _, version in _candidates(study_id, key)]
 
 
-def awaiting_adoption(study: Study) -> list[Amendment]:
-    """The issued amendments that some site has yet to adopt, oldest first."""
+def awaiting_adoption(study: Study, site_ids: Collection[int] | None = None) -> list[Amendment]:
+    """The issued amendments that some site, or one of these, has yet to adopt, oldest first."""
     lagging = Site.objects.filter(study=study, amendment__lt=OuterRef("position"))
+    lagging = lagging if site_ids is None else lagging.filter(pk__in=site_ids)
     return list(
         study.amendments.filter(Exists(lagging), withdrawn_at=None).defer("changes", "difference").order_by("position")
     )

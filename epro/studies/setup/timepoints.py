@@ -14,6 +14,7 @@ from epro.studies.participants.trying import make_way
 from epro.studies.schedule.rescheduling import all_removable
 from epro.studies.schedule.windows import timepoints_of, window_days
 from epro.studies.setup.changes import editing, find, find_or_new, store
+from epro.studies.setup.settling import require_settled
 from epro.studies.tasks import is_large, replan_study
 
 MAX_VISITS, MAX_WINDOW_DAYS, MAX_YEARS = 400, 365, 30
@@ -69,8 +70,10 @@ def save_timepoint(
     ):
         _require_open(study)
         timepoint = find_or_new(study.timepoints.all(), study, key, new=new)
+        if not new:
+            require_settled(study, timepoint)
         store(actor, study, timepoint, {"name": name, **timing, **repeats})
-        _check(timepoint)
+        check_timing(timepoint, study.timepoints.filter(until=None).aggregate(total=Sum("occurrences"))["total"])
 
 
 @transaction.atomic
@@ -79,6 +82,7 @@ def remove_timepoint(
 ) -> None:
     with changing_schedule(actor, study, revision, confirmed=confirmed, removing=key) as study:
         timepoint = find(study.timepoints.all(), key)
+        require_settled(study, timepoint)
         make_way(actor, timepoint)
         if not all_removable(timepoint.visits.all()):
             raise Refused(
@@ -95,8 +99,8 @@ def _require_open(study: Study) -> None:
         raise Refused("The study is closed, so its schedule cannot change.")
 
 
-def _check(timepoint: Timepoint) -> None:
-    visits = timepoint.study.timepoints.aggregate(total=Sum("occurrences"))["total"]
+def check_timing(timepoint: Timepoint, visits: int) -> None:
+    """Refuses timing that is past a limit. `visits` is how many a participant would have in all."""
     if timepoint.occurrences < 1 or visits > MAX_VISITS:
         raise Refused(f"A timepoint has at least one visit, and a participant up to {MAX_VISITS} in all.")
     last = timepoint.offset + (timepoint.occurrences - 1) * timepoint.interval
