@@ -99,9 +99,7 @@ def test_a_clinician_fills_one_in_from_their_worklist(participant, staff, surgeo
     assert (response.completed_by, response.entered_by, response.mode) == ("clinician", staff.clinician, "staff")
     assert cast.scores(response) == {"change": -3}
     assert waiting(surgeon) == ((0, 0), [])
-    assert (
-        "by Test clinician (clinician)" in surgeon.get(f"/studies/knee/participants/{participant.pk}/staff-forms/").text
-    )
+    assert "by Test clinician" in surgeon.get(f"/studies/knee/participants/{participant.pk}/staff-forms/").text
     assert "Your last change was not saved" in tab.forward(direction=1).text
     assert verify().problems == []
 
@@ -143,7 +141,7 @@ def test_it_neither_starts_the_patients_visit_nor_keeps_it_open(study, participa
 def test_a_visit_of_staff_forms_alone_sends_nothing_and_is_in_no_rate(study, staff, signed_in, surgeon):
     person, _ = started(study, 35, email="patient@example.org"), started(study, 35, "P-003")
     review_due()
-    assert not (Message.objects.exists() or Letter.objects.exists())
+    assert (Message.objects.count(), Letter.objects.count()) == (0, 0)
     assert "Review" not in signed_in(staff.coordinator).get("/studies/knee/worklist/").text
     assert [(each.name, each.expected) for each in completion(access_to(CONSOLE, study))["timepoint"]] == [
         ("Baseline", 2)
@@ -240,11 +238,12 @@ def test_a_form_for_one_arm_is_kept_from_a_clinician_who_may_not_know_arms(study
         begin(staff.clinician, person)
 
 
-def test_not_done_takes_it_off_the_list_and_a_patients_missed_visit_does_not(study, surgeon):
+def test_not_done_takes_it_off_the_list_and_a_patients_missed_visit_does_not(study, staff, surgeon):
     person = started(study, 35)
     mark_missed(actor=CONSOLE, visits=[visit_of(person)], reason="No reply")
     assert waiting(surgeon)[1] == ["Baseline", "Review"]
     form = f"/studies/knee/visits/{visit_of(person, 'review').pk}/pain_change/staff/"
+    begin(staff.clinician, person, "review")
     surgeon.post(f"{form}not-done/", {"reason": "The operation was cancelled"})
     assert (waiting(surgeon)[1], visit_of(person, "review").state) == (["Baseline"], Visit.State.MISSED)
     surgeon.post(f"{form}wanted/", {"reason": "It went ahead"})
@@ -274,3 +273,14 @@ def test_a_locked_study_takes_none(study, participant, staff, surgeon):
     assert "Continue" not in surgeon.get("/studies/knee/staff-forms/").text
     with pytest.raises((Locked, Refused), match="locked"):
         save_answers(actor=staff.clinician.actor, response=draft, answers=WORSE)
+
+
+def test_a_coordinator_can_try_a_clinicians_form_on_a_test(study, staff):
+    assert fill_in(staff.coordinator, add_test(actor=CONSOLE, study=study)).is_submitted
+
+
+def test_the_summary_does_not_hold_it_against_the_patient(study, surgeon):
+    person = started(study, 35)
+    summary = surgeon.get(f"/studies/knee/participants/{person.pk}/summary/").text
+    assert "Not started at Baseline" in summary
+    assert "Change in pain" not in summary

@@ -122,7 +122,7 @@ def test_messages_are_shown_and_not_sent(db, signed_in, settings):
     asked = client.post("/studies/mtsm/messages/send/", {"visit": visit.pk}, follow=True)
     assert "never sent" in asked.text
     assert Mail.objects.count() == before
-    assert not (visit.letters.exists() or visit.calls.exists())
+    assert (visit.letters.count(), visit.calls.count()) == (0, 0)
 
     shown = client.get(reverse("outreach:shown_messages", args=["mtsm", test.pk])).text
     for words in ("Invitation", "Reminder", link_path(test), "recipient@example.org", "A safety alert needs"):
@@ -197,7 +197,7 @@ def test_clearing_away_leaves_a_sound_trail_and_frees_no_code(draft, test, coord
     reply = coordinator.post("/studies/pain/tests/clear/", {"tests": test.pk}, follow=True)
     assert "1 test participant is cleared away" in reply.text
     run_due()
-    assert not (Participant.everyone.exists() or Response.with_voided.exists() or Visit.objects.exists())
+    assert [rows.count() for rows in (Participant.everyone, Response.with_voided, Visit.objects)] == [0, 0, 0]
     assert coordinator.get(link).status_code == 404
     assert "TEST-1, cleared away" in coordinator.get("/studies/pain/audit/").text
     assert verify().problems == []

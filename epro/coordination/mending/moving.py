@@ -8,6 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
 
 from epro.coordination.mending.lookup import find_any_response
 from epro.coordination.mending.presenters import described
@@ -24,6 +25,8 @@ from epro.studies.staff.record_address import record_url
 from epro.studies.staff.study_view import study_view
 from epro.web.dates import shown_date
 from epro.web.forms import posted, refusals_on
+
+_PLACE = '<b>{}</b> <span class="tag {}">{}</span><br><span class="muted small">{}</span>'
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,11 @@ class _Way:
     def label(self) -> str:
         if not (visit := self.to.visit):
             return "Their diary"
-        place = f"{visit.name} ({shown_date(visit.due_on)} to {shown_date(visit.closes_on)})"
-        if self.displacing:
-            return f"{place}, and {'swap with' if self.swap else 'void'} what is there: {described(self.displacing)}"
-        return place
+        window = f"{shown_date(visit.due_on)} to {shown_date(visit.closes_on)}"
+        if not self.displacing:
+            return format_html(_PLACE, visit.name, "success", "Free", window)
+        tone, outcome = ("info", "Swap with what is there") if self.swap else ("danger", "Void what is there")
+        return format_html(_PLACE, visit.name, tone, outcome, f"{window}. There now: {described(self.displacing)}")
 
     def doubts(self, response: Response) -> list[Doubt]:
         doubts = doubts_about(response, self.to)

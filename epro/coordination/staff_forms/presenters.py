@@ -20,7 +20,7 @@ def forms_url(access: Access, participant: Participant) -> str:
 
 
 def shows_arm(instrument: Instrument) -> bool:
-    return "arm" in instrument.attributes
+    return any(each.source and each.source.detail == "arm" for each in instrument.attributes.values())
 
 
 def is_theirs(access: Access, asked: Questionnaire) -> bool:
@@ -76,7 +76,7 @@ class StaffForm:
     @property
     def may_set_not_done(self) -> bool:
         is_allowed = self.is_theirs or self.access.can(Permission.COORDINATE)
-        return is_allowed and self._is_editable and self.asked.response is None
+        return is_allowed and self._is_editable and not self.asked.is_submitted
 
     @property
     def may_correct(self) -> bool:

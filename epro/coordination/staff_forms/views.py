@@ -11,7 +11,7 @@ from epro.coordination.staff_forms import waiting
 from epro.coordination.staff_forms.presenters import StaffForm, forms_url, is_theirs
 from epro.coordination.worklist.filters import SiteFilter
 from epro.responses.entry.agenda import agenda
-from epro.responses.entry.not_done import set_not_done
+from epro.responses.mending.not_done import set_not_done
 from epro.studies.models import Assignment
 from epro.studies.schedule.staff_forms import SEE_STAFF_FORMS
 from epro.studies.staff.access import Access, Permission
@@ -75,4 +75,6 @@ def not_done(request: HttpRequest, access: Access, pk: int, instrument: str, to:
             return redirect(back)
     title = "Mark the form as not done" if to else "Put the form back on the worklist"
     intro = "Use this when it cannot be completed. It leaves the worklist, and can be put back." if to else ""
+    if to and asked.response:
+        intro += " What has been entered so far is voided."
     return form_page(request, form, title, "Save", back, intro, access=access, caption=caption, tab="staff_forms")

@@ -80,6 +80,11 @@ def own_count(access: Access) -> int | None:
     return count(waiting(access, [each for each in given if each.completed_by == access.role]))
 
 
+def whole_count(access: Access) -> int | None:
+    """How many wait for any role that this member of staff can see, or None if there are no staff forms."""
+    return count(waiting(access, given)) if (given := visible_assignments(access)) else None
+
+
 def page_of(access: Access, forms: Waiting, number: int) -> Page[StaffForm]:
     """The soonest to close, or the longest overdue, come first."""
     end = number * PER_PAGE

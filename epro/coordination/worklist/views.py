@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from epro.coordination.participants.needs import Needs
+from epro.coordination.staff_forms.waiting import whole_count
 from epro.coordination.worklist.filters import CalendarFilter, Page, WorklistFilter
 from epro.coordination.worklist.lists import WITH_PARTICIPANT, lists
 from epro.coordination.worklist.month import calendar_visits, weeks
@@ -38,6 +39,7 @@ def worklist(request: HttpRequest, access: Access) -> HttpResponse:
         "filters": filters,
         "counts": [(each, each.count()) for each in counted],
         "has_tests": listed is not access,
+        "staff_forms": whole_count(access),
         "chosen": chosen,
         "sections": sections,
         "unconsented": set(shown.filter(lacking_consent(access.study)).values_list("pk", flat=True)),

@@ -16,7 +16,7 @@ from epro.responses.timeline.order import place_of
 from epro.responses.timeline.rules import Rulebook
 from epro.responses.timeline.tracks import Reading, Timeline, Track
 from epro.studies.models import Participant
-from epro.studies.schedule.visit_completion import assigned_parts
+from epro.studies.schedule.visit_completion import assigned_parts, staff_roles
 from instruments.definition import Instrument, Score
 
 
@@ -138,7 +138,8 @@ def histories_of(participant: Participant, records: Records) -> tuple[dict[str, 
     for visit in records.visits:
         for key in assigned_parts(visit):
             occasions = found[key]  # also puts the instruments in the study's order
-            if visit.due_on <= last_day and all(response.instrument != key for response in at[visit.pk]):
+            is_expected = visit.due_on <= last_day and key not in staff_roles(visit)  # of the patient
+            if is_expected and all(response.instrument != key for response in at[visit.pk]):
                 absence = "Due" if active and visit.is_open(today) else "No answers"
                 occasions.append(Occasion(visit.name, visit.due_on, None, not visit.is_follow_up, absence))
         for response in at[visit.pk]:

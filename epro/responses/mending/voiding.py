@@ -28,7 +28,7 @@ def void_response(*, actor: Actor, response: Response, reason: str, revision: in
     people, response = _begin(actor, response, reason, revision)
     if response.voided_at:
         raise Refused("These answers have already been voided or moved.")
-    _void(actor, [response], reason)
+    void_held(actor, [response], reason)
     follow(people, [response])
 
 
@@ -43,7 +43,7 @@ def restore_response(
     if response.moved_to_id:
         raise Refused("These answers were moved. Move them back instead.")
     displaced = [there] if (there := in_place_of(response)) and is_as_seen(there, displacing) else []
-    _void(actor, displaced, reason)
+    void_held(actor, displaced, reason)
     _restore(actor, [response], reason)
     follow(people, [*displaced, response])
 
@@ -54,7 +54,7 @@ def void_responses(*, actor: Actor, study: Study, response_ids: Collection[int],
     done: list[int] = []
     for people, responses in _in_batches(admit(actor, study, reason), latest_ids(response_ids)):
         responses = [each for each in responses if each.voided_at is None]
-        _void(actor, responses, reason)
+        void_held(actor, responses, reason)
         follow(people, responses)
         done += [each.pk for each in responses]
     return done
@@ -124,7 +124,8 @@ def _in_batches(access: Access, ids: Collection[int]) -> Iterator[tuple[dict[int
         yield people, loaded(people, [pk for owner in owners for pk in owned[owner]])
 
 
-def _void(actor: Actor, responses: Sequence[Response], reason: str) -> None:
+def void_held(actor: Actor, responses: Sequence[Response], reason: str) -> None:
+    """Voids responses whose participants the caller has checked and locked."""
     take_out(responses)
     record(actor, *(Entry(VOIDED, each.participant, each, new={"voided": True}, reason=reason) for each in responses))
 

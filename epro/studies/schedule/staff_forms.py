@@ -90,7 +90,9 @@ def gives_arm_away(visit: Visit, instrument: str) -> bool:
 
 
 def is_for(access: Access, visit: Visit, instrument: str, role: str) -> bool:
-    """Whether this member of staff is one who completes the form."""
+    """Whether this member of staff is one who completes the form. A coordinator can try any, on a test."""
+    if visit.participant.is_test and access.can(Permission.COORDINATE):
+        return True
     return access.role in (None, role) and (access.sees_arms or not gives_arm_away(visit, instrument))
 
 

@@ -7,6 +7,8 @@ from epro.audit.trail import Entry, record
 from epro.errors import Refused
 from epro.responses.entry.agenda import visit_state
 from epro.responses.entry.loading import responses_of
+from epro.responses.mending.following import follow
+from epro.responses.mending.voiding import void_held
 from epro.studies.models import Study, Visit
 from epro.studies.schedule.staff_forms import SEE_STAFF_FORMS, is_for
 from epro.studies.schedule.visit_completion import is_staff_only, staff_roles, visit_of
@@ -16,7 +18,7 @@ from epro.studies.staff.editing import refuse_in_error
 
 @transaction.atomic
 def set_not_done(*, actor: Actor, visit: Visit, instrument: str, not_done: bool, reason: str) -> None:
-    """It is for a coordinator, or for those who complete the form."""
+    """It is for a coordinator, or for those who complete the form. A draft of it is voided."""
     participant = visit.participant.locked()
     access, visit = require(actor, SEE_STAFF_FORMS, participant), visit_of(participant, visit.pk)
     if (role := staff_roles(visit).get(instrument)) is None:
@@ -29,11 +31,15 @@ def set_not_done(*, actor: Actor, visit: Visit, instrument: str, not_done: bool,
     if not reason.strip():
         raise Refused("Give a reason.")
     responses = [each for each in responses_of(participant) if each.visit_id == visit.pk]
-    if not_done and any(each.instrument == instrument for each in responses):
-        raise Refused("The form has been begun. Finish it, or ask a coordinator to void it.")
-    if not_done == (instrument in visit.not_done):
+    begun = [each for each in responses if each.instrument == instrument]
+    if any(each.is_submitted for each in begun):
+        raise Refused("The form has been completed. If it should not have been, a coordinator can void it.")
+    if not_done == (instrument in visit.not_done and not begun):
         raise Refused("That is already what is recorded.")
     if not_done:
+        responses = [each for each in responses if each not in begun]
+        void_held(actor, begun, reason)
+        follow({participant.pk: participant}, begun)
         visit.not_done[instrument] = participant.today().isoformat()
     else:
         del visit.not_done[instrument]
