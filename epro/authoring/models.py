@@ -14,6 +14,7 @@ class Draft(models.Model):
     title = models.TextField()
     source = models.TextField(help_text="The definition's YAML.")
     revision = models.PositiveIntegerField(default=1)
+    handles = models.JSONField(default=list, help_text="The builder's name for each entry of the source, in order.")
     findings = models.JSONField(default=list, help_text="What a conversion could not carry over, most serious first.")
     changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     changed_at = models.DateTimeField(default=timezone.now)
