@@ -7,7 +7,7 @@ const cells = stops.filter((stop) => stop.closest(".sheet-row"));
 const visited = new Set();
 let latest = 0;
 let timer;
-// Keys pressed while the server decides where the cursor goes next.
+// What the typist does while the server decides where the cursor goes next: keys, clicks and saving, in order.
 let held = null;
 
 async function check() {
@@ -50,42 +50,55 @@ function step(from, direction) {
 }
 
 async function moveOn(from) {
-  if ("decides" in from.dataset) {
-    const keys = (held = []);
-    await check();
-    held = null;
-    step(from, 1);
-    for (const key of keys) press(key);
-  } else step(from, 1);
+  if (!("decides" in from.dataset)) return step(from, 1);
+  const waiting = (held = []);
+  await check();
+  held = null;
+  step(from, 1);
+  for (const action of waiting) inOrder(action);
 }
 
-// Does what a key would have done, had it not been held.
-function press(key) {
+const inOrder = (action) => (held ? held.push(action) : action());
+
+// Types as the keyboard would have. With no text, it is Backspace.
+function write(text) {
   const field = document.activeElement;
-  if (held) held.push(key);
-  else if (!field.setRangeText || field.type === "date") return;
-  else if (key === "Enter" || key === "Tab") moveOn(field);
-  else {
-    const { selectionStart: start, selectionEnd: end } = field;
-    if (key === "Backspace") field.setRangeText("", start === end ? Math.max(start - 1, 0) : start, end, "end");
-    else field.setRangeText(key, start, end, "end");
-    checkSoon();
-  }
+  if (!field.setRangeText || field.selectionStart === null) return;
+  const { selectionStart: start, selectionEnd: end } = field;
+  field.setRangeText(text, !text && start === end ? Math.max(start - 1, 0) : start, end, "end");
+  unsaved = true;
+  checkSoon();
+}
+
+// What a key does in a field, if it moves the cursor or saves.
+function moveFor({ key, shiftKey }, field) {
+  if (field.matches("button")) return key === "Enter" && (() => sheet.requestSubmit(field));
+  if (!shiftKey && (key === "Enter" || key === "Tab")) return () => moveOn(field);
+  if (field.matches("textarea")) return key === "Tab" && (() => step(field, -1));
+  if (key === "Enter" || key === "Tab" || (key === "ArrowUp" && field.type === "text")) return () => step(field, -1);
+  return key === "ArrowDown" && field.type === "text" && (() => moveOn(field));
 }
 
 sheet.addEventListener("keydown", (event) => {
   const { key, target, shiftKey } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
-  if (held) {
-    if (key.length === 1 || key === "Backspace" || (!shiftKey && ["Enter", "Tab"].includes(key))) held.push(key);
-  } else if (!target.matches("input:not([type=checkbox]), textarea")) return;
-  else if (!shiftKey && (key === "Enter" || (key === "Tab" && "decides" in target.dataset))) moveOn(target);
-  else if (target.matches("textarea")) return;
-  else if (key === "Enter" || (key === "ArrowUp" && target.type === "text")) step(target, -1);
-  else if (key === "ArrowDown" && target.type === "text") moveOn(target);
+  if (!target.matches("input:not([type=checkbox]), textarea")) return;
+  if (held && ["Enter", "Tab", "ArrowUp", "ArrowDown"].includes(key)) {
+    held.push(() => (moveFor(event, document.activeElement) || (() => key === "Enter" && write("\n")))());
+  } else if (held && key === "Backspace") held.push(() => write(""));
+  else if (key === "Tab" && (shiftKey || !("decides" in target.dataset))) return;
+  else if (moveFor(event, target)) moveFor(event, target)();
   else return;
   event.preventDefault();
 });
+// Typed, pasted or dictated.
+sheet.addEventListener("beforeinput", (event) => {
+  if (!held || !event.cancelable) return;
+  event.preventDefault();
+  if (event.data) held.push(() => write(event.data));
+});
+// What was typed before a click into another field still goes where it was meant to.
+sheet.addEventListener("click", ({ target }) => target.matches("input, textarea") && held?.push(() => target.focus()));
 sheet.addEventListener("input", checkSoon);
 sheet.addEventListener("focusout", ({ target }) => {
   if (!cells.includes(target)) return;
@@ -95,12 +108,16 @@ sheet.addEventListener("focusout", ({ target }) => {
 
 let unsaved = Boolean(document.querySelector("[data-doubts], [data-unsaved]"));
 sheet.addEventListener("input", () => (unsaved = true));
-sheet.addEventListener("submit", () => {
+sheet.addEventListener("submit", (event) => {
+  if (held) {
+    event.preventDefault();
+    return held.push(() => sheet.requestSubmit(event.submitter));
+  }
   unsaved = false;
   clearTimeout(timer);
   latest++;
 });
-addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+addEventListener("beforeunload", (event) => (unsaved || held?.length) && event.preventDefault());
 
 sheet.querySelector("[name=check]:not([formaction])").hidden = true;
 sheet.querySelector("[data-scripted]").hidden = false;

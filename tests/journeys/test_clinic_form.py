@@ -50,7 +50,7 @@ def test_a_patient_answers_every_kind_through_slips_and_a_lost_signal(small, axe
 
     page.get_by_label("Date").fill("2020-03-25")
     forward(page)
-    expect(page.get_by_text("Enter both the date and the time.")).to_be_visible()
+    expect(page.get_by_role("link", name="Enter both the date and the time.")).to_be_visible()
     page.get_by_label("Time").fill("14:30")
     axe(page)
     forward(page)
@@ -90,12 +90,12 @@ def test_a_typist_passes_over_the_boxes_that_are_not_in_use(desktop, axe):
     cast.make_user("coordinator", participant.study, "coordinator")
     sign_in_at(page, visit_url(participant, "clinic"))
     page.locator("[name=completed_on]").fill(participant.today().isoformat())
-    page.keyboard.type("\n1\n0\n9\nZedol\n2020-03-25 14:30\n7:45\n\n1\n\n4\n")
+    page.keyboard.type("\n1\n0\n9\nZedol\n2020-03-25 14:30\n7:45\n\np\n\np\n")
     expect(page.get_by_role("button", name="Save the answers")).to_be_focused()
     axe(page)
     page.keyboard.press("Enter")
     expect(page.get_by_text("was entered from paper")).to_be_visible()
     assert given(participant) == {
         **{"work": 1, "troubles": [0], "medicine": 9, "medicine_other": "Zedol", "fell": "2020-03-25 14:30"},
-        **{"slept": 465, "email_declined": 1, "knee": 4},
+        **{"slept": 465, "email_declined": 1, "knee_declined": 1},
     }

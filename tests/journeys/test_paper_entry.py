@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from epro.responses.models import Response
 from tests import cast
 from tests.coordination.entry.typist import visit_url
+from tests.portal import every_type
 
 
 @pytest.fixture
@@ -114,3 +115,29 @@ def test_a_doubtful_date_is_confirmed_or_taken_to_its_own_visit_by_keyboard(desk
     expect(page.get_by_label("I have checked")).to_be_focused()
     keys.type(" \n")
     expect(page.get_by_text("MTBQ at Baseline was entered from paper.")).to_be_visible()
+
+
+def test_what_is_typed_ahead_of_a_slow_server_is_all_saved_where_it_was_meant(desktop):
+    page, participant, waiting = desktop, every_type.asked("phq9"), []
+    cast.make_user("coordinator", participant.study, "coordinator")
+    sign_in_at(page, visit_url(participant, "phq9"))
+    page.get_by_label("Date on the paper").fill(participant.today().isoformat())
+
+    # Given a server that has not yet said where the cursor goes after the first answer
+    page.route("**/paper/", lambda route: waiting.append(route) if waiting is not None else route.continue_())
+    page.keyboard.type("\n1\n2\n3\n1\n2\n3\n1")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.type("2\n3\n")
+
+    # When the typist clicks into the last cell, pastes its answer, and clicks Save
+    page.locator("[name=item-q10]").click()
+    page.keyboard.insert_text("1")
+    page.get_by_role("button", name="Save the answers").click()
+    held, waiting = waiting, None
+    for route in held:
+        route.continue_()
+
+    expect(page.get_by_text("was entered from paper")).to_be_visible()
+    response = Response.objects.get()
+    assert [response.answers[f"q{number}"] for number in range(1, 11)] == [1, 2, 3, 1, 2, 3, 1, 2, 3, 1]
+    assert response.alerts.filter(safety=True).exists()

@@ -26,6 +26,7 @@ from instruments.texts import fill
 DOES_NOT_APPLY = "This question does not apply, given the earlier answers. Clear it, or check those answers."
 NOT_TICKED = "These words belong to “{label}”. If the paper has them, type {code} above. Otherwise clear them."
 BOTH_GIVEN = "Check the paper: the question has an answer too. That answer is stored, and this tick is not."
+DECLINED = "P"  # the printed code of “prefer not to say”. Its own, 1, would be typed as the question's first answer
 MOST_SUGGESTED = 8
 _KEPT = "If that is what it says, keep it."
 
@@ -42,6 +43,8 @@ class Cell:
 
 
 def as_typed(value: object, item: Item | None = None) -> str:
+    if item and item.declines and value is not None:
+        return DECLINED
     if item and item.is_duration and isinstance(value, int):
         return as_clock(value)
     if isinstance(value, list):
@@ -52,6 +55,7 @@ def as_typed(value: object, item: Item | None = None) -> str:
 def read_cells(response: Response, typed: Mapping[str, str], completed_on: date | None) -> dict[str, Cell]:
     """The typed cells, read, by question id. A correction may hide a submitted response's own answer, but no other."""
     items, stored = response.definition.items, response.answers if response.is_submitted else {}
+    typed = _with_declining(response.definition, typed)
     values, errors = _read_all(response.definition, typed, stored)
     were = response.flow().states if response.is_submitted else {}
     dated = copy(response)
@@ -83,6 +87,21 @@ def read_cells(response: Response, typed: Mapping[str, str], completed_on: date 
     return _with_doubts(dated, cells, fresh, {key: ["this question is required"] for key in unmet})
 
 
+def _with_declining(instrument: Instrument, typed: Mapping[str, str]) -> dict[str, str]:
+    """The cells, with each P moved to its own. It may be typed in its question's, unless that could be an answer."""
+    cells = dict(typed)
+    for host, box in instrument.declined_ids.items():
+        if host in cells and _is_declining(cells[host]) and not instrument.items[host].as_recorded.allows(DECLINED):
+            cells[host], cells[box] = "", DECLINED
+        if _is_declining(cells.get(box, "")):
+            cells[box] = "1"
+    return cells
+
+
+def _is_declining(text: str) -> bool:
+    return text.strip().upper() == DECLINED
+
+
 def _read_all(
     instrument: Instrument, typed: Mapping[str, str], stored: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, str]]:
@@ -102,7 +121,7 @@ def _read_all(
 def _declining(tick: object, *, is_answered: bool) -> Cell:
     if tick is None:
         return Cell(echo="Not ticked", passed=is_answered)
-    return Cell(echo=BOTH_GIVEN, doubted=True) if is_answered else Cell(tick, "Ticked")
+    return Cell(echo=BOTH_GIVEN, doubted=True) if is_answered else Cell(tick, "Ticked", passed=True)
 
 
 def _why_not(flow: Flow, item: Item) -> str:
@@ -152,6 +171,8 @@ def _misreadings(
             if other := also_a_label(items[key], text):
                 yield key, f"this was read as a code, and the answer “{other.label}” is typed as {other.code}"
     for key, text in typed.items():
+        if key in instrument.declined_ids and _is_declining(text):
+            yield key, f"this was read as the answer itself, and the box below is for the {DECLINED} of declining"
         if items[key].is_duration and text.strip().isdecimal() and cells[key].value:
             yield key, f"with no colon, this was read as {items[key].format.partition('_')[2]}"
     if small := fractions(instrument, {key: cell.value for key, cell in cells.items()}):

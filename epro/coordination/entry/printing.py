@@ -13,6 +13,7 @@ from django.utils.text import Truncator
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Pack
+from epro.coordination.entry.cells import DECLINED
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.paper_version import PRINTED
 from epro.coordination.entry.skips import instructions
@@ -143,7 +144,7 @@ def _context(layout: Layout) -> dict[str, Any]:
             text=fill(item.text),
             hint=fill(item.hint),
             options=_options(layout, item, is_written_in=is_written_in),
-            declining=PrintedOption(1, instrument.items[box].text, True, layout.cells[box]) if box else None,
+            declining=PrintedOption(DECLINED, instrument.items[box].text, True, layout.cells[box]) if box else None,
             is_written_in=is_written_in,
             boxes=tuple(each.label for each in boxes(item, None)) if item.is_duration else (),
             picture=picture_of(instrument, item),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from epro.coordination.entry.cells import Cell
+from epro.coordination.entry.cells import DECLINED, Cell
 from epro.coordination.entry.forms import SheetForm, cell_name
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.printing import MOST_OPTIONS_PRINTED
@@ -64,7 +64,7 @@ def rows_of(form: SheetForm) -> list[Row]:
 
 def _codes(layout: Layout, item: Item) -> str:
     if item.declines:
-        return "1 if it is ticked"
+        return f"{DECLINED} if it is ticked"
     if item.is_duration:
         return f"{item.format.replace('_', ':').capitalize()}, such as 1:30"
     if item.searchable and len(item.options) > MOST_OPTIONS_PRINTED:

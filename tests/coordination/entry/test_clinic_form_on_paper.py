@@ -66,7 +66,7 @@ def test_contradictions_are_kept_so_that_no_worrying_answer_is_lost(typist, pati
 
 
 def test_each_cell_says_what_it_was_read_as(typist, patient):
-    said = echoes(typist, patient, work_declined="1", medicine="éphédrine", fell="2020-03-25 2:30 pm", slept="7:45")
+    said = echoes(typist, patient, work="p", medicine="éphédrine", fell="2020-03-25 2:30 pm", slept="7:45")
     assert [said[key] for key in ("work", "medicine", "fell", "slept")] == [
         "Declined",
         "Éphédrine",
