@@ -62,11 +62,12 @@ class RememberedMapping(models.Model):
 
 
 class Import(models.Model):
-    """What one table stored, so that all of it can be voided. The file's name is not kept: it may say who is in it."""
+    """What one table stored, so that all of it can be voided."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="imports")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     kind = models.CharField(max_length=40)
+    name = models.CharField(max_length=255, blank=True, help_text="The file's. An erasure in the study empties it.")
     summary = models.CharField(max_length=400)
     imported_at = models.DateTimeField(default=timezone.now)
     stored = models.JSONField(help_text="The ids of the new participants or responses, or the measures' values.")

@@ -12,7 +12,7 @@ from instruments.tables.decoding import WESTERN, find_encoding, statistical_kind
 from instruments.tables.delimited import DelimitedText
 from instruments.tables.header import column_key
 from instruments.tables.mapping import ColumnMapping
-from instruments.tables.problems import TableError
+from instruments.tables.problems import TableError, name_some, quote
 from instruments.tables.table import Grid, Row, Table
 from instruments.tables.workbooks import find_sheet
 from instruments.tables.zipped import unzip_table
@@ -84,7 +84,9 @@ def _grid(source: Source, keys: Set[str], encoding: str | None, sheet: str | Non
                 file = unzipped
         if statistical_kind(file) or file.read(4) in _WORKBOOK_STARTS:
             _check_size(file, limits.WORKBOOK_BYTES, "Save it as CSV.")
-            yield find_sheet(file, stack.enter_context(TemporaryFile()), keys, sheet), []
+            chosen = find_sheet(file, stack.enter_context(TemporaryFile()), keys, sheet)
+            warning = f"Only the sheet {quote(chosen.name)} is read, and not: {name_some(chosen.others)}."
+            yield chosen, [warning] if chosen.others else []
         else:
             _check_size(file, limits.FILE_BYTES, "Split it.")
             found = find_encoding(file, encoding)

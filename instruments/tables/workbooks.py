@@ -17,6 +17,8 @@ from instruments.tables.header import NumberedRows, find_header
 from instruments.tables.problems import AmbiguousSheet, TableError, name_some
 from instruments.tables.variables import Variable
 
+_NEARLY = 2 / 3
+
 
 class Sheet:
     """A sheet, whose rows are the lines of `scratch` from `start` on. Each pass keeps its own place there."""
@@ -25,6 +27,7 @@ class Sheet:
         self, name: str, scratch: IO[bytes], start: int, expected: Set[str], about: Mapping[str, Any] | None = None
     ) -> None:
         self.name, self._scratch, self._start = name, scratch, start
+        self.others: list[str] = []  # the sheets that hold something, and were passed over for this one
         about = about or {}
         # SPSS and Stata number their cases from 1, below a header that is always there.
         self._first = 0 if "variables" in about else 1
@@ -55,10 +58,12 @@ def find_sheet(file: IO[bytes], scratch: IO[bytes], expected: Set[str], wanted: 
     if not fits:
         raise TableError("The workbook is empty.")
     most = max(fits.values())
-    best = [sheet for sheet, fit in fits.items() if fit == most]
+    # A tab for each site or visit is no less meant for lacking a column or two.
+    best = [sheet for sheet, fit in fits.items() if fit == most or fit >= max(2, most * _NEARLY)]
     if len(best) > 1 and (most or not expected):
         names = name_some(sheet.name for sheet in best)
         raise AmbiguousSheet(f"Several sheets could be meant: {names}. Keep only one.")
+    best[0].others = [sheet.name for sheet in fits if sheet is not best[0]]
     return best[0]
 
 

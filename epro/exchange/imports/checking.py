@@ -16,6 +16,7 @@ from epro.exchange.imports import reading
 from epro.exchange.imports.kinds import KINDS
 from epro.exchange.imports.layout import Column, as_now_read, find_layout
 from epro.exchange.imports.plans import Plan, written
+from epro.exchange.imports.recording import name_import
 from epro.exchange.imports.remembered import recall
 from epro.exchange.imports.suggestions import suggest_targets
 from epro.exchange.models import Upload
@@ -122,7 +123,7 @@ class _Check:
         anything, importing = bool(plan.new or plan.changed), upload.state == State.IMPORTING
         stale = anything and self._before.get("digest", _digest(plan)) != _digest(plan)
         if importing and not stale:
-            plan.carry_out()
+            name_import(plan.carry_out(), upload.name)
             if targets:
                 reading.remember_mapping(upload.study, self._source, targets, self._options)
             return State.DONE, report

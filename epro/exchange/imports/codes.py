@@ -9,6 +9,7 @@ from epro.studies.participants.codes import former_holders
 from epro.studies.participants.duplicates import code_key
 from epro.studies.staff.access import Access
 from instruments.tables import Choice, Question, Row, Table
+from instruments.tables.problems import name_some
 
 _SAME = Choice("same", "They are those participants")
 _OTHER = Choice("different", "They are other people")
@@ -20,9 +21,13 @@ def match_codes(access: Access, table: Table, codes: Sequence[str], *, alike: bo
     Returns the table's codes as they are read from now on.
     """
     taken = set(plans.matching(access.study.participants.values_list("code", flat=True), "code", list(set(codes))))
-    if not (unknown := set(codes) - taken - {""}):
-        return list(codes)
-    former = {code: found[0].code for code, found in former_holders(access, unknown).items() if len(found) == 1}
+    unknown, earlier = set(codes) - taken - {""}, former_holders(access, set(codes))
+    if passed_on := [f"{code} was {found[0].code}'s" for code, found in earlier.items() if code in taken]:
+        table.warnings.append(
+            f"Some codes have passed to other people: {name_some(passed_on)}. Their rows go to those who have them now, "
+            "which is wrong if the file is older than the change."
+        )
+    former = {code: found[0].code for code, found in earlier.items() if len(found) == 1 and code in unknown}
     meant = _ask(table, "former-codes", "Some codes have been changed.", "{} is now {}.".format, former)
     if alike:
         like = _like_codes(access, unknown - former.keys())

@@ -41,8 +41,8 @@ def past_import(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             left = act(actor=access.actor, made=made, reason=form.cleaned_data["reason"])
             messages.success(request, f"The import is {'voided' if voiding else 'restored'}.")
             if left:
-                had = f"{left:,} {pluralize(left, 'detail had,details had')} been changed again since"
-                messages.warning(request, f"{had}, and {pluralize(left, 'is as it was,are as they were')}.")
+                details = f"{left:,} {pluralize(left, 'detail keeps,details keep')}"
+                messages.warning(request, f"{details} a later value, from an edit or another import.")
             return redirect(back)
     verb, codes = "Void" if voiding else "Restore", _codes(access, made)
     context: dict[str, Any] = {"made": made, "voiding": voiding, "codes": codes[:_CODES_SHOWN], "people": len(codes)}

@@ -14,6 +14,7 @@ from epro.exchange.imports.clashes import Clashes
 from epro.exchange.imports.codes import match_codes
 from epro.exchange.imports.occasions import scheduled_visits
 from epro.exchange.imports.recording import record_import
+from epro.exchange.models import Import
 from epro.responses.models import ExternalValue
 from epro.responses.results.external_measures import record_external
 from epro.studies.models import Visit
@@ -28,6 +29,7 @@ from instruments.tables.visit_names import VISIT_HEADINGS, has_twin, is_a_time, 
 
 MOST_ROWS = 20_000
 MOST_MEASURES = 100
+_MISSING_CODES = frozenset({-9999.0, -999.0, -99.0, -9.0, 99.0, 888.0, 999.0, 9999.0})
 _MOST_EVENTS = 100
 BLANKS = ("", ".", "na", "n/a", "nan", "null")
 
@@ -57,12 +59,13 @@ def read(
     values = {visit.pk: given for visit, given in sheet.new.items()}
 
     @transaction.atomic
-    def carry_out() -> None:
+    def carry_out() -> Import | None:
         if stored := record_external(
             actor=access.actor, study=access.study, labels=labels, values=values, reason=reason, replace=replace
         ):
             summary = f"{name_some(labels.values())}: {len(stored):,} recorded"
-            record_import(access, "measures", summary, stored, reading.get("mapping"))
+            return record_import(access, "measures", summary, stored, reading.get("mapping"))
+        return None
 
     return plans.Plan(
         new=len(values),
@@ -121,6 +124,15 @@ class _Sheet:
                 if visit and not clashes.is_repeat(row, visit, "this code and visit") and given:
                     self._sort(row, visit, given)
         clashes.report()
+        self._warn_of_missing_codes()
+
+    def _warn_of_missing_codes(self) -> None:
+        for key, position in self.columns.items():
+            values = {given[key] for given in self.new.values() if key in given}
+            largest = max(map(abs, values - _MISSING_CODES), default=98)
+            if odd := [f"{value:g}" for value in sorted(values & _MISSING_CODES) if abs(value) > 3 * largest]:
+                heading, advice = self._table.heading(position), "If that means no value, give it as a missing code."
+                self._table.warnings.append(f"{heading} has {' and '.join(odd)}, far from its other values. {advice}")
 
     def _load(self, access: Access, codes: list[str]) -> None:
         self._visits: dict[str, list[Visit]] = defaultdict(list)

@@ -13,8 +13,10 @@ from epro.exchange.imports import plans, updates
 from epro.exchange.imports.clashes import Clashes
 from epro.exchange.imports.codes import match_codes
 from epro.exchange.imports.doubts import Doubts
+from epro.exchange.imports.identifiers import held_by_others
 from epro.exchange.imports.recording import record_import
 from epro.exchange.imports.taken_back import in_error_before
+from epro.exchange.models import Import
 from epro.studies.models import Participant
 from epro.studies.participants.detail_fields import OptionField, detail_fields, enrolment_from, without_no_value
 from epro.studies.participants.details import details_of
@@ -95,8 +97,8 @@ class Roll:
                     setattr(person, name, change.new[name])
                 yield person
 
-    def _carry_out(self) -> None:
-        changes, actor = list(self._changes.values()), self.access.actor
+    def _carry_out(self) -> Import | None:
+        changes, actor, made = list(self._changes.values()), self.access.actor, list[Import]()
 
         def finish(enrolled: list[Participant]) -> None:
             for change in changes:
@@ -106,15 +108,16 @@ class Roll:
                     changes
                 )
                 summary, ids = f"Participants: {', '.join(counts)}", [each.pk for each in enrolled]
-                updates.keep(record_import(self.access, "participants", summary, ids, self._mapping), changes)
+                made.append(record_import(self.access, "participants", summary, ids, self._mapping))
+                updates.keep(made[0], changes)
 
-        if not self.new:
+        if people := [enrolment_from(details) for details in self.new]:
+            confirmed = {at: self._doubts.confirmed.get(row, ()) for at, row in enumerate(self._new)}
+            enrol(actor=actor, study=self.access.study, people=people, confirmed=confirmed, on_stored=finish)
+        else:
             with transaction.atomic():
                 finish([])
-            return
-        confirmed = {at: self._doubts.confirmed.get(row, ()) for at, row in enumerate(self._new)}
-        people = [enrolment_from(details) for details in self.new]
-        enrol(actor=actor, study=self.access.study, people=people, confirmed=confirmed, on_stored=finish)
+        return next(iter(made), None)
 
     def _find_columns(self) -> dict[str, int]:
         table, study = self._table, self.access.study
@@ -203,7 +206,7 @@ class Roll:
         for row, doubt in in_error_before(self.access, self._new).items():
             self._doubts.add(row, doubt)
         for row, change in self._changes.items():
-            for doubt in change.doubts(today):
+            for doubt in change.doubts():
                 self._doubts.add(row, doubt)
 
     def _settle_doubts(self) -> None:
@@ -221,6 +224,10 @@ class Roll:
     def _look_for_duplicates(self) -> None:
         altered = {row: each for row, each in self._changes.items() if each.alters_identity}
         people = self._new | {row: details_of(each.participant) | each.new for row, each in altered.items()}
+        given = self._new | {row: {"code": each.participant.code} | each.new for row, each in self._changes.items()}
+        replacing = {row: {name for name, old in each.old.items() if old} for row, each in self._changes.items()}
+        for row, doubt in held_by_others(self.access, given, replacing).items():
+            self._doubts.add(row, doubt)
         rows = list(people)
         for at, duplicate in likely_duplicates(self.access, list(people.values())).items():
             kind = "another_person" if rows[at] in altered else duplicate.kind

@@ -29,7 +29,7 @@ class Plan:
     rows: Iterable[Sequence[object]]
     """The new rows as they were understood, for a preview."""
     carry_out: Callable[[], object]
-    """Stores all the new rows and changes, or none."""
+    """Stores all the new rows and changes, or none. It returns the record of the import, if it made one."""
     changed: int = 0
     """The number of participants whose details will change."""
     changes: Sequence[Sequence[str]] = ()

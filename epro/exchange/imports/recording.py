@@ -10,6 +10,12 @@ from instruments.tables.header import column_key
 from instruments.tables.mapping import ColumnMapping
 
 
+def name_import(made: object, name: str) -> None:
+    """Notes the file's name on what carrying out a plan returned, if that is an import."""
+    if isinstance(made, Import):
+        Import.objects.filter(pk=made.pk).update(name=name[:255])
+
+
 def record_import(
     access: Access,
     kind: str,

@@ -7,6 +7,7 @@ from datetime import date
 from functools import cache, partial
 from typing import Any
 
+from epro.catalogue.models import Version
 from epro.errors import Refused
 from epro.exchange.imports import plans
 from epro.exchange.imports.clashes import Clashes
@@ -16,13 +17,18 @@ from epro.exchange.imports.occasions import Occasion, find_target
 from epro.exchange.imports.other_systems import adapt_export
 from epro.exchange.imports.recording import record_import
 from epro.exchange.imports.row_dates import PARTIAL, UNFINISHED, RowDates
+from epro.exchange.imports.row_versions import ask_version, named_version
 from epro.exchange.imports.row_visits import RowVisits
 from epro.exchange.imports.taken_back import voided_before
+from epro.exchange.models import Import
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
+from epro.responses.entry.doubtful_answers import lacking
 from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
+from epro.responses.entry.paper_versions import PaperVersions
 from epro.responses.entry.sheets import Sheet, admit, enter_sheets
 from epro.responses.models import Response
+from epro.responses.sources.pinning import attributes_for
 from epro.responses.tasks import score_submitted
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant, Visit
@@ -40,6 +46,7 @@ MOST_ROWS = 20_000
 NOT_GIVEN = "Answers to items that are not given at this visit are not imported"
 SKIPPED = "Answers that the skip logic leaves out are not imported"
 EMPTY = "Rows with neither answers nor a date are skipped"
+_LACKING = "Required questions are unanswered"
 _CORRECT = "To change it, correct that response."
 
 
@@ -61,22 +68,29 @@ def read(
     if not reason.strip():
         raise Refused("Give a reason, which is kept in the audit trail.")
     definition, chosen = find_target(access.study, timepoint, instrument)
+    version = named_version(access.study, definition.key, reading.get("mapping"))
+    definition = version.instrument if version else definition
+    chosen = chosen and replace(chosen, instrument=definition)
     with open_table(source, expected=["code", "completed_on", *definition.questions], **reading) as table:
         doubts = Doubts(table, ask_unlikely=ask_unlikely)
-        pile = _Pile(access, definition, chosen, table, doubts)
+        ask_version(access.study, definition.key, table, ask_unlikely=ask_unlikely)
+        pile = _Pile(access, definition, version, chosen, table, doubts)
         pile.read(missing, date_order, Clashes(table, both=leave_out))
     names = {sheet.visit_id: pile.rows[row].occasion.visit.name for row, sheet in pile.sheets.items()}
     visits = list(dict.fromkeys(names.values()))
     by_visit = [chosen.visit.name if chosen else ""] != visits
+
+    made: list[Import] = []
 
     def note_import(responses: list[Response]) -> None:
         summary = f"{definition.short_title} at {name_some(visits)}: {len(responses):,} entered"
         private = frozenset(
             key for key, item in definition.questions.items() if item.identifying or item.type == "text"
         )
-        record_import(access, "responses", summary, [each.pk for each in responses], reading.get("mapping"), private)
+        ids = [each.pk for each in responses]
+        made.append(record_import(access, "responses", summary, ids, reading.get("mapping"), private))
 
-    def carry_out() -> None:
+    def carry_out() -> Import | None:
         if sheets := list(pile.sheets.values()):
             responses, job = enter_sheets(
                 actor=access.actor, study=access.study, sheets=sheets, reason=reason.strip(), on_stored=note_import
@@ -84,6 +98,7 @@ def read(
             if run_now(job).state != job.State.DONE:
                 raise Refused(f"{len(responses):,} responses were stored, but are not scored yet. {job.error}")
         score_submitted(response_ids=[response.pk for response in pile.known if response.scored_at is None])
+        return next(iter(made), None)
 
     def preview() -> Iterator[list[object]]:
         for row, sheet in pile.sheets.items():
@@ -114,12 +129,19 @@ class _Pile:
     """Sorts the rows into new sheets and known responses, and reports the rest to the table."""
 
     def __init__(
-        self, access: Access, instrument: Instrument, chosen: Occasion | None, table: Table, doubts: Doubts
+        self,
+        access: Access,
+        instrument: Instrument,
+        version: Version | None,
+        chosen: Occasion | None,
+        table: Table,
+        doubts: Doubts,
     ) -> None:
         self.rows: dict[int, _NewRow] = {}
         self.sheets: dict[int, Sheet] = {}
         self.known: list[Response] = []
         self._access, self._instrument, self._table, self._doubts = access, instrument, table, doubts
+        self._named, self._paper_versions = version, PaperVersions(access.study)
         self._left_out: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._is_abandoned = adapt_export(table, instrument)
         table.require("code")
@@ -137,6 +159,9 @@ class _Pile:
         worded = cache(partial(AnswerTable, table, missing=missing, date_order=dates.order, needed=self.items))
         answers = worded(self._instrument)
         used = {*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))}
+        sites = set() if self._named else {each.site_id for each in self._people.values()}
+        for site in sites:  # one that has yet to adopt an amendment may still ask what it took out
+            used.update(map(table.position, self._versions(self._instrument.key, site).instrument.questions))
         plans.warn_of_other_columns(table, used)
         unread = [position for position in range(len(table.columns)) if position not in used]
         for row in table.rows():
@@ -160,6 +185,8 @@ class _Pile:
         for rule in (each for each in self._instrument.alerts.values() if each.safety):
             if rows := name_rows(row for row, sheet in self.sheets.items() if rule.holds(blank | dict(sheet.answers))):
                 self._table.warnings.append(f"Importing raises the safety alert “{rule.title}” for {rows}.")
+            if self._table.skipped or self._doubts.left_out:
+                self._table.warnings.append("Rows that are left out raise no safety alert. Read their answers now.")
 
     def _load(self, codes: list[str]) -> None:
         everyone = self._access.participants().select_related("site", "contact")
@@ -176,10 +203,14 @@ class _Pile:
         self._versions = versions_for(self._access.study.pk)
 
     def _wording(self, participant: Participant | None, visit: Visit | None) -> Instrument:
-        version = self._versions(self._instrument.key)
-        if participant is None or not version.packs:
+        if participant is None:
             return self._instrument
         known = self._responses.get(visit.pk) if visit else None
+        version = self._named or (
+            known[0].version if known else self._versions(self._instrument.key, participant.site_id)
+        )
+        if not version.packs:
+            return version.instrument
         pack = known[0].pack if known else wording_for(version, participant).pack
         return version.worded(pack if pack and pack.fits(version) else None)
 
@@ -210,7 +241,9 @@ class _Pile:
         if given is None or day == date.min:
             return
         if (response := questionnaire.response) and (day := day or response.completed_on):
-            self._compare(row, response, self._counted(row.number, questionnaire, _answered(given), day), day)
+            self._compare(
+                row, response, self._counted(row.number, questionnaire, day, _answered(given), response.attributes), day
+            )
         else:
             self.rows[row.number] = _NewRow(occasion, questionnaire, _answered(given), day)
             self._dates.note(row, questionnaire.visit, day)
@@ -229,15 +262,22 @@ class _Pile:
                 self._doubts.add(rows[at], doubt)
             elif doubt.kind != "far_from_window":  # that a date was supplied has been said
                 self._doubts.add(rows[at], replace(doubt, grade=Grade.UNLIKELY))
+        given = [
+            (self.rows[row].questionnaire, entry.completed_on, self.rows[row].answers)
+            for row, entry in zip(rows, entries, strict=True)
+        ]
         sheets = {
             row: Sheet(
                 visit_id=visit.pk,
                 instrument=key,
-                answers=self._counted(row, self.rows[row].questionnaire, self.rows[row].answers, entry.completed_on),
+                answers=self._counted(row, *asked, attributes),
                 completed_on=entry.completed_on,
                 partial=row in self._dates.abandoned,
+                version=self._named.number if self._named else None,
             )
-            for row, visit, entry in zip(rows, visits, entries, strict=True)
+            for row, visit, entry, asked, attributes in zip(
+                rows, visits, entries, given, attributes_for(given), strict=True
+            )
         }
         for row, doubt in voided_before(self._access.study, key, sheets).items():
             self._doubts.add(row, doubt)
@@ -267,18 +307,24 @@ class _Pile:
         questionnaire = next((each for each in offered if each.instrument.key == instrument.key), None)
         if questionnaire is None:
             raise Refused(f"This participant is not given {instrument.short_title} at {occasion.visit.name}.")
+        if self._named and not questionnaire.response:
+            questionnaire = self._paper_versions.asked_in(questionnaire, self._named.number)
         if reason := questionnaire.held_back:
             raise Refused(reason)
         if questionnaire.response and not questionnaire.is_submitted:
             raise Refused("Conflict: this questionnaire has been started. Finish or finalise it from their record.")
         return questionnaire
 
-    def _counted(self, row: int, questionnaire: Questionnaire, given: dict[str, Any], day: date) -> dict[str, Any]:
+    def _counted(
+        self, row: int, questionnaire: Questionnaire, day: date, given: dict[str, Any], attributes: Mapping[str, Any]
+    ) -> dict[str, Any]:
         """The answers that belong to this visit and that the logic shows."""
-        instrument, parts, response = questionnaire.instrument, questionnaire.parts, questionnaire.response
+        instrument, parts = questionnaire.instrument, questionnaire.parts
         asked = {key: given.get(key) for key, item in instrument.questions.items() if item.part in parts}
-        attributes = response.attributes if response else questionnaire.visit.participant.all_attributes
-        counted = _answered(Flow(instrument, asked, parts=parts, attributes=attributes, today=day).answers)
+        flow = Flow(instrument, asked, parts=parts, attributes=attributes, today=day)
+        counted = _answered(flow.answers)
+        for key in () if questionnaire.response else lacking(flow):
+            self._left_out[_LACKING][key].append(row)
         if given and given.keys().isdisjoint(asked):
             message = f"Its answers are all to items that are not given at this visit: {name_some(given)}."
             self._table.report(row, "", "", message)

@@ -1,6 +1,7 @@
 """What staff have voided or marked as made in error, which importing the same file again must not quietly bring back.
 
-What went with a whole import does not count: the next file is then meant to take its place.
+What went with a whole import does not count: the next file is then meant to take its place. But nobody is
+randomised twice, or parted from their answers, unasked.
 """
 
 from collections import defaultdict
@@ -11,6 +12,7 @@ from epro.responses.entry.sheets import Sheet
 from epro.responses.models import Response
 from epro.studies.models import Study
 from epro.studies.participants.doubts import Doubt, Grade
+from epro.studies.participants.randomisation import is_randomised
 from epro.studies.staff.access import Access
 
 
@@ -26,15 +28,24 @@ def voided_before(study: Study, instrument: str, sheets: Mapping[int, Sheet]) ->
 
 
 def in_error_before(access: Access, people: Mapping[int, Mapping[str, Any]]) -> dict[int, Doubt]:
-    """By row, each new person who has the code and start date of an enrolment that was made in error."""
+    """By row, each new person who seems to be an enrolment that was made in error."""
     with_imports = _voided_whole(access.study, "participants")
-    marked = access.everyone().filter(in_error_at__isnull=False).values_list("pk", "code", "start_date")
-    earlier = {(code, start) for pk, code, start in marked if pk not in with_imports}
-    return {
-        row: Doubt(Grade.MUST_ASK, "taken_back", "code", f"The enrolment of {each['code']} was made in error.")
-        for row, each in people.items()
-        if (each["code"], each["start_date"]) in earlier
+    marked = access.everyone().filter(in_error_at__isnull=False)
+    starts = {
+        (code, start) for pk, code, start in marked.values_list("pk", "code", "start_date") if pk not in with_imports
     }
+    drawn = set(marked.exclude(arm=None).values_list("code", flat=True)) if is_randomised(access.study) else set()
+    answered = set(Response.objects.filter(participant__in=marked).values_list("participant__code", flat=True))
+    found = {}
+    for row, each in people.items():
+        code = each["code"]
+        losses = ["would be randomised again"] * (code in drawn) + ["has answers that would stay behind"] * (
+            code in answered
+        )
+        if losses or (code, each["start_date"]) in starts:
+            message = " and ".join([f"{code} was enrolled in error", *losses])
+            found[row] = Doubt(Grade.MUST_ASK, "taken_back", "code", f"{message}. That enrolment can be restored.")
+    return found
 
 
 def _voided_whole(study: Study, kind: str) -> set[int]:

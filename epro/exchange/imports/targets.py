@@ -11,10 +11,11 @@ from epro.exchange.imports import measures
 from epro.exchange.imports.occasions import find_target, scheduled_visits
 from epro.exchange.imports.other_systems import adapt_export
 from epro.exchange.imports.participants import find_columns
+from epro.exchange.imports.row_versions import named_version
 from epro.studies.participants.detail_fields import OptionField, detail_fields
 from epro.studies.staff.access import Access
 from instruments.definition import Instrument, Item
-from instruments.tables import Table
+from instruments.tables import ColumnMapping, Table
 from instruments.tables.cells import fold
 
 _MOST_CHOICES = 60
@@ -73,6 +74,10 @@ def of_participants(access: Access, options: Mapping[str, Any]) -> Targets:
 
 def of_responses(access: Access, options: Mapping[str, Any]) -> Targets:
     instrument, _ = find_target(access.study, options["timepoint"], options["instrument"])
+    mapping = options.get("mapping")
+    mapping = mapping if isinstance(mapping, ColumnMapping) else ColumnMapping.from_json(mapping)
+    if version := named_version(access.study, instrument.key, mapping):
+        instrument = version.instrument
     own = [_CODE, Target("completed_on", "Date completed", is_date=True, for_all=True), _VISIT]
     each = [*(each for each in own if each.key not in instrument.questions), *map(_item, instrument.questions.values())]
     return Targets(f"responses/{instrument.key}", each, lambda table: adapt_export(table, instrument), instrument)

@@ -1,18 +1,20 @@
 """Changing the details of people who are enrolled, from a table, and changing them back."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import Min, QuerySet
 
 from epro.audit.actors import Actor
 from epro.exchange.imports.plans import written
 from epro.exchange.models import Import, ImportedChange
 from epro.studies.models import Participant
 from epro.studies.participants.details import change_details, details_of
-from epro.studies.participants.doubtful_details import doubtful_birth, doubtful_start
+from epro.studies.participants.doubtful_details import doubtful_birth, doubtful_new_start
 from epro.studies.participants.doubts import Doubt, Grade
 from epro.studies.participants.search_terms import words_in
 from epro.studies.schedule.visits import correct_start_date
@@ -44,11 +46,12 @@ class Update:
         for name, value in self.new.items():
             yield [self.participant.code, str(fields[name].label), written(self.old[name]), written(value)]
 
-    def doubts(self, today: date) -> Iterator[Doubt]:
+    def doubts(self) -> Iterator[Doubt]:
         after = details_of(self.participant) | self.new
         if "start_date" in self.new:
-            yield from doubtful_start(after["start_date"], today)
-        if not self.new.keys().isdisjoint(_DATES):
+            first_answered = self.participant.responses.submitted().aggregate(day=Min("completed_on"))["day"]
+            yield from doubtful_new_start(self.participant, after["start_date"], first_answered)
+        if "birth_date" in self.new:
             yield from doubtful_birth(after["birth_date"], after["start_date"])
         # A column that was sorted by itself gives everyone another's name.
         if (old := set(words_in(self.old.get("name", ""))) - _TITLES) and old.isdisjoint(words_in(self.new["name"])):
@@ -81,14 +84,27 @@ def keep(made_by: Import, changes: Sequence[Update]) -> None:
     )
 
 
+def voided_before_it(made: Import) -> QuerySet[Import]:
+    """The earlier imports of its kind that are voided, the latest first."""
+    return made.study.imports.filter(kind=made.kind, pk__lt=made.pk, voided_at__isnull=False)
+
+
 def reversals(made_by: Import, *, undoing: bool) -> tuple[list[Update], int]:
     """The updates that take an import's changes back, or make them again, and how many details have changed since."""
     study, found, overtaken = made_by.study, [], 0
     places: dict[str, dict[int, Any]] = {"site": study.sites.in_bulk(), "arm": study.arms.in_bulk()}
     attributes = set(study.attributes.values_list("key", flat=True))
+    voided: dict[int, list[ImportedChange]] = defaultdict(list)
+    for each in ImportedChange.objects.filter(made_by__in=voided_before_it(made_by)).order_by("-made_by_id"):
+        voided[each.participant_id].append(each)
     changes = made_by.changes.filter(participant__in_error_at=None)
     for change in changes.select_related("participant__site", "participant__arm", "participant__contact"):
-        expected, wanted = (change.new, change.old) if undoing else (change.old, change.new)
+        old = dict(change.old)
+        for earlier in voided[change.participant_id]:  # what it replaced may have been voided since
+            old |= {
+                name: earlier.old[name] for name in old.keys() & earlier.new.keys() if old[name] == earlier.new[name]
+            }
+        expected, wanted = (change.new, old) if undoing else (old, change.new)
         stored = dict.fromkeys(attributes, "") | _plain(details_of(change.participant))
         values = {}
         for name, value in wanted.items():

@@ -54,6 +54,9 @@ def check_again(*, actor: Actor, upload: Upload, options: Mapping[str, Any]) -> 
     """Reads a waiting upload again with these options changed, such as its mapping."""
     if waiting := _waiting(actor, upload, *OPEN):
         waiting.options |= options
+        if options.keys() & {"sheet", "encoding"}:  # its columns are now others
+            waiting.options.pop("mapping", None)
+            waiting.report = {"setting": next(iter(options))}
         _hand_over(waiting, Upload.State.CHECKING)
 
 
@@ -81,4 +84,4 @@ def _waiting(actor: Actor, upload: Upload, *states: Upload.State) -> Upload | No
 
 def _hand_over(upload: Upload, state: Upload.State) -> None:
     upload.state, upload.job = state, enqueue(process_upload, upload_id=str(upload.pk), state=state)
-    upload.save(update_fields=["state", "job", "options"])
+    upload.save(update_fields=["state", "job", "options", "report"])

@@ -91,6 +91,7 @@ def upload_page(request: HttpRequest, access: Access, pk: UUID) -> HttpResponse:
         "kind": KINDS[upload.kind],
         "form": form,
         "matching": isinstance(form, MappingForm) and (upload.state != Upload.State.READY or "change" in request.GET),
+        "setting": isinstance(form, SettingForm),
         "report": report,
         "problems": groups[:PROBLEMS_SHOWN],
         "problem_count": len(groups),
@@ -119,6 +120,8 @@ def _form_for(request: HttpRequest, access: Access, upload: Upload) -> DateOrder
     data, targets = None if "confirm" in request.POST else posted(request), KINDS[upload.kind].targets
     if upload.state == Upload.State.ASKING and "setting" in upload.report:
         return SettingForm(upload.report["setting"], data)
+    if upload.state in uploads.OPEN and request.GET.get("setting") in ("sheet", "encoding"):
+        return SettingForm(request.GET["setting"], data)
     if upload.state in uploads.OPEN and targets and "columns" in upload.report:
         with suppress(Refused):  # the schedule has changed, as checking again will say
             return MappingForm(upload, targets(access, upload.options), data)

@@ -7,11 +7,12 @@ from django.utils import timezone
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
-from epro.exchange.imports.updates import reversals
+from epro.exchange.imports.updates import reversals, voided_before_it
 from epro.exchange.models import Import
 from epro.responses.mending.enrolments import mark_in_error, restore_enrolments
 from epro.responses.mending.external_values import restore_external, void_external
 from epro.responses.mending.voiding import restore_responses, void_responses
+from epro.responses.results.external_measures import ExternalChange
 from epro.studies.participants.enrolment import held
 from epro.studies.staff.access import Access, Permission, require
 
@@ -33,7 +34,7 @@ def void_import(*, actor: Actor, made: Import, reason: str) -> int:
     elif made.kind == "responses":
         made.voided = void_responses(actor=actor, study=study, response_ids=made.stored, reason=reason)
     else:
-        made.voided = void_external(actor=actor, study=study, changes=made.stored, reason=reason)
+        made.voided = void_external(actor=actor, study=study, changes=_values_to_void(made), reason=reason)
     made.voided_at = timezone.now()
     made.save(update_fields=["voided", "voided_at"])
     # The reason is in the chain of each participant concerned, where an erasure reaches it.
@@ -57,6 +58,16 @@ def restore_import(*, actor: Actor, made: Import, reason: str) -> int:
     made.save(update_fields=["voided", "voided_at"])
     record(actor, Entry("import.restored", study, made, new={"summary": made.summary}))
     return overtaken
+
+
+def _values_to_void(made: Import) -> list[ExternalChange]:
+    """An import's measures, each with the value to go back to, which is none from an import that is itself voided."""
+    changes = {(each[0], each[1]): ExternalChange(*each) for each in made.stored}
+    for stored in voided_before_it(made).values_list("stored", flat=True):
+        for earlier in (ExternalChange(*each) for each in stored):
+            if (later := changes.get((earlier.visit_id, earlier.key))) and later.old == earlier.new:
+                changes[earlier.visit_id, earlier.key] = later._replace(old=earlier.old)
+    return list(changes.values())
 
 
 def _begin(actor: Actor, made: Import, reason: str, *, voiding: bool) -> Import:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand
@@ -14,6 +15,7 @@ from epro.commands._answers import add_mapping_arguments, check_bad_rows_path, m
 from epro.errors import Refused
 from epro.exchange.imports import reading
 from epro.exchange.imports.plans import Plan, Source
+from epro.exchange.imports.recording import name_import
 from epro.exchange.imports.remembered import recall
 from epro.exchange.imports.targets import Targets
 from epro.studies.staff.access import Access, access_to
@@ -68,7 +70,9 @@ class ImportCommand(BaseCommand):
                 self._warn(save_bad_rows(table, list(plan.left_out), path))
         elif plan.left_out:
             self._warn(f"Left out: {name_rows(each.row for each in plan.left_out if each.row)}.")
-        outcome = self.carry_out(plan, self.verb, dry_run=options["dry_run"])
+        outcome = self.carry_out(
+            plan, self.verb, dry_run=options["dry_run"], name=Path(options["file"]).name.strip("-")
+        )
         if not options["dry_run"]:
             reading.remember_mapping(access.study, source, targets, how)
         return outcome
@@ -96,14 +100,14 @@ class ImportCommand(BaseCommand):
     def _warn(self, warning: str) -> None:
         self.stderr.write(f"epro: warning: {warning}", str)
 
-    def carry_out(self, plan: Plan, verb: str, *, dry_run: bool) -> str:
+    def carry_out(self, plan: Plan, verb: str, *, dry_run: bool, name: str = "") -> str:
         """Carries out the plan unless it is a dry run, and returns a line that says what was done."""
         for warning in plan.warnings:
             self._warn(warning)
         for code, detail, old, new in plan.changes:
             self.stderr.write(f"{code}, {detail}: {quote(old) if old else 'nothing'} to {quote(new)}", str)
         if not dry_run:
-            plan.carry_out()
+            name_import(plan.carry_out(), name.encode(errors="replace").decode())
         changed = f"{plan.changed:,} {'would be ' * dry_run}updated, " * bool(plan.changed)
         counts = f"{plan.new:,} {'would be ' * dry_run}{verb}, {changed}{plan.known:,} already there."
         return f"Dry run: {counts} Nothing was stored." if dry_run else counts

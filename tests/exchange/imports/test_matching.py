@@ -107,7 +107,7 @@ def test_the_sheet_is_asked_for_when_several_fit(visitor):
     with xlsxwriter.Workbook(file := io.BytesIO()) as book:
         for name in ("North", "South"):
             sheet = book.add_worksheet(name)
-            sheet.write_row(0, 0, ["code", "start_date"])
+            sheet.write_row(0, 0, ["code", "start_date", *["sex"] * (name == "North")])
             sheet.write_row(1, 0, [f"{name}-1", "2026-12-01"])
     assert "Name of the sheet" in visitor.upload(file.getvalue()).text
     assert "Name of the sheet" in visitor.go_on(sheet="West").text
@@ -122,3 +122,16 @@ def test_columns_numbered_in_their_own_way_are_asked_about_and_then_shown_as_the
     visitor.go_on()
     visitor.confirm()
     assert Response.objects.get().answers["q4"] == 4
+
+
+def test_the_sheet_that_is_read_is_named_and_another_can_be_chosen(visitor):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        for name, header in (("Old", ["code", "start_date"]), ("New", ["ID", "Enrolled"])):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, header)
+            sheet.write_row(1, 0, [f"{name}-1", "2026-12-01"])
+    page = visitor.upload(file.getvalue())
+    assert "is read, and not: New" in page.text
+    visitor.client.post(f"{visitor.address}?setting=sheet", {"reading": page.context["upload"].job_id, "sheet": "New"})
+    run_due()
+    assert "New-1" in visitor.go_on().text

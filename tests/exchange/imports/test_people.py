@@ -136,3 +136,26 @@ def test_the_same_conflict_in_many_rows_is_in_the_same_words(study, run, problem
     run(*PEOPLE, table="code,start_date,sex\n" + rows.format("Male"))
     found = problems(*PEOPLE, table="code,start_date,sex\n" + rows.format("Female"))
     assert (len(found), len(set(found.values()))) == (20, 1)
+
+
+def test_an_update_that_gives_someone_anothers_number_is_asked_about_but_a_couples_address_is_not(
+    study, run, questions
+):
+    study.attributes.create(key="mrn", label="hospital number", identifying=True)
+    rows = "".join(f"P{n},2026-12-01,H{n},{f'p{n}@example.org' * (n > 1)}\n" for n in (1, 2, 3))
+    run(*PEOPLE, table="code,start_date,mrn,email\n" + rows)
+    asked = questions(*PEOPLE, "--update", table="code,mrn,email\nP1,H3,\nP2,,p3@example.org\n")["another-person"]
+    assert ("hospital number of P3" in asked.message, asked.rows) == (True, (2, 3))
+    assert "1 updated" in run(*PEOPLE, "--update", table="code,email\nP1,p2@example.org\n")[1]
+
+
+def test_a_code_that_has_passed_to_someone_else_is_pointed_out(mtbq, run):
+    for old, new in ("AZ", "BA"):
+        change_code(actor=CONSOLE, participant=mtbq.participants.get(code=old), code=new, reason="Mixed up")
+    assert "A was Z's" in run(*answers(), "--dry-run", table="code,q1\nA,3\n")[1]
+
+
+def test_a_measure_far_from_the_others_that_looks_like_a_missing_code_is_pointed_out(mtbq, run):
+    table = "code,eq5d,pain\nA,0.5,99\nB,-99,60\nC,999,\n"
+    _, said = run("measures", "--reason", "Scored", "--timepoint", "baseline", "mtbq", table=table)
+    assert ("eq5d has -99 and 999" in said, "pain has" in said) == (True, False)

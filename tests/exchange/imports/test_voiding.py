@@ -5,6 +5,7 @@ from epro.errors import Refused
 from epro.exchange.imports.voiding import restore_import, void_import
 from epro.responses.mending.voiding import void_response
 from epro.responses.models import ExternalValue, Response
+from epro.studies.designs import designs
 from epro.studies.participants.details import change_details, details_of
 from tests import cast
 from tests.exchange.imports.tables import answers, stored
@@ -75,3 +76,24 @@ def test_a_coordinator_of_some_sites_cannot_void_anothers_import(mtbq, run, sign
     assert signed_in(local).get(f"/studies/mtbq/imports/{mtbq.imports.get().pk}/").status_code == 404
     with pytest.raises(Refused, match="Someone else"):
         void_import(actor=local.actor, made=mtbq.imports.get(), reason="Wrong")
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_two_imports_that_are_voided_in_either_order_leave_nothing_of_either(mtbq, run, order):
+    for value in "12":
+        run("participants", "mtbq", "--update", table=f"code,phone\nA,{value}\n")
+        run("measures", "--reason", "R", "--timepoint", "baseline", "--replace", "mtbq", table=f"code,eq\nA,{value}\n")
+    for kind in ("participants", "measures"):
+        made = list(mtbq.imports.filter(kind=kind).order_by("pk"))
+        for at in order:
+            void_import(made=made[at], **WHY)
+    assert (mtbq.participants.get(code="A").contact.phone, ExternalValue.objects.count()) == ("", 0)
+
+
+def test_nobody_is_randomised_twice_unasked_after_their_import_was_voided(run, questions):
+    study = cast.make_study(designs()["tsqm"].randomised().model_dump())
+    table = "code,start_date,illness,sex\nA,2027-01-01,Asthma,Male\n"
+    run("participants", "tsqm", table=table)
+    assert study.imports.get().name == "table"
+    void_import(made=study.imports.get(), **WHY)
+    assert "randomised again" in questions("participants", "tsqm", table=table)["taken-back"].message

@@ -2,9 +2,8 @@ from argparse import ArgumentParser
 from functools import partial
 from typing import Any
 
-from epro.commands._answers import add_coding_arguments, add_reading_arguments, check_renames
+from epro.commands._answers import add_coding_arguments, add_reading_arguments, check_renames, mapping_from
 from epro.exchange.imports import responses
-from epro.exchange.imports.occasions import find_target
 from epro.exchange.imports.plans import Source
 from epro.exchange.imports.targets import of_responses
 from epro.exchange.management.importing import ImportCommand
@@ -29,8 +28,8 @@ class Command(ImportCommand):
         add_reading_arguments(parser)
 
     def run(self, access: Access, source: Source, reading: dict[str, Any], options: dict[str, Any]) -> None:
-        instrument, _ = find_target(access.study, options["timepoint"], options["instrument"])
-        targets = of_responses(access, options)
-        check_renames(options["map"], targets.keys, instrument)
+        targets = of_responses(access, options | {"mapping": mapping_from(options)})
+        if targets.instrument:
+            check_renames(options["map"], targets.keys, targets.instrument)
         given = {name: options[name] for name in ("timepoint", "instrument", "reason", "missing")}
         self.stdout.write(self.import_table(access, source, targets, partial(responses.read, **given), options))
