@@ -42,7 +42,7 @@ def read_duration(raw: object, form: str) -> Exact | None:
     # 1.30 h is as often an hour and a half as it is 78 minutes.
     if any(re.search(r"[.,](?!25|50?$|00?$)[0-5][0-9]", spelt[unit]) for unit in units):
         return None
-    seconds = sum(Fraction(spelt[unit].replace(",", ".")) * _SECONDS[unit] for unit in units)
+    seconds: Exact = sum(Fraction(spelt[unit].replace(",", ".")) * _SECONDS[unit] for unit in units)
     if spelt["rest"]:  # 1h30
         if units[-1] == "s":
             return None

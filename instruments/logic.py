@@ -1,6 +1,6 @@
 """Skip logic: which items are hidden, and the values that expressions are then given."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -33,11 +33,13 @@ def apply_logic(
     unknown: Collection[str] = ()
     if instrument.attributes:
         values.update(attribute_values(instrument, attributes))
-        unknown = undecided(instrument, attributes)
-    mark_typed(instrument, values, needed=False)
+        unknown = undecided(instrument, attributes) if instrument.read_elsewhere else ()
+    if instrument.typed:
+        mark_typed(instrument, values, needed=False)
     values[TODAY] = str(today or (now.date() if now else date.today()))  # noqa: DTZ011  (a stored response has its own)
-    hours = hours_of(instrument, today, now)
+    hours: Sequence[str] = ()
     if instrument.uses_now:
+        hours = hours_of(instrument, today, now)
         values[NOW] = hours[0] if hours else f"{now or datetime.now():%Y-%m-%d %H:%M:%S}"  # noqa: DTZ005
 
     hidden = set()

@@ -113,7 +113,7 @@ class Score:
         return (self.applies(values) and as_text(self.rule.evaluate(values)).strip()[:MAX_WORDS]) or None
 
     def evaluate(self, values: Mapping[str, Any]) -> Exact | None:
-        if self.text or not self.applies(values):
+        if self.text or (self.show_if and not self.applies(values)):
             return None
         for fixed in self.fixed:
             if fixed.when.evaluate(values):

@@ -70,13 +70,15 @@ def score(
     To score a follow-up with its baseline, pass the answers and the parts of both. `attributes` decide what was asked.
     Formulas read them too, but for any that have a corrected value in `current`.
     """
-    withheld = {name: reasons.not_given(causes) for name, causes in undecided(instrument, attributes).items()}
-
+    withheld: dict[str, str] = {}
+    if attributes and instrument.read_elsewhere:
+        withheld = {name: reasons.not_given(causes) for name, causes in undecided(instrument, attributes).items()}
     values, _ = apply_logic(instrument, answers, parts, attributes, today, now)
     if current:
         _correct(instrument, values, current)
-    mark_typed(instrument, values, needed=True)
-    if hours := hours_of(instrument, today, now):
+    if instrument.typed:
+        mark_typed(instrument, values, needed=True)
+    if instrument.uses_now and (hours := hours_of(instrument, today, now)):
         withheld |= dict.fromkeys(_turning_on_the_time(instrument, values, withheld, hours), reasons.TIME_UNKNOWN)
     return _results(instrument, values, parts, withheld, instrument.score_order)
 

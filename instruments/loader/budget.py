@@ -25,4 +25,5 @@ class Budget:
     def spend(self, count: int, what: str, place: Place) -> None:
         self._spent[what] += count
         if self._spent[what] > MOST[what]:
-            raise TooLarge(*place.error(f"a definition can have at most {MOST[what]:,} {what} in all").args, place.path)
+            fault = place.error(f"a definition can have at most {MOST[what]:,} {what} in all")
+            raise TooLarge(fault.file, fault.line, fault.cause, fault.path)
