@@ -20,6 +20,7 @@ from epro.portal.entrance.handovers import hand_over
 from epro.portal.models import Handover
 from epro.responses.entry.answering import save_answers, start_diary_entry, start_response, submit
 from epro.responses.mending.voiding import void_response
+from epro.studies.amending.publishing import publish_form
 from epro.studies.models import Role
 from epro.studies.participants.consent import publish_version
 from epro.studies.participants.links import token_for
@@ -27,6 +28,7 @@ from epro.studies.participants.notes import add_note
 from epro.studies.participants.trying import add_test
 from instruments import library
 from tests import cast
+from tests.authoring.amendments import trial
 
 CODE, NAME = "NORTH-7", "Northern Testpatient"
 
@@ -65,7 +67,7 @@ def make_examples():
         expires_at=timezone.now() + timedelta(days=1),
     )
     issued, _ = create_token(actor=people["coordinator"].actor, study=study, name="Example", scopes=["read"], days=1)
-    return people, {
+    return people, _amending(study) | {
         "issued": issued.pk,
         "key": study.key,
         "pk": person.pk,
@@ -124,4 +126,20 @@ def make_examples():
         "to": "paused",
         "kind": "invitation",
         "language": "en",
+    }
+
+
+def _amending(study):
+    """A form of the study's own, an amendment that no site has adopted, and a change for the next."""
+    publish_form(actor=CONSOLE, study=study, source=trial.FORM)
+    trial.add_timepoint(study, "issued")
+    amendment = trial.issue(study)
+    trial.add_timepoint(study, "gathered")
+    return {
+        "own_form": "sleep",
+        "own_pack": study.own_packs.create(key="sleep", language="es", validated=False, words={}, originals={}).pk,
+        "publishable": start_draft(actor=CONSOLE, study=study, source=trial.REWORDED).pk,
+        "amendment": amendment.pk,
+        "gathered_kind": "timepoint",
+        "gathered": "gathered",
     }

@@ -23,6 +23,7 @@ STILL_POSTED = {
     "~/participants/<pk>/export/",
     "~/participants/<pk>/reminders/stop/",
     "~/participants/<pk>/tablet/stop/",
+    "~/questionnaires/published/<instrument>/preview/",
     "~/setup/unlock/",
     "~/validation/",
     "~/validation/<number>/",

@@ -33,7 +33,8 @@ def _page(route: str, view: Callable[..., HttpResponse], name: str, **fixed: str
         if version.study_id is None:
             page = ("coordination:blank_form", version.number) if "number" in arguments else ("catalogue:instrument",)
             return redirect(version.url(*page))
-        return view(request, instrument, own=catalogue.OwnForm(version, access.can(Permission.SET_UP)), **arguments)
+        own = catalogue.OwnForm(version, access.can(Permission.SET_UP) and not access.study.locked_at)
+        return view(request, instrument, own=own, **arguments)
 
     return path(route, within_study, fixed, name=f"own_{name}")
 

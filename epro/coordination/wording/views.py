@@ -6,13 +6,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from epro.accounts.requests import actor_of
+from epro.audit.study_lock import MESSAGE
 from epro.catalogue.models import Pack, Version
 from epro.catalogue.presenters import status_of
 from epro.catalogue.versions import packs_of, versions_of
 from epro.catalogue.views import OwnForm, version_or_404
 from epro.coordination.wording.earlier_sheets import as_in_sheet, with_originals
 from epro.coordination.wording.forms import PackForm
-from epro.errors import Refused
+from epro.errors import Locked, Refused
 from epro.studies.language.wording_choice import has_safety_alert
 from epro.studies.language.wording_packs import discard_pack, publish_pack, require_wording_rights, upload_pack
 from epro.web.downloads import attachment
@@ -47,6 +48,8 @@ def sheet(request: HttpRequest, key: str, pk: int | None = None, own: OwnForm | 
 def upload(request: HttpRequest, key: str, own: OwnForm | None = None) -> HttpResponse:
     actor, version = actor_of(request), own.version if own else version_or_404(key)
     require_wording_rights(actor, version.study)
+    if own and not own.may_word:
+        raise Locked(MESSAGE)
     form = PackForm(posted(request), request.FILES or None)
     problems: list[Problem] = []
     if form.is_valid():

@@ -25,7 +25,8 @@ def send(desk, path, **fields):
 
 
 def publishing(study, source):
-    return f"/studies/{study.key}/questionnaires/drafts/{start_draft(actor=CONSOLE, study=study, source=source).pk}/publish/"
+    draft = start_draft(actor=CONSOLE, study=study, source=source)
+    return f"/studies/{study.key}/questionnaires/drafts/{draft.pk}/publish/"
 
 
 def test_a_study_with_one_site_is_amended_with_one_confirmation(db, signed_in):
