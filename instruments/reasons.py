@@ -62,7 +62,9 @@ def blank_visit(instrument: Instrument, score: Score, values: Mapping[str, objec
 def not_computed(instrument: Instrument, score: Score, values: Mapping[str, object]) -> str:
     if isinstance(score.rule, Aggregate):
         return _too_few(score.rule, values)
-    missing = [name for name in score.items if values.get(name) is None and not instrument.items[name].declines]
+    missing = [name for name in score.items if values.get(name) is None]
+    # A companion that is empty says no more than its question does.
+    missing = [n for n in missing if not (instrument.items[n].declines or instrument.items[n].host in score.items)]
     missing += [name for name in score.rule.names if name in instrument.attributes and values.get(name) is None]
     if not missing:
         return f"Its formula gives no {'words' if score.text else 'number'} for these answers."

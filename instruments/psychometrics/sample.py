@@ -95,7 +95,8 @@ class Sample:
     def unanswered_share(self) -> Numbers:
         """The share that each row left unanswered of the questions that it was shown."""
         shown, unanswered = np.zeros(len(self)), np.zeros(len(self))
-        for codes in map(self.codes, self.dataset.answers.values()):
+        numbered = (column for name, column in self.dataset.answers.items() if not self.instrument.items[name].host)
+        for codes in map(self.codes, numbered):
             shown += codes >= MISSING
             unanswered += codes == MISSING
         return unanswered / np.maximum(shown, 1)

@@ -13,6 +13,7 @@ from instruments.origins import UNKNOWN
 from instruments.tables.cells import is_blank, is_error
 from instruments.tables.dates import DateOrder, DateReader
 from instruments.tables.problems import CellError, name_some
+from instruments.tables.redcap_rows import elsewhere
 from instruments.tables.table import Row, Table
 from instruments.tables.ticks import split_ticks
 
@@ -30,6 +31,8 @@ class AttributeCells:
         self._table, self._uses = table, _uses(instrument, rules)
         self._unknown = {name: UNKNOWN for name in instrument.read_elsewhere if found.get(name, 0) is None}
         self._typed = [name for name in self.positions if name in instrument.read_elsewhere]
+        # In a REDCap export with events or repeats, the other form's answer may be in another row.
+        self._blank = UNKNOWN if self._typed and elsewhere(table, instrument) else None
         dated = [name for name in self._typed if "date" in self._uses[name]]
         self._dates = table.dates(*dated, order=order) if dated else DateReader()
         if self._unknown:
@@ -55,7 +58,7 @@ class AttributeCells:
     def _value(self, name: str, text: str) -> Any:
         uses = self._uses[name]
         if is_blank(text) or text == "#N/A":
-            return None
+            return self._blank
         if is_error(text):
             raise CellError("This is a spreadsheet's error. Give the value, or leave it empty.")
         if "date" in uses:

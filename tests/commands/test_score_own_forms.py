@@ -128,6 +128,12 @@ def test_columns_give_a_code_ticks_and_a_date(run):
     assert [column(outcome, name) for name in ("binge", "knee", "age")] == [[4, 0, ""], [1, 0, 1], [76, 77, ""]]
 
 
+def test_an_empty_cell_decides_nothing_where_another_row_may_hold_the_value(run):
+    outcome = run("record_id,redcap_event_name,sex,binge_m\n1,baseline_arm_1,1,\n1,week_4_arm_1,,4\n")
+    assert "binge: Depends on sex" in outcome.rows[1]["notes"]
+    assert "Ignored" not in outcome.rows[1]["notes"]
+
+
 def test_a_label_where_the_rules_need_a_code_is_refused_in_every_row(run):
     table = "sex,binge_m\nMale,4\nMale,4\n"
     assert run(table).err.count("Give that, and not its label.") == 2

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from io import BytesIO
 
+import numpy as np
 import pytest
 
 from instruments import reasons
@@ -15,6 +16,7 @@ from instruments.logic import failed_checks
 from instruments.measures import measures_of
 from instruments.origins import UNKNOWN, Origin, carried
 from instruments.psychometrics.dataset import Dataset
+from instruments.psychometrics.sample import Sample
 from instruments.psychometrics.scales import all_scales
 from instruments.scoring import Result, TextResult, score
 from instruments.texts import fill
@@ -220,7 +222,7 @@ def test_a_text_result_still_unpacks_into_three():
     result = score(VISIT, {"work": 1})["summary"]
     assert (result.text, *result) == ("Yes", None, None, "")
     assert result != TextResult.of("No")
-    assert score(VISIT, {})["summary"].reason.endswith("have no answer.")
+    assert score(VISIT, {})["summary"].reason == "Cannot be worked out: work has no answer."
 
 
 def test_text_results_and_companions_are_no_measures_or_scale_items():
@@ -233,7 +235,10 @@ scores:
   words: {title: Words, text: true, formula: a + b}
 """)
     assert list(all_scales(own)) == ["total"]
-    assert list(Dataset(own).scores) == ["total", "refusals"]
+    dataset = Dataset(own)
+    dataset.add(participant="1", answers={"a": 2, "b_declined": 1}, scores={})
+    assert list(dataset.scores) == ["total", "refusals"]
+    assert Sample(dataset, np.arange(1)).unanswered_share().tolist() == [0.5]
     assert "words" not in measures_of(own)
     assert bounds_of(own, "total", {"a": 2, "b_declined": 1}) == (2, 5)
 
