@@ -66,11 +66,16 @@ class DateReader:
         A time that names its offset from UTC gives the date that it then was in `zone`, if that is given.
         """
         day = self._written(text)
-        return _local_date(day, text, zone) if zone else day
+        return local.date() if zone and (local := _in_zone(day, text, zone)) else day
 
-    def moment(self, text: str) -> datetime | None:
-        """The date and time in a cell, by the clock that it shows. It is None for a date alone. Raises `CellError`."""
+    def moment(self, text: str, zone: tzinfo | None = None) -> datetime | None:
+        """The date and time in a cell, or None for a date alone. Raises `CellError`.
+
+        It is by the clock that it shows, unless it names its offset from UTC and a `zone` is given.
+        """
         day = self._written(text)
+        if zone and (local := _in_zone(day, text, zone)):
+            return local.replace(tzinfo=None)
         if not (time := _TIME.search(_plain(text))):
             return None
         try:
@@ -101,15 +106,15 @@ def _hour(time: re.Match[str]) -> int:
     return int(time["hour"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["hour"])
 
 
-def _local_date(day: date, text: str, zone: tzinfo) -> date:
+def _in_zone(day: date, text: str, zone: tzinfo) -> datetime | None:
     if not (time := _TIME.search(_plain(text))) or not (time["sign"] or time["utc"] or time["zone"] in _ZONE_HOURS):
-        return day
+        return None
     offset = timedelta(hours=_ZONE_HOURS.get(time["zone"], 0))
     if time["sign"]:
         offset = timedelta(hours=int(time["hours"]), minutes=int(time["minutes"] or 0)) * int(f"{time['sign']}1")
     try:
         moment = datetime(day.year, day.month, day.day, _hour(time), int(time["minute"]), tzinfo=timezone(offset))
-        return moment.astimezone(zone).date()
+        return moment.astimezone(zone)
     except (ValueError, OverflowError):
         raise CellError("This is not a time of day. Write it like 2027-04-25T14:30:00Z, or give the date.") from None
 

@@ -24,8 +24,8 @@ def match_codes(access: Access, table: Table, codes: Sequence[str], *, alike: bo
     unknown, earlier = set(codes) - taken - {""}, former_holders(access, set(codes))
     if passed_on := [f"{code} was {found[0].code}'s" for code, found in earlier.items() if code in taken]:
         table.warnings.append(
-            f"Some codes have passed to other people: {name_some(passed_on)}. Their rows go to those who have them now, "
-            "which is wrong if the file is older than the change."
+            f"Some codes have passed to other people: {name_some(passed_on)}. Their rows go to those who have them "
+            "now, which is wrong if the file is older than the change."
         )
     former = {code: found[0].code for code, found in earlier.items() if len(found) == 1 and code in unknown}
     meant = _ask(table, "former-codes", "Some codes have been changed.", "{} is now {}.".format, former)

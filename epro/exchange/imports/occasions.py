@@ -69,9 +69,9 @@ def find_occasion(study: Study, visit: str, instrument: str) -> Occasion:
         names = f"repeats. Name one of its visits, from {key}.1 to {key}.{count}" if count > 1 else "does not repeat"
         raise Refused(f"The timepoint '{key}' {names}.")
     given = _given_at(timepoint)
-    if instrument.lower() not in given:
+    if (found := _among(instrument, given)) is None:
         raise Refused(f"'{instrument}' is not given at '{key}', which has: {', '.join(given) or 'nothing'}.")
-    return Occasion(timepoint, version_for(study.pk, instrument.lower()).instrument, occurrence, unscheduled)
+    return Occasion(timepoint, version_for(study.pk, found).instrument, occurrence, unscheduled)
 
 
 def find_target(study: Study, visit: str, instrument: str) -> tuple[Instrument, Occasion | None]:
@@ -81,9 +81,13 @@ def find_target(study: Study, visit: str, instrument: str) -> tuple[Instrument, 
         occasion = find_occasion(study, visit, instrument)
         return occasion.instrument, occasion
     given = list(dict.fromkeys(key for timepoint in timepoints for key in _given_at(timepoint)))
-    if instrument.lower() not in given:
+    if (found := _among(instrument, given)) is None:
         raise Refused(f"'{instrument}' is not given at any visit. The study has: {', '.join(given) or 'nothing'}.")
-    return version_for(study.pk, instrument.lower()).instrument, None
+    return version_for(study.pk, found).instrument, None
+
+
+def _among(instrument: str, keys: list[str]) -> str | None:
+    return instrument if instrument in keys else next((key for key in keys if key.lower() == instrument.lower()), None)
 
 
 def _given_at(timepoint: Timepoint) -> list[str]:

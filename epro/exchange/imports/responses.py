@@ -1,21 +1,21 @@
 """A table of answers to one instrument, from paper or from another system."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, time
 from functools import cache, partial
 from typing import Any
 
 from epro.catalogue.models import Version
 from epro.errors import Refused
-from epro.exchange.imports import plans
+from epro.exchange.imports import plans, row_answers
 from epro.exchange.imports.clashes import Clashes
 from epro.exchange.imports.codes import match_codes
 from epro.exchange.imports.doubts import Doubts
 from epro.exchange.imports.occasions import Occasion, find_target
 from epro.exchange.imports.other_systems import adapt_export
 from epro.exchange.imports.recording import record_import
+from epro.exchange.imports.row_answers import RowAnswers, answered
 from epro.exchange.imports.row_dates import PARTIAL, UNFINISHED, RowDates
 from epro.exchange.imports.row_versions import ask_version, named_version
 from epro.exchange.imports.row_visits import RowVisits
@@ -23,7 +23,6 @@ from epro.exchange.imports.taken_back import voided_before
 from epro.exchange.models import Import
 from epro.jobs.queue import run_now
 from epro.responses.entry.agenda import Questionnaire, questionnaires_at
-from epro.responses.entry.doubtful_answers import lacking
 from epro.responses.entry.doubtful_dates import Dated, doubtful_dates
 from epro.responses.entry.paper_versions import PaperVersions
 from epro.responses.entry.sheets import Sheet, admit, enter_sheets
@@ -32,22 +31,17 @@ from epro.responses.sources.pinning import attributes_for
 from epro.responses.tasks import score_submitted
 from epro.studies.language.wording_choice import wording_for
 from epro.studies.models import Participant, Visit
-from epro.studies.participants.consent import without_consent
+from epro.studies.participants.consent import day_for_consent, without_consent
 from epro.studies.participants.doubts import Grade
 from epro.studies.setup.study_versions import versions_for
 from epro.studies.staff.access import Access
 from instruments.definition import Instrument
-from instruments.flow import Flow
 from instruments.tables import DateOrder, Row, Table, open_table
 from instruments.tables.answers import AnswerTable
-from instruments.tables.problems import name_rows, name_some, quote
+from instruments.tables.problems import name_some
 
 MOST_ROWS = 20_000
-NOT_GIVEN = "Answers to items that are not given at this visit are not imported"
-SKIPPED = "Answers that the skip logic leaves out are not imported"
-EMPTY = "Rows with neither answers nor a date are skipped"
-_LACKING = "Required questions are unanswered"
-_CORRECT = "To change it, correct that response."
+NOT_GIVEN, SKIPPED, EMPTY = row_answers.NOT_GIVEN, row_answers.SKIPPED, row_answers.EMPTY
 
 
 def read(
@@ -123,6 +117,7 @@ class _NewRow:
     questionnaire: Questionnaire
     answers: dict[str, Any]
     day: date | None
+    clock: time | None
 
 
 class _Pile:
@@ -142,7 +137,6 @@ class _Pile:
         self.known: list[Response] = []
         self._access, self._instrument, self._table, self._doubts = access, instrument, table, doubts
         self._named, self._paper_versions = version, PaperVersions(access.study)
-        self._left_out: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._is_abandoned = adapt_export(table, instrument)
         table.require("code")
         self._places = RowVisits(access.study, table, instrument, chosen, ask_unlikely=doubts.ask_unlikely)
@@ -151,14 +145,15 @@ class _Pile:
         self._load(match_codes(access, table, plans.check_length(table, MOST_ROWS)))
 
     def read(self, missing: Collection[str], order: DateOrder | None, clashes: Clashes) -> None:
-        table, self._clashes = self._table, clashes
-        dated = [key for key, item in self._instrument.questions.items() if item.type == "date"]
+        table, self._clashes, self._answers = self._table, clashes, RowAnswers(self._table, clashes)
+        dated = [key for key, item in self._instrument.questions.items() if item.type in ("date", "datetime")]
         dates = table.dates("completed_on", *dated, order=order)
         self._dates = RowDates(table, dates)
         # A label is read in the words that the participant was asked in, where it may stand for another code.
         worded = cache(partial(AnswerTable, table, missing=missing, date_order=dates.order, needed=self.items))
         answers = worded(self._instrument)
         used = {*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))}
+        used |= {table.position("completed_time")} if self._instrument.uses_now else set()
         sites = set() if self._named else {each.site_id for each in self._people.values()}
         for site in sites:  # one that has yet to adopt an amendment may still ask what it took out
             used.update(map(table.position, self._versions(self._instrument.key, site).instrument.questions))
@@ -175,18 +170,7 @@ class _Pile:
         for number, sheet in self.sheets.items():
             answers.watch_dates(sheet.answers, sheet.completed_on, number)
         answers.warn_of_strays()
-        self._warn_of_alerts()
-        table.warnings = list(dict.fromkeys(table.warnings))
-        table.warnings += [f"{why}: {_places(rows)}." for why, rows in self._left_out.items()]
-
-    def _warn_of_alerts(self) -> None:
-        """Clinicians are told at once, so a file that was misread is best noticed before it is stored."""
-        blank = dict.fromkeys(self._instrument.questions)
-        for rule in (each for each in self._instrument.alerts.values() if each.safety):
-            if rows := name_rows(row for row, sheet in self.sheets.items() if rule.holds(blank | dict(sheet.answers))):
-                self._table.warnings.append(f"Importing raises the safety alert “{rule.title}” for {rows}.")
-            if self._table.skipped or self._doubts.left_out:
-                self._table.warnings.append("Rows that are left out raise no safety alert. Read their answers now.")
+        self._answers.warn(self._instrument, self.sheets, any_left_out=bool(table.skipped or self._doubts.left_out))
 
     def _load(self, codes: list[str]) -> None:
         everyone = self._access.participants().select_related("site", "contact")
@@ -223,8 +207,8 @@ class _Pile:
         given: Mapping[str, Any] | None,
     ) -> None:
         day = self._dates.read(row, participant)
-        if given is not None and not _answered(given) and (day is None or self._is_abandoned(row)):
-            self._left_out[EMPTY][""].append(row.number)
+        if given is not None and not answered(given) and (day is None or self._is_abandoned(row)):
+            self._answers.skip_empty(row)
             return
         if self._is_abandoned(row):
             self._dates.abandoned.add(row.number)
@@ -241,11 +225,17 @@ class _Pile:
         if given is None or day == date.min:
             return
         if (response := questionnaire.response) and (day := day or response.completed_on):
-            self._compare(
-                row, response, self._counted(row.number, questionnaire, day, _answered(given), response.attributes), day
-            )
+            pinned = response.attributes, response.completed_time
+            counted = self._answers.counted(row.number, questionnaire, day, answered(given), *pinned)
+            self._answers.compare(row, response, counted, day)
+            self.known.append(response)
         else:
-            self.rows[row.number] = _NewRow(occasion, questionnaire, _answered(given), day)
+            clock = (
+                self._dates.clock(row, questionnaire.visit.participant)
+                if day and questionnaire.instrument.uses_now
+                else None
+            )
+            self.rows[row.number] = _NewRow(occasion, questionnaire, answered(given), day, clock)
             self._dates.note(row, questionnaire.visit, day)
 
     def _make_sheets(self, unread: list[int]) -> None:
@@ -270,8 +260,9 @@ class _Pile:
             row: Sheet(
                 visit_id=visit.pk,
                 instrument=key,
-                answers=self._counted(row, *asked, attributes),
+                answers=self._answers.counted(row, *asked, attributes, self.rows[row].clock),
                 completed_on=entry.completed_on,
+                completed_time=self.rows[row].clock,
                 partial=row in self._dates.abandoned,
                 version=self._named.number if self._named else None,
             )
@@ -289,8 +280,11 @@ class _Pile:
 
     def _require_consent(self) -> None:
         people = {row: self.rows[row].questionnaire.visit.participant for row in self.sheets}
-        answered = [(people[row], sheet.completed_on) for row, sheet in self.sheets.items()]
-        lacking = {participant.pk for participant in without_consent(self._access.study, answered)}
+        days = [
+            (people[row], day_for_consent(sheet.completed_on, self.rows[row].questionnaire.completed_by))
+            for row, sheet in self.sheets.items()
+        ]
+        lacking = {participant.pk for participant in without_consent(self._access.study, days)}
         for row, participant in people.items():
             if participant.pk in lacking:
                 message = "The study requires consent, and theirs is not recorded. Record it first."
@@ -314,42 +308,3 @@ class _Pile:
         if questionnaire.response and not questionnaire.is_submitted:
             raise Refused("Conflict: this questionnaire has been started. Finish or finalise it from their record.")
         return questionnaire
-
-    def _counted(
-        self, row: int, questionnaire: Questionnaire, day: date, given: dict[str, Any], attributes: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        """The answers that belong to this visit and that the logic shows."""
-        instrument, parts = questionnaire.instrument, questionnaire.parts
-        asked = {key: given.get(key) for key, item in instrument.questions.items() if item.part in parts}
-        flow = Flow(instrument, asked, parts=parts, attributes=attributes, today=day)
-        counted = _answered(flow.answers)
-        for key in () if questionnaire.response else lacking(flow):
-            self._left_out[_LACKING][key].append(row)
-        if given and given.keys().isdisjoint(asked):
-            message = f"Its answers are all to items that are not given at this visit: {name_some(given)}."
-            self._table.report(row, "", "", message)
-        for key in given:
-            if key not in counted:
-                self._left_out[SKIPPED if key in asked else NOT_GIVEN][key].append(row)
-        return counted
-
-    def _compare(self, row: Row, response: Response, answers: dict[str, Any], completed_on: date) -> None:
-        stored = _answered(response.answers) | {"completed_on": response.completed_on}
-        given = answers | {"completed_on": completed_on}
-        for key in stored | given:
-            if stored.get(key) != given.get(key):
-                held = quote(plans.written(stored[key])) if key in stored else "no answer"
-                messages = (
-                    f"Conflict: the stored response has {each} here. {_CORRECT}" for each in (held, "something else")
-                )
-                self._clashes.add(row.number, key, self._table.cell(row, key), *messages)
-        self.known.append(response)
-
-
-def _answered(answers: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in answers.items() if value is not None}
-
-
-def _places(rows_by_item: Mapping[str, list[int]]) -> str:
-    where = name_rows(row for each in rows_by_item.values() for row in each)
-    return f"{items} in {where}" if (items := name_some(rows_by_item)) else where

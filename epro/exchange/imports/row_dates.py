@@ -1,7 +1,7 @@
 """When each row of answers was completed, and what becomes of a row that does not say, or was abandoned."""
 
 import re
-from datetime import date
+from datetime import date, time
 
 from epro.exchange.imports.doubts import LEAVE_OUT, Doubts
 from epro.studies.models import Participant, Visit
@@ -44,6 +44,17 @@ class RowDates:
             self._table.report(row.number, self._table.heading(self._position), text, str(error))
             return date.min
         return day
+
+    def clock(self, row: Row, participant: Participant) -> time | None:
+        """The time of answering by the participant's clock, from `completed_time` or else from `completed_on`."""
+        day, clock = (self._table.cell(row, name) for name in ("completed_on", "completed_time"))
+        try:
+            moment = self._dates.moment(f"2000-01-01 {clock}" if clock else day, participant.zone)
+        except CellError:
+            moment = None
+        if clock and moment is None:
+            self._table.report(row.number, "completed_time", clock, "This is not a time of day. Write it like 14:30.")
+        return moment.time() if moment else None
 
     def note(self, row: Row, visit: Visit, day: date | None) -> None:
         if day is None:

@@ -62,6 +62,7 @@ def erase_identity(*, actor: Actor, participant: Participant, reason: str, free_
     Call.objects.filter(visit__participant=participant).exclude(note="").update(note=NOTE)
     # Any of the study's files may mention them.
     uploads.defer("content", "bad_rows").delete()
+    participant.study.imports.update(name="")
     RememberedMapping.objects.filter(study=participant.study_id).delete()
     remove_files(study_id=participant.study_id)
     remove_files(study_id=NO_STUDY)  # a backup that is waiting to be downloaded

@@ -34,6 +34,7 @@ ERASED = {
     "audit.Detail": "values reason",
     "exchange.ImportedChange": "old new",
     "exchange.RememberedMapping": "kind digest mapping",
+    "exchange.Import": "name",
     "exchange.Upload": "name options report content bad_rows",
     "jobs.FileChunk": "data",
     "jobs.JobFile": "purpose scope title name content_type",
