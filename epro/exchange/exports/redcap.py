@@ -25,7 +25,14 @@ GUIDE = (
     "afresh, from the answers in the same instance. Text that a spreadsheet would run has an apostrophe in front.",
 )
 _REPEAT = ("redcap_repeat_instrument", "redcap_repeat_instance")
-_VALIDATIONS = {"integer": "integer", "number": "number", "date": "date_ymd", "time": "datetime_seconds_ymd"}
+_VALIDATIONS = {
+    "integer": "integer",
+    "number": "number",
+    "date": "date_ymd",
+    "time": "datetime_seconds_ymd",
+    "time_of_day": "time",
+    "local_time": "datetime_ymd",
+}
 _WITH_THE_PARTICIPANT = ("code", "site", "arm")
 
 
@@ -51,7 +58,7 @@ class _Facts:
     def cells(self, person: Person, subject: Any) -> dict[str, str]:
         cells = {name: column.read(person, subject) for name, column in self.columns.items()}
         return {
-            name: f"{cell:%Y-%m-%d %H:%M:%S}" if isinstance(cell, datetime) else as_text(cell)
+            name: f"{cell:%Y-%m-%d %H:%M:%S}" if isinstance(cell, datetime) and cell.tzinfo else as_text(cell)
             for name, cell in cells.items()
         } | {f"{self.form}_complete": "2"}
 

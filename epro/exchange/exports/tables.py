@@ -66,6 +66,7 @@ def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Tabl
         *_placing(reader),
         _field("occurrence", "Which entry of a diary; 1 at a visit", "integer"),
         _field("completed_on", "Date completed, where the participant lives", "date"),
+        *([_TIME] if any(each.uses_now for each in form.versions.values()) else []),
         *(
             each
             for name, items in form.questions.items()
@@ -158,6 +159,11 @@ def visits_table(reader: Reader) -> Table:
 
 
 _CODE = Column("code", "Participant's code", "text", lambda person, _: person.code)
+
+
+_TIME = Column(
+    "completed_time", "Time completed, where the participant lives", "time_of_day", lambda _, each: each.completed_time
+)
 
 
 def _who_completed() -> Iterator[Column]:

@@ -28,7 +28,7 @@ from epro.responses.mending.lineage import MOVED_IN, MOVED_OUT, strays_of
 from epro.responses.models import Alert, Attempt, Response
 from epro.responses.models.response import ResponseQuerySet
 from epro.responses.results.scoring import WORDED
-from epro.responses.sources.protection import forget, guarded_in
+from epro.responses.sources.protection import forget, forget_copies, guarded_in
 from epro.studies.models import Contact, Participant
 from epro.studies.models.participant import new_link_id
 from epro.studies.participants.codes import CODE_CHANGED
@@ -99,7 +99,11 @@ def _erase_strays(actor: Actor, participant: Participant, *, free_text: bool) ->
         theirs = Response.with_voided.filter(participant=other, pk__in=[each.pk for each in strays.theirs_elsewhere])
         questions = _erase_answers(other, theirs, free_text=free_text)
         moves = Q(subject__in=[subject_of(each) for each in strays.linked], action__in=(MOVED_OUT, MOVED_IN))
-        account = blank(other.place.chain, partial(_redacted, questions, other.code), Q(subject__in=questions) | moves)
+        readers = {each for stray in theirs for each in forget_copies(stray, free_text=free_text)}
+        standing = {subject_of(each): dict(each.scores.values_list("key", "text")) for each in readers}
+        worded = Q(subject__in=standing.keys() - questions.keys(), action=WORDED)
+        redact = partial(_redacted_elsewhere, questions, standing, other.code)
+        account = blank(other.place.chain, redact, Q(subject__in=questions) | moves | worded)
         if account.reasons or account.values:
             record(actor, Entry(MOVED_ERASED, other, other, new=account.stored()))
 
@@ -120,8 +124,7 @@ def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, fre
         stored = (response.answers, response.attributes, response.sources)
         response.answers = answers
         response.attributes = {key: "" if key in private else value for key, value in response.attributes.items()}
-        guarded = guarding(response.version.instrument, participant.study_id)
-        derived = guarded.identifying | (guarded.free_text if free_text else set())
+        derived = guarding(response.version.instrument, participant.study_id).erasable(free_text=free_text)
         forget(response, derived)
         keys |= derived
         if (response.answers, response.attributes, response.sources) != stored:
@@ -134,6 +137,20 @@ def _erase_answers(participant: Participant, responses: ResponseQuerySet, *, fre
             alert.save(update_fields=["facts", "worsenings"])
             questions[subject_of(alert)] = keys
     return questions
+
+
+def _redacted_elsewhere(
+    questions: Mapping[str, set[str]],
+    standing: Mapping[str, Mapping[str, str]],
+    code: str,
+    event: Event,
+    values: Values,
+) -> Values:
+    """In another's record, a response that read their answers keeps only the text results that it has now."""
+    if event.subject in questions or event.subject not in standing:
+        return _redacted(questions, code, event, values)
+    texts = standing[event.subject]
+    return {side: _without(each, {key for key in each if each[key] != texts.get(key)}) for side, each in values.items()}
 
 
 def _redacted(questions: Mapping[str, set[str]], code: str, event: Event, values: Values) -> Values:

@@ -27,7 +27,9 @@ def drivers_of(
     others = [key for key in score.items if key not in score.terms and key in old and key in new]
     keys = [key for key in others if old[key] != new[key]] + sorted(pushes, key=lambda key: -pushes[key])
     if keys:
-        then, since = ({a.item.id: a for a in shown_answers(each, identify=identify)} for each in (before, after))
+        then, since = (
+            {a.item.id: a for a in shown_answers(each, identify=identify, ticks=True)} for each in (before, after)
+        )
         named = "; ".join(_step(then[key], since[key]) for key in keys[:NAMED])
         more = f"; and {len(keys) - NAMED} more" if len(keys) > NAMED else ""
         yield f"{'Answers' if len(keys) > 1 else 'Answer'} behind {which}: {named}{more}."

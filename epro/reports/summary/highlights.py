@@ -62,7 +62,11 @@ def highlights_of(history: History, *, identify: bool) -> Iterator[ComparisonTab
     if not history.instrument.highlights:
         return
     readings = [
-        Reading(each.name, response, {answer.item.id: answer for answer in shown_answers(response, identify=identify)})
+        Reading(
+            each.name,
+            response,
+            {answer.item.id: answer for answer in shown_answers(response, identify=identify, ticks=True)},
+        )
         for each in history.occasions
         if (response := each.response) and response.is_submitted
     ]

@@ -126,7 +126,7 @@ def _settled(response: Response, series: Sequence[Response]) -> dict[str, Any]:
     values = {name: flow.answers.get(name) for name, state in flow.states.items() if state not in waiting}
     for name, result in score(definition, flow.answers, **setting).items():
         if all(item in values for item in definition.scores[name].items):
-            values[name] = result.text or result.value
+            values[name] = result.value
             if result.band:
                 values[Fact(name, band=True).key] = result.band
     return {**definition.parameters, **response.attributes, **response.current, **values}

@@ -186,7 +186,19 @@ def questionnaires_at(
             version = at_site(versions, visit.participant.site_id)(key)
             parts = [part.id for part in version.instrument.parts if not assigned[key] or part.id in assigned[key]]
             found.append(Questionnaire(visit, version, parts, None, roles.get(key, "")))
-    return found
+    return _sources_first(found)
+
+
+def _sources_first(waiting: list[Questionnaire]) -> list[Questionnaire]:
+    """The study's order, but with each form after any that it reads. Forms that read each other stay as they are."""
+    reads = {each.version.key: {it.form for it in each.version.instrument.read_elsewhere.values()} for each in waiting}
+    ordered = []
+    while any(reads.values()):
+        ready = (each for each in waiting if (reads[each.version.key] - {each.version.key}).isdisjoint(reads))
+        ordered.append(first := next(ready, waiting[0]))
+        waiting.remove(first)
+        del reads[first.version.key]
+    return ordered + waiting
 
 
 def visit_state(visit: Visit, responses: Iterable[Response]) -> Visit.State:

@@ -33,10 +33,10 @@ Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
 CONTACT = ("name", "email", "phone", "address", "birth_date", "known_as")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
-_SETTING = ("answers", "attributes", "sources", "completed_time", "entered_by")
+_SETTING = ("answers", "attributes", "sources", "entered_by")
 _PINNED = (
     *("id", "instrument", "occurrence", "parts", "wording", "language", "mode"),
-    *("started_at", "submitted_at", "completed_on", "late", "partial", "completed_by"),
+    *("started_at", "submitted_at", "completed_on", "late", "partial", "completed_by", "completed_time"),
 )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -141,6 +141,7 @@ class Record:
     current: Mapping[str, Any] = field(default_factory=dict)
     """What the attributes that were read from elsewhere are now, which is what formulas used."""
     origins: Mapping[str, str] = field(default_factory=dict)
+    completed_time: time | None = None
     completed_by: str = ""
     """The role that the form is for. Empty is the patient."""
     entered_by: str = ""

@@ -127,8 +127,11 @@ def _attributes(response: Response, hidden: frozenset[str]) -> dict[str, str]:
     return {key: WITHHELD if key in hidden else shown.get(key, "") for key in response.definition.attributes}
 
 
-def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
-    """Every question of the parts given. Without `identify`, nothing identifying shows, even quoted in a question."""
+def shown_answers(response: Response, *, identify: bool, ticks: bool = False) -> list[ShownAnswer]:
+    """Every question of the parts given. Without `identify`, nothing identifying shows, even quoted in a question.
+
+    "Prefer not to say" shows in its question's place. With `ticks`, it is also an answer of its own.
+    """
     flow, items = response.flow(), response.definition.items
     hidden = withheld_in(response, identify=identify)
     words = {key: WITHHELD if key in hidden else items[key].describe(value) for key, value in flow.answers.items()}
@@ -137,7 +140,7 @@ def shown_answers(response: Response, *, identify: bool) -> list[ShownAnswer]:
     shown = []
     for key, state in flow.states.items():
         item = items[key]
-        if state == State.NOT_ASKED or item.declines:
+        if state == State.NOT_ASKED or (item.declines and not ticks):
             continue
         question = fill(item.text, attributes, words)
         if key in flow.declined:

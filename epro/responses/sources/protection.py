@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from epro.catalogue.versions import definitions_of, now_identifying
 from epro.responses.models import Response, Score
+from epro.responses.sources.values import origin_in
 from epro.studies.models import Attribute
 from instruments.definition import Instrument
 from instruments.origins import attribute_of
@@ -19,6 +20,9 @@ class Guarded:
     identifying: set[str] = field(default_factory=set)
     free_text: set[str] = field(default_factory=set)
     arm: set[str] = field(default_factory=set)
+
+    def erasable(self, *, free_text: bool) -> set[str]:
+        return self.identifying | (self.free_text if free_text else set())
 
     def hidden(self, *, identify: bool, arms: bool) -> frozenset[str]:
         return frozenset(() if identify else self.identifying).union(() if arms else self.arm)
@@ -45,6 +49,32 @@ def forget(response: Response, names: set[str]) -> None:
         response.sources = response.sources | gone
     if results := names - read:
         Score.objects.filter(response=response, key__in=results).exclude(text="").update(text="", reason=_ERASED)
+
+
+def forget_copies(stray: Response, *, free_text: bool) -> list[Response]:
+    """Erases what a record's other responses pinned from one that was someone else's, and has since been moved.
+
+    It returns those responses, whose earlier text results may have repeated it.
+    """
+    found = []
+    readers = Response.with_voided.filter(participant=stray.participant_id, sources__isnull=False).exclude(pk=stray.pk)
+    for reader in readers.filter(started_at__lt=stray.voided_at).with_definition():
+        definition = reader.version.instrument
+        erasable = guarded_in(definition, stray.participant.study_id).erasable(free_text=free_text)
+        copied = {
+            name
+            for name, origin in definition.read_elsewhere.items()
+            if name in erasable and reader.sources[name]["origin"] == origin_in(stray, origin.item)
+        }
+        if copied:
+            # The move has rescored them, so their current values are their own.
+            current = {name: {"current": reader.sources[name]["current"]} for name in copied}
+            forget(reader, copied)
+            if reader.voided_at is None:
+                reader.sources |= {name: reader.sources[name] | current[name] for name in copied}
+            reader.save(update_fields=["attributes", "sources"])
+            found.append(reader)
+    return found
 
 
 def _mark(guarded: Guarded, name: str, kinds: set[str]) -> None:

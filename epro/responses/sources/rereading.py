@@ -20,12 +20,12 @@ def reread(people: Mapping[int, Participant]) -> set[int]:
     """
     stale: set[int] = set()
     for ids in batched(people):
-        theirs = Response.objects.filter(participant__in=ids)
-        readers = theirs.filter(sources__isnull=False).values("participant")
-        responses = list(theirs.filter(participant__in=readers).with_definition().select_related("visit__timepoint"))
+        theirs = Response.objects.filter(participant__in=ids).with_definition().select_related("visit__timepoint")
+        before = {each: each.sources for each in theirs.filter(sources__isnull=False)}
+        forms = {source.form for each in before for source in sources_of(each).values()}
+        responses = [*before, *theirs.filter(sources__isnull=True, instrument__in=forms - {""})]
         for response in responses:
             response.participant = people[response.participant_id]
-        before = {each: each.sources for each in responses if each.sources}
         lookup = Lookup(each for each in responses if each.is_submitted)
         reading = _Rereading(lookup)
         for response in sorted(before, key=place_of):  # earliest first, or a diary that reads itself would recurse

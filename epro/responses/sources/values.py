@@ -11,7 +11,7 @@ from django.conf import settings
 from epro.batching import batched
 from epro.responses.models import Response
 from epro.responses.results.series import Key, key_of, results_of
-from epro.responses.sources.choosing import chosen_for
+from epro.responses.sources.choosing import asks, chosen_for
 from epro.responses.timeline.order import place_of
 from instruments.definition import Origin
 from instruments.origins import carried, label_key
@@ -31,6 +31,7 @@ class Lookup:
 
     def __init__(self, responses: Iterable[Response]) -> None:
         self._series: dict[Key, list[Response]] = defaultdict(list)
+        self._asking: dict[Key, dict[str, list[Response]]] = defaultdict(dict)
         for response in sorted(responses, key=place_of):
             self._series[key_of(response)].append(response)
 
@@ -45,9 +46,15 @@ class Lookup:
     def add(self, response: Response) -> None:
         """Adds one that is about to be stored."""
         insort(self._series[key_of(response)], response, key=place_of)
+        self._asking.pop(key_of(response), None)
 
     def response_for(self, reader: Response, source: Origin) -> Response | None:
-        return chosen_for(reader, source, self._series[reader.participant_id, source.form]) if source.form else None
+        if not source.form:
+            return None
+        key = reader.participant_id, source.form
+        if source.item not in self._asking[key]:
+            self._asking[key][source.item] = [each for each in self._series[key] if asks(each, source.item)]
+        return chosen_for(reader, source, self._asking[key][source.item])
 
     def find(self, reader: Response, name: str, source: Origin) -> Found:
         if source.detail:

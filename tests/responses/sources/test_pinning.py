@@ -10,7 +10,7 @@ from epro.audit.actors import CONSOLE
 from epro.errors import Refused
 from epro.jobs.queue import run_due
 from epro.operations.trail.verifying import verify
-from epro.responses.entry.agenda import agenda
+from epro.responses.entry.agenda import agenda, answerable
 from epro.responses.entry.answering import Unfinished, save_answers, submit
 from epro.responses.entry.corrections import correct_response
 from epro.responses.entry.fresh_starts import restart_draft
@@ -20,7 +20,7 @@ from epro.studies.participants.details import change_details
 from epro.studies.participants.links import link_path
 from instruments.flow import State
 from tests import cast
-from tests.responses.sources.work import make_study, results, sheet, typed
+from tests.responses.sources.work import ABOUT, KNEE, make_study, results, sheet, typed
 
 IN_WORK = {"job": 2, "height": 200}
 
@@ -104,6 +104,11 @@ def test_a_form_that_reads_nothing_costs_no_query_for_it(db):
     assert (
         len([each for each in queries if '"sources" IS NOT NULL' in each["sql"] and "EXISTS" not in each["sql"]]) == 0
     )
+
+
+def test_a_visit_offers_a_form_after_the_one_that_it_reads(db):
+    person = cast.make_participant(make_study(KNEE, ABOUT))
+    assert [each.version.key for each in answerable(person)] == ["about", "knee"]
 
 
 DOSE = """\

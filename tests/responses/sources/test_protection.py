@@ -1,5 +1,7 @@
 """A value that is read from elsewhere, or put into words, is shown only to those who may see its source."""
 
+import re
+
 import pytest
 from django.urls import reverse
 
@@ -10,6 +12,7 @@ from epro.operations.trail.verifying import verify
 from epro.reports.summary.actions import print_one_page, print_summary
 from epro.responses.entry.answering import save_answers
 from epro.responses.entry.corrections import correct_response
+from epro.responses.mending.moving import Destination, move_response
 from epro.studies.models import Assignment, Study
 from epro.studies.participants.links import link_path
 from tests import cast
@@ -114,4 +117,16 @@ def test_an_erasure_takes_the_copies_too_and_leaves_the_numbers(person, knee, fr
     correct_response(actor=CONSOLE, response=knee, answers={"weight": 100}, reason="Slip")
     run_due()
     assert [results(knee)[key] for key in ("bmi", "years")] == [25, 70]
+    assert verify().problems == []
+
+
+def test_an_erasure_reaches_what_was_read_while_their_answers_were_in_another_record(study, person, knee):
+    owner, about = cast.make_participant(study), person.responses.get(instrument="about")
+    move_response(actor=CONSOLE, response=about, to=Destination(owner, owner.visits.first()), reason="Wrong paper")
+    typed(person, sheet(person, "about", {"carer": "Their own son"}))
+
+    erase_identity(actor=CONSOLE, participant=owner, reason="They asked")
+
+    assert not re.search("zqniece|zqsmith", str(tables()).lower())
+    assert results(knee)["ring"] == "Ring Their own son"
     assert verify().problems == []

@@ -3,12 +3,15 @@
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
+from django.utils import timezone
 
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.jobs.queue import run_due
 from epro.operations.trail.verifying import verify
 from epro.responses.entry.corrections import correct_response
+from epro.responses.entry.sheets import DiarySheet, enter_diary_sheets
 from epro.responses.mending.moving import Destination, move_response
 from epro.responses.mending.voiding import restore_response, void_response
 from epro.responses.models import CaseloadEntry, Score
@@ -122,3 +125,41 @@ def test_forms_that_read_each_other_settle_and_only_a_true_circle_is_missing(db)
     correct_response(response=a, answers={"x": 3}, **BY)
     assert run_due() == 1
     assert (results(a), results(b)) == ({"own": 6, "both": 26, "loop": 3}, {"own": 20, "both": 26, "loop": 10})
+
+
+DOSES = """\
+format: 1
+key: doses
+title: Doses
+attributes:
+  so_far: {label: So far, from: {form: doses, item: total}}
+items:
+  - {id: taken, type: number, text: "How many today?"}
+scores:
+  total: {title: Total, formula: "sum(taken, so_far)"}
+  verdict: {title: Verdict, text: true, formula: 'if(total > 150, "Too many", "Fine")'}
+alerts:
+  many: {title: Many doses, when: total > 150}
+"""
+
+
+def test_a_diary_can_keep_a_running_total_whatever_the_order_of_typing(db, signed_in):
+    study = make_study(DOSES)
+    study.diaries.create(instrument="doses")
+    person = cast.make_participant(study, start_date=timezone.localdate() - timedelta(days=400))
+    days = [person.today() - timedelta(days=back) for back in range(120)]
+    sheets = [
+        DiarySheet(participant_id=person.pk, instrument="doses", answers={"taken": 1}, completed_on=d) for d in days
+    ]
+    (last, *_, first), _ = enter_diary_sheets(study=study, sheets=sheets, **BY)
+    run_due()
+    assert results(last) == {"total": 120, "verdict": "Fine"}
+
+    correct_response(response=first, answers={"taken": 32}, **BY)
+    correct_response(response=last, answers={"taken": 1.5}, **BY)
+    run_due()
+    assert results(last) == {"total": 151.5, "verdict": "Too many"}
+    assert [(each.rule, each.response) for each in person.alerts.all()] == [("many", last)]
+    client = signed_in(cast.make_staff(study).clinician)
+    assert "Too many" in client.get(reverse("reports:diary", args=["knee", person.pk, "doses"])).text
+    assert "Many doses" in client.get(reverse("alerts:alert", args=["knee", person.alerts.get().pk])).text
