@@ -90,11 +90,6 @@ def discard_draft(*, actor: Actor, draft: Draft) -> None:
     Draft.objects.filter(pk=draft.pk).delete()
 
 
-def close_draft(draft: Draft) -> None:
-    """Removes a draft within the action that published it, unless someone has changed it since it was read."""
-    Draft.objects.filter(pk=draft.pk, revision=draft.revision).delete()
-
-
 def free_key(study: Study, words: str) -> str:
     """A key made from these words, which none of the study's forms or drafts has, nor any in the library."""
     letters = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode().lower()

@@ -16,6 +16,8 @@ from epro.authoring.forms import BlankForm, CopyForm, UploadForm
 from epro.authoring.study_forms import forms_of
 from epro.catalogue.models import Version
 from epro.catalogue.versions import current_version, instrument_keys
+from epro.studies.amending.gathering import gathered_changes
+from epro.studies.amending.publishing import gathered_source
 from epro.studies.models import Assignment
 from epro.studies.staff.access import Access, Permission, accesses_of
 from epro.studies.staff.editing import check_revision
@@ -37,6 +39,7 @@ def questionnaires(request: HttpRequest, access: Access) -> HttpResponse:
         asked_at.setdefault(key, {})[name] = None
     published = [(version, asked_at.get(version.key, ()), drafts.get(version.key)) for version in forms_of(study)]
     context = {"access": access, "form": form, "drafts": drafts.values(), "published": published}
+    context["gathered"] = gathered_changes(study).forms
     return render(request, "authoring/list.html", context)
 
 
@@ -75,7 +78,7 @@ def edit(request: HttpRequest, access: Access, form: str) -> HttpResponse:
     version = next((each for each in forms_of(study) if each.key == form), None)
     if version is None:
         raise Http404
-    return redirect(start_draft(actor=access.actor, study=study, source=version.source))
+    return redirect(start_draft(actor=access.actor, study=study, source=gathered_source(study, form) or version.source))
 
 
 @study_view(Permission.SET_UP)

@@ -8,7 +8,7 @@ import { idsUsed } from "./names.js";
 import { HANDLE, remove } from "./outline.js";
 import { draft, restructured } from "./store.js";
 
-const sheet = (title, ...content) => h("section.sheet", null, h("h2", null, title), content);
+const topic = (title, ...content) => h("section.topic", null, h("h2", null, title), content);
 
 function attributeLine(attribute) {
   const { from, id } = attribute;
@@ -39,12 +39,12 @@ export function aboutTab() {
     addPart();
   };
   return h("div", { "data-at": "" },
-    sheet("Names",
+    topic("Names",
       text(form, "title", "Title", { after: (title) => (byId("title").textContent = title || "Untitled") }),
       row(text(form, "patient_title", "Title for patients", { placeholder: "The same" }), text(form, "short_title", "Short title for tables", { placeholder: "The same" })),
       h("p.note", null, "Its key, in exports and addresses, is ", h("code", null, form.key), "."),
     ),
-    sheet("What patients read",
+    topic("What patients read",
       form.wording === "stand-in" && h("p.notice.warning", null, "These are stand-in words, and are marked so wherever the results are shown."),
       text(form, "introduction", "Introduction", { lines: 3, hint: "Shown before the first question." }),
       text(form, "reminder", "Reminder on every page", { placeholder: "Such as Over the last week" }),
@@ -59,12 +59,12 @@ export function aboutTab() {
       ),
       !form.parts && h("p.adding", null, button("Split it into parts that a timepoint can give alone", splitIntoParts, { picture: "group" })),
     ),
-    sheet("Read from elsewhere",
+    topic("Read from elsewhere",
       h("p.note", null, "Choosing a participant’s detail or another form’s answer in a rule adds it here. A text shows it where its id is written in braces."),
       form.attributes?.length > 0 && h("ul.plain", null, form.attributes.map(attributeLine)),
       select([["", "Read something else…"], ...asChoices(elsewhere)], "", declare, { class: "inserter", "aria-label": "Read something else", "data-key": "add:attribute" }),
     ),
-    sheet("Rights and notes",
+    topic("Rights and notes",
       row(rightsField(rights, "owner", "Owner"), rightsField(rights, "contact", "Whom to ask")),
       rightsField(rights, "note", "Terms of use"),
       rightsField(rights, "citation", "Citation"),

@@ -3,11 +3,10 @@
 import { ruleInWords } from "./clauses.js";
 import { h } from "./dom.js";
 import { asChoices, questionFacts, scoreFacts } from "./facts.js";
-import { box, choice, field, number, row, section, select, text, tick } from "./fields.js";
+import { box, choice, field, number, row, section, select, showId, text, tick } from "./fields.js";
 import { idFrom, unused } from "./names.js";
 import { addressOf } from "./notices.js";
 import { HANDLE, get, isOn, listOf, newEntry } from "./outline.js";
-import { showId } from "./question.js";
 import { factsById } from "./questions.js";
 import { ruleEditor } from "./rules.js";
 import { draft, fresh, newFresh, restructured } from "./store.js";

@@ -5,9 +5,19 @@ import { field, openCard, section, select } from "./fields.js";
 import { idFrom } from "./names.js";
 import { addressOf } from "./notices.js";
 import { newOption, optionsEditor } from "./options.js";
-import { HANDLE, duplicate, get, isListed, itemsOf, newEntry, optionsOf, remove, rowsOf, same, setOf, standAlone } from "./outline.js";
+import { HANDLE, clone, duplicate, get, isListed, itemsOf, newEntry, optionsOf, remove, rowsOf, same, setOf, standAlone } from "./outline.js";
 import { READY } from "./ready_answers.js";
 import { draft, fresh, newFresh, restructured } from "./store.js";
+
+// A keyboard goes through a list one entry at a time, so a question's options wait here in case it comes back to them.
+const setAside = new Map();
+
+export function putAside(item) {
+  if (item.options?.some((option) => option.label)) setAside.set(item[HANDLE], item.options);
+  delete item.options;
+}
+
+export const takeBack = (item) => clone(setAside.get(item[HANDLE]));
 
 const labelsOf = (options) => options.map((option) => option.label).filter(Boolean);
 const usersOf = (answers) => itemsOf(draft.form).filter((item) => isListed(item) && get(item, "answers") === answers.id);
@@ -54,13 +64,13 @@ function give(item, picked, above) {
   const [old, options] = [item.answers, optionsOf(draft.form, item)];
   const [kind, name] = picked.split("\t");
   if (kind === "share") share(item);
-  else if (kind === "own" || kind === "copy") {
+  else if (["own", "blank", "copy"].includes(kind)) {
     delete item.answers;
-    item.options = kind === "own" ? [] : (item.options ?? duplicate(options, item));
+    item.options = kind === "copy" ? (item.options ?? duplicate(options, item)) : (kind === "own" && takeBack(item)) || [];
     if (!item.options.length) item.options.push(newOption(item));
   } else {
     item.answers = kind === "ready" ? readySet(name) : kind === "above" ? share(above) : name;
-    delete item.options;
+    putAside(item);
   }
   dropIfOnlyTried(old);
 }
@@ -90,7 +100,7 @@ export function answersEditor(item, onward) {
     give(item, kind);
     restructured(item.options ? addressOf(item.options[0], "label") : addressOf(item, "answers"));
   }, { look: "button.link.small" });
-  if (item.options) return [optionsEditor(item, onward), labelsOf(item.options).length > 1 && h("p.adding", null, act("Share these options with other questions", "share"))];
+  if (item.options) return optionsEditor(item, onward, labelsOf(item.options).length > 1 && act("Share these options", "share"));
   const editSet = () => {
     draft.tab = "answers";
     openCard(answers);
@@ -100,7 +110,7 @@ export function answersEditor(item, onward) {
     h("ul.chips", { "aria-label": "Options" }, options.slice(0, 30).map((option) => h("li", { dir: "auto" }, h("span.pip", null, option.id), option.label)),
       options.length > 30 && h("li", null, `and ${options.length - 30} more`)),
     h("p.adding", null,
-      act("Type other options", "own"),
+      act("Type other options", "blank"),
       options.length > 0 && act("Change them for this question", "copy"),
       answers && usersOf(answers).length > 1 && button(`Change them for all ${usersOf(answers).length}`, editSet, { look: "button.link.small" }),
     ),
@@ -109,7 +119,7 @@ export function answersEditor(item, onward) {
 
 export function answerSetsTab() {
   return section("answers", {
-    title: "Shared answers",
+    title: "Answer sets",
     about: "Options that several questions use. A change here reaches every one of them.",
     adding: "Add a set of answers",
     make: () => newEntry({ id: newName("answers"), options: [newFresh({ id: "1" })] }),

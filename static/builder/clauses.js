@@ -22,8 +22,10 @@ const TESTS = {
   fallenSinceLast: "previous( N ) - N >= V",
 };
 
+// Stands for a value that is not typed yet. The server refuses it, so half a condition cannot be published.
+const UNSAID = "?";
+
 export const needsValue = (test) => TESTS[test].includes("V");
-export const isComplete = ({ id, test, value }) => Boolean(id) && (!needsValue(test) || value.trim() !== "");
 
 // Gives `{ joiner, clauses }`, or null.
 export function readRule(source) {
@@ -46,7 +48,7 @@ function readClause(tokens) {
     const fits = (step, index) => {
       const token = tokens[index];
       if (step === "N") return nameIn(token) && (clause.id ??= nameIn(token)) === nameIn(token);
-      if (step === "V") return (clause.value = isNumber(token) ? token : /^["']./s.test(token) && unquoted(token));
+      if (step === "V") return token === UNSAID || (clause.value = isNumber(token) ? token : /^["']./s.test(token) && unquoted(token));
       return token.toLowerCase().replace(/\s/g, "") === step;
     };
     if (steps.length === tokens.length && steps.every(fits)) return clause;
@@ -56,8 +58,8 @@ function readClause(tokens) {
 
 export function writeRule({ joiner, clauses }) {
   const write = ({ id, test, value }) =>
-    TESTS[test].replace("( ", "(").replace(/ ([),])/g, "$1").replace(/[NV]/g, (step) => (step === "N" ? quoted(id) : literal(value.trim())));
-  return clauses.filter(isComplete).map(write).join(` ${joiner} `);
+    TESTS[test].replace("( ", "(").replace(/ ([),])/g, "$1").replace(/[NV]/g, (step) => (step === "N" ? quoted(id) : value.trim() ? literal(value.trim()) : UNSAID));
+  return clauses.filter((clause) => clause.id).map(write).join(` ${joiner} `);
 }
 
 const ANSWERED = [["answered", "is answered"], ["unanswered", "is not answered"]];
@@ -98,7 +100,7 @@ export function ruleInWords(source, facts) {
     const fact = facts.get(id);
     const words = testsFor(fact, true).find(([name]) => name === test)?.[1] ?? test;
     const name = fact?.item ? `question ${parseInt(fact.label)}` : (fact?.label ?? id);
-    return `${name} ${words} ${valuesFor(fact, test).find((each) => each.id === value)?.label ?? value}`.trim();
+    return `${name} ${words} ${valuesFor(fact, test).find((each) => each.id === value)?.label ?? (value || (needsValue(test) ? "…" : ""))}`.trim();
   };
   return rule ? rule.clauses.map(inWords).join(` ${rule.joiner} `) : source;
 }

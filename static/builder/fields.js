@@ -1,6 +1,6 @@
 // Controls that each edit one key of an entry, and the card that holds them.
 
-import { button, h, icon, iconButton, say } from "./dom.js";
+import { all, button, h, icon, iconButton, say } from "./dom.js";
 import { idsIn, rename } from "./names.js";
 import { addressOf } from "./notices.js";
 import { HANDLE, get, isOn, remove, set } from "./outline.js";
@@ -79,7 +79,12 @@ export function toggle(name) {
 // A fold stays as it was left, from one card to the next.
 export function fold(title, ...content) {
   const ontoggle = ({ target }) => (target.open ? unfolded.add(title) : unfolded.delete(title));
-  return h("details.more", { open: unfolded.has(title), ontoggle }, h("summary", { "data-key": `fold:${title}` }, title), content);
+  return h("details.extras", { open: unfolded.has(title), ontoggle }, h("summary", { "data-key": `fold:${title}` }, title), content);
+}
+
+// Keeps the id that is on screen up to date. To redraw would take the cursor, or a click, from under the user.
+export function showId(entry) {
+  for (const place of all("#panel [data-id]")) place[place.matches("input") ? "value" : "textContent"] = entry.id;
 }
 
 export function idField(entry) {
@@ -95,11 +100,11 @@ export function idField(entry) {
     entry.id = id;
     changed();
     say(`Renamed to “${id}”, in every rule and score too.`);
-    setTimeout(redraw); // once focus has arrived wherever it was going
+    showId(entry);
   };
   const at = addressOf(entry, "id");
   const hint = Object.hasOwn(start.published, entry.id) ? "Answers already given stay under the old id." : "Its column in exports, and its name in rules.";
-  return field("Id", h("input.code", { value: entry.id ?? "", maxlength: 255, spellcheck: "false", "data-key": at, "data-id": true, onchange }), { at, hint });
+  return field("Id", h("input.mono", { value: entry.id ?? "", maxlength: 255, spellcheck: "false", "data-key": at, "data-id": true, onchange }), { at, hint });
 }
 
 export function openCard(entry, focus = `first:${entry[HANDLE]}`) {
@@ -117,7 +122,7 @@ export function closeCard() {
 // One line until it is opened. `body` and `tools` are functions, as only one card is open at a time.
 export function card(entry, { mark, title, summary, tools, body, below, look = "", ...attributes }) {
   const handle = entry[HANDLE];
-  const badge = h("span.mark", null, mark);
+  const badge = h("span.badge", null, mark);
   if (draft.open !== handle) {
     const line = [badge, h("span.words", { dir: "auto" }, title || h("i", null, "No words yet")), h("span.summary", null, summary)];
     return h(`li.entry${look}`, { "data-at": handle }, button(line, () => openCard(entry), { look: "line", key: `row:${handle}`, ...attributes }), below);
@@ -152,5 +157,5 @@ export function section(key, { title, about, adding, make, describe }) {
     return card(entry, { mark: icon(picture), tools: tools(entry, index), ...described });
   });
   return h("section", { "data-at": key }, h("h2", null, title), h("p.note", null, about),
-    cards.length > 0 && h("ol.entries", null, cards), h("p.adding", null, button(adding, add, { picture: "add", key: `add:${key}` })));
+    cards.length > 0 && h("ol.entry-list", null, cards), h("p.adding", null, button(adding, add, { picture: "add", key: `add:${key}` })));
 }

@@ -7,12 +7,12 @@ import { addWithin } from "./arranging.js";
 import { all, byId, fill, say } from "./dom.js";
 import { closeCard } from "./fields.js";
 import { showClashes, showFaults, showFindings } from "./notices.js";
-import { HANDLE, itemsOf, remove, rowsOf, siblingsOf } from "./outline.js";
+import { itemsOf, rowsOf } from "./outline.js";
 import { startPreview } from "./preview.js";
-import { moveByKey, questionCount, questionsTab } from "./questions.js";
+import { moveByKey, questionsIn, questionsTab } from "./questions.js";
 import { clashes, startSaving, sync } from "./saving.js";
 import { scoresTab } from "./scores.js";
-import { canStep, draft, emit, finished, isUntouched, on, redraw, step } from "./store.js";
+import { canStep, draft, dropBlanks, emit, finished, on, redraw, step } from "./store.js";
 
 const TABS = { questions: questionsTab, scores: scoresTab, alerts: alertsTab, answers: answerSetsTab, about: aboutTab };
 const panel = byId("panel");
@@ -24,7 +24,7 @@ function controlFor(key) {
 
 // Draws the tab afresh, and leaves focus, the cursor and any scrolled list where they were.
 function draw(focus) {
-  for (const item of itemsOf(draft.form)) if (isUntouched(item) && item[HANDLE] !== draft.open) remove(siblingsOf(draft.form, item), item);
+  dropBlanks();
   const active = panel.contains(document.activeElement) ? document.activeElement : null;
   const [top, scrolled] = [active?.getBoundingClientRect().top, panel.querySelector("[data-scrolls]")?.scrollTop];
   const { selectionStart, selectionEnd } = active ?? {};
@@ -40,14 +40,17 @@ function draw(focus) {
     control.setSelectionRange(...(focus ? [end, end] : [selectionStart, selectionEnd]));
   }
   if (!focus) return scrollBy(0, control.getBoundingClientRect().top - top);
-  if (focus.startsWith("first:")) control.closest(".opened").scrollIntoView({ block: "nearest" });
+  if (focus.startsWith("first:")) {
+    control.closest(".opened").scrollIntoView({ block: "nearest" });
+    control.closest(".entry").firstElementChild.scrollIntoView({ block: "nearest" });
+  }
   control.scrollIntoView({ block: "nearest" });
 }
 
 function showToolbar() {
   const { form } = draft;
   const sizeOf = (...keys) => keys.reduce((sum, key) => sum + (form[key]?.length ?? 0), 0);
-  const counts = { questions: questionCount(), scores: sizeOf("scores"), alerts: sizeOf("alerts", "attention", "checks"), answers: sizeOf("answers") };
+  const counts = { questions: questionsIn(form), scores: sizeOf("scores"), alerts: sizeOf("alerts", "attention", "checks"), answers: sizeOf("answers") };
   for (const tab of all("[data-tab]")) {
     const isCurrent = tab.dataset.tab === draft.tab;
     tab.setAttribute("aria-selected", isCurrent);
@@ -63,6 +66,7 @@ function openTab(tab) {
   Object.assign(draft, { tab: tab.dataset.tab, open: null });
   tab.focus();
   redraw();
+  scrollTo(0, Math.min(scrollY, byId("builder").offsetTop));
   emit("opened");
 }
 
@@ -71,7 +75,7 @@ function onKey(event) {
   const letter = (event.ctrlKey || event.metaKey) && !event.altKey && key.toLowerCase();
   const way = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 }[key];
   const beside = (list) => list[list.indexOf(target) + way];
-  if (event.isComposing) return;
+  if (event.isComposing || target.closest?.(".preview")) return;
   if (letter === "z" || letter === "y") step(letter === "y" || event.shiftKey ? "redo" : "undo");
   else if (letter === "s") sync().then((saved) => saved && say("Saved. A draft saves itself as you type."));
   else if (key === "Escape" && byId("faults").open) byId("faults").open = false;
@@ -89,10 +93,20 @@ async function leave(event) {
   if (!(await sync()) && !(await sync())) return say("Your latest changes are not saved yet.");
   if (id === "publish" && clashes.length) return say("First choose between your words and the other editor’s.");
   if (id === "publish" && !itemsOf(finished()).length) return say("Add a question first.");
-  if (id !== "publish" || !draft.faults.length) return location.assign(href);
+  if (id !== "publish" || draft.faults.every((fault) => fault.is_doubt)) return location.assign(href);
   byId("faults").open = true;
   byId("faults").querySelector("button").focus();
   say("Put these right, and then publish.");
+}
+
+let leftAt = 0;
+
+// On a narrow screen the phone takes the editor's place.
+function togglePreview({ currentTarget }) {
+  if (currentTarget.ariaPressed === "false") leftAt = scrollY;
+  const isOn = byId("builder").classList.toggle("previewing");
+  currentTarget.ariaPressed = isOn;
+  scrollTo(0, isOn ? byId("builder").offsetTop : leftAt);
 }
 
 on("redraw", draw);
@@ -103,9 +117,7 @@ addEventListener("keydown", onKey);
 for (const tab of all("[data-tab]")) tab.addEventListener("click", () => openTab(tab));
 for (const way of ["undo", "redo"]) byId(way).addEventListener("click", () => step(way));
 for (const link of all("a[data-after-saving]")) link.addEventListener("click", leave);
-byId("show-preview").addEventListener("click", ({ currentTarget }) => {
-  currentTarget.setAttribute("aria-pressed", byId("builder").classList.toggle("previewing"));
-});
+byId("show-preview").addEventListener("click", togglePreview);
 
 byId("builder").hidden = false;
 draw();

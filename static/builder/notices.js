@@ -38,15 +38,15 @@ export function showFaults() {
     old.setAttribute("aria-describedby", old.getAttribute("aria-describedby").replace(/ ?fault-\d+/g, ""));
   }
   const places = new Map(all("[data-at]", panel).map((element) => [element.dataset.at, element]));
-  const links = draft.faults.map(({ at, text }, index) => {
+  const links = draft.faults.map(({ at, text, is_doubt }, index) => {
     const { card } = homeOf(at[0]);
     const addresses = [...at.map((_, cut) => at.slice(0, at.length - cut).join("\t")), card?.[HANDLE]];
     const place = places.get(addresses.find((address) => places.has(address)));
-    if (place) showAt(place, h("p.fault", { id: `fault-${index}` }, text));
+    if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text));
     return h("li", null, button([card && h("b", null, nameOf(card) || "Untitled"), text], () => goTo(at[0]), { look: "entry-link" }));
   });
   byId("faults").hidden = !links.length;
-  byId("faults").querySelector("summary").textContent = `${counted(links.length, "thing")} to put right`;
+  byId("faults").querySelector("summary").textContent = `${counted(links.length, "thing")} to ${draft.faults.every((fault) => fault.is_doubt) ? "check" : "put right"}`;
   fill(byId("faults").querySelector("ul"), links);
 }
 

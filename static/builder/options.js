@@ -30,8 +30,8 @@ export function readPasted(pasted) {
   return lines.map((line, index) => (hasCodes ? { code: coded[index][1], label: coded[index][2] } : { label: line }));
 }
 
-// `onward` is what Enter does on an empty last option.
-export function optionsEditor(owner, onward) {
+// `onward` is what Enter does on an empty last option, and `another` is one more button.
+export function optionsEditor(owner, onward, another) {
   const { options } = owner;
   const add = (index) => {
     const option = newOption(owner);
@@ -44,6 +44,7 @@ export function optionsEditor(owner, onward) {
     h("p.adding", null,
       button("Add an option", () => add(options.length), { picture: "add", key: `add:${owner[HANDLE]}` }),
       button("Codes, “please say” and “none of these”", () => toggle(DETAILS), { look: "button.link.small", key: DETAILS, "aria-expanded": String(isUnfolded(DETAILS)) }),
+      another,
     ),
   );
 }
@@ -107,10 +108,10 @@ function details(owner, option, index, takesSeveral) {
     }
     recode(draft.form, owner, option, code);
     changed();
-    setTimeout(redraw);
+    target.closest("li").querySelector(".pip").textContent = code;
   };
   return h("div.option-details", { role: "group", "aria-label": `About option ${index + 1}` },
-    h("label", null, "Code", h("input.code", { value: option.id, onchange, "data-key": addressOf(option, "id") })),
+    h("label", null, "Code", h("input.mono", { value: option.id, onchange, "data-key": addressOf(option, "id") })),
     h("label", null, "Counts as", textInput(option, "value", { placeholder: isOn(option.does_not_apply) ? "" : option.id })),
     tick(option, "please_say", "Please say"),
     (takesSeveral || isOn(option.exclusive)) && tick(option, "exclusive", "None of these"),

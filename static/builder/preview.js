@@ -43,7 +43,7 @@ async function run(asked) {
   const now = new Map(itemsOf(draft.form).map((item) => [item[HANDLE], item.id]));
   tried.answers = Object.fromEntries(Object.entries(tried.answers).map(([id, answer]) => [now.get(handles.get(id)) ?? id, answer]));
   handles = new Map([...now].map(([handle, id]) => [id, handle]));
-  const reply = await ask(byId("builder").dataset.previewUrl, JSON.stringify({ ...tried, ...asked }), { "Content-Type": "application/json", "X-Polling": "1" });
+  const reply = await ask(byId("builder").dataset.previewUrl, JSON.stringify({ ...tried, ...asked }), { "Content-Type": "application/json", ...("show" in asked && { "X-Polling": "1" }) });
   if (reply.trouble || reply.refused) return;
   byId("phone-empty").hidden = !reply.empty;
   frame.hidden = Boolean(reply.empty);
@@ -69,9 +69,11 @@ function showPage(html, hasMoved) {
 
 function showResults({ scores, alerts, skipped }) {
   byId("skipped").hidden = !skipped;
+  // While questions are being written, every score lacks answers, and to say so would only crowd the phone.
+  const isWanted = draft.tab === "scores" || ["/review/", "/sent/"].some((end) => tried.location.startsWith(end));
   const line = ({ title, value, range, band, reason }) => h("div", null,
     h("dt", null, title),
-    value ? h("dd", null, band && h("span.tag", null, band), h("b", null, value), range && h("small", null, range)) : h("dd.absent", null, reason),
+    value ? h("dd", null, band && h("span.tag", null, band), h("b", null, value), range && h("small", null, range)) : h("dd.unscored", { title: reason }, isWanted ? reason : "No score yet"),
   );
   fill(byId("results"),
     alerts.map((title) => h("p.notice.danger", null, `Alert: ${title}`)),
@@ -87,6 +89,7 @@ function showAttributes() {
   const control = ({ id, label, type, options, isPlain }) => {
     const give = (value) => {
       tried.attributes[id] = type === "multiple" && value ? [value] : value.replace(/^(\d{4}-\d\d-\d\d)T/, "$1 ");
+      tried.attributes[`${id}:label`] = options?.find((each) => each.id === value)?.label ?? "";
       refresh();
     };
     if (isPlain && !options?.length) tried.attributes[id] ??= `Example ${label.toLowerCase()}`;

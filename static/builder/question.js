@@ -1,10 +1,10 @@
 // The card of one question.
 
-import { answersChoice, answersEditor, dropIfOnlyTried, readySet } from "./answer_sets.js";
+import { answersChoice, answersEditor, dropIfOnlyTried, putAside, readySet, takeBack } from "./answer_sets.js";
 import { addAfter, addPasted, discard } from "./arranging.js";
-import { all, byId, h } from "./dom.js";
+import { h } from "./dom.js";
 import { factGroups } from "./facts.js";
-import { choice, field, fold, idField, number, row, select, text, textInput, tick } from "./fields.js";
+import { choice, field, fold, idField, number, row, select, showId, text, textInput, tick } from "./fields.js";
 import { addressOf } from "./notices.js";
 import { readPasted } from "./options.js";
 import { applies, get, isListed, standAlone, typeOf } from "./outline.js";
@@ -25,22 +25,19 @@ const NUMERIC = ["rating", "vas", "number"];
 const kindOf = (item) => [typeOf(item), applies(typeOf(item), "format") && get(item, "format")].filter(Boolean).join(" ");
 export const kindName = (item) => KIND_NAMES.get(kindOf(item)) ?? kindOf(item);
 
-// Keeps the id that is on screen up to date, while it follows the words being typed.
-export function showId(entry) {
-  for (const place of all("[data-id]", byId("panel"))) place[place.matches("input") ? "value" : "textContent"] = entry.id;
-}
-
 function changeKind(item, kind) {
   standAlone(item);
   const [type, format] = kind.split(" ");
   const answers = item.answers;
   const keepsLimits = NUMERIC.includes(type) && NUMERIC.includes(typeOf(item)) && !format && !item.format;
+  if (!applies(type, "options")) putAside(item);
   for (const key of Object.keys(item)) if (!applies(type, key)) delete item[key];
   for (const key of ["type", "format", ...(keepsLimits ? [] : ["min", "max", "unit", "unit_coding", "whole"])]) delete item[key];
   if (type !== "choice") item.type = type;
   if (format) item.format = format;
   if (type === "rating") Object.assign(item, { min: item.min ?? "0", max: item.max ?? "10" });
-  if (isListed(item) && !item.options && !item.answers) item.answers = readySet("yes_no");
+  if (isListed(item) && !item.options && !item.answers) Object.assign(item, takeBack(item) ? { options: takeBack(item) } : { answers: readySet("yes_no") });
+  if (type === "choice") for (const option of item.options ?? []) delete option.exclusive;
   dropIfOnlyTried(answers);
   restructured();
 }
@@ -91,7 +88,7 @@ export function questionCard(item) {
   const [type, words] = [typeOf(item), wordsInput(item)];
   const isQuestion = type !== "display";
   const at = addressOf(item, "type");
-  const required = [["", "May be left out"], ["prompt", "Ask firmly for it"], ["must", "Must be answered"]];
+  const required = [[get(item, "required") === "false" ? "false" : "", "No: it may be left out"], ["prompt", "Ask again, firmly, if it is left out"], ["must", "Yes: it must be answered"]];
   return [
     field(isQuestion ? "Question" : "Words to read", words, { at: addressOf(item, "text") }),
     row(
@@ -99,7 +96,7 @@ export function questionCard(item) {
       isListed(item) && answersChoice(item),
     ),
     isListed(item) ? answersEditor(item, () => item.text && addAfter(item)) : limits(item),
-    isQuestion && row(choice(item, "required", "An answer", required), tick(item, "prefer_not_to_say", "Offer “Prefer not to say”")),
+    isQuestion && row(choice(item, "required", "Required", required), tick(item, "prefer_not_to_say", "Offer “Prefer not to say”")),
     ruleEditor(item, "show_if", { title: "Ask this only if", adding: "Ask this only if…", earlier: true }),
     fold("Hint, picture, id and more",
       text(item, "hint", "Hint", { lines: 1, hint: "Shown under the question." }),

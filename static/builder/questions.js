@@ -1,20 +1,25 @@
 // The list of questions, with its groups and parts.
 
 import { inShort } from "./answer_sets.js";
-import { addGroup, addPart, addWithin, copy, discard, move, moveTo, putInGroup, ungroup } from "./arranging.js";
+import { addAfter, addGroup, addPart, addWithin, copy, discard, move, moveTo, putInGroup, ungroup } from "./arranging.js";
 import { ruleInWords } from "./clauses.js";
 import { all, button, counted, h, icon, iconButton } from "./dom.js";
 import { attributeFacts, questionFacts, scoreFacts } from "./facts.js";
 import { card, text, tick } from "./fields.js";
-import { HANDLE, entriesIn, get, isPart, itemsOf, optionsOf, parentOf, rowsOf, siblingsOf, typeOf } from "./outline.js";
+import { HANDLE, entriesIn, get, isPart, optionsOf, parentOf, rowsOf, siblingsOf, typeOf } from "./outline.js";
 import { kindName, questionCard } from "./question.js";
 import { ruleEditor } from "./rules.js";
 import { draft, find } from "./store.js";
 
 export const factsById = () => new Map([...questionFacts(), ...scoreFacts(), ...attributeFacts()].map((fact) => [fact.id, fact]));
 
+export function questionsIn(holder) {
+  return (holder.parts ?? holder.items ?? []).reduce((sum, each) => sum + (each.items ? questionsIn(each) : typeOf(each) !== "display"), 0);
+}
+
 function tools(entry) {
   return [
+    !entry.items && iconButton("add", "Add a question below (Enter)", () => addAfter(entry)),
     iconButton("up", "Move up (Alt+↑)", () => move(entry, -1), { key: "up" }),
     iconButton("down", "Move down (Alt+↓)", () => move(entry, 1), { key: "down" }),
     !entry.items && iconButton("group", "Put it in a new group", () => putInGroup(entry)),
@@ -51,19 +56,22 @@ export function questionsTab() {
   const facts = factsById();
   const rows = rowsOf(draft.form);
   let count = 0;
-  const list = (entries) => h("ol.entries", null, entries.map(draw));
+  const list = (entries) => h("ol.entry-list", null, entries.map(draw));
   const draw = (entry) => {
     const rule = entry.show_if && h("span.condition", null, icon("rule"), `Only if ${ruleInWords(String(entry.show_if), facts)}`);
     const shared = { tools: () => tools(entry), draggable: "true", "data-row": entry[HANDLE] };
     if (!entry.items) {
       const mark = typeOf(entry) === "display" ? icon("read") : String(++count);
-      const summary = [h("span", null, answersInShort(entry)), get(entry, "required") && h("span", null, "Required"), entry.image && h("span", null, "Picture"), rule];
+      const summary = [h("span", null, answersInShort(entry)), ["prompt", "must"].includes(get(entry, "required")) && h("span", null, "Required"), entry.image && h("span", null, "Picture"), rule];
       return card(entry, { ...shared, mark, title: entry.text, summary, body: () => questionCard(entry) });
     }
     const [noun, title] = isPart(entry) ? ["part", entry.title] : ["group", entry.heading || "Group with no heading"];
+    const siblings = siblingsOf(draft.form, entry);
+    const next = draft.open === entry[HANDLE] && !isPart(entry) && siblings[siblings.indexOf(entry) + 1];
     const below = h("div.members", null, entry.items.length > 0 && list(entry.items),
-      h("p.adding", null, button(`Add a question to this ${noun}`, () => addWithin(entry), { picture: "add" })));
-    const summary = [h("span", null, counted(entry.items.length, entry.items.some((each) => each.items) ? "item" : "question")), rule];
+      h("p.adding", null, button(`Add a question to this ${noun}`, () => addWithin(entry), { picture: "add" }),
+        next && !next.items && button("Take in the next question", () => moveTo(next, entry), { picture: "up", key: "take in" })));
+    const summary = [h("span", null, counted(questionsIn(entry), "question")), rule];
     return card(entry, { ...shared, look: `.holder.${noun}`, mark: icon("group"), title, summary, below, body: () => holderCard(entry) });
   };
   return h("section", { "data-at": "items", ...DRAGGING },
@@ -130,5 +138,3 @@ const DRAGGING = {
     unmark();
   },
 };
-
-export const questionCount = () => itemsOf(draft.form).filter((item) => typeOf(item) !== "display").length;

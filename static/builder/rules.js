@@ -1,15 +1,15 @@
 // A condition, built by choosing from lists or typed as an expression.
 
-import { isComplete, needsValue, readRule, testsFor, valuesFor, writeRule } from "./clauses.js";
+import { needsValue, readRule, testsFor, valuesFor, writeRule } from "./clauses.js";
 import { button, h, iconButton } from "./dom.js";
 import { OCCASIONS, asChoices, factGroups, factIn, forgetIfUnused, use } from "./facts.js";
 import { field, isUnfolded, select, textInput, toggle } from "./fields.js";
-import { quoted } from "./names.js";
+import { isNumber, quoted } from "./names.js";
 import { addressOf } from "./notices.js";
-import { remove, set } from "./outline.js";
+import { get, remove, set } from "./outline.js";
 import { changed, restructured } from "./store.js";
 
-// A test that lacks its value is not in the definition yet, so it is held here.
+// A condition that names nothing is not in the definition yet, so it is held here.
 const unfinished = new Map();
 
 // `reads` says what the rule may use: see `factGroups`. With `alert`, it may also compare with earlier responses.
@@ -68,8 +68,8 @@ function clauseRow(rule, clause, { groups, write, at, isAlert }) {
   };
   const typeValue = ({ target }) => {
     clause.value = target.value.replace(/^(\d{4}-\d\d-\d\d)T/, "$1 ");
+    if (["number", "rating", "vas"].includes(fact?.type) && !isNumber(clause.value.trim())) clause.value = "";
     write();
-    target.parentNode.querySelector(".pending").hidden = isComplete(clause);
     changed(key);
   };
   const values = valuesFor(fact, clause.test).map((each) => [each.id, each.label ?? each.id]);
@@ -84,7 +84,8 @@ function clauseRow(rule, clause, { groups, write, at, isAlert }) {
       : h("input", { type, value: clause.value, oninput: typeValue, ...named("Value", "value") })),
     iconButton("remove", "Remove this condition", () => edit(null)),
     from?.form && select(OCCASIONS, from.at ?? "latest", (value) => ((from.at = value), restructured()), { class: "occasion", ...named("Which time it was answered", "at") }),
-    clause.id && h("p.note.pending", { hidden: isComplete(clause) }, "This condition is left out until it has a value."),
+    from?.form && fact.type === "unknown" && h("p.refusal", null, `This study has no form “${from.form}” with “${from.item}” in it, so this will always be missing.`),
+    fact?.item && get(fact.item, "format")?.includes("minutes") && h("p.note", null, `Give it in ${get(fact.item, "format") === "hours_minutes" ? "minutes" : "seconds"}.`),
     ["!=", "lacks"].includes(clause.test) && h("p.note", null, "This also holds if there is no answer."),
   );
 }
@@ -101,6 +102,6 @@ export function inserter(input, groups, label, written) {
 }
 
 export function expression(entry, key, label, groups, { hint, at, ...attributes }) {
-  const input = textInput(entry, key, { lines: 2, class: "code", spellcheck: "false", dir: "ltr", ...attributes });
+  const input = textInput(entry, key, { lines: 2, class: "mono", spellcheck: "false", dir: "ltr", ...attributes });
   return [field(label, input, { hint, at }), inserter(input, groups, "Insert a question or score…", quoted)];
 }

@@ -44,6 +44,7 @@ function asFile(change) {
 export function sync(quietly) {
   clearTimeout(timer);
   waitingSince = null;
+  keep();
   const turn = queue.then(() => exchange(quietly));
   queue = turn.catch(console.error);
   return turn;

@@ -3,11 +3,10 @@
 import { leaveOut } from "./arranging.js";
 import { button, counted, h, iconButton } from "./dom.js";
 import { factGroups, questionFacts, scoreFacts } from "./facts.js";
-import { box, choice, field, fold, idField, number, row, section, select, text, textInput, tick } from "./fields.js";
+import { box, choice, field, fold, idField, number, row, section, select, showId, text, textInput, tick } from "./fields.js";
 import { AGGREGATES, idFrom, literal, unused } from "./names.js";
 import { addressOf } from "./notices.js";
 import { HANDLE, isOn, listOf, remove } from "./outline.js";
-import { showId } from "./question.js";
 import { expression, ruleEditor } from "./rules.js";
 import { changed, draft, followWords, fresh, newFresh, restructured, takenIds } from "./store.js";
 

@@ -3,7 +3,7 @@
 import { byId, say } from "./dom.js";
 import { merge } from "./merge.js";
 import { idFrom, idsIn, idsUsed, rename } from "./names.js";
-import { HANDLE, clone, entriesIn, newEntry, rowsOf, same } from "./outline.js";
+import { HANDLE, clone, entriesIn, newEntry, remove, rowsOf, same, siblingsOf } from "./outline.js";
 
 const MOST_STEPS = 200;
 const TYPING_PAUSE = 1500;
@@ -85,13 +85,26 @@ export function followWords(entry, words, fallback) {
 }
 
 // A question that has just been added and has no words yet.
-export const isUntouched = (entry) => fresh.has(entry[HANDLE]) && !entry.items && !entry.text && !entry.options?.some((each) => each.label);
+export function isUntouched(entry) {
+  return fresh.has(entry[HANDLE]) && !(entry.text || entry.hint || entry.show_if || entry.image || entry.options?.some((each) => each.label));
+}
+
+const isWritten = (option) => option.label || !fresh.has(option[HANDLE]);
+
+// Takes away the blank lines of the cards that are closed.
+export function dropBlanks() {
+  for (const entry of [...rowsOf(draft.form), ...(draft.form.answers ?? [])]) {
+    if (entry[HANDLE] === draft.open) continue;
+    if (isUntouched(entry) && !draft.form.answers?.includes(entry)) remove(siblingsOf(draft.form, entry), entry);
+    else if (entry.options) entry.options = entry.options.filter(isWritten);
+  }
+}
 
 // The outline to save. The blank line that waits for the next question or option is no part of it.
 export function finished() {
   const form = clone(draft.form);
   for (const holder of [form, ...entriesIn(form)]) {
-    if (holder.options) holder.options = holder.options.filter((option) => option.label || !fresh.has(option[HANDLE]));
+    if (holder.options) holder.options = holder.options.filter(isWritten);
     if (holder.items) holder.items = holder.items.filter((entry) => !isUntouched(entry));
   }
   return form;

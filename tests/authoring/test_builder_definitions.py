@@ -133,6 +133,14 @@ scores:
     assert (list(checked.instrument.items), list(checked.instrument.scores)) == (["a", "b", "c", "d"], ["good"])
 
 
+def test_a_rule_that_names_a_removed_option_is_doubted():
+    items = "items: [{id: a, text: A, options: {1: One}}, {id: b, type: text, text: B, show_if: a = 1 or a = 2}]"
+
+    [fault] = check(opened(HEAD + items)).faults
+
+    assert (fault.at, fault.is_doubt, "the answer 2" in fault.text) == (("items/b", "show_if"), True, True)
+
+
 @pytest.mark.parametrize("rest", ["items: none", "items: [a]", "scores: [a]", "items: [{options: [a, b]}]"])
 def test_a_definition_of_another_shape_is_refused(rest):
     with pytest.raises(Refused, match="is not laid out as a definition needs"):

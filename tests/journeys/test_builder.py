@@ -30,8 +30,11 @@ attention:
 
 
 @pytest.fixture
-def study(site):
-    return cast.make_study("tsqm", live=False)
+def study(site, browser):
+    yield cast.make_study("tsqm", live=False)
+    for context in browser.contexts:  # an open builder goes on asking the server, whose database is about to go
+        for page in context.pages:
+            page.close()
 
 
 def signed_in(page, study, name="coordinator"):

@@ -42,6 +42,7 @@ _REWORDED = (
     (r"a rating needs a whole 'min' and 'max'(.*)", r"a rating needs whole numbers for its lowest and highest\1"),
     (r"a band needs an edge, .*", "give this band a start or an end, with the start below the end"),
     (r"this band must start above .*", "this band overlaps the one before it. List bands from lowest to highest"),
+    (r"cannot read .\?.* at character \d+", "a condition needs its value. Write a number like 72.5"),
     (r"the expression ends too soon", "this is not finished"),
     (r".* needs an? 'image_description'.*", "describe the picture, for people who cannot see it"),
 )

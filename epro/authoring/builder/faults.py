@@ -9,6 +9,9 @@ from epro.authoring.builder.fault_words import in_plain_words
 from epro.authoring.builder.outline import Handled, Outline, Path, address_of, data_of, step_into
 from instruments import loader
 from instruments.definition import Instrument
+from instruments.expressions import Constant, Name, Operation, walk
+from instruments.expressions.functions import equal
+from instruments.expressions.parser import parse
 
 MOST_TRIES = 5
 _UNWRITTEN = "…"
@@ -19,6 +22,8 @@ class Fault:
     at: tuple[str, ...]
     """An entry's handle and the keys within it; or keys from the top of the definition."""
     text: str
+    is_doubt: bool = False
+    """Whether the definition can be published with it."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ def check(outline: Outline) -> Checked:
             return Checked(list(faults.values()), None)
         instrument, errors = loader.check(data)
         if instrument:
-            return Checked(list(faults.values()), instrument)
+            return Checked([*faults.values(), *_lost_options(data, instrument)], instrument)
         for error in errors if attempt == 0 else ():  # later ones come of what was taken out
             at = address_of(data, error.path)
             faults.setdefault(at, Fault(at, in_plain_words(error.cause, error.path)))
@@ -44,6 +49,19 @@ def check(outline: Outline) -> Checked:
         if not sum(_take_out(data, path) for path in paths):
             break
     return Checked(list(faults.values()), None)
+
+
+def _lost_options(holder: dict[str, Any], instrument: Instrument) -> Iterator[Fault]:
+    """Rules that test for an option that is gone. The loader takes them, and they would silently never hold."""
+    for entry in (*holder.get("items", ()), *holder.get("parts", {}).values(), *holder.get("scores", {}).values()):
+        yield from _lost_options(entry, instrument)
+        for node in walk(parse(entry["show_if"])) if entry.get("show_if") else ():
+            match node:
+                case Operation("=" | "!=", (Name(name), Constant(code))) if code is not None:
+                    options = instrument.items[name].options if name in instrument.items else ()
+                    if options and not any(equal(option.code, code) for option in options):
+                        text = f"This rule looks for the answer {code}, which “{name}” does not have."
+                        yield Fault((entry.handle, "show_if"), text, is_doubt=True)
 
 
 def _unfinished(data: dict[str, Any]) -> Iterator[Fault]:

@@ -18,7 +18,9 @@ from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.studies.models import Study
 from instruments.definition import Instrument
 from instruments.errors import AnswerError
+from instruments.expressions.compiler import TODAY
 from instruments.numbers import written
+from instruments.origins import attribute_of
 from instruments.rounding import display
 from instruments.scoring import Result, score
 
@@ -57,11 +59,17 @@ def preview(request: HttpRequest, study: Study, instrument: Instrument, asked: A
     questionnaire = DraftQuestionnaire(
         instrument=instrument,
         parts=[part.id for part in instrument.parts],
-        attributes={name: asked.attributes.get(name) or None for name in instrument.attributes},
+        attributes=dict.fromkeys(instrument.attributes)
+        | {
+            key: value
+            for key, value in asked.attributes.items()
+            if value and attribute_of(key) in instrument.attributes
+        },
         answers=_still_allowed(instrument, asked.answers),
         follow_up=False,
         by_section=study.section_per_page,
         today=timezone.localdate(),
+        now=timezone.localtime(),
         path="/",
         home=WELCOME,
         organisation=study.organisation,
@@ -151,8 +159,13 @@ def _sent(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpRespons
 
 def _results(questionnaire: DraftQuestionnaire) -> dict[str, Any]:
     instrument, attributes = questionnaire.instrument, questionnaire.attributes
-    results = score(instrument, questionnaire.answers, attributes=attributes, today=questionnaire.today)
-    known = {**instrument.parameters, **attributes, **questionnaire.flow().answers}
+    results = score(instrument, questionnaire.answers, attributes=attributes, now=questionnaire.now)
+    known = {
+        TODAY: questionnaire.today.isoformat(),
+        **instrument.parameters,
+        **attributes,
+        **questionnaire.flow().answers,
+    }
     known = {name: value for name, value in known.items() if value is not None}
     for name, result in results.items():
         if result.value is not None:
