@@ -25,5 +25,5 @@ def opt_out(request: HttpRequest, token: str) -> HttpResponse:
         participant.opted_out = "restart" not in request.POST
         set_opt_out(actor=participant.actor, participant=participant, opted_out=participant.opted_out)
     with translation.override(participant.language):
-        context = {"participant": participant, "restarted": "restart" in request.POST}
+        context = {"participant": participant, "restarted": "restart" in request.POST, "is_test": participant.is_test}
         return render(request, "outreach/opt_out.html", context)

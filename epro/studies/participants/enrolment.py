@@ -110,6 +110,8 @@ class _Intake:
         check_enrolling(study)
         self._identifying = dict(study.attributes.values_list("key", "identifying"))
         self._timepoints = timepoints_of(study)
+        # Read again, as a site may have adopted an amendment since the caller loaded it.
+        self._amendments = {} if study.follows_uploads else dict(study.sites.values_list("pk", "amendment"))
         self._allocator = Allocator.of(study)
         self._staging = Staging()
         self.participants: list[Participant] = []
@@ -153,6 +155,7 @@ class _Intake:
 
     def _participant(self, person: Enrolment, attributes: dict[str, str]) -> Participant:
         check_placing(self._access, person.site, person.arm)
+        person.site.amendment = self._amendments.get(person.site.pk, person.site.amendment)
         own = ("site", "arm", "code", "start_date", "time_zone", "language", "fallback_language")
         participant = Participant(
             study=self._access.study, attributes=attributes, **{name: getattr(person, name) for name in own}
