@@ -1,16 +1,28 @@
 """Definitions in other systems' formats, in and out."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from instruments.errors import DefinitionError
 from instruments.formats import fhir, native, redcap
-from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written, grouped
+from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written, grouped, ranked
+from instruments.formats.ranks import Rank
 from instruments.tables import TableError
 
-__all__ = ["FORMATS", "Conversion", "ConversionError", "Definition", "Finding", "grouped", "read_definitions"]
+__all__ = [
+    "FORMATS",
+    "Conversion",
+    "ConversionError",
+    "Definition",
+    "Finding",
+    "Rank",
+    "as_one_file",
+    "grouped",
+    "ranked",
+    "read_definitions",
+]
 
 MAX_BYTES = 50_000_000
 
@@ -48,6 +60,16 @@ def read_definitions(
         raise ConversionError(str(error)) from None
     except (ConversionError, TableError) as error:
         raise ConversionError(f"{name}: {error}") from None
+
+
+def as_one_file(files: Sequence[tuple[str, bytes]], *, encoding: str | None = None) -> tuple[str, bytes]:
+    """A name and a content for files that are given together, such as a Questionnaire and its ValueSets.
+
+    The order does not matter. Several files are joined in UTF-8, whatever their `encoding` was.
+    """
+    if sum(len(content) for _, content in files) > MAX_BYTES and len(files) > 1:
+        raise ConversionError(f"Together the files are larger than {MAX_BYTES // 1_000_000} MB.")
+    return files[0] if len(files) == 1 else fhir.joined(files, encoding)
 
 
 def _format_of(content: bytes) -> Format:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from instruments.definition import Instrument
+from instruments.formats.ranks import Rank, rank_of
 
 
 class ConversionError(ValueError):
@@ -18,6 +19,10 @@ class Finding(NamedTuple):
     form: str
     field: str
     reason: str
+
+    @property
+    def rank(self) -> Rank:
+        return rank_of(self.reason)
 
 
 class Share(NamedTuple):
@@ -53,9 +58,14 @@ class Written(NamedTuple):
     findings: Sequence[Finding] = ()
 
 
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings, each once, with those that matter most first."""
+    return sorted(dict.fromkeys(findings), key=lambda each: each.rank)
+
+
 def grouped(findings: Iterable[Finding]) -> dict[str, dict[str, list[str]]]:
-    """The fields concerned, by form and then by reason: many fields usually share a reason."""
+    """The fields concerned, by form and then by reason, in order of rank: many fields usually share a reason."""
     forms: dict[str, dict[str, list[str]]] = defaultdict(dict)
-    for form, field, reason in dict.fromkeys(findings):
+    for form, field, reason in ranked(findings):
         forms[form].setdefault(reason, []).extend([field] if field else [])
     return dict(forms)

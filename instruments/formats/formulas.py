@@ -1,7 +1,8 @@
 """Any score as one expression, for formats that have formulas but no sums with rules for missing answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+from instruments.definition import Instrument
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.numbers import Exact, exact
 from instruments.rules import Aggregate, Term
@@ -19,6 +20,18 @@ def as_formula(score: Score) -> Node:
     for fixed in reversed(score.fixed):
         formula = operation("if", fixed.when.tree, Constant(fixed.value), formula)
     return formula
+
+
+def resting_on(instrument: Instrument, score: Score, items: Collection[str]) -> str:
+    """One of these items that the score reads, or that decides whether a question which it reads is asked."""
+    reached, waiting = set(), list(score.items) if items else []
+    while waiting:
+        if (name := waiting.pop()) in items:
+            return name
+        if name not in reached:
+            reached.add(name)
+            waiting += instrument.items[name].depends_on
+    return ""
 
 
 def lookup(name: str, values: Mapping[int | str, Exact | None]) -> Node:

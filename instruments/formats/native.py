@@ -3,6 +3,7 @@
 import re
 
 from instruments.formats.conversion import Conversion, Definition, Share, Written
+from instruments.formats.safety import unwatched
 from instruments.loader import decode, load_text
 
 
@@ -18,6 +19,7 @@ def read(content: bytes, name: str, _encoding: str | None = None) -> Conversion:
     fields = len(instrument.items) + formulas
     return Conversion(
         definitions=[Definition(text, instrument)],
+        findings=list(unwatched(instrument, instrument.key)),
         fields=Share(fields, fields),
         skip_rules=Share(rules, rules),
         formulas=Share(formulas, formulas),

@@ -23,8 +23,9 @@ class YamlWriter:
     def __init__(self, draft: Draft, key: str) -> None:
         self._lines: list[str] = []
         self.owners: dict[int, tuple[str, str]] = {}
-        self._sets = _shared_answers(draft.items.values())
-        self._mapping({"format": 1, "key": key, **draft.top}, 0)
+        self._written = {name: keys for name, keys in draft.items.items() if not keys.get("implied")}
+        self._sets = _shared_answers(self._written.values())
+        self._mapping({"format": 1, "key": key, **draft.top, "images": None}, 0)
         if self._sets:
             self._lines.append("")
             self._mapping({"answers": {name: json.loads(options) for options, name in self._sets.items()}}, 0)
@@ -32,15 +33,18 @@ class YamlWriter:
         if draft.parts:
             self._parts(draft)
         else:
-            self._items(draft.items.items(), 2)
+            self._items(self._written.items(), 2)
         if draft.scores:
             self._lines += ["", "scores:"]
         for name, keys in draft.scores.items():
             self._mapping({name: keys}, 2, name)
+        if draft.top.get("images"):  # last, as they are long and not for reading
+            self._lines.append("")
+            self._mapping({"images": draft.top["images"]}, 0)
         self.text = "\n".join(self._lines) + "\n"
 
     def _parts(self, draft: Draft) -> None:
-        for part, members in groupby(draft.items.items(), key=lambda entry: entry[1]["part"]):
+        for part, members in groupby(self._written.items(), key=lambda entry: entry[1]["part"]):
             self._mapping({part: draft.parts[part]}, 2)
             self._lines.append("    items:")
             self._items(members, 6)

@@ -7,6 +7,7 @@ from django.utils import timezone
 from epro.accounts.password_links import password_link
 from epro.audit.actors import CONSOLE
 from epro.authoring.drafts import start_draft
+from epro.authoring.starts.actions import upload_forms
 from epro.catalogue.models import Pack
 from epro.exchange.api.tokens.actions import create_token
 from epro.exchange.definitions.actions import upload_definitions
@@ -105,6 +106,9 @@ def make_examples():
             actor=people["administrator"].actor, name="midas.yaml", content=library.source("midas").encode()
         ).pk,
         "form_draft": start_draft(actor=CONSOLE, study=study, source=library.source("mtbq")).pk,
+        "coordinators_definitions": upload_forms(
+            actor=people["coordinator"].actor, study=study, name="midas.yaml", content=library.source("midas").encode()
+        ).pk,
         "first_form": 0,
         "system": "fhir",
         "report": study.validation_reports.create(

@@ -28,7 +28,7 @@ def test_a_file_is_written_for_each_form_and_losses_are_listed(epro, tmp_path):
     status, out, _ = epro("convert", PAIN, "--to", "yaml", "-o", tmp_path / "new/folder")
     assert status == 0
     assert sorted(load_file(path).key for path in (tmp_path / "new/folder").iterdir()) == ["about_you", "pain"]
-    assert "11 of 12 fields, 2 of 3 skip rules and 2 of 2 formulas" in out
+    assert "11 of 12 fields, 3 of 3 skip rules and 2 of 2 formulas" in out
     assert "photo: Left out: epro takes no files" in out
     assert not (tmp_path / "home").exists()
 

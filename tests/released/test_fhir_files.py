@@ -30,7 +30,7 @@ def test_a_released_questionnaire_converts_whole(key):
     conversion, original = read_definitions(BytesIO(FILES[key])), RELEASED[key]
     [(text, back)] = conversion.definitions
 
-    assert not conversion.findings
+    assert all("no safety alert" in each.reason for each in conversion.findings)
     assert "epro.invalid" not in text  # its codes had several meanings
     assert list(map(looks, back.items.values())) == list(map(looks, original.items.values()))
     answers = random_answers(original, random.Random(key), 0.03)

@@ -5,14 +5,41 @@ from django import forms
 from django.http import QueryDict
 
 from epro.catalogue.versions import instrument_keys
+from epro.errors import Refused
 from epro.exchange.imports.forms import UploadForm
 from epro.web.body_limit import UPLOAD_BYTES
 from instruments import library
+from instruments.formats import ConversionError, as_one_file
 from instruments.tables.limits import MEGABYTE
+
+
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, each, initial) for each in data or ()]
 
 
 class FileForm(UploadForm):
     file = forms.FileField(max_length=255, help_text=f"Up to {UPLOAD_BYTES // MEGABYTE} MB.", widget=forms.FileInput)
+    lists = _FilesField(
+        label="Answer lists",
+        required=False,
+        max_length=255,
+        help_text="Only for a FHIR Questionnaire whose answers are elsewhere: its ValueSets and CodeSystems, in JSON.",
+    )
+
+    def content(self) -> tuple[str, bytes]:
+        """The name and content of the file, joined with any answer lists. Raises Refused if they do not go together."""
+        files = [self.cleaned_data["file"], *self.cleaned_data["lists"]]
+        try:
+            return as_one_file([(each.name, each.read()) for each in files])
+        except ConversionError as error:
+            raise Refused(str(error)) from None
 
 
 class PublishForm(forms.Form):

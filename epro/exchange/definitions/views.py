@@ -20,9 +20,10 @@ def upload(request: HttpRequest) -> HttpResponse:
     require_administrator(actor)
     form = FileForm(posted(request), request.FILES or None)
     if form.is_valid():
-        file = form.cleaned_data["file"]
-        received = actions.upload_definitions(actor=actor, name=file.name, content=file.read())
-        return redirect("exchange:definitions", received.pk)
+        with refusals_on(form):
+            name, content = form.content()
+            received = actions.upload_definitions(actor=actor, name=name, content=content)
+            return redirect("exchange:definitions", received.pk)
     return render(request, "exchange/definitions/upload.html", {"form": form})
 
 

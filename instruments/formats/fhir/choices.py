@@ -1,9 +1,8 @@
 """An item's list of answers, wherever the file keeps it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from instruments.codings import Coding
 from instruments.formats.drafts import Keys
 from instruments.formats.fhir.codings import coding_keys
 from instruments.formats.fhir.elements import (
@@ -18,22 +17,8 @@ from instruments.formats.fhir.elements import (
     weight_of,
     words,
 )
+from instruments.formats.fhir.value_sets import Incomplete, ValueSets
 from instruments.numbers import Exact, exact, written
-
-# FHIR's own short lists, which forms name without including them.
-_TERMS = "http://terminology.hl7.org/CodeSystem/"
-_YES_AND_NO = [Coding(f"{_TERMS}v2-0136", "Y", "Yes"), Coding(f"{_TERMS}v2-0136", "N", "No")]
-_WELL_KNOWN = {
-    "http://hl7.org/fhir/ValueSet/yesnodontknow": [
-        *_YES_AND_NO,
-        Coding(f"{_TERMS}data-absent-reason", "asked-unknown", "Don't know"),
-    ],
-    "http://terminology.hl7.org/ValueSet/v2-0136": _YES_AND_NO,
-    "http://hl7.org/fhir/ValueSet/administrative-gender": [
-        Coding("http://hl7.org/fhir/administrative-gender", code, code.capitalize())
-        for code in ("male", "female", "other", "unknown")
-    ],
-}
 
 
 class Choice(NamedTuple):
@@ -44,6 +29,7 @@ class Choice(NamedTuple):
     answer: Json
     weight: Exact | None = None
     does_not_apply: bool = False
+    exclusive: bool = False
 
     @property
     def system(self) -> str:
@@ -65,7 +51,15 @@ def list_address(item: Json) -> str:
 
 def choices_of(item: Json, resources: Sequence[Json]) -> list[Choice]:
     """An item's choices. `resources` are those contained in the Questionnaire, and then its neighbours in the file."""
-    options = listed_options(item) or [{"valueCoding": each} for each in _members(list_address(item), resources)]
+    try:
+        return choices_from(item, ValueSets(resources))
+    except Incomplete:
+        return []
+
+
+def choices_from(item: Json, value_sets: ValueSets) -> list[Choice]:
+    """An item's choices. Raises Incomplete if they are in a list that cannot be had whole."""
+    options = listed_options(item) or [{"valueCoding": each} for each in value_sets.members(list_address(item))]
     choices, taken = [], set[Exact | str]()
     for choice in filter(None, map(_choice, options)):
         code, uses = choice.code, 1
@@ -119,47 +113,5 @@ def _choice(option: Json) -> Choice | None:
     if prefix and (weight is None or exact(prefix) != weight):
         label = f"{prefix} {label}"
     answer = {key: held for key, held in option.items() if key.startswith("value")} or {"valueCoding": option}
-    return Choice(code, label, answer, weight, flag(own_keys(option, "option").get("does_not_apply")))
-
-
-def _find(kind: str, address: str, resources: Iterable[Json]) -> Json:
-    for each in resources:
-        names = (string(each.get("url")), f"#{string(each.get('id'))}", f"{kind}/{string(each.get('id'))}")
-        if address and each.get("resourceType") == kind and address.partition("|")[0] in names:
-            return each
-    return {}
-
-
-def _members(address: str, resources: Sequence[Json]) -> list[Json]:
-    """The concepts of a value set, or none unless the whole list is in the file."""
-    if not (value_set := _find("ValueSet", address, resources)):
-        return [each._asdict() for each in _WELL_KNOWN.get(address.partition("|")[0], [])]
-    compose, members = first(value_set.get("compose")), []
-    whole = True
-    for include in objects(compose.get("include")):
-        system = _find("CodeSystem", string(include.get("system")), resources)
-        defined = {code_in(each): each for each in _nested(system, "concept")}
-        concepts = objects(include.get("concept")) or ([] if include.get("filter") else list(defined.values()))
-        members += [_merged(each, defined) | {"system": include.get("system")} for each in concepts]
-        whole = whole and bool(concepts)
-    if expanded := [each for each in _nested(first(value_set.get("expansion")), "contains") if each.get("code")]:
-        composed = {code_in(each): each for each in members}
-        return [_merged(each, composed) for each in expanded if not flag(each.get("abstract"))]
-    excluded = {code_in(each) for part in objects(compose.get("exclude")) for each in objects(part.get("concept"))}
-    return [each for each in members if code_in(each) not in excluded] if whole else []
-
-
-def _merged(concept: Json, defined: dict[str, Json]) -> Json:
-    """A concept, with the label and weight that its fuller description gives it."""
-    fuller = defined.get(code_in(concept), {})
-    properties = objects(concept.get("property")) + objects(fuller.get("property"))
-    weights = [each | {"url": "itemWeight"} for each in properties if each.get("code") == "itemWeight"]
-    return (
-        fuller | concept | {"extension": objects(concept.get("extension")) + objects(fuller.get("extension")) + weights}
-    )
-
-
-def _nested(holder: Json, key: str) -> Iterator[Json]:
-    for each in objects(holder.get(key)):
-        yield each
-        yield from _nested(each, key)
+    exclusive = any(flag(extension(each, "optionExclusive")) for each in (option, coding))
+    return Choice(code, label, answer, weight, flag(own_keys(option, "option").get("does_not_apply")), exclusive)

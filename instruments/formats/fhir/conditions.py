@@ -6,7 +6,7 @@ from typing import Any
 from instruments.dates_and_times import read_time
 from instruments.expressions import Constant, Name, Node
 from instruments.formats.fhir.choices import Choice, code_in
-from instruments.formats.fhir.elements import Json, first, flag, objects, string, value_of
+from instruments.formats.fhir.elements import Json, clock_time, first, flag, objects, string, value_of
 from instruments.formats.fhir.fhirpath.nodes import Unsupported, all_of, answered, any_of, call, chosen, negation
 from instruments.formats.fhir.fields import Field
 from instruments.numbers import exact
@@ -32,8 +32,11 @@ def _test(condition: Json, fields: Mapping[str, Field]) -> Node:
         raise Unsupported(f"its test of {name} has no value, or an operator that FHIR does not have")
     if asked.lacks_its_list and isinstance(answer, dict):
         raise Unsupported(f"it tests a code of {name}, whose answers are not in the file")
-    if asked.type == "datetime" and not asked.choices:
-        raise Unsupported(f"it compares the time of day in {name}")
+    if asked.calculation and asked.choices and asked.type != "boolean":  # worked out as its answer's words
+        tests = [call("=", Name(asked.id), Constant(each.label)) for each in _matching(asked, answer)]
+        if not tests or operator in _ORDERS:
+            raise Unsupported(f"it tests a code of {name}, which is worked out as words")
+        return any_of(*tests) if operator == "=" else negation(any_of(*tests))
     if asked.choices and not asked.calculation:
         return _test_choices(asked, operator, answer)
     return call(operator, Name(asked.id), _constant(asked, answer))
@@ -47,7 +50,9 @@ def _constant(asked: Field, answer: Any) -> Constant:
         if (time := read_time(text)) is None:
             raise Unsupported(f"it compares {asked.id} with {text}, which is not one whole minute")
         return Constant(time)
-    if asked.type == "date" and len(text) != len("2020-05-01"):
+    if asked.type == "datetime" and (moment := clock_time(text)):
+        return Constant(moment)
+    if asked.type in {"date", "datetime"} and len(text) != len("2020-05-01"):
         raise Unsupported(f"it compares {asked.id} with {text}, which is not one whole day")
     return Constant(text if (number := exact(text)) is None else number)
 

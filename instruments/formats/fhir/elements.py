@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from instruments.dates_and_times import read_datetime
 from instruments.formats.redcap.markup import plain_text
 from instruments.loader.schema import LOINC_CODE
 from instruments.numbers import Exact, exact
@@ -18,6 +19,7 @@ OURS = "https://epro.invalid/fhir/"
 OUR_EXTENSIONS = f"{OURS}StructureDefinition/"
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 WEIGHTS = ("ordinalValue", "itemWeight")
+ORIGIN_KEYS = ("form", "item", "at", "detail")
 # The keys of a definition that FHIR has no place for, and that travel in extensions of our own.
 OWN_KEYS = {
     "form": (
@@ -55,6 +57,11 @@ def flag(value: object) -> bool:
 def number(value: object) -> Exact | None:
     """The number in a value, which may be a text but not `true`."""
     return None if isinstance(value, bool) else exact(string(value))
+
+
+def clock_time(text: str) -> str | None:
+    """A dateTime as a clock showed it, without its time zone: answers here are by the patient's own clock."""
+    return read_datetime(re.sub(r"Z$|(?<=:\d\d)[+-]\d\d:\d\d$", "", text))
 
 
 def value_of(element: Json, prefix: str = "value") -> Any:

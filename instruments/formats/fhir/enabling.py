@@ -57,6 +57,8 @@ def _answer(instrument: Instrument, item: Item, operator: str, value: object) ->
     if key == "answerCoding":
         options = [each for each in item.options if equal(each.code, value)]
         return {key: coding(instrument, options[0])} if len(options) == 1 and operator in {"=", "!="} else {}
+    if item.type == "datetime":
+        return {}
     if item.type in {"text", "date", "time"}:
         try:
             return {key: fhir_value(item, value)} if item.clean(value) == value and value else {}

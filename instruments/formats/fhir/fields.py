@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from instruments.formats.drafts import Draft
-from instruments.formats.fhir.choices import YES_OR_NO, Choice, choices_of, list_address, listed_options
+from instruments.formats.fhir.choices import YES_OR_NO, Choice, choices_from, list_address, listed_options
 from instruments.formats.fhir.elements import Json, extension, extensions, first, flag, objects, string
+from instruments.formats.fhir.value_sets import Incomplete, ValueSets
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
 
@@ -20,6 +21,7 @@ class Field:
     parent: "Field | None" = None
     choices: Sequence[Choice] = ()
     children: list["Field"] = field(default_factory=list)
+    why_no_list: str = "its list of answers is not in the file"
 
     @property
     def link_id(self) -> str:
@@ -61,7 +63,7 @@ class Field:
 
 def fields_of(form: Json, resources: Sequence[Json], draft: Draft) -> Field:
     root = Field("", form)
-    _add_children(root, [*objects(form.get("contained")), *resources])
+    _add_children(root, ValueSets([*objects(form.get("contained")), *resources]))
     fields = list(root.descendants())
     wanted, given = {each.id for each in fields}, set(draft.top.get("attributes", ()))
     for number, each in enumerate(fields, 1):
@@ -78,13 +80,16 @@ def fields_of(form: Json, resources: Sequence[Json], draft: Draft) -> Field:
     return root
 
 
-def _add_children(parent: Field, resources: Sequence[Json]) -> None:
+def _add_children(parent: Field, value_sets: ValueSets) -> None:
     for item in objects(parent.source.get("item")):
         name = _CONTROL.sub("", string(item.get("linkId"))).strip()
         child = Field(name if len(name) <= 255 else name[:240], item, parent)
         if child.type == "boolean":
             child.choices = YES_OR_NO
         elif child.type not in {"group", "display"} and (listed_options(item) or list_address(item)):
-            child.choices = choices_of(item, resources)
+            try:
+                child.choices = choices_from(item, value_sets)
+            except Incomplete as cause:
+                child.why_no_list = str(cause)
         parent.children.append(child)
-        _add_children(child, resources)
+        _add_children(child, value_sets)

@@ -2,12 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from io import BytesIO
 from pathlib import PurePath
 
-from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written
+from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Written, ranked
 from instruments.formats.fhir.elements import Json, extension, objects, string
 from instruments.formats.fhir.reader import read_questionnaire
 from instruments.formats.fhir.writer import as_questionnaire
@@ -41,9 +41,28 @@ def read(content: bytes, name: str, encoding: str | None = None) -> Conversion:
     return settle(drafts, [Finding("", "", f"Its {kind} resources are not converted.") for kind in others])
 
 
+def joined(files: Sequence[tuple[str, bytes]], encoding: str | None = None) -> tuple[str, bytes]:
+    """Several files of FHIR resources as one, under the name of the first that holds a Questionnaire."""
+    texts, named = [], []
+    for name, content in files:
+        try:
+            if not recognises(content):
+                raise ConversionError("It is not FHIR JSON. Only FHIR files can be given together.")
+            texts.append(_decoded(content, encoding))
+            kinds = {_kind(each) for each in _resources(_parsed(texts[-1]))}
+            if not kinds & {"Questionnaire", "ValueSet", "CodeSystem"}:
+                raise ConversionError("It holds no Questionnaire, ValueSet or CodeSystem.")
+        except (ConversionError, RecursionError) as error:
+            raise ConversionError(f"{name}: {error if isinstance(error, ConversionError) else _TOO_DEEP}") from None
+        named += [name] if "Questionnaire" in kinds else []
+    # A file may itself be a list of resources.
+    parts = (text.strip()[1:-1] if text.lstrip().startswith("[") else text for text in texts)
+    return next(iter(named), files[0][0]), f"[{','.join(parts)}]".encode(errors="replace")
+
+
 def write(definition: Definition) -> Written:
     resource, findings = as_questionnaire(definition.instrument)
-    return Written(as_file(resource), findings)
+    return Written(as_file(resource), ranked(findings))
 
 
 def as_file(resource: Json) -> bytes:
@@ -98,6 +117,8 @@ def _why_not(resources: list[Json]) -> str:
     kinds = sorted({_kind(each) for each in resources} - {""})
     if "QuestionnaireResponse" in kinds:
         return "It is a FHIR QuestionnaireResponse, which holds one person's answers. Give the Questionnaire itself."
+    if kinds and set(kinds) <= {"ValueSet", "CodeSystem"}:
+        return f"It holds no FHIR Questionnaire, only: {', '.join(kinds)}. Give the Questionnaire together with it."
     if kinds:
         return f"It holds no FHIR Questionnaire, only: {', '.join(kinds[:5])}."
     return 'It is JSON, but not a FHIR Questionnaire: nothing in it has "resourceType": "Questionnaire".'

@@ -117,7 +117,8 @@ def _meanings(instrument: Instrument) -> dict[str, str]:
             (each.id, each.min, each.max, each.reverse, list((each.values or {}).items()))
             for each in score.terms.values()
         ]
-        found[name] = digest([score.title, rule, fixed, terms, [found.get(each, each) for each in reads]])
+        added = [score.show_if.source] if score.show_if else []  # without one, the digest is what it always was
+        found[name] = digest([score.title, rule, fixed, terms, [found.get(each, each) for each in reads], *added])
     return found
 
 

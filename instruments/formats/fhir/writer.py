@@ -1,10 +1,11 @@
 """A definition as an R4 Questionnaire, with SDC's extensions for scores and for the harder skip rules."""
 
+from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
 from instruments.codings import Coding
-from instruments.dates_and_times import days_from_today, spans_midnight
+from instruments.dates_and_times import moves, spans_midnight
 from instruments.definition import Instrument, Item, Option, Part, Score
 from instruments.formats.conversion import Finding
 from instruments.formats.fhir.elements import CORE, LOINC, OUR_EXTENSIONS, OURS, OWN_KEYS, SDC, Json
@@ -14,6 +15,7 @@ from instruments.formats.fhir.fhirpath.printer import FhirPath, fhir_code, fhir_
 from instruments.formats.fhir.omissions import omissions
 from instruments.formats.fhir.systems import with_systems, with_systems_of
 from instruments.formats.names import Unique, slug
+from instruments.formats.ranks import Rank
 from instruments.numbers import plain
 from instruments.texts import fill, placeholders
 
@@ -22,9 +24,12 @@ _TYPES = {
     "multiple": "choice",
     "date": "date",
     "time": "time",
+    "datetime": "dateTime",
     "text": "text",
     "display": "display",
 }
+_UCUM = "http://unitsofmeasure.org"
+_KEYBOARDS = "http://hl7.org/fhir/uv/sdc/CodeSystem/keyboardType"
 _VALUE_KEYS = {bool: "valueBoolean", int: "valueInteger", str: "valueString"}
 
 
@@ -48,6 +53,7 @@ def compact(element: Json) -> Json:
 class _Writer:
     def __init__(self, instrument: Instrument, base: str) -> None:
         self.instrument, self.base, self.fhirpath = instrument, base, FhirPath(instrument)
+        self._conditions: dict[str, Json] = {}
         self.findings = list(omissions(instrument))
         self.unique = Unique(*(name.lower() for name in (*instrument.items, *instrument.scores)))
         texts = [
@@ -60,10 +66,11 @@ class _Writer:
         texts += [item.heading + item.text + item.hint for item in instrument.items.values()]
         self.placeholders = any(map(placeholders, texts))
         if self.placeholders:
-            self._note("", "Other systems show a name in braces as it is written, and do not fill it in.")
+            self._note("", "Other systems show a name in braces as it is written, and do not fill it in.", Rank.ASKED)
 
     def questionnaire(self) -> Json:
         instrument, rights = self.instrument, self.instrument.rights
+        self._conditions = {item.id: self._condition(item) for item in instrument.items.values()}
         items = self._preamble(instrument)
         for part in instrument.parts:
             items += [self._part(part)] if part.title else self._sections(part)
@@ -71,7 +78,13 @@ class _Writer:
         attributes = [
             {
                 "url": f"{OUR_EXTENSIONS}attribute",
-                "extension": extensions_for("", key=key, label=each.label, identifying=each.identifying),
+                "extension": extensions_for(
+                    "",
+                    key=key,
+                    label=each.label,
+                    identifying=each.identifying,
+                    **(asdict(each.source) if each.source else {}),
+                ),
             }
             for key, each in instrument.attributes.items()
         ]
@@ -102,8 +115,8 @@ class _Writer:
             }
         )
 
-    def _note(self, name: str, reason: str) -> None:
-        self.findings.append(Finding(self.instrument.key, name, reason))
+    def _note(self, name: str, reason: str, rank: Rank = Rank.DETAIL) -> None:
+        self.findings.append(Finding(self.instrument.key, name, rank.of(reason)))
 
     def _text(self, text: str) -> str:
         return text if self.placeholders else fill(text)
@@ -141,12 +154,20 @@ class _Writer:
 
     def _item(self, item: Item) -> Json:
         kind = _TYPES.get(item.type, "integer" if item.whole else "decimal")
+        kind = "string" if kind == "text" and item.format else kind
         extensions = _own(item, "item") + _limits(item.min, item.max, whole=item.whole) + self._span(item)
         if item.label != item.text:
             extensions += extensions_for(SDC, shortText=item.label)
-        if item.type in {"rating", "vas", "multiple"}:
+        extensions += self._refinements(item)
+        if item.searchable:
+            extensions.append(_control("autocomplete"))
+        elif item.type in {"rating", "vas", "multiple"}:
             extensions.append(_control("check-box" if item.type == "multiple" else "slider"))
-        if unit := (_coding(item.unit_coding) if item.unit_coding else {}) | compact({"display": item.unit}):
+        if item.is_duration:
+            extensions.append(
+                {"url": f"{CORE}questionnaire-unit", "valueCoding": _coding(Coding(_UCUM, item.unit, item.unit))}
+            )
+        elif unit := (_coding(item.unit_coding) if item.unit_coding else {}) | compact({"display": item.unit}):
             extensions.append({"url": f"{CORE}questionnaire-unit", "valueCoding": unit})
         text, captions = (
             self._text(item.text),
@@ -154,7 +175,7 @@ class _Writer:
         )
         if kind == "display":  # which may hold no items
             text, captions = "\n".join(filter(None, (text, captions["help"]))), {}
-        condition = self._condition(item)
+        condition = self._conditions[item.id]
         return compact(
             {
                 "extension": extensions + condition.pop("extension", []),
@@ -163,6 +184,7 @@ class _Writer:
                 "text": text,
                 "type": kind,
                 **condition,
+                "required": _is_required(item) or None,
                 "repeats": item.type == "multiple" or None,
                 "answerOption": [self._option(item, each) for each in item.options if kind == "choice"],
                 "item": [
@@ -173,13 +195,32 @@ class _Writer:
             }
         )
 
+    def _refinements(self, item: Item) -> list[Json]:
+        found = extensions_for(
+            OUR_EXTENSIONS,
+            required=None if _is_required(item) else item.required,
+            format=item.format if item.is_duration else None,
+            host=item.host,
+            host_option=None if item.host_option is None else fhir_code(item.host_option),
+            implied=item.implied,
+        )
+        if item.format in {"email", "phone"}:
+            found.append({"url": f"{SDC}keyboard", "valueCoding": {"system": _KEYBOARDS, "code": item.format}})
+        if item.image:
+            image = self.instrument.images[item.image]
+            attachment = {"contentType": image.media_type, "data": image.base64, "title": fill(item.image_description)}
+            found.append({"url": f"{SDC}itemMedia", "valueAttachment": attachment})
+        return found
+
     def _span(self, item: Item) -> list[Json]:
         overnight = item.type == "time" and spans_midnight(item.earliest, item.latest)
         found, reason = [], "Other systems will not check a limit that moves with the day, or runs through midnight."
+        if item.type == "datetime":
+            reason = "Other systems will not check its limits, which are by the patient's clock."
         for end, limit in (("min", item.earliest), ("max", item.latest)):
-            if overnight or days_from_today(limit) is not None:
+            if overnight or moves(limit) or (limit and item.type == "datetime"):
                 found += extensions_for(OUR_EXTENSIONS, **{end: limit})
-                self._note(item.id, reason)
+                self._note(item.id, reason, Rank.CHECKED)
             elif limit:
                 found.append({"url": f"{CORE}{end}Value", value_key(item): fhir_value(item, limit)})
         return found
@@ -188,6 +229,8 @@ class _Writer:
         if fhir_code(option.code) != str(option.code):
             self._note(item.id, "The spaces in its codes are made single, as FHIR requires.")
         extensions = weight_extensions(option) + _own(option, "option")
+        if option.exclusive and item.type == "multiple":
+            extensions.append({"url": f"{CORE}questionnaire-optionExclusive", "valueBoolean": True})
         return compact({"extension": extensions, "valueCoding": coding(self.instrument, option)})
 
     def _condition(self, item: Item) -> Json:
@@ -197,7 +240,8 @@ class _Writer:
             simple = as_enable_when(item.show_if.tree, self.instrument)
             return simple or {"extension": [_expression("enableWhen", self.fhirpath.test(item.show_if.tree))]}
         except Unsupported as cause:
-            self._note(item.id, f"Always asked, as its skip rule cannot be written: {cause}.")
+            self._note(item.id, f"Always asked, as its skip rule cannot be written: {cause}.", Rank.ASKED)
+            self.fhirpath.lost_rules.append(item.id)
             return {}
 
     def _score(self, score: Score) -> Json:
@@ -205,11 +249,20 @@ class _Writer:
         extensions = [{"url": f"{CORE}questionnaire-hidden", "valueBoolean": True}, *_own(score, "score")]
         try:
             extensions.append(_expression("calculated", self.fhirpath.score(score)))
+            if score.show_if:
+                extensions.append(_expression("enableWhen", self.fhirpath.test(score.show_if.tree)))
         except Unsupported as cause:
-            self._note(score.id, f"Its formula is left out: {cause}.")
+            self._note(score.id, f"Its formula is left out: {cause}.", Rank.SCORE)
         extensions += _limits(score.min, score.max, whole=False)
         named = {"linkId": score.id, "code": codings_of(score), "text": score.title}
-        return compact({"extension": extensions, **named, "type": "decimal", "readOnly": True})
+        return compact(
+            {"extension": extensions, **named, "type": "string" if score.text else "decimal", "readOnly": True}
+        )
+
+
+def _is_required(item: Item) -> bool:
+    """Whether FHIR's `required` says it. That leaves no room for a prompt, or for declining."""
+    return item.required == "must" and not item.prefer_not_to_say
 
 
 def loinc_codings(code: str) -> list[Json]:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from zipfile import BadZipFile, ZipFile
 
 from instruments.formats.conversion import ConversionError, Finding
+from instruments.formats.ranks import Rank
 from instruments.formats.redcap.fields import HEADERS, Field, Project
 from instruments.formats.redcap.repairs import doubled_quotes, one_encoding
 from instruments.tables import Row, Table, TableError, open_table
@@ -38,14 +39,22 @@ _HEADERS = {
     "ranking": "matrixranking",
     "annotation": "fieldannotations?",
 }
+_ATTACHED = re.compile(r"(?:^|[/\\])attachments[/\\](\w+)[/\\][^/\\.][^/\\]*$")
 _EXPECTED = (*HEADERS, "field_name")
 _NEEDED = ("name", "form", "type", "label")
 
 
 def read_dictionary(content: bytes, encoding: str | None) -> Project:
     findings: list[Finding] = []
+    attachments: dict[str, bytes] = {}
     if content.startswith(b"PK"):
-        content = _unzipped(content, findings)
+        content = _unzipped(content, findings, attachments)
+    project = _repaired_project(content, encoding, findings)
+    project.attachments = attachments
+    return project
+
+
+def _repaired_project(content: bytes, encoding: str | None, findings: list[Finding]) -> Project:
     if not encoding:
         content = one_encoding(content, findings)
     try:
@@ -84,7 +93,7 @@ def _project(content: bytes, encoding: str | None, findings: list[Finding]) -> P
     return project
 
 
-def _unzipped(content: bytes, findings: list[Finding]) -> bytes:
+def _unzipped(content: bytes, findings: list[Finding], attachments: dict[str, bytes]) -> bytes:
     """The dictionary in an instrument ZIP. A workbook is a ZIP too, and is left as it is."""
     try:
         with ZipFile(io.BytesIO(content)) as archive:
@@ -97,12 +106,22 @@ def _unzipped(content: bytes, findings: list[Finding]) -> bytes:
                 raise ConversionError(f"An instrument ZIP holds one instrument.csv, and this holds {len(found)}.")
             with archive.open(found[0]) as member:
                 table = member.read(MAX_UNZIPPED + 1)
+            room = MAX_UNZIPPED - len(table)
+            for name in list(names):
+                if (attached := _ATTACHED.search(name)) and archive.getinfo(name).file_size <= room:
+                    attachments[attached[1]] = archive.read(name)
+                    room -= len(attachments[attached[1]])
+                    names.remove(name)
     except (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError):
         raise ConversionError("This ZIP is damaged, or has a password.") from None
     if len(table) > MAX_UNZIPPED:
         raise ConversionError(f"Unzipped, its dictionary is larger than {MAX_UNZIPPED // 1_000_000} MB.")
     if others := [name for name in names if name != found[0] and not re.search(r"(?i)(origin|author)id\.txt", name)]:
-        findings.append(Finding("", "", f"Only the dictionary in the ZIP was read, not {name_some(others)}."))
+        findings.append(
+            Finding(
+                "", "", f"Only the dictionary in the ZIP and its fields' pictures were read, not {name_some(others)}."
+            )
+        )
     return table
 
 
@@ -131,7 +150,9 @@ def _field(table: Table, row: Row, columns: dict[str, int], findings: list[Findi
     # REDCap accepts a row that stops after its last filled cell.
     field = Field(**{key: row.cells[at] for key, at in columns.items() if at < len(row.cells)})
     if not field.name or not field.form:
-        findings.append(Finding("", field.name, f"Row {row.number} is left out: it needs a field and a form name."))
+        findings.append(
+            Finding("", field.name, Rank.ASKED.of(f"Row {row.number} is left out: it needs a field and a form name."))
+        )
         return []
     return [field._replace(type=field.type.lower(), validation=field.validation.lower())]
 

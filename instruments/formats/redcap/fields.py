@@ -13,7 +13,7 @@ HEADERS = (
     *("Required Field?", "Custom Alignment", "Question Number (surveys only)", "Matrix Group Name"),
     *("Matrix Ranking?", "Field Annotation"),
 )
-_TAG = re.compile(r"""(?<![\w.])@([A-Z][A-Z0-9_-]+)(?:\s*=\s*("[^"]*"|'[^']*'|\S*))?""")
+_TAG = re.compile(r"""(?<![\w.])@([A-Z][A-Z0-9_-]+)(?:\s*=\s*("[^"]*"|'[^']*'|[‘“][^’”]*[’”]|\S*))?""")
 
 
 class Field(NamedTuple):
@@ -41,7 +41,7 @@ class Field(NamedTuple):
     @property
     def tags(self) -> dict[str, str]:
         """The action tags in its annotation, without the @, each with its value if it has one."""
-        return {name: value.strip("'\"") for name, value in _TAG.findall(self.annotation)}
+        return {name: value.strip("'\"‘’“”") for name, value in _TAG.findall(self.annotation)}
 
     @property
     def remark(self) -> str:
@@ -57,6 +57,8 @@ class Project:
     findings: list[Finding] = field(default_factory=list)
     titles: dict[str, str] = field(default_factory=dict)
     record_id: str = ""
+    attachments: dict[str, bytes] = field(default_factory=dict)
+    """The files attached to descriptive fields, by field."""
 
 
 def is_set(flag: str) -> bool:

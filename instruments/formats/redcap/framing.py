@@ -5,14 +5,16 @@ Each goes out as a field that REDCap shows in the usual way, with a tag in its a
 
 import re
 from collections.abc import Iterator
+from urllib.parse import quote, unquote
 
-from instruments.definition import Instrument, Part
+from instruments.definition import Instrument, Origin, Part
 from instruments.formats.drafts import Draft
 from instruments.formats.names import Unique, key_for
 from instruments.formats.redcap.answer_types import Words
 from instruments.formats.redcap.fields import Field, is_set
 
 _TEXTS = {"EPRO-INTRODUCTION": "introduction", "EPRO-REMINDER": "reminder"}
+_ORIGIN = ("form", "item", "at", "detail")
 _FLAGS = {"EPRO-BASELINE": "baseline", "EPRO-TOGETHER": "together"}
 
 
@@ -24,12 +26,18 @@ def opening_fields(instrument: Instrument) -> Iterator[Field]:
             type="text",
             label=attribute.label,
             identifier="y" if attribute.identifying else "",
-            annotation="@HIDDEN-SURVEY @EPRO-ATTRIBUTE",
+            annotation=" ".join(["@HIDDEN-SURVEY @EPRO-ATTRIBUTE", *_origin_tags(attribute.source)]),
         )
     tags = "@EPRO-TITLE @EPRO-STAND-IN" if instrument.wording == "stand-in" else "@EPRO-TITLE"
     tags += f" @EPRO-RECALL-DAYS={instrument.recall_days}" if instrument.recall_days else ""
     yield Field(name="form_title", type="descriptive", label=instrument.title, annotation=f"@HIDDEN-SURVEY {tags}")
     yield from _text_fields("form", instrument)
+
+
+def _origin_tags(origin: Origin | None) -> Iterator[str]:
+    for key in _ORIGIN if origin else ():
+        if value := getattr(origin, key):
+            yield f"@EPRO-FROM-{key.upper()}='{quote(value, safe='')}'"
 
 
 def part_fields(part: Part) -> Iterator[Field]:
@@ -50,7 +58,10 @@ def read_frame(field: Field, draft: Draft, words: Words, text: Words) -> bool:
     tags = field.tags
     if "EPRO-ATTRIBUTE" in tags:
         attribute = {"label": words(field.label) or field.name, "identifying": is_set(field.identifier)}
-        draft.top.setdefault("attributes", {})[field.name] = attribute
+        origin = {key: unquote(tags.get(f"EPRO-FROM-{key.upper()}", "")) for key in _ORIGIN}
+        draft.top.setdefault("attributes", {})[field.name] = attribute | {
+            "from": origin if any(origin.values()) else None
+        }
     elif "EPRO-TITLE" in tags:
         draft.top["title"] = words(field.label) or draft.top["title"]
         draft.top["wording"] = "stand-in" if "EPRO-STAND-IN" in tags else None

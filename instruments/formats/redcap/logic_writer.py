@@ -25,7 +25,17 @@ _TESTS = {
     "contains",
     "starts_with",
     "ends_with",
+    "is_number",
+    "is_integer",
 }
+_SPELLINGS = {
+    "exp": "exponential",
+    "is_number": "isnumber",
+    "is_integer": "isinteger",
+    "join": "concat_ws",
+    "replace": "replace_text",
+}
+_CLOCKS = (operation("today"), operation("now"))
 _ONE, _ZERO = Constant(1), Constant(0)
 
 
@@ -47,6 +57,13 @@ class LogicWriter(Printer):
 
     def calculation(self, tree: Node) -> str:
         return self.text(self._number(tree))
+
+    def words(self, tree: Node) -> str:
+        """The action tag that gives a text result."""
+        match tree:
+            case Operation("dateadd", (start, amount, unit)) if start not in _CLOCKS:
+                return f"@CALCDATE({', '.join(map(self.calculation, (start, amount, unit)))})"
+        return f"@CALCTEXT({self.calculation(tree)})"
 
     def name(self, name: str) -> str:
         return f"[{name}]"
@@ -79,10 +96,13 @@ class LogicWriter(Printer):
                 return self._equality(inner, BLANK, holds=not holds)
             case Operation("has", (Name(name), Constant(code))) if self._boxes(name):
                 return operation("=", self._box(name, code), Constant("1" if holds else "0"))
+            case Operation("has", (Name(name), Constant(code))) if self._may_be_several(name):
+                among = operation("concat", Constant("|"), Name(name), Constant("|"))
+                return self._test(operation("contains", among, Constant(f"|{code}|")), holds=holds)
             case Operation("=" | "!=" | "has" as operator, (left, right)):
                 return self._equality(left, right, holds=holds == (operator != "!="))
             case Operation(operator, operands) if operator in _TESTS:
-                test = operation(operator, *map(self._number, operands))
+                test = operation(_SPELLINGS.get(operator, operator), *map(self._number, operands))
                 return test if holds else operation("=", operation("if", test, _ONE, _ZERO), _ZERO)
             case Constant(value):
                 return operation("=", _ONE, _ONE if bool(value) == holds else _ZERO)
@@ -120,7 +140,8 @@ class LogicWriter(Printer):
                 return self._value(name)
             case Operation("datediff", (start, end, unit, *signed)):
                 dates = [
-                    Constant("today") if each == operation("today") else self._number(each) for each in (start, end)
+                    Constant(each.operator) if isinstance(each, Operation) and each in _CLOCKS else self._number(each)
+                    for each in (start, end)
                 ]
                 if not all(isinstance(each, Constant) for each in signed):
                     raise ExpressionError("the sign of its datediff() is not fixed")
@@ -128,9 +149,25 @@ class LogicWriter(Printer):
                     [Constant("ymd"), operation("true")] if signed and signed[0] not in (_ZERO, BLANK) else []
                 )
                 return operation("datediff", *dates, unit, *sign)
-            case Operation("today"):
+        return self._call(node)
+
+    def _call(self, node: Operation) -> Node:
+        match node:
+            case Operation("today" | "now"):
                 raise ExpressionError("REDCap reads today's date only in datediff()")
-        return operation("exponential" if node.operator == "exp" else node.operator, *map(self._number, node.operands))
+            case Operation("label", (Name(name),)) if name in self._names:
+                return Name(f"{self._names[name]}:label")
+            case Operation("mid", (text, start)):
+                return self._call(operation("mid", text, start, operation("length", text)))
+            case Operation("number", (inner,)):
+                return operation("*", self._number(inner), _ONE)
+            case Operation("dateadd" | "hour" | "minute" | "label"):
+                raise ExpressionError(f"REDCap has no counterpart to its use of {node.operator}()")
+        return operation(_SPELLINGS.get(node.operator, node.operator), *map(self._number, node.operands))
+
+    def _may_be_several(self, name: str) -> bool:
+        attribute = self._instrument.attributes.get(name)
+        return bool(attribute and attribute.source and attribute.source.form)
 
     def _field(self, name: str) -> Node:
         if name in self._instrument.parameters:
@@ -156,6 +193,8 @@ class LogicWriter(Printer):
         return self._number(operation("answered", node))
 
     def _value(self, name: str) -> Node:
+        if self._may_be_several(name):
+            raise ExpressionError(f"the weights of {name} are in another form")
         options = self._instrument.items[name].options if name in self._instrument.items else ()
         values: dict[int | str, int | Fraction | None] = {option.code: option.value for option in options}
         if not self._boxes(name):

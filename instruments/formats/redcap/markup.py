@@ -3,6 +3,8 @@
 import html
 import re
 
+from instruments.formats.ranks import Rank
+
 _BLOCKS = "p|div|br|tr|ul|ol|h[1-6]|table|hr|center|blockquote|pre|details|summary"
 _INLINE = (
     "a|b|i|u|s|em|strong|span|font|sub|sup|small|big|label|li|td|th|tbody|thead|tfoot|col|colgroup|caption|code|strike"
@@ -22,7 +24,7 @@ def plain_text(label: str) -> tuple[str, list[str]]:
         if re.search(r"<script\b", label, re.IGNORECASE):
             losses.append("The JavaScript in its text is left out, and was not run.")
         if _MEDIA.search(label):
-            losses.append("The picture, sound or film in its text is left out.")
+            losses.append(Rank.ASKED.of("The picture, sound or film in its text is left out."))
         linked = _LINK.sub(lambda link: link[2] if link[1] in link[2] else f"{link[2]} ({link[1]})", label)
         bare = _TAG.sub(_gap, _UNSEEN.sub("", linked))
         if bare != label:

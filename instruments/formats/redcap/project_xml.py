@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from instruments.formats.conversion import ConversionError, Finding
+from instruments.formats.pictures import decoded
 from instruments.formats.redcap.fields import Field, Project
 
 _REDCAP = "{https://projectredcap.org}"
@@ -48,6 +49,9 @@ def read_project_xml(content: bytes) -> Project:
         # A checkbox field has an item for each box.
         fields = {each.name: each for each in (_field(item, name, by_oid) for item in _items(form, by_oid))}
         project.fields += [each for each in fields.values() if each.name != f"{name}_complete"]
+    for item in metadata.findall("{*}ItemDef"):
+        if attached := item.findtext(f"{_REDCAP}Attachment"):
+            project.attachments[_own(item, "Variable") or item.get("OID", "")] = decoded(attached)
     project.findings.append(Finding("", "", "Only the forms were read: not records, events or survey settings."))
     return project
 

@@ -6,12 +6,13 @@ from functools import partial
 
 from instruments.formats.conversion import Conversion, ConversionError
 from instruments.formats.drafts import Draft
+from instruments.formats.ranks import Rank
 from instruments.formats.redcap.dictionary import read_dictionary, read_json
 from instruments.formats.redcap.fields import Field, Project
 from instruments.formats.redcap.forms import FormReader
 from instruments.formats.redcap.logic_reader import formula_of
 from instruments.formats.redcap.project_xml import read_project_xml
-from instruments.formats.settling import settle
+from instruments.formats.settling import keys_for, settle
 
 _NAMES_A_RECORD = re.compile(r"id\b|\bid|record|subj|particip|patient|study|code|number|mrn|pseudonym", re.IGNORECASE)
 
@@ -42,7 +43,8 @@ def read(content: bytes, _name: str, encoding: str | None = None) -> Conversion:
         forms.setdefault(field.form, []).append(field)
     everything = {field.name.lower(): field for field in project.fields}
     record_id = _record_id(project)
-    drafts = [_draft(name, fields, project.titles.get(name), everything, record_id) for name, fields in forms.items()]
+    keys = dict(zip(forms, keys_for(forms), strict=True))
+    drafts = [_draft(name, fields, project, everything, keys, record_id) for name, fields in forms.items()]
     return settle(drafts, project.findings)
 
 
@@ -63,19 +65,24 @@ def _record_id(project: Project) -> Field | None:
 
 
 def _draft(
-    name: str, fields: list[Field], title: str | None, everything: dict[str, Field], record_id: Field | None
+    name: str,
+    fields: list[Field],
+    project: Project,
+    everything: dict[str, Field],
+    keys: dict[str, str],
+    record_id: Field | None,
 ) -> Draft:
     own: dict[str, Field] = {}
     repeats = [field for field in fields if own.setdefault(field.name.lower(), field) is not field]
     asked = [field for field in own.values() if field is not record_id]
     if record_id and record_id.form == name and asked and not asked[0].section:
         asked[0] = asked[0]._replace(section=record_id.section)
-    title = title or name.replace("_", " ").strip().capitalize() or name
-    draft = FormReader(name, title, asked, ChainMap(own, everything)).draft
+    title = project.titles.get(name) or name.replace("_", " ").strip().capitalize() or name
+    draft = FormReader(name, title, asked, ChainMap(own, everything), keys, project.attachments).draft
     if record_id and record_id.form == name:
         draft.fields[record_id.name] = True
         draft.note(record_id.name, "Not asked: it names the record, as a participant's code does here.")
     for count, field in enumerate(repeats):
         draft.fields[f"{field.name} {count}"] = False
-        draft.note(field.name, "A second field of this name is left out.")
+        draft.note(field.name, Rank.ASKED.of("A second field of this name is left out."))
     return draft

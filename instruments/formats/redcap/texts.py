@@ -3,11 +3,15 @@
 import re
 from collections.abc import Collection, Mapping
 
+from instruments.errors import ExpressionError
 from instruments.formats.drafts import literal
+from instruments.formats.ranks import Rank
 from instruments.formats.redcap.answer_types import Say
 from instruments.formats.redcap.fields import Field
 from instruments.formats.redcap.markup import plain_text
+from instruments.formats.redcap.references import References
 
+_NOT_SHOWN = "a text can show an earlier answer, another form's answer or score, the site or the arm"
 _SMART = r"(?:user|record|event|arm|survey|form|instrument|project|redcap|aggregate)-[a-z-]+"
 _SPECIAL = re.compile(
     r"(?P<event>\[(?:\w+_arm_\d+|[a-z-]*event-name)\](?=\[))?"
@@ -16,11 +20,17 @@ _SPECIAL = re.compile(
 )
 
 
-def read_text(label: str, say: Say, fields: Mapping[str, Field], earlier: Collection[str] | None = None) -> str:
+def read_text(
+    label: str,
+    say: Say,
+    fields: Mapping[str, Field],
+    earlier: Collection[str] | None = None,
+    references: References | None = None,
+) -> str:
     """A label as plain words or, given `earlier`, the ids that can be shown, as a text with placeholders."""
     text, losses = plain_text(label)
     if "\ufffd" in text:
-        losses.append("Its text has characters that were already damaged (\ufffd).")
+        losses.append(Rank.ASKED.of("Its text has characters that were already damaged (\ufffd)."))
     for loss in losses:
         say(loss)
 
@@ -36,7 +46,18 @@ def read_text(label: str, say: Say, fields: Mapping[str, Field], earlier: Collec
             if found["style"] not in {None, ":label", ":checked"}:
                 say(f"{found[0]} shows the answer in words.")
             return f"{{{field.name}}}"
-        say(f"Its text has … for {found[0]}: only a question can show an answer, and only an earlier one on its form.")
+        if references and not found["box"] and (name := _borrowed(found[0], references)):
+            return f"{{{name}}}"
+        why = "an option or a score cannot show an answer" if earlier is None else _NOT_SHOWN
+        say(Rank.ASKED.of(f"Its text has … for {found[0]}: {why}."))
         return "…"
 
     return re.sub(" {2,}", " ", _SPECIAL.sub(replacement, text)).strip()
+
+
+def _borrowed(text: str, references: References) -> str:
+    try:
+        reference = references.resolve(text)
+    except ExpressionError:
+        return ""
+    return reference.id if reference.borrowed else ""

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from instruments.definition import Instrument
-from instruments.formats.conversion import Definition, Finding, Written
+from instruments.formats.conversion import Definition, Finding, Written, ranked
 from instruments.formats.names import Unique, slug
 from instruments.formats.redcap.fields import HEADERS, Field
 from instruments.formats.redcap.form_writer import Form
@@ -59,7 +59,7 @@ class Dictionary:
 
 def write(definition: Definition) -> Written:
     dictionary = Dictionary([definition.instrument])
-    return Written(dictionary.csv(), dictionary.findings)
+    return Written(dictionary.csv(), ranked(dictionary.findings))
 
 
 def _valid(name: str, longest: int) -> str:

@@ -40,8 +40,9 @@ def test_only_what_cannot_load_is_given_up():
     instrument = conversion.definitions[0].instrument
     assert (list(instrument.items), list(instrument.scores)) == (["a", "b", "d"], ["fine"])
     assert [item.id for item in instrument.conditional] == ["b"]
-    assert {each.field for each in conversion.findings} == {"a", "b", "c", "d", "lost", "knock_on", "loop", "bad"}
-    assert (conversion.fields, conversion.skip_rules, conversion.formulas) == ((4, 9), (1, 3), (1, 5))
+    assert {each.field for each in conversion.findings} == {*"abcd", "fine", "lost", "knock_on", "loop", "bad"}
+    assert str(instrument.scores["fine"].show_if) == "false"  # as a has lost its rule
+    assert (conversion.fields, conversion.skip_rules, conversion.formulas) == ((4, 9), (1, 3), (0, 5))
 
 
 def test_keys_are_safe_and_distinct_as_file_names():

@@ -13,6 +13,7 @@ from instruments.formats.fhir.fhirpath.collections import (
     entry_for,
     exists,
     holds,
+    is_boolean,
     is_false,
     is_true,
     possible,
@@ -22,9 +23,10 @@ from instruments.formats.fhir.fhirpath.collections import (
 )
 from instruments.formats.fhir.fhirpath.nodes import BLANK, Unsupported, all_of, call, negation
 from instruments.formats.fhir.fhirpath.operators import truncated
+from instruments.formats.fhir.fhirpath.words import converts, each_through, to_boolean
 from instruments.numbers import exact, written
 
-_TEXTS = ("valueString", "valueUri", "valueDate", "valueDateTime", "valueTime", "authored")
+_TEXTS = ("valueString", "valueUri", "valueDate", "valueDateTime", "valueTime", "authored", "birthDate", "given")
 _MATHS = {"abs": "abs", "ceiling": "roundup", "floor": "rounddown", "round": "round", "sqrt": "sqrt", "exp": "exp"}
 _MATHS |= {"ln": "log", "log": "log", "power": "^"}
 _SUMMARIES = {"sum": "sum", "min": "min", "max": "max", "avg": "mean"}
@@ -42,6 +44,8 @@ def member(entries: Collection, name: str) -> Collection:
             continue
         if " unknown" in element and name != "item":
             raise Unsupported(element[" unknown"])
+        if " only" in element and name not in element:
+            raise Unsupported(f"it reads the {name} of {element[' only']}, which a study does not hold")
         keys = [key for key in element if key.startswith("value")] if name == "value" else [name]
         for key in keys:
             held = element.get(key)
@@ -85,7 +89,10 @@ def _as_number(whole: bool) -> Callable[[Collection], Collection]:
         if isinstance(entry.node, Constant):
             number = exact(entry.node.value)
             return entry._replace(value=BLANK if number is None or (whole and number % 1) else Constant(number * 1))
-        return entry._replace(value=call("+", entry.node, Constant(0)), text=False) if entry.text else entry
+        if not entry.text:
+            return entry
+        value = call("+", entry.node, Constant(0))
+        return Entry(value, all_of(entry.when, call("is_integer", value)) if whole else entry.when, entry.option)
 
     return lambda entries: [converted(each) for each in entries]
 
@@ -116,6 +123,26 @@ def _first(entries: Collection) -> Collection:
     return kept
 
 
+def _after(entries: Collection, skipped: int) -> Collection:
+    kept: list[Entry] = []
+    before: list[Entry] = []
+    for run in runs(entries):
+        kept += [each.provided(call(">=", count(before), Constant(skipped))) for each in run]
+        before += run
+    return kept
+
+
+def _within(entries: Collection, others: Collection) -> Collection:
+    return boolean(negation(exists(possible([each.provided(negation(holds(others, each))) for each in entries]))))
+
+
+def _is_number(test: str) -> Callable[[Collection], Collection]:
+    def kept(entries: Collection) -> Collection:
+        return [each.provided(call(test, each.node)) if not is_boolean(each) else each for each in entries]
+
+    return converts(kept)
+
+
 def _extension(entries: Collection, address: Collection) -> Collection:
     wanted = name_of({"url": _written(scalar(address))})
     names = WEIGHTS if wanted in WEIGHTS else (wanted,)
@@ -137,7 +164,19 @@ _PLAIN: dict[str, Callable[[Collection], Collection]] = {
     "first": _first,
     "last": lambda entries: _first(entries[::-1]),
     "single": list,
-    "toDate": list,
+    "tail": lambda entries: _after(entries, 1),
+    "isDistinct": lambda entries: boolean(call("=", count(entries), count(distinct(entries)))),
+    "toDate": each_through("left", Constant(len("2027-03-25")), gives_text=True),
+    "toDateTime": list,
+    "toTime": list,
+    "toBoolean": to_boolean,
+    "convertsToBoolean": converts(to_boolean),
+    "convertsToInteger": _is_number("is_integer"),
+    "convertsToDecimal": _is_number("is_number"),
+    "convertsToString": converts(list),
+    "length": each_through("length", gives_text=False),
+    **{name: each_through(name, gives_text=True) for name in ("upper", "lower", "trim")},
+    "now": lambda _entries: [Entry(call("now"), text=True)],
     "toString": _as_text,
     "toInteger": _as_number(whole=True),
     "toDecimal": _as_number(whole=False),
@@ -152,4 +191,6 @@ _WITH_ONE: dict[str, Callable[[Collection, Collection], Collection]] = {
     "intersect": lambda entries, others: distinct(possible([each.provided(holds(others, each)) for each in entries])),
     "exclude": lambda entries, others: [each.provided(negation(holds(others, each))) for each in entries],
     "extension": _extension,
+    "subsetOf": _within,
+    "supersetOf": lambda entries, others: _within(others, entries),
 }

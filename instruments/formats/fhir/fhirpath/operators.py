@@ -16,6 +16,7 @@ from instruments.formats.fhir.fhirpath.collections import (
     scalar,
 )
 from instruments.formats.fhir.fhirpath.nodes import Unsupported, all_of, any_of, call, choose, negation
+from instruments.formats.fhir.fhirpath.words import is_text, joined
 
 
 def binary(operator: str, left: Collection, right: Collection) -> Collection:
@@ -27,7 +28,9 @@ def binary(operator: str, left: Collection, right: Collection) -> Collection:
         one, many = (left, right) if operator == "in" else (right, left)
         found = any_of(*(all_of(each.present, holds(many, each)) for each in one))
         return boolean(found, all_of(exists(one), negation(found)))
-    if operator in {"+", "-", "*", "/", "div", "mod", "&"}:
+    if operator == "&" or (operator == "+" and left and right and all(map(is_text, (*left, *right)))):
+        return joined(operator, left, right)
+    if operator in {"+", "-", "*", "/", "div", "mod"}:
         return possible([Entry(_arithmetic(operator, left, right))])
     return _comparison(operator, left, right)
 
@@ -48,9 +51,8 @@ def _logic(operator: str, left: Node, not_left: Node, right: Node, not_right: No
 
 
 def _arithmetic(operator: str, left: Collection, right: Collection) -> Node:
-    texts = (isinstance(each.value, Constant) and isinstance(each.value.value, str) for each in (*left, *right))
-    if operator == "&" or any(each.text for each in (*left, *right)) or any(texts):
-        raise Unsupported("it joins texts, or calculates with a text or a date")
+    if any(map(is_text, (*left, *right))):
+        raise Unsupported("it calculates with a text or a date")
     first, second = scalar(left), scalar(right)
     if operator not in {"div", "mod"}:
         return call(operator, first, second)

@@ -10,8 +10,10 @@ from instruments.dates_and_times import read_time
 from instruments.definition import Instrument, Item, Score
 from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.functions import equal
+from instruments.formats.fhir.elements import OUR_EXTENSIONS
 from instruments.formats.fhir.fhirpath.nodes import Unsupported
 from instruments.formats.fhir.fhirpath.syntax import MAX_LENGTH, quoted
+from instruments.formats.formulas import resting_on
 from instruments.items import Code
 from instruments.numbers import Exact, exact, written
 from instruments.rules import Aggregate, Term
@@ -23,7 +25,7 @@ _ROUNDINGS = {
     "rounddown": "floor()",
     "roundup": "ceiling()",
 }
-_VALUE_KEYS = {"date": "valueDate", "time": "valueTime", "text": "valueString"}
+_VALUE_KEYS = {"date": "valueDate", "time": "valueTime", "text": "valueString", "datetime": "valueDateTime"}
 _TOTAL = "aggregate($this + $total, 0)"
 
 
@@ -36,6 +38,8 @@ def value_key(item: Item) -> str:
 
 def fhir_value(item: Item, value: object) -> object:
     """An answer that is not a code, as FHIR writes it. Its times have seconds."""
+    if item.type == "datetime":  # RFC 3339 writes an offset that is not known as -00:00
+        return f"{str(value).replace(' ', 'T')}:00-00:00"
     return f"{value}:00" if item.type == "time" else value
 
 
@@ -47,12 +51,19 @@ class FhirPath:
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
         self._scores: dict[str, str] = {}
+        self.lost_rules: list[str] = []
+        """The items whose skip rules could not be written. No score that rests on one is."""
 
     def score(self, score: Score) -> str:
         if score.id not in self._scores:
-            text = self._aggregate(score.rule) if isinstance(score.rule, Aggregate) else self._number(score.rule.tree)
+            if lost := resting_on(self._instrument, score, self.lost_rules):
+                raise Unsupported(f"it depends on {lost}, whose skip rule cannot be written")
+            write = self._words if score.text else self._number
+            text = self._aggregate(score.rule) if isinstance(score.rule, Aggregate) else write(score.rule.tree)
             for fixed in reversed(score.fixed):
                 text = f"iif({self.test(fixed.when.tree)}, {_numeral(fixed.value)}, {text})"
+            if score.show_if:
+                text = f"iif({self.test(score.show_if.tree)}, {text}, {{}})"
             self._scores[score.id] = _checked(text)
         return self._scores[score.id]
 
@@ -72,6 +83,7 @@ class FhirPath:
                 codes = [f"code = {quoted(fhir_code(each.code))}" for each in item.options if equal(each.code, wanted)]
                 return f"{_answer(item)}.where({' or '.join(codes)}).exists()" if codes else "false"
             case Operation("=" | "has" | "<" | "<=" | ">" | ">=" as operator, (left, right)):
+                self._check_comparison(operator, left, right)
                 write = self._any if self._is_text(left) or self._is_text(right) else self._number
                 write = self._time if self._is_time(left) or self._is_time(right) else write
                 one, other = write(left), write(right)
@@ -82,6 +94,41 @@ class FhirPath:
             return f"{self._any(node)}.exists()"
         return f"iif({self._number(node)} != 0, true, false)"
 
+    def _check_comparison(self, operator: str, *sides: Node) -> None:
+        for name in (each.id for each in sides if isinstance(each, Name)):
+            if name in self._instrument.items and self._instrument.items[name].type == "datetime":
+                raise Unsupported(f"it compares {name}, which is by the patient's clock, in no time zone")
+            if operator == "has" and self._attribute(Name(name)):
+                raise Unsupported(f"it tests a box of {name}, which is in another form")
+
+    def _attribute(self, node: Node) -> str:
+        """Where a response holds a value that was read from elsewhere, if the node is one."""
+        attribute = self._instrument.attributes.get(node.id) if isinstance(node, Name) else None
+        if not (isinstance(node, Name) and attribute and attribute.source):
+            return ""
+        named = f"extension.where(url = 'key').valueString = {quoted(node.id)}"
+        held = f"%resource.extension.where(url = '{OUR_EXTENSIONS}attribute-value').where({named})"
+        return f"{held}.extension.where(url = 'text').valueString"
+
+    def _words(self, node: Node) -> str:
+        match node:
+            case Constant(None):
+                return "{}"
+            case Operation("if", (test, then, otherwise)):
+                return _checked(f"iif({self.test(test)}, {self._words(then)}, {self._words(otherwise)})")
+            case Operation("concat", operands):
+                return _checked(f"({' & '.join(map(self._words, operands))})")
+            case Operation("upper" | "lower" as change, (operand,)):
+                return f"{self._words(operand)}.{change}()"
+            case Operation("label", (Name(name),)) if (item := self._coded(name)) and item.type == "choice":
+                return f"{_answer(item)}.display"
+        plain = isinstance(node, Constant) or self._is_text(node) or self._attribute(node)
+        return (
+            self._any(node)
+            if plain or (isinstance(node, Name) and self._coded(node.id))
+            else f"({self._number(node)}).toString()"
+        )
+
     def _coded(self, name: str) -> Item | None:
         item = self._instrument.items.get(name)
         return item if item and value_key(item) == "valueCoding" else None
@@ -89,6 +136,8 @@ class FhirPath:
     def _is_text(self, node: Node) -> bool:
         if isinstance(node, Constant):
             return isinstance(node.value, str) and exact(node.value) is None
+        if isinstance(node, Name) and node.id in self._instrument.scores:
+            return self._instrument.scores[node.id].text
         item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
         return item is not None and item.type in _VALUE_KEYS
 
@@ -107,6 +156,10 @@ class FhirPath:
         """A value as it is, where it need not be a number."""
         if isinstance(node, Name) and (item := self._instrument.items.get(node.id)):
             return _answer(item) + {"valueCoding": ".code", "valueDate": ".toString()"}.get(value_key(item), "")
+        if held := self._attribute(node):
+            return held
+        if isinstance(node, Name) and self._is_text(node):
+            return self.score(self._instrument.scores[node.id])
         if isinstance(node, Constant) and node.value is not None:
             return quoted(node.value if isinstance(node.value, str) else written(Fraction(node.value)))
         return self._number(node)
@@ -121,7 +174,9 @@ class FhirPath:
     def _name(self, name: str, values: Mapping[Code, Exact | None] | None = None) -> str:
         instrument = self._instrument
         if name in instrument.scores:
-            return self.score(instrument.scores[name])
+            return self.score(instrument.scores[name]) + ".toDecimal()" * instrument.scores[name].text
+        if held := self._attribute(Name(name)):
+            return f"{held}.toDecimal()"
         if name in instrument.parameters:
             return _numeral(instrument.parameters[name])
         if (item := instrument.items.get(name)) is None:
@@ -149,7 +204,10 @@ class FhirPath:
                 return f"(0 - {self._number(operand)})"
             case "if", [test, then, otherwise]:
                 return f"iif({self.test(test)}, {self._number(then)}, {self._number(otherwise)})"
-            case "value", [Name(name)]:
+            case "mod", [number, divisor]:
+                whole = Operation("rounddown", (Operation("/", (number, divisor)),))
+                return self._number(Operation("-", (number, Operation("*", (divisor, whole)))))
+            case "value", [Name(name)] if not self._attribute(Name(name)):
                 item = self._coded(name)
                 values = self._name(name, {each.code: each.value for each in item.options} if item else None)
                 several = item and item.type == "multiple"

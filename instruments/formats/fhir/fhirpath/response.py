@@ -2,7 +2,7 @@
 
 from instruments.expressions import Constant, Name, Operation
 from instruments.formats.fhir.choices import Choice, option_values
-from instruments.formats.fhir.elements import CORE, Json, objects
+from instruments.formats.fhir.elements import CORE, OUR_EXTENSIONS, Json, objects
 from instruments.formats.fhir.fhirpath.collections import Entry, Option
 from instruments.formats.fhir.fhirpath.nodes import answered, chosen
 from instruments.formats.fhir.fields import Field
@@ -30,8 +30,16 @@ def response_items(root: Field) -> dict[Field, Json]:
     return items
 
 
+def attribute_value(name: str) -> Json:
+    """The extension in which epro's responses hold an attribute."""
+    parts = [{"url": "key", "valueString": name}, {"url": "text", "valueString": Name(name)}]
+    return {"url": f"{OUR_EXTENSIONS}attribute-value", "extension": parts}
+
+
 def _answers(field: Field) -> list[Entry]:
     name = Name(field.id)
+    if field.calculation and field.choices and field.type != "boolean":
+        return [Entry({" unknown": f"it reads the code of {field.id}, which is worked out as words"})]
     if field.choices:
         values = option_values(field.choices)
         return [

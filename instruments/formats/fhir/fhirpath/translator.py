@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from lark import Token, Tree
 
-from instruments.expressions import Constant, Node
-from instruments.formats.fhir.elements import CORE, Json, extensions, first, string, value_of
+from instruments.expressions import Constant, Name, Node
+from instruments.formats.drafts import Draft
+from instruments.formats.fhir.elements import CORE, Json, clock_time, extensions, first, string, value_of
 from instruments.formats.fhir.fhirpath import functions, operators
 from instruments.formats.fhir.fhirpath.collections import (
     Collection,
@@ -21,9 +22,11 @@ from instruments.formats.fhir.fhirpath.collections import (
     scalars,
 )
 from instruments.formats.fhir.fhirpath.nodes import BLANK, TRUE, Unsupported, all_of, call, choose, negation
-from instruments.formats.fhir.fhirpath.response import response_items
+from instruments.formats.fhir.fhirpath.response import attribute_value, response_items
 from instruments.formats.fhir.fhirpath.syntax import Syntax, parse, unquoted
+from instruments.formats.fhir.fhirpath.words import is_text, moved
 from instruments.formats.fhir.fields import Field
+from instruments.formats.names import Unique
 from instruments.numbers import exact
 
 _MOST_STEPS = 500_000
@@ -39,8 +42,10 @@ class Focus(NamedTuple):
 
 
 class Translator:
-    def __init__(self, root: Field) -> None:
-        self._root, self._items = root, response_items(root)
+    def __init__(self, root: Field, draft: Draft | None = None) -> None:
+        self._root, self._items, self._draft = root, response_items(root), draft
+        attributes = draft.top.get("attributes", ()) if draft else ()
+        self._items[root]["extension"] = list(map(attribute_value, attributes))
         self._variables: dict[int, Collection | None] = {}
         self._nested: dict[int, Collection] = {}
         self._steps = 0
@@ -56,11 +61,14 @@ class Translator:
 
     def formula(self, extension: Json, field: Field) -> Node:
         entries = self._whole(extension, field)
-        if any(
-            each.text or (isinstance(each.value, Constant) and isinstance(each.value.value, str)) for each in entries
-        ):
-            raise Unsupported("it works out a text or a date, and a score is a number")
+        if any(map(is_text, entries)):
+            raise Unsupported("it works out a text or a date for an item that takes a number")
         return _reading_answers(scalar(entries))
+
+    def words(self, extension: Json, field: Field) -> Node:
+        """A formula that gives a text or a date. Of a coding it gives the words."""
+        entries = self._whole(extension, field)
+        return _reading_answers(scalar([_displayed(each) for each in entries]))
 
     def _whole(self, extension: Json, field: Field) -> Collection:
         self._steps = 0
@@ -91,6 +99,8 @@ class Translator:
                 return [Entry(Constant(unquoted(text)))]
             case "date", day if re.fullmatch(r"@\d{4}-\d\d-\d\d", day):
                 return [Entry(Constant(day[1:]))]
+            case "date", moment if read := clock_time(moment[1:]):
+                return [Entry(Constant(read))]
             case "date", time if re.fullmatch(r"@T\d\d:\d\d(:00)?", time):
                 return [Entry(Constant(time[2:7]))]
             case "variable", name:
@@ -109,6 +119,8 @@ class Translator:
                 return self._value(subject, focus)
             case "signed", sign, operand:
                 return operators.binary(str(sign), [Entry(Constant(0))], self._value(operand, focus))
+            case "binary", left, "+" | "-" as sign, Tree(data="quantity", children=[amount, unit]):
+                return moved(self._value(left, focus), exact(f"{sign}{amount}") or 0, unquoted(unit))
             case "binary", left, operator, right:
                 sides = self._value(left, focus), self._value(right, focus)
                 self._spend(len(sides[0]) * len(sides[1]))
@@ -182,9 +194,21 @@ class Translator:
         }
         if name.startswith("ext-"):
             return [Entry(Constant(CORE + name.removeprefix("ext-")))]
+        if name == "patient" and self._draft:
+            return [Entry(self._patient(self._draft))]
         if name not in given:
             raise Unsupported(f"it reads %{name}, which comes from outside the form")
         return [Entry(given[name])]
+
+    def _patient(self, draft: Draft) -> Json:
+        """What a study knows of SDC's `%patient`. Whatever is not read in the end is dropped from the draft."""
+        taken = {each.id for each in self._items} | (draft.top.get("attributes", {}).keys() - draft.borrowed)
+
+        def detail(name: str, label: str) -> Name:
+            return Name(draft.borrow(Unique(*map(str.lower, taken))(name), label, {"detail": name}))
+
+        called = {" only": "the patient's name", "given": detail("known_as", "Name")}
+        return {" only": "the patient", "birthDate": detail("birth_date", "Date of birth"), "name": called}
 
     def _defined(self, extension: Json, owner: Field) -> Collection:
         if (key := id(extension)) not in self._variables:
@@ -202,6 +226,12 @@ class Translator:
         self._steps += steps
         if self._steps > _MOST_STEPS:
             raise Unsupported("its expression is too long")
+
+
+def _displayed(entry: Entry) -> Entry:
+    if not isinstance(entry.value, dict) or "code" not in entry.value:
+        return entry
+    return Entry(Constant(string(entry.value.get("display")) or string(entry.value["code"])), entry.when)
 
 
 def _name(variable: Json) -> str:

@@ -103,10 +103,12 @@ def test_another_installation_s_codes_are_kept_until_their_answers_are_edited():
 def test_an_imported_form_keeps_its_name_codes_weights_and_unit():
     (text, _), reasons = converted(MOOD)
     out = sent(text)
-    assert not reasons
+    assert "a total with no formula" in reasons
     assert [out[key] for key in ("url", "version", "code")] == [MOOD[key] for key in ("url", "version", "code")]
-    for ours, theirs in zip(out["item"], MOOD["item"], strict=True):
-        assert ours == theirs
+    assert out["item"][:2] == MOOD["item"][:2]
+    assert out["item"][2]["code"] == MOOD["item"][2]["code"]
+    asked = MOOD["item"][2] | {"text": "How would you rate it?", "code": MOOD["code"]}
+    assert sent(converted(MOOD | {"item": [asked]})[0][0])["item"] == [asked]
 
 
 def test_a_code_that_is_a_number_is_no_weight_unless_the_form_says_so():

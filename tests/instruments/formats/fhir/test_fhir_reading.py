@@ -203,7 +203,7 @@ def test_what_cannot_be_carried_is_listed_by_field_and_the_rest_converts():
     assert list(instrument.items) == ["list", "early", "inner", "n", "n_11", "m"]
     causes = {"cql": "CQL", "broken": "cannot be read", "circle": "depends on itself", "huge": "too long"}
     causes |= {"list": "never fetched", "photo": "a file", "early": "comes later", "again": "asked once"}
-    causes |= {"inner": "not compulsory", "n_11": "repeated"}
+    causes |= {"n_11": "repeated"}
     assert {name: cause for name, cause in causes.items() if cause in reasons[name]} == causes
 
 

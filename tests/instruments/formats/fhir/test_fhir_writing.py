@@ -62,7 +62,7 @@ def test_sent_out_and_read_back_it_asks_and_scores_the_same(key):
     conversion = read_definitions(BytesIO(written.content))
     [(_, back)] = conversion.definitions
 
-    assert not conversion.findings
+    assert [each.field for each in conversion.findings] == ["q9"] * (key == "phq9")  # its alert cannot travel
     assert (back.key, back.introduction, back.wording) == (key, original.introduction, original.wording)
     assert [looks(item) for item in back.items.values()] == [looks(item) for item in original.items.values()]
     dice = random.Random(key)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from instruments.formats import ConversionError, read_definitions
 from instruments.formats.redcap import dictionary, write
 from instruments.formats.redcap.fields import HEADERS, Field
+from instruments.logic import apply_logic
 from instruments.scoring import score
 
 PAIN = Path(__file__).with_name("pain.csv").read_text(encoding="utf-8")
@@ -76,8 +77,8 @@ def test_each_form_becomes_a_definition_with_its_fields():
     assert (pain.items["worst"].max, pain.items["worst"].max_label) == (10, "Unbearable")
     found = reasons(conversion)
     assert "no files" in found["photo"]
-    assert "another form" in found["evening"]
-    assert (conversion.fields, conversion.skip_rules, conversion.formulas) == ((11, 12), (2, 3), (2, 2))
+    assert (str(pain.items["evening"].show_if), pain.attributes["weight"].source.form) == ("weight > 50", "about_you")
+    assert (conversion.fields, conversion.skip_rules, conversion.formulas) == ((11, 12), (3, 3), (2, 2))
 
 
 API = "field_name form_name section_header field_type field_label select_choices_or_calculations field_note"
@@ -128,15 +129,15 @@ def test_formulas_treat_blanks_as_redcap_does(formula, answers, expected):
     assert score(instrument, answers, today=date(2027, 1, 10))["x"].value == expected
 
 
-def test_a_calculated_text_is_a_score_if_it_is_a_number_and_otherwise_still_decides_rules():
+def test_a_calculated_text_is_a_number_or_a_text_result_and_decides_rules():
     instrument, found = form(
         Field("n", type="text", annotation="@CALCTEXT(if([a] > 1, '2', [b])) @HIDDEN"),
         Field("w", type="text", annotation="@CALCTEXT(if([a] > 1, 'High :)', 'Low'))"),
         Field("why", type="notes", branching="[w] = 'High :)'"),
     )
-    assert {name: each.value for name, each in score(instrument, {"a": 5}).items()} == {"n": 2}
-    assert [instrument.items["why"].show_if.holds({"a": a}) for a in (5, 0)] == [True, False]
-    assert "calculates a text" in found["w"]
+    assert [each.text or each.value for each in score(instrument, {"a": 5}).values()] == [2, "High :)"]
+    assert ["why" in apply_logic(instrument, {"a": a}, None, None, None)[1] for a in (5, 0)] == [False, True]
+    assert "w" not in found
 
 
 @pytest.mark.parametrize(
@@ -144,12 +145,12 @@ def test_a_calculated_text_is_a_score_if_it_is_a_number_and_otherwise_still_deci
     [
         ("[later] = 1", "comes later"),
         ("[x] = 1", "its own answer"),
-        ("[away] = 1", "another form"),
-        ("[week_1_arm_1][a] = 1", "another event"),
+        ("[away] = 1", "left out in the form g"),
+        ("[next-event-name][a] = 1", "no counterpart"),
         ("[user-role-name] = 'x'", "smart variable"),
         ("[c(7)] = 1", "does not have"),
         ("[a] = ", "ends too soon"),
-        ("left([t], 1) = 'x'", "left()"),
+        ("dayoftheweek([d]) = 1", "dayoftheweek()"),
         ("$('#a').val() == 1", "JavaScript"),
         ("1" + " - 1" * 3000, "nested"),
     ],
@@ -157,7 +158,7 @@ def test_a_calculated_text_is_a_score_if_it_is_a_number_and_otherwise_still_deci
 )
 def test_a_rule_that_cannot_be_used_is_reported_and_its_item_always_asked(rule, cause):
     instrument, found = form(
-        Field("x", type="yesno", branching=rule), Field("later", type="yesno"), Field("away", "g", type="yesno")
+        Field("x", type="yesno", branching=rule), Field("later", type="yesno"), Field("away", "g", type="file")
     )
     assert instrument.items["x"].show_if is None
     assert cause in found["x"]

@@ -8,7 +8,7 @@ import pytest
 
 from instruments import library
 from instruments.flow import Flow
-from instruments.formats import read_definitions
+from instruments.formats import Rank, read_definitions
 from instruments.formats.redcap import Dictionary
 from instruments.loader import load_text
 from instruments.scoring import score
@@ -69,7 +69,7 @@ def test_a_built_in_instrument_comes_back_with_the_same_items_and_scores(key):
     dictionary = Dictionary([ours])
     conversion = read_back(dictionary)
     [(_, theirs)] = conversion.definitions
-    assert [each.field for each in conversion.findings if each.field] == ["record_id"]
+    assert [each.field for each in conversion.findings if each.field and each.rank != Rank.SAFETY] == ["record_id"]
     assert (theirs.key, theirs.title, theirs.wording) == (ours.key, ours.title, ours.wording)
     assert list(map(shown, theirs.items.values())) == list(map(shown, ours.items.values()))
     chance = random.Random(key)
