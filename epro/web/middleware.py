@@ -11,9 +11,8 @@ Handler = Callable[[HttpRequest], HttpResponseBase]
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-    "form-action 'self'; base-uri 'none'; frame-src 'self'; frame-ancestors 'none'"
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-_FRAMED_POLICY = POLICY.replace("frame-ancestors 'none'", "frame-ancestors 'self'")
 
 
 def behind_proxies(get_response: Handler) -> Handler:
@@ -48,8 +47,7 @@ def private_replies(get_response: Handler) -> Handler:
         if "no-store" not in response.get("Cache-Control", ""):
             response["Cache-Control"] = "no-store"
         if response.get("Content-Type") != "application/pdf":  # the policy would stop a browser's own viewer
-            is_framed = response.get("X-Frame-Options") == "SAMEORIGIN"  # as only the builder's preview is
-            response["Content-Security-Policy"] = _FRAMED_POLICY if is_framed else POLICY
+            response["Content-Security-Policy"] = POLICY
         return response
 
     return middleware

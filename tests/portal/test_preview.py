@@ -3,6 +3,8 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from epro.audit.actors import CONSOLE
+from epro.catalogue.versions import publish
 from instruments import library
 from tests import cast
 from tests.portal.tab import Tab
@@ -48,3 +50,26 @@ def test_answers_from_another_preview_lead_back_to_the_start(preview):
 def test_it_is_for_staff_and_for_instruments_that_exist(preview, client):
     assert client.get("/instruments/tsqm/preview/").url.startswith("/accounts/login/")
     assert preview("nothing").reply.status_code == 404
+
+
+READS_ELSEWHERE = """
+format: 1
+key: work
+title: Work
+attributes: {hours: {label: Usual hours, from: {form: about, item: hours}}}
+items:
+  - {id: missed, type: number, text: "How many of your {hours} hours did you miss?", show_if: hours > 0}
+  - {id: well, text: "Are you well?", options: {1: "Yes", 0: "No"}}
+scores:
+  lost: {title: Time lost, formula: 100 * missed / hours, min: 0, max: 100, show_if: hours > 0}
+  said: {title: In words, text: true, formula: 'if(well = 1, "Feels well", "Feels ill")'}
+"""
+
+
+def test_a_value_from_another_form_can_be_tried_or_left_missing(preview):
+    publish(actor=CONSOLE, source=READS_ELSEWHERE, name="work.yaml")
+    tab = preview("work").forward(attribute_hours="40").forward()
+    assert "your 40 hours" in tab.text
+    assert "25.0" in tab.forward(missed=10).forward(well=1).forward().text
+    assert "Feels well" in tab.text
+    assert "Does not apply" in preview("work").forward().forward().forward(well=1).forward().text

@@ -86,9 +86,9 @@ def _changes(response: Response, event: Event, marked: frozenset[str], identify:
     if event.action == CONFIRMED:
         return [("Doubt", "", WITHHELD if event.identifying and not identify else said) for said in new.values()]
     if event.action == WORDED:
-        sides = {key: (old.get(key, ""), new.get(key, "")) for key in old | new}
-        is_withheld = not identify and event.identifying
-        return [(definition.scores[key].title, *(("", WITHHELD) if is_withheld else sides[key])) for key in sides]
+        if event.identifying and not identify:
+            old, new = dict.fromkeys(old, WITHHELD), dict.fromkeys(new, WITHHELD)
+        return [(definition.scores[key].title, old.get(key, ""), new.get(key, "")) for key in old | new]
     changed = {key for key in old | new if old.get(key, ...) != new.get(key, ...)}
 
     def words(key: str, side: dict[str, Any]) -> str:

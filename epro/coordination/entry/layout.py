@@ -37,7 +37,7 @@ class Layout:
     @cached_property
     def cells(self) -> dict[str, str]:
         """What the typist's cells are called, by id: a question's number, and 3a or 3b for a box inside question 3."""
-        cells = {}
+        cells: dict[str, str] = {}
         for key, number in self.numbers.items():
             inside = enumerate(self.instrument.companions.get(key, ()))
             cells |= {key: str(number)} | {box.id: f"{number}{_letter(place)}" for place, box in inside}

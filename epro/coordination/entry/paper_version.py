@@ -32,7 +32,7 @@ def in_paper_version(request: HttpRequest, participant: Participant, asked: Aske
     offered = versions_asked(study, key, site)
     printed = _last_printed(asked) if len(offered) > 1 and isinstance(asked, Questionnaire) else None
     named = request.GET.get("version") or request.POST.get("version", "")
-    if printed not in (each.number for each in offered):  # as after a move to another site
+    if printed not in [each.number for each in offered]:  # as after a move to another site
         printed = None
     number = int(named) if named.isdecimal() and len(named) < 10 else printed
     asked = PaperVersions(study).asked_in(asked, number)

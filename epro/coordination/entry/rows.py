@@ -13,7 +13,7 @@ from instruments.definition import Item, Option
 @dataclass(frozen=True)
 class Row:
     item: Item
-    number: str
+    number: int
     name: str
     heading: str
     text: str
@@ -24,6 +24,8 @@ class Row:
     cell: Cell
     decides: bool
     """Whether a later question's skip rule reads this answer."""
+    letter: str = ""
+    """For a box inside a question, what follows that question's number."""
 
     @property
     def is_wide(self) -> bool:
@@ -37,7 +39,7 @@ def rows_of(form: SheetForm) -> list[Row]:
     deciding |= layout.instrument.companions.keys()
     rows: list[Row] = []
     last_heading = ""
-    for key, number in layout.cells.items():
+    for key, called in layout.cells.items():
         item = layout.instrument.items[key]
         host = layout.instrument.items[item.host or key]
         heading = layout.fill(": ".join(dict.fromkeys(filter(None, [titles[host.part], host.heading]))))
@@ -45,7 +47,8 @@ def rows_of(form: SheetForm) -> list[Row]:
         rows.append(
             Row(
                 item=item,
-                number=number,
+                number=layout.numbers[host.id],
+                letter=called.removeprefix(str(layout.numbers[host.id])),
                 name=cell_name(key),
                 heading=heading if heading != last_heading else "",
                 text=layout.fill(

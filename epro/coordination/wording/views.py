@@ -18,6 +18,7 @@ from epro.studies.language.wording_choice import has_safety_alert
 from epro.studies.language.wording_packs import discard_pack, publish_pack, require_wording_rights, upload_pack
 from epro.web.downloads import attachment
 from epro.web.forms import posted, refusals_on
+from instruments.companion_words import usual_words
 from instruments.tables import Problem, TableError
 from instruments.wording import texts_of
 from instruments.wording_sheet import read_sheet, write_sheet
@@ -79,6 +80,9 @@ def pack(request: HttpRequest, key: str, pk: int, own: OwnForm | None = None) ->
         return _decide(request, version, shown)
     instrument, serving = version.instrument, shown.words_for(version)
     earlier = {name: shown.originals[name] for name in shown.texts_since_corrected(version)}
+    usual = usual_words(shown.language)._asdict()
+    pictured = (item for item in instrument.items.values() if item.image)
+    pictures = {f"items.{item.id}.image_description": instrument.images[item.image] for item in pictured}
     context = {
         "instrument": instrument,
         "version": version,
@@ -86,7 +90,10 @@ def pack(request: HttpRequest, key: str, pk: int, own: OwnForm | None = None) ->
         "status": status_of(shown, version),
         "fits": shown.fits(version),
         "earlier": len(earlier),
-        "rows": [(text, serving.get(name), earlier.get(name)) for name, text in texts_of(instrument).items()],
+        "rows": [
+            (text, serving.get(name), earlier.get(name), usual.get(name), pictures.get(name))
+            for name, text in texts_of(instrument).items()
+        ],
         "replaces": version.packs.get(shown.language),
         "stays": list(_staying(shown)) if shown.number is None and not own else [],
         "never_offered": has_safety_alert(instrument) and not shown.validated,

@@ -31,7 +31,7 @@ class BoundQuestion(forms.BoundField):
     @property
     def column_heads(self) -> list[str]:
         labels = list(self.field.labels.values())
-        return [*labels, self._declining.label] if labels and self._declining is not None else labels
+        return [*labels, str(self._declining.label)] if labels and self._declining is not None else labels
 
     @property
     def options(self) -> str:
@@ -103,5 +103,5 @@ class BoundQuestion(forms.BoundField):
         return _joined(rows)
 
 
-def _joined(escaped: list[str]) -> str:
+def _joined(escaped: Iterable[str]) -> str:
     return mark_safe("\n".join(escaped))

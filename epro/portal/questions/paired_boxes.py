@@ -23,7 +23,7 @@ class PairedBoxes(forms.TextInput):
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         typed = data.getlist(name) if hasattr(data, "getlist") else [data.get(name)]
-        return tuple(each.strip() for each in typed) if len(typed) == 2 else data.get(name)
+        return tuple(str(each).strip() for each in typed) if len(typed) == 2 else data.get(name)
 
 
 def is_paired(item: Item) -> bool:

@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from epro.portal.entrance.patient_access import PatientAccess
+from epro.portal.questions.bound_question import DECLINING_VALUE
 from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.responses.alerts.foreseeing import urgent_answers
 from epro.responses.alerts.reading import help_for
@@ -66,12 +67,14 @@ class StoredQuestionnaire(OpenQuestionnaire):
         return not needs_consent(self.access.participant)
 
     def help_in_reserve(self, page: Page) -> str:
-        urgent = urgent_answers(self.response, page.questions)
+        urgent = urgent_answers(self.response, (*page.questions, *page.companions))
         if not (urgent.certain or urgent.possible):
             return ""
+        items = self.instrument.items
+        as_radios = [(items[name].host, DECLINING_VALUE) for name, _ in urgent.certain if items[name].declines]
         context = {
             "urgent_help": help_for(self.access.participant),
-            "certain": urlencode(urgent.certain),
+            "certain": urlencode([*urgent.certain, *as_radios]),
             "possible": urlencode(dict.fromkeys(urgent.possible, "")),
         }
         return render_to_string("portal/help_in_reserve.html", context)

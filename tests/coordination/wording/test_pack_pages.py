@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from epro.audit.actors import CONSOLE
 from epro.audit.models import Event
 from epro.catalogue.models import Pack
+from epro.catalogue.versions import publish
 from epro.errors import Refused
 from epro.studies.language.wording_packs import discard_pack, publish_pack
 from epro.studies.models import Role
@@ -14,6 +15,7 @@ from instruments.tables import open_table
 from instruments.wording import texts_of
 from instruments.wording_sheet import write_sheet
 from tests import cast
+from tests.portal import clinic_form
 from tests.portal.tab import Tab
 from tests.reports.reading import pdf_pages
 
@@ -83,3 +85,20 @@ def test_stand_in_wording_cannot_replace_the_validated(db):
 
 def test_an_instruments_page_shows_its_alerts(staff, signed_in):
     assert "Raised when <code>q9" in signed_in(staff.clinician).get("/instruments/phq9/").text
+
+
+def test_a_units_own_kinds_of_question_are_worded_checked_and_previewed(staff, signed_in):
+    client = signed_in(staff.administrator)
+    clinic = publish(actor=CONSOLE, source=clinic_form.source(20), name="clinic.yaml").instrument
+    words = {key: f"de: {text.original}" for key, text in texts_of(clinic).items() if key != "declined_label"}
+    file = SimpleUploadedFile("mine.xlsx", write_sheet(clinic, words))
+    about = {"file": file, "language": "de", "name": "Deutsch", "kind": "validated"}
+    page = client.post("/instruments/clinic/wording/", about, follow=True).text
+    assert 'alt="The image that is described"' in page
+    assert "epro’s own words" in page
+    tab = Tab(f"/instruments/clinic/preview/?pack={Pack.objects.get().pk}", client).forward().forward()
+    assert "de: Please say" in tab.text
+    assert "Prefer not to say" not in tab.text
+    assert "Diese Frage muss beantwortet werden" in tab.forward().text
+    tab.answer({"work": 1}, until="knee")
+    assert 'alt="de: A knee' in tab.html

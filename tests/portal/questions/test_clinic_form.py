@@ -4,9 +4,11 @@ import pytest
 from django.forms import ValidationError
 from django.utils import translation
 
+from epro.audit.actors import CONSOLE
+from epro.catalogue.versions import publish
 from epro.portal.questions.fields import ItemField, shown_answer
 from instruments.loader import load_text
-from tests.portal import clinic_form
+from tests.portal import clinic_form, every_type
 from tests.portal.tab import Tab
 
 CLINIC = load_text(clinic_form.source())
@@ -157,3 +159,27 @@ def test_a_moment_to_come_is_refused(tab):
 def test_a_duration_is_reviewed_in_the_pages_language():
     with translation.override("de"):
         assert shown_answer(CLINIC.items["slept"], 61) == "1 Stunde 1 Minute"
+
+
+def test_a_page_with_no_signal_knows_that_declining_calls_for_help(db):
+    source = clinic_form.source().replace("troubles has 2", "work_declined = 1")
+    publish(actor=CONSOLE, source=source, name="clinic.yaml")
+    assert "work=.declined" in Tab.started(every_type.asked("clinic")).html
+
+
+def test_a_box_with_a_rule_of_its_own_is_drawn_only_where_it_can_apply(db):
+    source = """
+format: 1
+key: falls
+title: Falls
+items:
+  - {id: fell, text: "Did you fall?", options: {1: "Yes", 0: "No"}}
+  - {id: aid, text: "What do you walk with?", options: {0: Nothing, 1: Something}}
+  - {id: which, type: text, text: "What?", required: must, in_place: {of: aid, option: 1}, show_if: fell = 1}
+"""
+    publish(actor=CONSOLE, source=source, name="falls.yaml")
+    tab = Tab.started(every_type.asked("falls")).forward(fell=0)
+    assert tab.items == ["aid"]
+    assert tab.back().forward(fell=1).items == ["aid", "which"]
+    assert "needs an answer" in tab.forward(aid=1).forward().text
+    assert "Something (A stick)" in tab.forward(which="A stick").text
