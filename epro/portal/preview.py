@@ -1,7 +1,8 @@
 """Staff try an instrument as a patient would. Nothing is stored: the answers travel, signed, in the address."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -131,11 +132,11 @@ def preview(request: HttpRequest, key: str, step: str = "", own: OwnForm | None 
         questionnaire = questionnaire_of(signing.loads(request.GET.get("state", ""), salt=salt))
     except signing.BadSignature:
         return redirect_to(request, home)
-    pages = {
+    pages: dict[str, Callable[[HttpRequest, OpenQuestionnaire], HttpResponse]] = {
         "welcome": _welcome,
         "question": question_pages.question,
         "review": question_pages.review,
-        "scores": _scores,
+        "scores": partial(_scores, version=version),
     }
     with translation.override("en" if step == "scores" else instrument.language):
         return pages[step](request, questionnaire)
@@ -173,9 +174,10 @@ def _welcome(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResp
     return question_pages.show(request, questionnaire, "portal/preview_welcome.html", {"offer": offer})
 
 
-def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire) -> HttpResponse:
+def _scores(request: HttpRequest, questionnaire: OpenQuestionnaire, version: Version) -> HttpResponse:
     context = {
         "instrument": questionnaire.instrument,
+        "version": version,
         "rows": _score_rows(questionnaire),
         "review_url": questionnaire.url("review"),
         "restart_url": questionnaire.home,
