@@ -15,15 +15,16 @@ from epro.coordination.visits import urls as visits
 from epro.coordination.wording import urls as wording
 from epro.coordination.worklist import urls as worklist
 
+_AREAS = (
+    *(participants, enrolment, visits, worklist, entry, mending, consent),
+    *(alerts, attention, setup, trying, staff_forms),
+)
+
 app_name = "coordination"
 urlpatterns = [
     path("", home.studies, name="studies"),
     *setup.outside_study,
     *entry.outside_study,
     *wording.outside_study,
-    *(
-        path("studies/<slug:key>/", include(area.urlpatterns))
-        for area in (participants, enrolment, visits, worklist, entry, mending, consent, alerts, attention, setup)
-    ),
-    path("studies/<slug:key>/", include([*trying.urlpatterns, *staff_forms.urlpatterns])),
+    *(path("studies/<slug:key>/", include(area.urlpatterns)) for area in _AREAS),
 ]

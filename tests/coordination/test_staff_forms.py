@@ -102,6 +102,8 @@ def test_a_clinician_fills_one_in_from_their_worklist(participant, staff, surgeo
     assert "by Test clinician" in surgeon.get(f"/studies/knee/participants/{participant.pk}/staff-forms/").text
     assert "Your last change was not saved" in tab.forward(direction=1).text
     assert verify().problems == []
+    Response.objects.update(completed_by="")
+    assert "differs from the trail in its completed_by" in verify().problems[0]
 
 
 def test_the_patient_never_meets_it(participant, staff, signed_in):

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from epro.coordination.staff_forms import filling, views
 
@@ -7,7 +7,7 @@ one_form = [
     path("not-done/", views.not_done, {"to": True}, name="staff_form_not_done"),
     path("wanted/", views.not_done, {"to": False}, name="staff_form_wanted"),
 ]
-urlpatterns = [
+urlpatterns: list[URLPattern | URLResolver] = [
     path("staff-forms/", views.worklist, name="staff_forms"),
     path("participants/<int:pk>/staff-forms/", views.of_participant, name="staff_forms_of"),
     path("visits/<int:pk>/<slug:instrument>/staff/", include(one_form)),

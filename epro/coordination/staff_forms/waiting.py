@@ -5,21 +5,20 @@ from collections.abc import Iterator
 from functools import reduce
 from operator import or_
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from epro.coordination.staff_forms.presenters import StaffForm, shows_arm
 from epro.coordination.worklist.filters import PER_PAGE, Page, SiteFilter
 from epro.responses.entry.agenda import questionnaires_at
 from epro.responses.models import Response
 from epro.studies.models import Assignment, Study, Visit
-from epro.studies.models.visit import VisitQuerySet
 from epro.studies.schedule.local_dates import dates_now, local_today
 from epro.studies.schedule.staff_forms import for_patients, giving, staff_assignments, still_wanted
 from epro.studies.setup.study_versions import version_for, versions_for
 from epro.studies.staff.access import Access, Permission
 
 MOST_COUNTED = 500
-Waiting = dict[str, VisitQuerySet]
+Waiting = dict[str, QuerySet[Visit]]
 """The visits at which each form waits, by instrument."""
 
 

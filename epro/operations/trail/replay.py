@@ -14,8 +14,26 @@ from epro.responses.results.scoring import WORDED
 from epro.responses.sources.protection import guarded_in
 from epro.studies.participants.trying import ADDED
 
-FACTS = ("instrument", "version", "visit", "mode", "completed_on", "late", "partial", "voided", "moved_to")
-_AT_FIRST = {"completed_on": None, "late": False, "partial": False, "voided": False, "moved_to": None}
+FACTS = (
+    "instrument",
+    "version",
+    "visit",
+    "mode",
+    "completed_by",
+    "completed_on",
+    "late",
+    "partial",
+    "voided",
+    "moved_to",
+)
+_AT_FIRST = {
+    "completed_by": "",
+    "completed_on": None,
+    "late": False,
+    "partial": False,
+    "voided": False,
+    "moved_to": None,
+}
 
 
 @dataclass
@@ -80,7 +98,7 @@ def _differences(response: Response, scores: dict[str, Any], texts: dict[str, st
     if told is None:
         yield "is stored, but is not in the trail"
         return
-    facts = {name: getattr(response, name) for name in ("instrument", "mode", "late", "partial")} | {
+    facts = {name: getattr(response, name) for name in ("instrument", "mode", "completed_by", "late", "partial")} | {
         "voided": response.voided_at is not None,
         "moved_to": response.moved_to_id,
         "version": response.version.number,
@@ -88,11 +106,14 @@ def _differences(response: Response, scores: dict[str, Any], texts: dict[str, st
         "completed_on": response.completed_on and response.completed_on.isoformat(),
     }
     untold = guarded_in(response.version.instrument, response.participant.study_id).arm if texts else ()
+    stored_texts, told_texts = (
+        {k: t for k, t in each.items() if t and k not in untold} for each in (texts, told.texts)
+    )
     for what, stored, expected in (
         ("its", facts, told.facts | {"visit": _numbered(told.facts.get("visit"))}),
         ("the answer to", response.answers if isinstance(response.answers, dict) else {}, told.answers),
         ("the score", scores, told.scores),
-        ("the result", *({k: t for k, t in each.items() if t and k not in untold} for each in (texts, told.texts))),
+        ("the result", stored_texts, told_texts),
     ):
         if keys := [key for key in stored | expected if stored.get(key, ...) != expected.get(key, ...)]:
             yield f"differs from the trail in {what} {', '.join(sorted(keys))}"

@@ -67,6 +67,7 @@ def _ask(request: HttpRequest, access: PatientAccess, problem: str) -> HttpRespo
     context = {
         "organisation": participant.organisation,
         "contact": participant.contact_line,
+        "is_test": participant.is_test,
         "problem": problem,
         "given": [data.get(name, "") for name in PARTS],
         "carrying": request.method == "POST" and (PARTS[0] not in data or CARRYING in data),
