@@ -81,7 +81,9 @@ def _row(participant: Participant, answers: AllAnswers, alerts: list[Alert], rev
         scores=[
             (each.instrument.short_title, shown)
             for each in timelines
-            if (shown := [_latest(track, concerns, is_dated=each.instrument.key in unsent) for track in each.headlines])
+            if (
+                shown := [_latest(track, concerns, is_dated=each.instrument.key in unsent) for track in _applying(each)]
+            )
         ],
         answered_on=max((each.completed_on for each in responses if each.completed_on), default=None),
         on_stand_in={each.definition.short_title for each in responses if each.wording == "stand-in"},
@@ -90,6 +92,11 @@ def _row(participant: Participant, answers: AllAnswers, alerts: list[Alert], rev
         review=next(reversed(covering(concerns, reviews)), None),
         gaps=list(_gaps(answers)),
     )
+
+
+def _applying(timeline: Timeline) -> list[Track]:
+    """The headline scores, without a conditional one that has never applied."""
+    return [track for track in timeline.headlines if any(each.applies for each in track.readings)]
 
 
 def _gaps(answers: AllAnswers) -> Iterator[str]:

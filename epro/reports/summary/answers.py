@@ -106,8 +106,10 @@ def when_given(response: Response) -> str:
 def _facts(response: Response, identify: bool) -> Iterator[str]:
     hidden = withheld_in(response, identify=identify) if response.sources else ()
     for key, value in shown_attributes(response, identify=identify).items():
-        label, sourced = response.definition.attributes[key].label, (response.sources or {}).get(key)
-        yield f"{label}: {_as_read(key, sourced) if sourced and key not in hidden else value}"
+        attribute = response.definition.attributes[key]
+        if attribute.source and key not in hidden:
+            value = _as_read(key, response.sources[key], from_form=bool(attribute.source.form))
+        yield f"{attribute.label}: {value}"
     if response.completed_by:
         paper = " from paper" * (response.mode == Response.Mode.PAPER)
         yield f"Completed by staff ({response.completed_by}), entered{paper} by {response.entered_by or 'a command'}"
@@ -116,8 +118,8 @@ def _facts(response: Response, identify: bool) -> Iterator[str]:
     yield f"Version {response.version.number}, {response.wording_name}"
 
 
-def _as_read(name: str, sourced: Sourced) -> str:
+def _as_read(name: str, sourced: Sourced, *, from_form: bool) -> str:
     """A value from elsewhere: what the questions went by, and what the scores go by if that has since changed."""
     then, now = sourced["words"], words_of(name, sourced["current"])
-    origin = f" (from {sourced['origin']})" if sourced["origin"] else ""
+    origin = f" (from {sourced['origin']})" if sourced["origin"] and from_form else ""
     return f"{then or 'not known'}{origin}" + f" when asked; scored as {now or 'not known'}" * (now != then)

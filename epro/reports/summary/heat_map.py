@@ -11,6 +11,7 @@ from epro.responses.timeline.reasons import occasion_of
 from epro.responses.timeline.tracks import Reading
 from instruments.flow import State
 from instruments.highlights import Compare
+from instruments.texts import fill, placeholders
 
 COLUMNS, SHADES, SHORT = 6, 4, 14
 
@@ -74,8 +75,16 @@ def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:
         for response, column in zip(shown, columns, strict=True):
             yield _cell(column.get(key), track.at(response) if track else None)
 
+    def label(key: str) -> str:
+        """A question with no label of its own may show a value, which can differ from visit to visit."""
+        item = items[key]
+        if item.label != item.text or not placeholders(item.text):
+            return item.label
+        asked = {column[key].question for column in columns if key in column}
+        return asked.pop() if len(asked) == 1 else fill(item.text)
+
     blocks = [
-        Block(heading, [(items[key].label, list(cells(key))) for key in group])
+        Block(heading, [(label(key), list(cells(key))) for key in group])
         for heading, group in groupby(keys, lambda key: titles[items[key].part] or heading_of(items[key], titles))
     ]
     is_shaded = any(cell.shade is not None for block in blocks for _, row in block.rows for cell in row)

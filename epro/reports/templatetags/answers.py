@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 
 from epro.reports.summary.answers import Row
 from epro.reports.summary.heat_map import Cell
-from epro.responses.results.presenters import WITHHELD, ShownAnswer
+from epro.responses.results.presenters import DECLINED, WITHHELD, ShownAnswer
 from instruments.flow import State
 from instruments.numbers import written
 
@@ -43,7 +43,8 @@ def heat(cell: Cell) -> SafeString:
     """A heat map's cell. A narrow screen with many visits shows a graded answer's code in place of its words."""
     given = cell.answer
     if given is None or not given.is_given:
-        return SafeString(f'<td class="absent">{BLANKS[given.state] if given else "Not asked"}</td>')
+        blank = "Not asked" if given is None else DECLINED if given.text == DECLINED else BLANKS[given.state]
+        return SafeString(f'<td class="absent">{blank}</td>')
     words = escape(given.gloss or given.text)
     if cell.code:
         words = f'<span class="code" aria-hidden="true">{escape(cell.code)}</span><span class="word">{words}</span>'

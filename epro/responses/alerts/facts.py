@@ -114,7 +114,7 @@ def _with_scores(facts: Iterable[Fact]) -> list[Fact]:
 def _flow(response: Response, series: Sequence[Response]) -> tuple[Flow, dict[str, Any]]:
     """The skip logic with the baseline's answers included, and the setting that the response is scored in."""
     answers, parts = with_baseline(response, series)
-    setting = {"parts": parts} | setting_of(response)
+    setting: dict[str, Any] = {"parts": parts, **setting_of(response)}
     asking = {key: value for key, value in setting.items() if key != "current"}
     return Flow(response.definition, answers, **asking), setting
 

@@ -149,7 +149,7 @@ def answer_entries(response: Response, before: Mapping[str, Any], action: str, r
 
 
 def submission_entry(response: Response, reason: str = "") -> Entry:
-    new = {"completed_on": response.completed_on, "late": response.late, "partial": response.partial}
+    new: dict[str, Any] = {"completed_on": response.completed_on, "late": response.late, "partial": response.partial}
     if response.definition.uses_now and response.now:
         new["now"] = f"{response.now:%Y-%m-%d %H:%M}"
     return Entry("response.submitted", response.participant, response, new=new, reason=reason)

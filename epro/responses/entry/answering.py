@@ -174,6 +174,7 @@ def close_draft(actor: Actor, response: Response, reason: str = "", *, at: datet
     response.submitted_at = response.saved_at = at or timezone.now()
     if response.completed_on is None:
         answer_changes.complete_at(response, response.submitted_at)
+    assert response.completed_on
     response.answers = dict(response.flow().answers)
     response.late = visit is not None and response.completed_on > visit.closes_on
     response.revision += 1

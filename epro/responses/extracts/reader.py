@@ -33,6 +33,7 @@ Progress = Callable[[int, int], None]
 PARTICIPANTS_AT_ONCE, RESPONSES_AT_ONCE = 500, 2000
 CONTACT = ("name", "email", "phone", "address", "birth_date", "known_as")
 _FACTS = ("id", "code", "start_date", "status", "status_on", "language")
+_RESULT = ("value", "band", "reason", "text")
 _SETTING = ("answers", "attributes", "sources", "entered_by")
 _PINNED = (
     *("id", "instrument", "occurrence", "parts", "wording", "language", "mode"),
@@ -213,8 +214,8 @@ class Reader:
     def _scores(self, participant_ids: Collection[int]) -> dict[int, dict[str, Scored]]:
         scores: dict[int, dict[str, Scored]] = defaultdict(dict)
         stored = Score.objects.using(self.using).filter(response__participant__in=participant_ids)
-        for pk, key, *result in stored.values_list("response", "key", "value", "band", "reason", "text"):
-            scores[pk][key] = scored(*result)
+        for pk, key, value, band, reason, text in stored.values_list("response", "key", *_RESULT):
+            scores[pk][key] = scored(value, band, reason, text)
         # Submitted or corrected just before the snapshot: these get the scores that the worker is about to store.
         waiting = self._responses(participant_ids).filter(scored_at=None).values_list("participant", "instrument")
         for participant, instrument in set(waiting):

@@ -57,7 +57,7 @@ def _with_participants_locked(response_ids: Collection[int]) -> QuerySet[Respons
     responses = Response.objects.filter(pk__in=response_ids).select_related("participant")
     locking = responses.select_for_update(of=["participant"], no_key=True).order_by("participant_id")
     reading = Response.objects.filter(participant=OuterRef("participant"), sources__isnull=False)
-    return locking.only("instrument", "participant").annotate(is_read=Exists(reading))
+    return locking.only("instrument", "participant").annotate(is_read=Exists(reading))  # type: ignore[no-redef]
 
 
 def _store(changed: dict[Response, tuple[Stored, Stored]], readers: Collection[int]) -> None:

@@ -50,9 +50,7 @@ def attributes_for(rows: Sequence[tuple[Questionnaire, date, Mapping[str, Any]]]
         response.submitted_at = timezone.now()
     pin_finished(list(supposed.values()))
     return [
-        response.attributes
-        if (response := each.response or supposed.get(place))
-        else each.visit.participant.all_attributes
+        pinned.attributes if (pinned := each.response or supposed.get(place)) else each.visit.participant.all_attributes
         for place, (each, _, _) in enumerate(rows)
     ]
 
@@ -60,12 +58,12 @@ def attributes_for(rows: Sequence[tuple[Questionnaire, date, Mapping[str, Any]]]
 def quoted_for(asked: Questionnaire | DiaryEntry) -> dict[str, Any]:
     """The attributes as the form's texts show them, or would if it were started now."""
     if asked.response:
-        return asked.response.attributes
+        return dict(asked.response.attributes)
     if not asked.instrument.read_elsewhere:
         return (asked.participant if isinstance(asked, DiaryEntry) else asked.visit.participant).all_attributes
     response = _supposed(asked)
     pin(response)
-    return response.attributes
+    return dict(response.attributes)
 
 
 def awaited(response: Response) -> list[str]:

@@ -1,5 +1,6 @@
 """A definition with every kind of question and result, in each format, read by programs that are not ours."""
 
+import csv
 import json
 import re
 from datetime import datetime
@@ -8,8 +9,10 @@ from xml.etree import ElementTree
 import openpyxl
 import pyreadstat
 import pytest
+from django.core.management import call_command
 
 from epro.audit.actors import CONSOLE
+from epro.commands._dispatch import run
 from epro.exchange.exports.formats import FORMATS
 from epro.jobs.queue import run_due
 from epro.responses.entry.corrections import correct_response
@@ -17,6 +20,7 @@ from epro.studies.setup.study_versions import version_for
 from tests import cast
 from tests.exchange.exports import read_back
 from tests.exchange.exports.awkward import in_r, needs_r, rows, transport
+from tests.reports.validation.studies import access_of, report_of
 from tests.responses.sources import work
 
 NIGHT = """\
@@ -140,6 +144,28 @@ def test_results_and_values_from_elsewhere_in_the_standards(export):
 
     record = rows(export("knee", "redcap") / "records.csv")[-1]
     assert (record["night_job"], record["night_metres_scored"]) == ("2", "1.5")
+
+
+def test_the_table_is_scored_again_and_imported_again(person, export, capsys, tmp_path):
+    table, definition = export("knee", "csv", "--identifiers") / "night.csv", tmp_path / "night.yaml"
+    definition.write_text(NIGHT)
+    run(["score", str(definition), str(table)])
+    [again] = csv.DictReader(capsys.readouterr().out.splitlines())
+    assert (float(again["hours"]), again["idle"], again["whom"]) == (6.5, "", "Tell Zqniece")
+
+    other = cast.make_participant(person.study, "K-2")
+    cast.complete(other, "about", ABOUT)
+    table.write_text(table.read_text().replace("K-1", "K-2"))
+    call_command("responses", "import", "--reason", "Copied", "knee", "baseline", "night", str(table))
+    stored = other.responses.get(instrument="night").answers
+    assert {name: value for name, value in stored.items() if value is not None} == GIVEN
+
+
+def test_a_validation_report_leaves_text_results_out(person, monkeypatch):
+    monkeypatch.setattr("epro.reports.validation.files.pdf_of", lambda *_, **__: b"%PDF")
+    report = str(report_of(access_of(person.study), "night"))
+    assert "Hours slept" in report
+    assert not re.search("Advice|Zqniece", report)
 
 
 @needs_r

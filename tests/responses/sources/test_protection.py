@@ -53,6 +53,7 @@ def test_the_summary_shows_words_and_origins_but_no_score_that_does_not_apply(pe
         page = signed_in(staff.clinician).get(path).text
         assert "BMI" in page
         assert "Advice" not in page
+        assert "Hours lost" not in page
         assert "ot scorable" not in page
 
 
