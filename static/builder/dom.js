@@ -19,9 +19,29 @@ export function h(name, attributes, ...children) {
   return fill(element, children);
 }
 
+// Children that are there already are left alone, so that the browser need not lay them out again.
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter(Boolean));
+  const wanted = children.flat(Infinity).filter(Boolean);
+  if (element.firstChild) {
+    const staying = new Set(wanted);
+    for (const child of [...element.childNodes]) if (!staying.has(child)) child.remove();
+  }
+  let next = element.firstChild;
+  for (const child of wanted) {
+    if (child === next) next = next.nextSibling;
+    else if (next) next.before(child);
+    else element.append(child);
+  }
   return element;
+}
+
+const lastingElements = new Map();
+
+// The same element each time it is asked for under `key`, until `content` differs. It keeps a long form quick.
+export function lasting(key, make, content) {
+  const held = lastingElements.get(key);
+  if (!held || held.content !== content) lastingElements.set(key, { element: make(), content });
+  return lastingElements.get(key).element;
 }
 
 export function icon(name) {

@@ -39,7 +39,7 @@ export function attributeFacts() {
 
 function undeclared(fact, from, label = fact.label) {
   const declare = () => {
-    const id = from ? unused(fact.id, takenIds()) : fact.id;
+    const id = from ? unused(["site", "arm", "language"].includes(from.detail) ? `their_${fact.id}` : fact.id, takenIds()) : fact.id;
     (draft.form.attributes ??= []).push(newEntry({ id, label, ...(from && { from }), ...(fact.identifying && { identifying: "true" }) }));
     return id;
   };

@@ -1,6 +1,6 @@
 // Controls that each edit one key of an entry, and the card that holds them.
 
-import { all, button, h, icon, iconButton, say } from "./dom.js";
+import { all, button, fill, h, icon, iconButton, lasting, say } from "./dom.js";
 import { idsIn, rename } from "./names.js";
 import { addressOf } from "./notices.js";
 import { HANDLE, get, isOn, remove, set } from "./outline.js";
@@ -122,14 +122,20 @@ export function closeCard() {
 // One line until it is opened. `body` and `tools` are functions, as only one card is open at a time.
 export function card(entry, { mark, title, summary, tools, body, below, look = "", ...attributes }) {
   const handle = entry[HANDLE];
-  const badge = h("span.badge", null, mark);
+  const item = lasting(`card:${handle}`, () => h(`li.entry${look}`, { "data-at": handle }));
+  item.classList.toggle("open", draft.open === handle);
+  const badge = () => h("span.badge", null, mark);
   if (draft.open !== handle) {
-    const line = [badge, h("span.words", { dir: "auto" }, title || h("i", null, "No words yet")), h("span.summary", null, summary)];
-    return h(`li.entry${look}`, { "data-at": handle }, button(line, () => openCard(entry), { look: "line", key: `row:${handle}`, ...attributes }), below);
+    const facts = [summary].flat().filter(Boolean);
+    const words = () => [badge(), h("span.words", { dir: "auto" }, title || h("i", null, "No words yet")), h("span.summary", null, facts)];
+    const make = () => button(words(), () => openCard(entry), { look: "line", key: `row:${handle}`, ...attributes });
+    const line = lasting(`line:${handle}`, make, [typeof mark, title, ...facts.map((each) => each.textContent ?? each)].join("\n"));
+    if (typeof mark === "string" && line.firstChild.textContent !== mark) line.firstChild.textContent = mark;
+    return fill(item, line, below);
   }
   const id = h("code.id", { "data-id": true }, entry.id);
-  const head = h("div.head", attributes, badge, entry.id && id, h("span.tools", null, tools(), iconButton("fold", "Close (Escape)", closeCard)));
-  return h(`li.entry${look}`, { "data-at": handle }, head, h("div.opened", { "data-first": handle }, body()), below);
+  const head = h("div.head", attributes, badge(), entry.id && id, h("span.tools", null, tools(), iconButton("fold", "Close (Escape)", closeCard)));
+  return fill(item, head, h("div.opened", { "data-first": handle }, body()), below);
 }
 
 // A section of a tab: the entries under one key of the outline, and a button that adds another.

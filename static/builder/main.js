@@ -3,7 +3,7 @@
 import { aboutTab } from "./about.js";
 import { alertsTab } from "./alerts.js";
 import { answerSetsTab } from "./answer_sets.js";
-import { addWithin } from "./arranging.js";
+import { addWithin, discard } from "./arranging.js";
 import { all, byId, fill, say } from "./dom.js";
 import { closeCard } from "./fields.js";
 import { showClashes, showFaults, showFindings } from "./notices.js";
@@ -12,7 +12,7 @@ import { startPreview } from "./preview.js";
 import { moveByKey, questionsIn, questionsTab } from "./questions.js";
 import { clashes, startSaving, sync } from "./saving.js";
 import { scoresTab } from "./scores.js";
-import { canStep, draft, dropBlanks, emit, finished, on, redraw, step } from "./store.js";
+import { canStep, draft, dropBlanks, emit, find, finished, isUntouched, on, redraw, step } from "./store.js";
 
 const TABS = { questions: questionsTab, scores: scoresTab, alerts: alertsTab, answers: answerSetsTab, about: aboutTab };
 const panel = byId("panel");
@@ -70,6 +70,13 @@ function openTab(tab) {
   emit("opened");
 }
 
+function closeByKey() {
+  panel.focus({ preventScroll: true }); // which ends the edit of an id or a code
+  const entry = find(draft.open);
+  if (draft.tab === "questions" && entry && isUntouched(entry)) discard(entry);
+  else closeCard();
+}
+
 function onKey(event) {
   const { key, target } = event;
   const letter = (event.ctrlKey || event.metaKey) && !event.altKey && key.toLowerCase();
@@ -79,7 +86,7 @@ function onKey(event) {
   if (letter === "z" || letter === "y") step(letter === "y" || event.shiftKey ? "redo" : "undo");
   else if (letter === "s") sync().then((saved) => saved && say("Saved. A draft saves itself as you type."));
   else if (key === "Escape" && byId("faults").open) byId("faults").open = false;
-  else if (key === "Escape" && draft.open && panel.contains(target)) (target.blur(), panel.focus({ preventScroll: true }), closeCard());
+  else if (key === "Escape" && draft.open && panel.contains(target)) closeByKey();
   else if (way && !event.altKey && target.matches("[data-tab]")) openTab(beside(all("[data-tab]")) ?? target);
   else if (way && !event.altKey && target.matches(".line")) beside(all(".line", panel))?.focus();
   else return moveByKey(event);

@@ -1,6 +1,6 @@
 // Ids and codes: making them, and changing one wherever it is used.
 
-import { entriesIn, get, itemsOf, listOf, rowsOf } from "./outline.js";
+import { HANDLE, entriesIn, get, itemsOf, listOf, rowsOf } from "./outline.js";
 
 export const TOKEN = /"(?:[^"]|"")*"|'(?:[^']|'')*'|`(?:[^`]|``)+`|\d+\.?\d*|\.\d+|[A-Za-z_]\w*(?:\s*\()?|[<>!]=|<>|\S/g;
 export const AGGREGATES = ["sum", "mean", "percent_of_range"];
@@ -80,6 +80,7 @@ function replaceUses(form, replace) {
   const inText = (text) => text.replace(/\{\{|\}\}|\{([^{}]+)\}/g, (whole, id) => (id ? `{${replace(id)}}` : whole));
   for (const holder of holdersIn(form)) {
     for (const key in holder) {
+      if (key === HANDLE || key === "id" || (key === "label" && !holder.label.includes?.("{"))) continue; // most are options
       if (EXPRESSIONS.includes(key)) update(holder, key, (source) => source.replace(TOKEN, inToken));
       else if (TEXTS.includes(key.replace("follow_up_", ""))) update(holder, key, inText);
       else if (AGGREGATES.includes(key) || key === "reverse" || key === "of") update(holder, key, (id) => replace(id));

@@ -29,7 +29,10 @@ export const newEntry = (keys) => ({ [HANDLE]: newHandle(), ...keys });
 // Unlike structuredClone it shares the texts, so that a picture is held once however many steps can be undone.
 export function clone(value) {
   if (Array.isArray(value)) return value.map(clone);
-  return isObject(value) ? Object.fromEntries(Object.entries(value).map(([key, each]) => [key, clone(each)])) : value;
+  if (!isObject(value)) return value;
+  const copy = { ...value };
+  for (const key in copy) if (typeof copy[key] === "object") copy[key] = clone(copy[key]);
+  return copy;
 }
 
 export function same(one, other) {

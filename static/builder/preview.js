@@ -4,7 +4,7 @@ import { byId, fill, h } from "./dom.js";
 import { attributeFacts } from "./facts.js";
 import { field, select } from "./fields.js";
 import { HANDLE, itemsOf, same } from "./outline.js";
-import { ask } from "./saving.js";
+import { ask, isUnsaved } from "./saving.js";
 import { draft, find, isUntouched, on } from "./store.js";
 
 const WELCOME = "/welcome/";
@@ -33,6 +33,7 @@ function refresh() {
   refreshing = true;
   visit(() => {
     refreshing = false;
+    if (isUnsaved() && lastHtml !== undefined) return null; // the server knows older ids, and a save is coming
     if (isFollowing && draft.tab === "about") return { location: WELCOME };
     const isEmpty = isFollowing && draft.tab !== "questions" && tried.location === WELCOME;
     return { show: ((isFollowing && beingEdited()) || find(shown) || (isEmpty && itemsOf(draft.form)[0]))?.id ?? "" };
@@ -40,11 +41,13 @@ function refresh() {
 }
 
 async function run(asked) {
+  if (!asked) return;
   const now = new Map(itemsOf(draft.form).map((item) => [item[HANDLE], item.id]));
   tried.answers = Object.fromEntries(Object.entries(tried.answers).map(([id, answer]) => [now.get(handles.get(id)) ?? id, answer]));
   handles = new Map([...now].map(([handle, id]) => [id, handle]));
   const reply = await ask(byId("builder").dataset.previewUrl, JSON.stringify({ ...tried, ...asked }), { "Content-Type": "application/json", ...("show" in asked && { "X-Polling": "1" }) });
   if (reply.trouble || reply.refused) return;
+  if (reply.faulty) return remark("This question appears here once it is put right.");
   byId("phone-empty").hidden = !reply.empty;
   frame.hidden = Boolean(reply.empty);
   if (reply.empty) return showResults({ scores: [], alerts: [] });
@@ -67,8 +70,10 @@ function showPage(html, hasMoved) {
   if (hadFocus) Object.assign(view.document.querySelector("main h1, main"), { tabIndex: -1 }).focus({ preventScroll: true });
 }
 
+const remark = (words) => Object.assign(byId("remark"), { textContent: words, hidden: !words });
+
 function showResults({ scores, alerts, skipped }) {
-  byId("skipped").hidden = !skipped;
+  remark(skipped ? "With the answers so far, a patient would skip this." : "");
   // While questions are being written, every score lacks answers, and to say so would only crowd the phone.
   const isWanted = draft.tab === "scores" || ["/review/", "/sent/"].some((end) => tried.location.startsWith(end));
   const line = ({ title, value, range, band, reason }) => h("div", null,

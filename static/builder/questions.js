@@ -3,7 +3,7 @@
 import { inShort } from "./answer_sets.js";
 import { addAfter, addGroup, addPart, addWithin, copy, discard, move, moveTo, putInGroup, ungroup } from "./arranging.js";
 import { ruleInWords } from "./clauses.js";
-import { all, button, counted, h, icon, iconButton } from "./dom.js";
+import { all, button, counted, fill, h, icon, iconButton, lasting } from "./dom.js";
 import { attributeFacts, questionFacts, scoreFacts } from "./facts.js";
 import { card, text, tick } from "./fields.js";
 import { HANDLE, entriesIn, get, isPart, optionsOf, parentOf, rowsOf, siblingsOf, typeOf } from "./outline.js";
@@ -56,7 +56,7 @@ export function questionsTab() {
   const facts = factsById();
   const rows = rowsOf(draft.form);
   let count = 0;
-  const list = (entries) => h("ol.entry-list", null, entries.map(draw));
+  const list = (entries, handle) => fill(lasting(`list:${handle}`, () => h("ol.entry-list")), entries.map(draw));
   const draw = (entry) => {
     const rule = entry.show_if && h("span.condition", null, icon("rule"), `Only if ${ruleInWords(String(entry.show_if), facts)}`);
     const shared = { tools: () => tools(entry), draggable: "true", "data-row": entry[HANDLE] };
@@ -68,13 +68,13 @@ export function questionsTab() {
     const [noun, title] = isPart(entry) ? ["part", entry.title] : ["group", entry.heading || "Group with no heading"];
     const siblings = siblingsOf(draft.form, entry);
     const next = draft.open === entry[HANDLE] && !isPart(entry) && siblings[siblings.indexOf(entry) + 1];
-    const below = h("div.members", null, entry.items.length > 0 && list(entry.items),
+    const below = fill(lasting(`members:${entry[HANDLE]}`, () => h("div.members")), entry.items.length > 0 && list(entry.items, entry[HANDLE]),
       h("p.adding", null, button(`Add a question to this ${noun}`, () => addWithin(entry), { picture: "add" }),
         next && !next.items && button("Take in the next question", () => moveTo(next, entry), { picture: "up", key: "take in" })));
     const summary = [h("span", null, counted(questionsIn(entry), "question")), rule];
     return card(entry, { ...shared, look: `.holder.${noun}`, mark: icon("group"), title, summary, below, body: () => holderCard(entry) });
   };
-  return h("section", { "data-at": "items", ...DRAGGING },
+  return fill(lasting("questions", () => h("section", { "data-at": "items", ...DRAGGING })),
     h("h2.visually-hidden", null, "Questions"),
     rows.length > 0 && list(rows.filter((row) => !parentOf(row))),
     h("p.adding.main", null,

@@ -20,7 +20,7 @@ let isKept = false;
 let timer, waitingSince;
 let queue = Promise.resolve();
 
-const isUnsaved = () => !same(finished(), base);
+export const isUnsaved = () => !same(finished(), base);
 
 // The reply's JSON; or `{ trouble }` if there is none.
 export async function ask(url, body, headers) {

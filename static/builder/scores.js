@@ -6,7 +6,7 @@ import { factGroups, questionFacts, scoreFacts } from "./facts.js";
 import { box, choice, field, fold, idField, number, row, section, select, showId, text, textInput, tick } from "./fields.js";
 import { AGGREGATES, idFrom, literal, unused } from "./names.js";
 import { addressOf } from "./notices.js";
-import { HANDLE, isOn, listOf, remove } from "./outline.js";
+import { HANDLE, isOn, listOf, remove, set } from "./outline.js";
 import { expression, ruleEditor } from "./rules.js";
 import { changed, draft, followWords, fresh, newFresh, restructured, takenIds } from "./store.js";
 
@@ -92,7 +92,7 @@ function fixedEditor(score) {
     const value = textInput(fixed, "value", { inputmode: "decimal", "data-key": `${at}\tvalue` });
     return h("div", { "data-at": at },
       ruleEditor(fixed, "when", { title: "Give a set value if", adding: "Give a set value if…", at: `${at}\twhen`, owner: score }),
-      row(field("The value", value, { look: ".slim", at: `${at}\tvalue` }), button("Remove this set value", () => (remove(cases, fixed), (score.fixed = cases), restructured()))));
+      row(field("The value", value, { look: ".slim", at: `${at}\tvalue` }), button("Remove this set value", () => (remove(cases, fixed), set(score, "fixed", cases.length && cases), restructured()))));
   };
   const add = () => {
     score.fixed = [...cases, { value: "0" }];

@@ -78,6 +78,7 @@ export function takenIds() {
 
 export function followWords(entry, words, fallback) {
   if (!fresh.has(entry[HANDLE])) return;
+  if (idFrom(words, new Set(), fallback) === entry.id) return;
   const taken = takenIds();
   taken.delete(entry.id);
   const id = idFrom(words, taken, fallback);

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from io import BytesIO
 
 import pytest
@@ -5,7 +6,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from epro.authoring.drafts import start_draft
+from instruments import library
 from instruments.loader import load_text
+from instruments.loader.document import Document
 from instruments.scoring import score
 from tests import cast
 from tests.journeys.builder import click, field, open_tab, paste, phone_in, pick, saved, start_blank, type_lines
@@ -128,6 +131,36 @@ def test_a_form_is_typed_scored_and_tried_on_the_phone(desktop, study, axe, scre
     assert score(form, {"satisfied_knee": 4, "satisfied_care": 2})["satisfaction"][:2] == (6, "high")
     assert form.attention["satisfied_care"].answers == (1,)
     assert "yes_no" not in study.drafts.get().source
+
+
+def test_each_built_in_form_opens_and_is_saved_with_the_same_meaning(desktop, study):
+    page = signed_in(desktop, study)
+    for key in library.keys():  # noqa: SIM118
+        draft = start_draft(actor=cast.CONSOLE, study=study, source=library.source(key))
+        page.goto(draft.get_absolute_url())
+        saved(page)
+        # The first and last cards of each tab are opened, and each question takes over what its groups gave it.
+        page.evaluate("""async () => {
+            for (const tab of document.querySelectorAll("[role=tab]")) {
+                tab.click();
+                for (const end of [0, -1]) [...document.querySelectorAll(".line")].at(end)?.click();
+            }
+            const { itemsOf, standAlone } = await import("/static/builder/outline.js");
+            itemsOf((await import("/static/builder/store.js")).draft.form).forEach(standAlone);
+        }""")
+        field(page, "Title").fill("Retitled")
+        page.keyboard.press("Control+s")
+        saved(page)
+
+        draft.refresh_from_db()
+        assert meaning(load_text(draft.source).items) == meaning(library.load(key).items)
+        after, before = (Document(each, key).data for each in (draft.source, library.source(key)))
+        unread = {"items": None, "parts": None}
+        assert after | unread == before | unread | {"title": "Retitled"}
+
+
+def meaning(items):
+    return [(replace(item, show_if=None), item.show_if and item.show_if.source) for item in items.values()]
 
 
 def test_rearranging_keeps_what_rules_and_codes_mean(phone, study, axe, tmp_path):

@@ -56,6 +56,8 @@ class DraftQuestionnaire(OpenQuestionnaire):
 
 
 def preview(request: HttpRequest, study: Study, instrument: Instrument, asked: Asked) -> dict[str, Any]:
+    if asked.show and asked.show not in instrument.items:
+        return {"faulty": True}
     questionnaire = DraftQuestionnaire(
         instrument=instrument,
         parts=[part.id for part in instrument.parts],

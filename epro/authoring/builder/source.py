@@ -15,7 +15,7 @@ Comments = Mapping[tuple[str, ...], Sequence[str]]
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
 _PLAIN = re.compile(r"(?:[\w(<=+]|-[\d.])(?:[^\n\t:#]|:(?=\S)|(?<! )#)*(?<! )")
 _WORD = re.compile(r"-?\w[\w.]*")
-_FIRST = ("format", "key", "title", "id", "type", "heading", "show_if", "text", "label", "hint")
+_FIRST = ("key", "title", "id", "type", "format", "heading", "show_if", "text", "label", "hint")
 _LAST = ("attributes", "parameters", "answers", "options", "items", "parts", "scores", "bands", "highlights")
 _LAST_OF_ALL = ("alerts", "attention", "checks", "images")
 _RANK = {key: rank - len(_FIRST) for rank, key in enumerate(_FIRST)}
@@ -24,7 +24,8 @@ _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def write(outline: Outline, comments: Comments | None = None) -> str:
-    return "\n".join(_mapping(data_of(_in_order(outline)), (), "", comments or {})) + "\n"
+    first = {"format": outline["format"]} if "format" in outline else {}
+    return "\n".join(_mapping(data_of(first | _in_order(outline)), (), "", comments or {})) + "\n"
 
 
 def comments_in(source: str, handles: Sequence[str] = ()) -> Comments:
