@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
+from django.utils.text import Truncator
+
 from instruments.attention_texts import rule_text
 from instruments.definition import Instrument, Item, Option
 from instruments.descriptions import in_words, origin_in_words, score_rule, skip_rule
@@ -79,7 +81,9 @@ def _compared(before: Mapping[str, Facts], after: Mapping[str, Facts]) -> Iterat
             for aspect in {**after[name], **before[name]}:
                 was, now = before[name].get(aspect, ""), after[name].get(aspect, "")
                 if was != now:
-                    yield Line(f"{name}: {aspect}", was, now)
+                    # An id alone may not say which question it is.
+                    asks = Truncator(after[name].get("wording", "") if aspect != "wording" else "").chars(80)
+                    yield Line(f"{name} (‘{asks}’): {aspect}" if asks else f"{name}: {aspect}", was, now)
 
 
 def _whole(facts: Facts) -> str:

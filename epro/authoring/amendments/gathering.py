@@ -6,16 +6,20 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from epro.audit.actors import Actor
 from epro.authoring.amendments.forms import AmendedAssignmentsForm, AmendedDiariesForm, AmendedTimingForm
+from epro.authoring.drafts import start_draft
 from epro.coordination.setup.pages import SetupForm, setup_page
 from epro.studies.amending import gathering
 from epro.studies.amending.difference import difference_of, gives_in_words
 from epro.studies.amending.gathered import Proposal
+from epro.studies.amending.publishing import gathered_source
 from epro.studies.models import Study, Timepoint
 from epro.studies.setup.adoption import offers_to
 from epro.studies.setup.instruments_used import titles
@@ -105,11 +109,19 @@ def take_out(request: HttpRequest, access: Access, kind: str, row_key: str) -> H
     if section is None:
         messages.info(request, "That change is not in the next amendment.")
         return redirect(_home(access))
-    act = partial(gathering.drop_change, kind=kind, key=row_key)
-    intro = f"{section.title}: these changes are discarded, and the rest of the amendment stays."
-    return _confirm(
-        request, access, act, "Take it out of the amendment?", "Take it out", intro, done="It is taken out."
-    )
+    source = gathered_source(access.study, row_key) if kind == "form" else None
+    keeps_text = source is not None and not access.study.drafts.filter(key=row_key).exists()
+
+    @transaction.atomic
+    def act(*, actor: Actor, study: Study) -> None:
+        gathering.drop_change(actor=actor, study=study, kind=kind, key=row_key)
+        if source and keeps_text:
+            start_draft(actor=actor, study=study, source=source)
+
+    fate = "go back to being a draft" if keeps_text else "are discarded"
+    intro = f"{section.title}: these changes {fate}, and the rest of the amendment stays."
+    title = "Take it out of the amendment?"
+    return _confirm(request, access, act, title, "Take it out", intro, done="It is taken out.")
 
 
 def _confirm(

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from epro.authoring.amendments.forms import STAND_IN, UNDERSTOOD
+from epro.authoring.amendments.forms import UNDERSTOOD
 from epro.authoring.models import Draft
 from epro.catalogue.changes_in_words import changes_in_words
 from epro.catalogue.models import Version
@@ -43,12 +43,9 @@ def publish(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     page, form = _findings(access, version), RevisionForm(sent, initial={"revision": draft.revision})
     if page["stranded"]:
         form.fields["understood"] = forms.BooleanField(**UNDERSTOOD)
-    if version.instrument.wording == "stand-in" and page["is_asked"] and not page["by_amendment"]:
-        form.fields["accept_stand_in"] = forms.BooleanField(label=STAND_IN, required=False)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
-            accepted = form.cleaned_data.get("accept_stand_in", False)
-            published = publish_form(actor=access.actor, study=study, source=draft.source, accept_stand_in=accepted)
+            published = publish_form(actor=access.actor, study=study, source=draft.source)
             Draft.objects.filter(pk=draft.pk, revision=draft.revision).delete()  # a later edit stays a draft
             return _done(request, access, version, published, is_asked=page["is_asked"])
     action = "Add to the next amendment" if page["by_amendment"] else "Publish"

@@ -159,7 +159,7 @@ class AssignmentsForm(SetupForm):
                 for part, title in self._lines(instrument).items()
             ]
             ticked = any(box.value() for _, boxes in lines for box in boxes)
-            shown = ticked or instrument in self.in_study
+            shown = ticked or any(each.key == instrument.key for each in self.in_study)
             warning = baseline_warnings(self.study, instrument).get(self.row, "") if self.row.pk else ""
             order, by = self[f"{instrument.key}:order"], self[f"{instrument.key}:by"]
             rows.append(Row(instrument, lines, order, shown, warning, self.study, by))

@@ -45,7 +45,7 @@ def proposed_version(study: Study, source: str) -> Version:
     return next_version(study, key, source)
 
 
-def publish_form(*, actor: Actor, study: Study, source: str, accept_stand_in: bool = False) -> Version | None:
+def publish_form(*, actor: Actor, study: Study, source: str) -> Version | None:
     """Makes a definition the study's own version of its key. It returns None if that waits in the next amendment."""
     require(actor, Permission.SET_UP, study)
     key = proposed_version(study, source).key  # loading is slow, so it comes before the lock
@@ -60,7 +60,8 @@ def publish_form(*, actor: Actor, study: Study, source: str, accept_stand_in: bo
             study.amendments.filter(position=None).update(changes=changes.model_dump())
         if (present := version_replaced(study, key)) and present.source == source:
             return present
-        with editing(actor, study, None) as study, changing_instruments(actor, study, accept_stand_in=accept_stand_in):
+        # Nobody is being asked it, so any stand-in wording is acknowledged when somebody will be.
+        with editing(actor, study, None) as study, changing_instruments(actor, study, accept_stand_in=False):
             return take_up(actor, study, next_version(study, key, source))
 
 

@@ -38,7 +38,9 @@ def is_on_stand_in(instrument: Instrument, study: Study | None = None) -> bool:
     One with a safety alert is held back in those instead, so counts only if it has no other.
     """
     version = version_for(study.pk, instrument.key) if study else current_version(instrument.key)
-    stand_in = [not pack.validated for pack in version.packs.values() if pack.fits(version)]
+    # A study's own pack needs no acknowledging, as its coordinator published it.
+    packs = [pack for pack in version.packs.values() if has_safety_alert(instrument) or not pack.study_id]
+    stand_in = [not pack.validated for pack in packs if pack.fits(version)]
     if instrument.language not in version.packs:
         stand_in.append(instrument.wording == "stand-in")
     return all(stand_in) if has_safety_alert(instrument) else any(stand_in)
@@ -56,7 +58,7 @@ def _in_language(version: Version, language: str, participant: Participant) -> W
         return Wording(pack)
     if has_safety_alert(instrument) and not participant.study.synthetic:
         return Wording(lack=f"{title} has a safety alert, and only stand-in wording in {name}.")
-    if pack and not _accepts_stand_in(participant.study):
+    if pack and not pack.study_id and not _accepts_stand_in(participant.study):
         return Wording(lack=f"{title} has only stand-in wording in {name}, which this study has not acknowledged.")
     return Wording(pack)
 

@@ -95,7 +95,7 @@ def test_a_study_follows_uploads_until_it_is_pinned_and_is_then_offered_them(db,
     desk = signed_in(cast.make_user("coordinator", study, "coordinator"))
     assert "newer wording for Sleep" in words(desk.get("/studies/old/setup/"))
     page = desk.post("/studies/old/setup/wording/sleep/", {"revision": study.revision, "number": 3}, follow=True)
-    assert f"Before {NEW} After Newer" in words(page)
+    assert f"Was {NEW} Becomes Newer" in words(page)
     assert text(study) == NEW
     issue(study, "north")
     assert version_for(study.pk, "sleep") == current_version("sleep")
@@ -130,7 +130,7 @@ def translate(desk, study):
         write_sheet(instrument, {key: f"es: {each.original}" for key, each in texts_of(instrument).items()})
     )
     sheet.name = "es.xlsx"
-    reply = desk.post(f"{PAGES}wording/", {"language": "es", "name": "Ours", "kind": "validated", "file": sheet})
+    reply = desk.post(f"{PAGES}wording/", {"language": "es", "name": "Ours", "kind": "stand-in", "file": sheet})
     assert "this study uses it" in words(desk.get(reply.url))
     assert desk.post(reply.url).url == PAGES
 

@@ -40,9 +40,9 @@ def test_a_study_with_one_site_is_amended_with_one_confirmation(db, signed_in):
 
     review = desk.get(f"{NEXT}issue/")
     for said in (
-        f"Sleep, from version 1 to 2 Question quality: wording Before {OLD} After {NEW}",
-        "Timepoint Week 8 It is added After After 8 weeks; open for 14 days. It asks: Sleep",
-        "When Before After 28 days; open for 14 days After After 30 days; open for 14 days",
+        f"Sleep, from version 1 to 2 Question quality: wording Was {OLD} Becomes {NEW}",
+        "Timepoint Week 8 It is added New After 8 weeks; open for 14 days. It asks: Sleep",
+        "When Was After 28 days; open for 14 days Becomes After 30 days; open for 14 days",
         "Would move 1 Would be added 1 Would be removed 0",
     ):
         assert said in words(review)
@@ -72,6 +72,12 @@ def test_a_change_made_while_the_review_was_open_is_shown_first(study, desk):
     assert all(each in words(page) for each in ("Read it again", "Week12", "Typed once"))
     assert not study.amendments.exclude(position=None).exists()
     assert "Week12" not in words(desk.post(f"{NEXT}take-out/timepoint/week12/", follow=True))
+
+
+def test_a_form_that_is_taken_out_is_a_draft_again(study, desk):
+    send(desk, publishing(study, REWORDED))
+    assert "No change has been gathered" in words(send(desk, f"{NEXT}take-out/form/sleep/"))
+    assert Draft.objects.get().source == REWORDED
 
 
 def test_a_draft_that_was_edited_meanwhile_is_not_published(study, desk):
@@ -118,9 +124,9 @@ def test_the_difference_has_options_rules_scores_and_order():
     changed = moved.replace("2: Well}", "2: Well, 3: Very well}\n    required: must\n    show_if: naps > 0")
     assert changes_in_words(load_text(FORM), load_text(FORM + "# a comment\n")) == []
     assert changes_in_words(load_text(FORM), load_text(changed)) == [
-        Line("Question quality: answer 3", "", "Very well"),
-        Line("Question quality: skip rule", "", "Asked only if naps is more than 0."),
-        Line("Question quality: if left blank", "May be left", "Must be answered"),
+        Line(f"Question quality (‘{OLD}’): answer 3", "", "Very well"),
+        Line(f"Question quality (‘{OLD}’): skip rule", "", "Asked only if naps is more than 0."),
+        Line(f"Question quality (‘{OLD}’): if left blank", "May be left", "Must be answered"),
         Line("Question naps is moved", "After quality", "First"),
         Line("Score total: range", "0 to 2", "0 to 3"),
     ]
