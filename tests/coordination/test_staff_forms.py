@@ -286,3 +286,10 @@ def test_the_summary_does_not_hold_it_against_the_patient(study, surgeon):
     summary = surgeon.get(f"/studies/knee/participants/{person.pk}/summary/").text
     assert "Not started at Baseline" in summary
     assert "Change in pain" not in summary
+
+
+def test_a_site_that_lacks_the_amendment_which_adds_it_is_not_asked(study, surgeon):
+    started(study, 0, site="north"), started(study, 0, "P-003", site="south")
+    Assignment.objects.filter(instrument="pain_change").update(since=1)
+    study.sites.filter(key="north").update(amendment=1)
+    assert [waiting(surgeon, site=site)[0] for site in ("north", "south")] == [(0, 1), (0, 0)]

@@ -12,12 +12,14 @@ from epro.jobs.mail.models import Mail
 from epro.jobs.queue import run_due
 from epro.operations.trail.verifying import verify
 from epro.outreach.scheduler import review_due
-from epro.responses.entry.sheets import Sheet, enter_sheets
+from epro.portal.entrance.handovers import hand_over
+from epro.responses.entry.sheets import DiarySheet, Sheet, enter_diary_sheets, enter_sheets
 from epro.responses.mending.enrolments import mark_in_error
 from epro.responses.mending.moving import Destination, move_response
 from epro.responses.models import Alert, Response
-from epro.studies.models import Block, Participant, Role, Visit
+from epro.studies.models import Block, ConsentText, Participant, Role, Study, Visit
 from epro.studies.participants.codes import change_code
+from epro.studies.participants.consent import agree, publish_version
 from epro.studies.participants.details import change_details
 from epro.studies.participants.links import link_path
 from epro.studies.participants.trying import MOST_TESTS, add_test, bring_forward, clear_tests, try_again
@@ -220,3 +222,26 @@ def test_there_is_a_limit_and_a_site_is_needed(draft):
         add_test(actor=CONSOLE, study=draft)
     with pytest.raises(Refused, match="Add a site first"):
         add_test(actor=CONSOLE, study=cast.make_study(key="bare", sites=(), live=False))
+
+
+def test_every_way_of_answering_can_be_tried_in_a_draft_study(draft, coordinator):
+    draft.diaries.create(instrument="pain_change")
+    Study.objects.update(requires_consent=True)
+    publish_version(actor=CONSOLE, study=draft, texts={"en": "Information."})
+    test = add_test(actor=CONSOLE, study=draft)
+    assert "/consent/" in Tab(link_path(test)).url
+    agree(actor=test.actor, participant=test, text=ConsentText.objects.get())
+    first, later = test.visits.all()
+    bring_forward(actor=CONSOLE, visit=later)
+    tabs = [
+        Tab(f"/p/tablet/{hand_over(actor=CONSOLE, visit=first)}/"),
+        Tab(f"/studies/pain/visits/{later.pk}/telephone/", coordinator),
+        Tab(f"{link_path(test)}diary/pain_change/"),
+    ]
+    for tab in tabs:
+        tab.forward().answer(SAME)
+        assert BANNER in tab.forward().html
+    entry = DiarySheet(participant_id=test.pk, instrument="pain_change", answers=SAME, completed_on=test.today())
+    enter_diary_sheets(actor=CONSOLE, study=draft, sheets=[entry], reason="Paper")
+    assert sorted(each.mode for each in test.responses.submitted()) == ["link", "paper", "tablet", "telephone"]
+    assert clear_tests(actor=CONSOLE, study=draft, participant_ids=[test.pk]) == 1

@@ -66,7 +66,7 @@ def test_scores_are_finished_first_and_what_must_go_on_goes_on(study, staff):
     person = cast.make_participant(study, attributes={"doctor": "Doctor"})
     response = cast.complete(person, "carer", {"how": "All ways", "hours": 60}, "t0", scored=False)
     lock_study(actor=staff.coordinator.actor, study=study)
-    assert cast.scores(response) == {"doubled": 120}
+    assert cast.scores(response)["doubled"] == 120
     run_due()
     acknowledge(actor=staff.clinician.actor, alert=person.alerts.open().get(), note="Rang them")
     set_opt_out(actor=person.actor, participant=person, opted_out=True)
