@@ -6,10 +6,11 @@ from epro.audit.actors import CONSOLE
 from epro.catalogue.versions import publish
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.skips import instructions
+from epro.responses.results.scoring import score_responses
 from instruments.loader import load_text
 from tests import cast
 from tests.coordination.entry.typist import response_url, typed, visit_url
-from tests.portal import clinic_form
+from tests.portal import clinic_form, every_type
 from tests.reports.reading import pdf_pages
 
 
@@ -126,3 +127,29 @@ def test_skip_instructions_cover_declining_and_settle_what_is_already_known():
     assert of(1).before == {}
     assert of(0).before == {"days": "This part does not apply to you: you have finished."}
     assert "“In work”" in of(None).before["days"]
+
+
+ABOUT = """
+format: 1
+key: about
+title: About you
+items: [{id: work, text: "Do you work?", options: {1: "Yes", 0: "No"}}]
+"""
+
+
+def test_a_paper_waits_for_the_form_that_it_reads_and_its_history_says_what_was_read(db, client):
+    worded = RULES + "scores: {said: {title: In words, text: true, formula: 'concat(days, \" days off\")'}}"
+    for source in (ABOUT, worded):
+        publish(actor=CONSOLE, source=source, name="form.yaml")
+    patient = cast.make_participant(every_type.study_of("about", "rules"))
+    client.force_login(cast.make_user("typist", patient.study, "coordinator"))
+    url = visit_url(patient, "rules")
+    assert "enter it first" in client.get(url).text
+    client.post(visit_url(patient, "about"), typed({"work": "1"}, patient.today()))
+    assert "enter it first" not in client.get(url).text
+    client.post(url, typed({"smokes": "0", "days": "3"}, patient.today()))
+    response = patient.responses.get(instrument="rules")
+    score_responses([response.pk])
+    history = client.get(response_url(response, "response_history")).text
+    assert "In work, read from" in history
+    assert "3 days off" in history
