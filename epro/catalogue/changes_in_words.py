@@ -173,7 +173,7 @@ def _option(option: Option) -> str:
 def _moves(old: Instrument, new: Instrument) -> Iterator[Line]:
     """The fewest questions whose moving gives the new order."""
     before = [key for key, item in old.items.items() if key in new.items and not item.implied]
-    after = [key for key in new.items if key in set(before)]
+    after = [key for key in new.items if key in old.items and not old.items[key].implied]
     blocks = SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks()
     in_place = {key for block in blocks for key in before[block.a : block.a + block.size]}
     for key in after:

@@ -40,7 +40,7 @@ def test_an_amendment_is_issued_at_a_desk_and_adopted_on_a_phone(desktop, phone,
     press(page, "Add to the amendment")
     check(page)
     follow(page, "Review and issue")
-    screenshot(page, "amendment", full_page=True)
+    screenshot(page, "amendment", full_page=True, clip={"x": 0, "y": 0, "width": 1280, "height": 1250})
     page.get_by_label("Reason").fill("The committee asked for a clearer question and a later visit.")
     page.get_by_label("Site by site").check()
     page.get_by_label("I have read what this means").check()

@@ -55,7 +55,12 @@ def next_amendment(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _page(request: HttpRequest, access: Access, form: SetupForm, act: Callable[..., None], **page: Any) -> HttpResponse:
-    usual = {"done": GATHERED, "then": lambda: _home(access), "cancel": _home(access), "caption": "Next amendment"}
+    usual: dict[str, Any] = {
+        "done": GATHERED,
+        "then": lambda: _home(access),
+        "cancel": _home(access),
+        "caption": "Next amendment",
+    }
     return setup_page(request, access, form, act, action="Add to the amendment", **usual | page)
 
 

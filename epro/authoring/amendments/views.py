@@ -113,7 +113,7 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
     visits = None
     if proposal.changes.touches_visits and rehearsal.position:
         visits = preview(access, rehearsal.timepoints, {site.pk: rehearsal.position for site in sites})
-    page = {
+    page: dict[str, Any] = {
         "sections": sections,
         "rehearsal": rehearsal,
         "preview": visits,
@@ -142,7 +142,7 @@ def adopt(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     taken = adopted_with(shown, min(waiting, key=lambda site: site.amendment))
     moves_visits = any(each.changes.get("timing") or each.changes.get("gives") for each in taken)
     adopting = {site.pk: shown.position or 0 for site in waiting}
-    page = {
+    page: dict[str, Any] = {
         "earlier": taken[:-1],
         "wordings": _lapsing_wordings(access.study, taken, waiting),
         "preview": preview(access, timepoints_of(access.study), adopting) if moves_visits else None,

@@ -6,6 +6,7 @@ Issuing writes the new schedule beside the old: each row says which amendment ad
 import re
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
+from typing import cast
 
 from django.db import transaction
 from django.db.models import Max
@@ -168,7 +169,7 @@ def withdraw_amendment(*, actor: Actor, amendment: Amendment, reason: str) -> No
         record(actor, Entry("amendment.withdrawn", study, amendment, new={"number": amendment.number}, reason=reason))
         amendment.withdrawn_at = timezone.now()
         amendment.save(update_fields=["withdrawn_at"])
-        _unwrite(study, amendment)
+        _unwrite(study, amendment, cast(int, amendment.position))
         following, _ = study.amendments.get_or_create(position=None)
         taken_back, since = Changes.model_validate(amendment.changes), Changes.model_validate(following.changes)
         following.changes = {kind: each | since.model_dump()[kind] for kind, each in taken_back.model_dump().items()}
@@ -186,8 +187,7 @@ def why_it_stands(amendment: Amendment) -> str:
     return ""
 
 
-def _unwrite(study: Study, amendment: Amendment) -> None:
-    position = amendment.position
+def _unwrite(study: Study, amendment: Amendment, position: int) -> None:
     Version.objects.filter(study=study, pk__in=amendment.pins.values("version")).update(withdrawn=True)
     amendment.pins.all().delete()
     for rows in (Assignment.objects.filter(timepoint__study=study), study.diaries.all(), study.timepoints.all()):

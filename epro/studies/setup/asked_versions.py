@@ -30,7 +30,7 @@ class AskedVersion:
     @property
     def words(self) -> str:
         amendment = self.amendment and f"amendment {self.amendment}"
-        since = self.since and f"from {shown_date(self.since)}"
+        since = f"from {shown_date(self.since)}" if self.since else ""
         return ", ".join(filter(None, [f"Version {self.number}", amendment, since]))
 
 
