@@ -76,7 +76,12 @@ def _in_order(draft: Draft, reads: dict[str, list[str]]) -> list[str]:
         try:
             return [name for name in TopologicalSorter(reads).static_order() if name in reads]
         except CycleError as error:
-            for name in error.args[1][1:]:
+            circle = error.args[1][1:]
+            if gated := [each for each in circle if set(circle) & set(_readable(draft.scores[each].get("show_if") or "true"))]:
+                draft.lose_condition(gated[0], "it depends on the score itself")
+                reads[gated[0]] = read_by(draft.scores[gated[0]])
+                continue
+            for name in circle:
                 draft.leave_out(name, "its formula depends on itself")
                 del reads[name]
 

@@ -61,16 +61,15 @@ class ChoiceForm(forms.Form):
             self.fields[f"key_{number}"] = forms.SlugField(
                 label="Key",
                 max_length=100,
-                required=False,
+                required=data is None or "all" in data or f"open_{number}" in data,
+                error_messages={"required": "Give it a key."},
                 initial=free(key) if owner in {"library", "draft"} else key,
                 help_text=advice,
             )
 
     def clean(self) -> None:
         for number, key in self.keys().items():
-            if not key and f"key_{number}" not in self.errors:
-                self.add_error(f"key_{number}", "Give it a key.")
-            elif self._in_use.get(key.lower()) in {"library", "draft"}:
+            if self._in_use.get(key.lower()) in {"library", "draft"}:
                 whose = "an instrument in the library" if self._in_use[key.lower()] == "library" else "another draft"
                 self.add_error(f"key_{number}", f"{key} is the key of {whose}. Choose another.")
 

@@ -25,6 +25,7 @@ from instruments.formats import Conversion, ConversionError
 from instruments.formats.guessing import item_in_words
 from instruments.formats.headed import ROWS_READ, read_header
 from instruments.formats.pasted import read_list
+from instruments.texts import fill
 
 
 @study_view(Permission.SET_UP)
@@ -105,7 +106,7 @@ def _file_page(request: HttpRequest, access: Access, form: FileForm, refusal: st
 
 def _preview(conversion: Conversion) -> dict[str, Any]:
     instrument = conversion.definitions[0].instrument
-    items = [{"item": item, "kind": item_in_words(item)} for item in instrument.items.values() if not item.implied]
+    items = [{"item": item, "text": fill(item.text), "kind": item_in_words(item)} for item in instrument.items.values() if not item.implied]
     return {"instrument": instrument, "items": items, "findings": listed(conversion.findings)}
 
 

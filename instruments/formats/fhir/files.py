@@ -24,6 +24,8 @@ def recognises(content: bytes) -> bool:
     start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if start.startswith(b"[") and b'"field_name"' in start:  # a dictionary from REDCap's API
         return False
+    if re.match(rb"```|//|/\*|#", start) and b'"resourceType"' in start:  # to be told what is before its JSON
+        return True
     return re.match(rb"[{\[]|<.*xmlns=.http://hl7.org/fhir", start, re.DOTALL) is not None
 
 
@@ -84,6 +86,8 @@ def _decoded(content: bytes, encoding: str | None) -> str:
 def _parsed(text: str) -> object:
     if text.lstrip().startswith("<"):
         raise ConversionError("It is FHIR in XML. Save it as FHIR JSON.")
+    if not text.lstrip().startswith(("{", "[")):
+        raise ConversionError("It has a comment or a code fence before its JSON. Remove all that is outside the braces.")
     try:
         return json.loads(text, parse_float=Decimal, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:

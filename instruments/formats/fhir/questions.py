@@ -11,6 +11,7 @@ from instruments.formats.fhir.choices import as_options, code_in, list_address, 
 from instruments.formats.fhir.codings import coding_keys
 from instruments.formats.fhir.elements import (
     OURS,
+    WEIGHTS,
     Json,
     clock_time,
     control_of,
@@ -101,6 +102,11 @@ def _choice(field: Field, draft: Draft) -> Keys:
             draft.note(field.id, f"Two of its answers have the code {code}, so the later one has {each.code}.")
         elif not each.system and _has_foreign_system(each.answer):
             draft.note(field.id, "Its answers' system is not an absolute address, so they are given another.")
+    for option in listed_options(field.source):
+        weights = (each for holder in (option, first(option.get("valueCoding"))) for each in extensions(holder, *WEIGHTS))
+        if any(number(value_of(each)) is None for each in weights):
+            reason = f"The weight of its answer {code_in(value_of(option))} is not a number, so that answer has none."
+            draft.note(field.id, Rank.SCORE.of(reason))
     options = as_options(field.choices)
     for each in field.choices:
         if each.exclusive and field.multiple:

@@ -86,9 +86,14 @@ def split_off(text: str) -> tuple[str, Answers]:
     starts = [mark and mark.end(), text.find("\t"), bracket and bracket.start(), box and box.start()]
     for at in [*starts, yes_or_no and yes_or_no.start(), coded and coded.start()]:
         if at and at > 0 and not _is_a_blank(text[at:]) and (answers := row_of(text[at:].rstrip("?. "))):
-            words = re.sub(r"[\s,(–-]+(where|with)?[\s(]*$", "", text[:at])
+            words = re.sub(r"[\s,(–-]++(where|with)?[\s(]*+$", "", text[:at])
             if not answers.scale or (words.count("(") == words.count(")")):
                 return words + ("?" if text.endswith("?") and "?" not in words else ""), _or_stated(answers, words)
+    # Commas part options only where nothing else could be meant: three or more short ones, set off from the question.
+    if listed := re.fullmatch(r"(.+?[?:]) ?\(?((?:[^\W\d][\w' -]{0,24}, ){2,}[\w' -]{1,25})\)?\.?", text):
+        labels = [re.sub("^or ", "", each) for each in listed[2].split(", ")]
+        if not re.search(r"(?i)\b(etc|and|example|such as|including|like|day, month)\b", listed[2]):
+            return listed[1], Answers([("", each) for each in labels])
     return text, scale_in(text)
 
 

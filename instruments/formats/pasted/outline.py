@@ -53,6 +53,7 @@ class Outline:
         self._open: Entry | None = None
         self._next_number = 1
         self._lines = self._without_letter(lines)
+        self._places = {line.number: at for at, line in enumerate(self._lines)}
         self._numbered = any(line.marker == "number" for line in self._lines)
         for at in range(len(self._lines)):
             self._take(at)
@@ -125,7 +126,7 @@ class Outline:
         return row if not entry.answers or row.scale == entry.answers.scale or not row.scale else Answers()
 
     def _heads_a_grid(self, line: Line) -> bool:
-        after = self._lines[self._lines.index(line) + 1 :][:1]
+        after = self._lines[self._places[line.number] + 1 : self._places[line.number] + 2]
         return "\t" in line.text and any(_cells_in(each.text) and re.match(r"[^\W\d]", each.text) for each in after)
 
     def _is_option(self, entry: Entry, line: Line, following: Line | None) -> bool:
@@ -202,7 +203,7 @@ class Outline:
     def _shares(self, line: Line) -> bool:
         """Takes answers that are given once for the questions below: a key, or the top row of a grid."""
         if line.marker == "code":
-            fresh = self._lines[max(0, self._lines.index(line) - 1)].marker != "code"
+            fresh = self._lines[max(0, self._places[line.number] - 1)].marker != "code"
             self._shared = Answers([*([] if fresh else self._shared.options), (line.label, line.text)])
             return True
         if _cells_in(line.text):
@@ -266,10 +267,11 @@ class Outline:
 
 
 def _close(entry: Entry) -> None:
+    entry.listed = [line for line in entry.listed if re.search(r"[^\W_]", line.text)]
     if len(entry.listed) == 1 and (row := row_of(entry.listed[0].text)):
         entry.answers = row
     elif entry.listed:
-        options = [(line.label if line.count is not None else "", line.text) for line in entry.listed]
+        options = [(line.label if line.count is not None else "", re.sub(rf"\s*{BOX}$", "", line.text)) for line in entry.listed]
         trailing = [re.fullmatch(r"(.*\S)\s*(?:\((\d{1,2})\)|\t(\d{1,2}))", text) for _, text in options]
         if all(trailing):
             options = [(each[2] or each[3], each[1]) for each in trailing if each]
@@ -281,7 +283,7 @@ def _close(entry: Entry) -> None:
 def _cells_in(text: str) -> str:
     """The empty boxes or the numbers that end a row of a grid."""
     found = re.search(
-        rf"(?:\t *(?:{BOX}|[oO]|\d\d?)? *){{1,30}}\t *(?:{BOX}|[oO]|\d\d?)$|(?: *{BOX}){{3,30}}$", text[-200:]
+        rf"(?:\t *(?:{BOX}|[oO]|\d\d?)? *){{1,20}}\t *(?:{BOX}|[oO]|\d\d?)$|(?: *{BOX}){{3,30}}$", text[-200:]
     )
     return found[0] if found and len(found[0]) < len(text) and not re.fullmatch(r"[\d\s]+", text) else ""
 

@@ -120,7 +120,7 @@ class _Reader:
         elif not follows:
             self._yes_or_no = ""
         self._note_jump(name, entry)
-        words = {"text": text or entry.text, "hint": entry.hint, "heading": entry.heading}
+        words = {"text": text or entry.text or entry.line.text, "hint": entry.hint, "heading": entry.heading}
         self._draft.add_item(name, keys | {key: literal(each) for key, each in words.items()})
 
     def _answer_keys(self, name: str, entry: Entry) -> Keys:

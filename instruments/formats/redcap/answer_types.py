@@ -1,6 +1,7 @@
 """What kind of answer a field takes, as an item's keys."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 from instruments.durations import UNITS, read_duration
@@ -164,7 +165,7 @@ def _number(field: Field, say: Say) -> Keys:
 def _limits(field: Field, say: Say) -> Keys:
     limits: dict[str, Exact] = {}
     for key, text in (("min", field.min), ("max", field.max)):
-        if (number := exact(latin_digits(text).replace(",", "."))) is not None:
+        if (number := exact(latin_digits(unicodedata.normalize("NFKC", text)).replace(",", "."))) is not None:
             limits[key] = number
         elif text:
             say(Rank.CHECKED.of(f"Its {key}imum is not a plain number, and is not checked."))

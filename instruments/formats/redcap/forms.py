@@ -6,8 +6,9 @@ from functools import partial
 from itertools import takewhile
 
 from instruments.errors import ExpressionError
-from instruments.expressions import Constant, Node, Operation, walk
+from instruments.expressions import Constant, Expression, Name, Node, Operation, walk
 from instruments.formats.drafts import Draft, Keys
+from instruments.formats.formulas import operation
 from instruments.formats.pictures import Picture, image_keys, take_picture
 from instruments.formats.printing import Printer
 from instruments.formats.ranks import Rank
@@ -198,9 +199,9 @@ class FormReader:
         }
         lost = ""
         try:
-            keys["show_if"] = _printed(self._logic.read(field.branching)) if field.branching else ""
-        except ExpressionError as error:
-            lost = str(error)
+            keys |= self._condition(field, formula) if field.branching else {}
+        except (ExpressionError, RecursionError) as error:
+            lost = str(error) if isinstance(error, ExpressionError) else "it is nested too deeply"
         self.draft.add_score(field.name, keys)
         if lost:
             self.draft.lose_condition(field.name, lost)
@@ -212,6 +213,23 @@ class FormReader:
         if is_set(field.identifier):
             reason = "It is marked as an identifier, which a score cannot be. Remove it if it is one."
             self.draft.note(field.name, Rank.SCORE.of(reason))
+
+    def _condition(self, field: Field, formula: Node) -> Keys:
+        rule = self._logic.read(field.branching)
+        reads = any(isinstance(each, Name) or each in (operation("today"), operation("now")) for each in walk(rule))
+        if not reads and not Expression.read(_printed(rule)).holds({}):
+            # Before @HIDDEN, a rule such as 1 = 0 was how a working figure was kept out of sight.
+            self.draft.skip_rules[field.name] = True
+            self.draft.note(field.name, Rank.SCORE.of("Its rule hides it from everyone, so it is worked out as a supplementary score."))
+            return {"supplementary": True}
+        return {"show_if": _printed(_in_place_of(field.name, formula, rule))}
+
+
+def _in_place_of(name: str, formula: Node, rule: Node) -> Node:
+    """A score's own rule with its formula written out, as for a total that is shown only from 10 up."""
+    if isinstance(rule, Operation) and rule.operator != "label":
+        return operation(rule.operator, *(_in_place_of(name, formula, each) for each in rule.operands))
+    return formula if rule == Name(name) else rule
 
 
 def _moves_by_months(node: Node) -> bool:

@@ -100,6 +100,26 @@ def test_a_score_is_not_written_if_a_rule_under_it_cannot_be(system):
     assert not read_definitions(BytesIO(written.content)).definitions[0].instrument.scores
 
 
+@pytest.mark.parametrize("system", ["redcap", "fhir"])
+def test_a_calculated_date_and_a_rule_on_joined_texts_come_back(system):
+    text = """
+format: 1
+key: f
+title: F
+items:
+  - {id: seen, type: date, text: Seen}
+  - {id: a, type: text, text: A}
+  - {id: b, type: text, text: B}
+  - {id: n, type: number, text: N, show_if: "answered(concat(a, b))"}
+scores:
+  due: {title: Due, text: true, formula: 'dateadd(seen, -7, "d")'}
+  same: {title: Same, formula: n}
+"""
+    back = read_definitions(BytesIO(sent(text, system).content)).definitions[0].instrument
+    assert score(back, {"seen": "2027-01-03"})["due"].text == "2026-12-27"
+    assert [score(back, {"n": 1} | more)["same"].value for more in ({}, {"b": "x"})] == [None, 1]
+
+
 def test_a_redcap_record_holds_companions_text_results_and_what_was_read_elsewhere():
     [form] = Dictionary([load_text(EVERYTHING)]).forms
     cells = form.record({"aids": [2], "aids_other": "Crutch", "drinks_declined": 1}, {"level": "Low"}, {"sex": [1, 2]})

@@ -120,6 +120,8 @@ class FhirPath:
                 return _checked(f"({' & '.join(map(self._words, operands))})")
             case Operation("upper" | "lower" as change, (operand,)):
                 return f"{self._words(operand)}.{change}()"
+            case Operation("dateadd", (start, Constant(int(days)), Constant("d"))) if self._is_date(start):
+                return f"({self._words(start)}.toDate() {'-' if days < 0 else '+'} {abs(days)} days).toString()"
             case Operation("label", (Name(name),)) if (item := self._coded(name)) and item.type == "choice":
                 return f"{_answer(item)}.display"
         plain = isinstance(node, Constant) or self._is_text(node) or self._attribute(node)
@@ -136,10 +138,16 @@ class FhirPath:
     def _is_text(self, node: Node) -> bool:
         if isinstance(node, Constant):
             return isinstance(node.value, str) and exact(node.value) is None
+        if isinstance(node, Operation):
+            return node.operator in {"concat", "upper", "lower"}
         if isinstance(node, Name) and node.id in self._instrument.scores:
             return self._instrument.scores[node.id].text
         item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
         return item is not None and item.type in _VALUE_KEYS
+
+    def _is_date(self, node: Node) -> bool:
+        item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
+        return item is not None and item.type == "date"
 
     def _is_time(self, node: Node) -> bool:
         item = self._instrument.items.get(node.id) if isinstance(node, Name) else None
@@ -158,6 +166,8 @@ class FhirPath:
             return _answer(item) + {"valueCoding": ".code", "valueDate": ".toString()"}.get(value_key(item), "")
         if held := self._attribute(node):
             return held
+        if isinstance(node, Operation) and self._is_text(node):
+            return f"{self._words(node)}.where($this != '')"  # a text with nothing in it is missing
         if isinstance(node, Name) and self._is_text(node):
             return self.score(self._instrument.scores[node.id])
         if isinstance(node, Constant) and node.value is not None:

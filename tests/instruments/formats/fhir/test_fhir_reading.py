@@ -212,6 +212,7 @@ def test_what_cannot_be_carried_is_listed_by_field_and_the_rest_converts():
     [
         (b'{"resourceType": "QuestionnaireResponse"}', "one person's answers"),
         (b'{"resourceType": "Bundle", "entry": [{"resource": {"resourceType": "Patient"}}]}', "only: Patient"),
+        (b'```json\n{"resourceType": "Questionnaire"}\n```', "code fence"),
         (b'{"name": "package"}', "not a FHIR Questionnaire"),
         (b'{"resourceType":\n"Questionnaire",', "line 2"),
         (b'{"resourceType": "Questionnaire", "item": 7}', "no question"),

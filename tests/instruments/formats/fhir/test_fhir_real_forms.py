@@ -102,6 +102,11 @@ def test_item_9_of_the_phq9_is_pointed_out_before_all_else():
     assert [(each.field, each.rank) for each in findings] == [("/2", Rank.SAFETY), ("/total", Rank.SCORE)]
 
 
+def test_a_weight_that_is_no_number_is_said_to_change_a_score():
+    option = {"valueCoding": {"code": "a"}, "extension": [{"url": ORDINAL, "valueDecimal": "n/a"}]}
+    assert [each.rank for each in convert(item("q", "choice", answerOption=[option]))[1]] == [Rank.SCORE]
+
+
 def test_extensions_become_the_definitions_own_keys():
     none = {"valueString": "None", "extension": [{"url": "x/questionnaire-optionExclusive", "valueBoolean": True}]}
     picture = {
