@@ -77,7 +77,9 @@ def _in_order(draft: Draft, reads: dict[str, list[str]]) -> list[str]:
             return [name for name in TopologicalSorter(reads).static_order() if name in reads]
         except CycleError as error:
             circle = error.args[1][1:]
-            if gated := [each for each in circle if set(circle) & set(_readable(draft.scores[each].get("show_if") or "true"))]:
+            if gated := [
+                each for each in circle if set(circle) & set(_readable(draft.scores[each].get("show_if") or "true"))
+            ]:
                 draft.lose_condition(gated[0], "it depends on the score itself")
                 reads[gated[0]] = read_by(draft.scores[gated[0]])
                 continue

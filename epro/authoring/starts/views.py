@@ -106,7 +106,11 @@ def _file_page(request: HttpRequest, access: Access, form: FileForm, refusal: st
 
 def _preview(conversion: Conversion) -> dict[str, Any]:
     instrument = conversion.definitions[0].instrument
-    items = [{"item": item, "text": fill(item.text), "kind": item_in_words(item)} for item in instrument.items.values() if not item.implied]
+    items = [
+        {"item": item, "text": fill(item.text), "kind": item_in_words(item)}
+        for item in instrument.items.values()
+        if not item.implied
+    ]
     return {"instrument": instrument, "items": items, "findings": listed(conversion.findings)}
 
 

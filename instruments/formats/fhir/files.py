@@ -87,7 +87,9 @@ def _parsed(text: str) -> object:
     if text.lstrip().startswith("<"):
         raise ConversionError("It is FHIR in XML. Save it as FHIR JSON.")
     if not text.lstrip().startswith(("{", "[")):
-        raise ConversionError("It has a comment or a code fence before its JSON. Remove all that is outside the braces.")
+        raise ConversionError(
+            "It has a comment or a code fence before its JSON. Remove all that is outside the braces."
+        )
     try:
         return json.loads(text, parse_float=Decimal, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:

@@ -103,7 +103,9 @@ def _choice(field: Field, draft: Draft) -> Keys:
         elif not each.system and _has_foreign_system(each.answer):
             draft.note(field.id, "Its answers' system is not an absolute address, so they are given another.")
     for option in listed_options(field.source):
-        weights = (each for holder in (option, first(option.get("valueCoding"))) for each in extensions(holder, *WEIGHTS))
+        weights = (
+            each for holder in (option, first(option.get("valueCoding"))) for each in extensions(holder, *WEIGHTS)
+        )
         if any(number(value_of(each)) is None for each in weights):
             reason = f"The weight of its answer {code_in(value_of(option))} is not a number, so that answer has none."
             draft.note(field.id, Rank.SCORE.of(reason))

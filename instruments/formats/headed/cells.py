@@ -5,7 +5,7 @@ The cells are people's answers. None is kept, unless it is short and several peo
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from instruments.formats.drafts import Keys
@@ -57,6 +57,18 @@ def kind_of(cells: Sequence[Cell], *, is_a_count: bool = False) -> Keys:
     if mostly(len(numbers := [found[0] for each in texts if (found := number_readings(each))])):
         return _numbers(numbers, is_a_count=is_a_count)
     return _listed(cells) or {"type": "text", "format": "line" if max(map(len, texts)) <= 60 else None}
+
+
+def are_peoples_own(labels: Collection[str], cells: Sequence[Cell]) -> bool:
+    """Whether a column's value labels were made from what people wrote, as Stata's `encode` makes them.
+
+    Every label is then in use, and many by only one person.
+    """
+    people: dict[str, set[str]] = defaultdict(set)
+    for text, person in cells:
+        people[text].add(person)
+    alone = sum(len(each) == 1 for each in people.values())
+    return alone * 3 > len(people) and (len(people) >= len(labels) or len(people) > _MOST_OPTIONS)
 
 
 def is_date(text: str) -> bool:

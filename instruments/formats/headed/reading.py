@@ -9,7 +9,7 @@ from pathlib import PurePath
 from instruments.formats.conversion import Conversion, ConversionError
 from instruments.formats.drafts import Draft, Keys, literal
 from instruments.formats.guessing import kind_in_words, kind_suggested_by
-from instruments.formats.headed.cells import EMAIL, Cell, is_date, kind_of
+from instruments.formats.headed.cells import EMAIL, Cell, are_peoples_own, is_date, kind_of
 from instruments.formats.names import Unique, key_for, slug
 from instruments.formats.ranks import Rank
 from instruments.formats.settling import settle
@@ -127,7 +127,13 @@ class _Reader:
             for row in self._rows
             if row.cells[at] and row.cells[at].lower() not in _MISSING
         ]
-        if labels and not suggested.get("identifying"):
+        keys: Keys
+        if labels and (_ABOUT_SOMEONE.search(spaced) or are_peoples_own(labels, cells)):
+            keys, source = (
+                suggested if suggested.get("identifying") else {"type": "text", "format": "line"},
+                "its cells",
+            )
+        elif labels and not suggested.get("identifying"):
             keys, source = {"type": "choice", "options": dict(labels)}, "its value labels"
         elif not cells or suggested.get("identifying") or suggested.get("format"):
             keys, source = suggested or {"type": "text"}, "its heading"

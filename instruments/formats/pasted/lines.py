@@ -72,7 +72,9 @@ def lines_of(text: str) -> list[Line]:
 
 def _line(number: int, raw: str) -> Line:
     # Long runs of spaces or of a line to write on say no more than short ones, and are slow to search.
-    text = re.sub(r"[\W_]{100,}", lambda run: run[0][:40] + run[0][-40:], re.sub(r"([ _.…])\1{4,}", r"\1" * 4, raw.strip()))
+    text = re.sub(
+        r"[\W_]{100,}", lambda run: run[0][:40] + run[0][-40:], re.sub(r"([ _.…])\1{4,}", r"\1" * 4, raw.strip())
+    )
     indent = len(raw[: len(raw) - len(raw.lstrip())].expandtabs(4))
     emphasised = bool(re.fullmatch(r"#{1,6} .*|\*\*[^*]+\*\*", text))
     text = re.sub(r"^#{1,6} +|\*\*", "", text)
@@ -99,7 +101,13 @@ def _is_a_row(marker: str, text: str) -> bool:
 
 def _continues(before: Line, line: Line) -> bool:
     """Whether a line is the rest of the one before, as when an email is wrapped."""
-    if line.marker or line.after_gap or len(before.text) > 1000 or re.search(r"[.?!:؟_)]$|\t", before.text) or "\t" in line.text:
+    if (
+        line.marker
+        or line.after_gap
+        or len(before.text) > 1000
+        or re.search(r"[.?!:؟_)]$|\t", before.text)
+        or "\t" in line.text
+    ):
         return False
     lower = line.text[0].islower()
     return (lower and (len(before.text) > 50 or line.asks)) or (len(before.text) > 60 and line.asks and not before.asks)

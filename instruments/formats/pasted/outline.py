@@ -271,7 +271,10 @@ def _close(entry: Entry) -> None:
     if len(entry.listed) == 1 and (row := row_of(entry.listed[0].text)):
         entry.answers = row
     elif entry.listed:
-        options = [(line.label if line.count is not None else "", re.sub(rf"\s*{BOX}$", "", line.text)) for line in entry.listed]
+        options = [
+            (line.label if line.count is not None else "", re.sub(rf"\s*{BOX}$", "", line.text))
+            for line in entry.listed
+        ]
         trailing = [re.fullmatch(r"(.*\S)\s*(?:\((\d{1,2})\)|\t(\d{1,2}))", text) for _, text in options]
         if all(trailing):
             options = [(each[2] or each[3], each[1]) for each in trailing if each]

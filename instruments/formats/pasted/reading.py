@@ -93,7 +93,7 @@ class _Reader:
 
     def _question(self, name: str, entry: Entry) -> None:
         text = _REQUIRED.sub("", entry.text)
-        keys = self._answer_keys(name, entry) | {"required": "must" if text != entry.text else None}
+        keys: Keys = self._answer_keys(name, entry) | {"required": "must" if text != entry.text else None}
         unit = re.search(r"(?:_{2}|\.{4}|…)\s*\(?([^\W\d_][\w/ ]{0,11}|%|°\w)\)?$", text + entry.blank)
         if unit and keys["type"] in {"text", "number"} and not keys.get("format"):
             keys |= {"type": "number", "unit": unit[1]}

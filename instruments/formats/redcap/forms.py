@@ -220,7 +220,10 @@ class FormReader:
         if not reads and not Expression.read(_printed(rule)).holds({}):
             # Before @HIDDEN, a rule such as 1 = 0 was how a working figure was kept out of sight.
             self.draft.skip_rules[field.name] = True
-            self.draft.note(field.name, Rank.SCORE.of("Its rule hides it from everyone, so it is worked out as a supplementary score."))
+            self.draft.note(
+                field.name,
+                Rank.SCORE.of("Its rule hides it from everyone, so it is worked out as a supplementary score."),
+            )
             return {"supplementary": True}
         return {"show_if": _printed(_in_place_of(field.name, formula, rule))}
 

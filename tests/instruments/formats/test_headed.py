@@ -1,3 +1,4 @@
+import pandas
 import pytest
 
 from instruments.formats import ConversionError
@@ -40,6 +41,18 @@ def test_nobodys_own_answer_is_kept():
         for each in ("A1", "Synthetic", "Example", "Only once", "words;", "My own", "Rex", "81", "2027")
         if each in kept
     ]
+
+
+def test_value_labels_are_options_unless_they_are_peoples_own_words(tmp_path):
+    labels = {"mood": {1: "Low", 2: "Fair", 3: "Good"}, "why": {1: "My knee", 2: "My son moved", 3: "No bus"}}
+    frame = pandas.DataFrame({"mood": [1, 1, 2], "why": [1, 2, 3]})
+    frame.to_stata(tmp_path / "t.dta", write_index=False, value_labels=labels, variable_labels={"mood": "Your mood?"})
+    mood, why = read_header((tmp_path / "t.dta").read_bytes(), "t.dta").definitions[0].instrument.items.values()
+    assert (mood.text, {each.code: each.label for each in mood.options}, why.type) == (
+        "Your mood?",
+        labels["mood"],
+        "text",
+    )
 
 
 def test_a_header_alone_will_do():

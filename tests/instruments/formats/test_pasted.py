@@ -105,7 +105,10 @@ def test_an_email_is_unwrapped_and_its_numbered_options_are_told_from_its_questi
             "For each: 1 = never, 2 = sometimes, 3 = often\nQ1 I worry\nQ2. Did you:\na) miss one?\nb) take two?",
             [OFTEN] * 3,
         ),
-        ("A1. Are you:\nMale\t☐\nFemale\t☐\nA2. How often? (never, sometimes, often)", [{1: "Male", 2: "Female"}, OFTEN]),
+        (
+            "A1. Are you:\nMale\t☐\nFemale\t☐\nA2. How often? (never, sometimes, often)",
+            [{1: "Male", 2: "Female"}, OFTEN],
+        ),
         ("How sure?\n0 = Not\n1 = Quite\n2 = Very", [{0: "Not", 1: "Quite", 2: "Very"}]),
         ("Name\nAge\nEmail\nDo you drive?\nWhat time do you get up?", ["line", "number", "email", YES_OR_NO, "time"]),
         ("١. هل تدخن؟ نعم / لا", [{1: "نعم", 0: "لا"}]),

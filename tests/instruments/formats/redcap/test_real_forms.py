@@ -115,10 +115,13 @@ def test_a_score_that_rests_on_a_lost_rule_is_withheld_on_every_form_and_reporte
 
 
 @pytest.mark.parametrize(
-    ("rule", "expected"), [("[b] = 1", [None, 12]), ("[x] >= 10", [None, 12]), ("1 = 0", [4, 12]), ("[y] > 0", [None, None])]
+    ("rule", "expected"),
+    [("[b] = 1", [None, 12]), ("[x] >= 10", [None, 12]), ("1 = 0", [4, 12]), ("[y] > 0", [None, None])],
 )
 def test_a_score_keeps_to_its_own_rule(rule, expected):
-    instrument, _ = form(Field("x", type="calc", choices="[a] * 2", branching=rule), Field("y", type="calc", choices="[x]"))
+    instrument, _ = form(
+        Field("x", type="calc", choices="[a] * 2", branching=rule), Field("y", type="calc", choices="[x]")
+    )
     assert [score(instrument, answers)["y"].value for answers in ({"a": 2}, {"a": 6, "b": 1})] == expected
 
 
@@ -146,7 +149,8 @@ def test_a_question_hidden_by_a_later_dont_know_is_asked_first_and_may_be_left()
 )
 def test_formulas_on_times_dates_and_words(field, expected):
     kinds = {
-        "clock": "time", "t1": "time_mm_ss",
+        "clock": "time",
+        "t1": "time_mm_ss",
         "t2": "time_mm_ss",
         "at": "datetime_ymd",
         "s1": "datetime_seconds_ymd",
@@ -154,7 +158,15 @@ def test_formulas_on_times_dates_and_words(field, expected):
     }
     asked = [Field(name, type="text", validation=kind) for name, kind in kinds.items()]
     instrument, _ = form(*asked, Field("r", type="radio", choices=OFTEN), field._replace(name="x"))
-    typed = {"clock": "09:15", "t1": "01:30", "t2": "02:00", "at": "2027-01-10 08:00", "d": "2026-12-30", "t": "knee", "r": "2"}
+    typed = {
+        "clock": "09:15",
+        "t1": "01:30",
+        "t2": "02:00",
+        "at": "2027-01-10 08:00",
+        "d": "2026-12-30",
+        "t": "knee",
+        "r": "2",
+    }
     typed |= {"s1": "2027-01-10 08:00:30", "s2": "2027-01-10 08:01:15"}
     answers = {name: instrument.items[name].clean(text) for name, text in typed.items()}
     result = score(instrument, answers, now=datetime.fromisoformat("2027-01-10 10:30"))["x"]
