@@ -37,6 +37,8 @@ def any_answer(item, chance):
         return "someone@example.org" if item.format == "email" else "+44 1632 960001"
     if item.type == "datetime":
         return f"{date(2026, 1, 1) - timedelta(days=chance.randrange(30_000))} {chance.randrange(24):02}:30"
+    if item.format == "line":
+        return chance.choice([text for text in TEXTS if "\n" not in text])
     if codes or item.type == "text":
         return chance.choice(codes or TEXTS)
     if item.type == "date":
@@ -49,11 +51,11 @@ def any_answer(item, chance):
 
 
 def answer(participant, key, chance):
-    """Answers nine in ten of the questions that the skip logic shows, and returns those answers."""
+    """Answers nine in ten of the questions that are shown, and all that must be, and returns those answers."""
     response = cast.start(participant, key)
     wanted = {}
     for name, item in response.definition.questions.items():
-        tries = (any_answer(item, chance) for _ in range(50 if chance.random() < 0.9 else 0))
+        tries = (any_answer(item, chance) for _ in range(50 if chance.random() < 0.9 or item.required == "must" else 0))
         wanted[name] = next(filter(item.on(participant.today()).allows, tries), None)
     shown = response.flow(wanted).answers
     save_answers(actor=participant.actor, response=response, answers=shown)
