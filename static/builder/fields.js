@@ -103,7 +103,8 @@ export function idField(entry) {
     showId(entry);
   };
   const at = addressOf(entry, "id");
-  const hint = Object.hasOwn(start.published, entry.id) ? "Answers already given stay under the old id." : "Its column in exports, and its name in rules.";
+  const hint = Object.hasOwn(start.readers, entry.id) ? `“${start.readers[entry.id]}” reads it by this id.`
+    : Object.hasOwn(start.published, entry.id) ? "Answers already given stay under the old id." : "Its column in exports, and its name in rules.";
   return field("Id", h("input.mono", { value: entry.id ?? "", maxlength: 255, spellcheck: "false", "data-key": at, "data-id": true, onchange }), { at, hint });
 }
 

@@ -1,6 +1,7 @@
 // Faults, each beside its field; and the values that two editors changed at once.
 
 import { all, button, byId, counted, fill, h, shortened } from "./dom.js";
+import { idsIn } from "./names.js";
 import { HANDLE, entriesIn, rowsOf } from "./outline.js";
 import { clashes, keep } from "./saving.js";
 import { draft, find, redraw, restructured, start } from "./store.js";
@@ -30,6 +31,29 @@ function goTo(handle) {
   field?.focus();
 }
 
+// A key that has no field, such as another system's code, can still be taken out when it is at fault.
+function remover(at) {
+  const entry = find(at[0]);
+  const [holder, [key, index]] = entry ? [entry, at.slice(1)] : [draft.form, at];
+  if (!(key in holder) || ["id", "items", "parts", "options"].includes(key)) return null;
+  const drop = () => {
+    if (Array.isArray(holder[key]) && holder[key].length > 1 && index) holder[key].splice(Number(index), 1);
+    else delete holder[key];
+    draft.faults = draft.faults.filter((fault) => fault.at !== at);
+    restructured();
+  };
+  return button(`Remove this “${key.replaceAll("_", " ")}” setting`, drop);
+}
+
+// What the other forms read from this one is no fault of its definition, so the server does not report it.
+function lostReadings() {
+  const ids = idsIn(draft.form);
+  const lost = Object.entries(start.readers).filter(([id]) => !ids.has(id) && !ids.has(id.replace(/_(declined|other.*)$/, "")));
+  return lost.map(([id, title]) => ({ at: ["items"], is_doubt: true, text: `“${title}” reads “${id}” from this form, which no longer has it.` }));
+}
+
+let announced = [];
+
 export function showFaults() {
   const panel = byId("panel");
   for (const old of all(".fault", panel)) old.remove();
@@ -38,11 +62,15 @@ export function showFaults() {
     old.setAttribute("aria-describedby", old.getAttribute("aria-describedby").replace(/ ?fault-\d+/g, ""));
   }
   const places = new Map(all("[data-at]", panel).map((element) => [element.dataset.at, element]));
-  const links = draft.faults.map(({ at, text, is_doubt }, index) => {
+  const faults = [...draft.faults, ...lostReadings()];
+  const news = faults.map((fault) => fault.text).filter((text) => !announced.includes(text));
+  announced = faults.map((fault) => fault.text);
+  if (news.length) byId("new-faults").textContent = news[0];
+  const links = faults.map(({ at, text, is_doubt }, index) => {
     const { card } = homeOf(at[0]);
-    const addresses = [...at.map((_, cut) => at.slice(0, at.length - cut).join("\t")), card?.[HANDLE]];
+    const addresses = [...at.map((_, cut) => at.slice(0, at.length - cut).join("\t")), card ? card[HANDLE] : at[0] in draft.form ? "" : null];
     const place = places.get(addresses.find((address) => places.has(address)));
-    if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text));
+    if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text, place.matches(".open, [data-at='']") && remover(at)));
     return h("li", null, button([card && h("b", null, nameOf(card) || "Untitled"), text], () => goTo(at[0]), { look: "entry-link" }));
   });
   byId("faults").hidden = !links.length;
@@ -52,8 +80,8 @@ export function showFaults() {
 
 function showAt(place, message) {
   if (place.matches(".entry")) return place.firstElementChild.after(message);
+  if (place.matches("section, [data-at='']")) return place.prepend(message);
   place.append(message);
-  if (place.matches("section, [data-at='']")) return;
   const control = place.querySelector("input, select, textarea");
   control?.setAttribute("aria-invalid", "true");
   control?.setAttribute("aria-describedby", `${control.getAttribute("aria-describedby") ?? ""} ${message.id}`.trim());

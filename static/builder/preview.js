@@ -17,11 +17,13 @@ let queue = Promise.resolve();
 let refreshing = false;
 let lastHtml, lastFacts;
 
-// The item whose card is open; for a group, its first.
+// The item whose card is open; for a group, its first; for a question with no words yet, the one just typed.
 function beingEdited() {
   let entry = draft.tab === "questions" && find(draft.open);
   while (entry?.items) entry = entry.items[0];
-  return entry && !isUntouched(entry) ? entry : null;
+  if (!entry || !isUntouched(entry)) return entry;
+  const items = itemsOf(draft.form);
+  return items[items.indexOf(entry) - 1];
 }
 
 function visit(asked) {

@@ -4,7 +4,7 @@ import { leaveOut } from "./arranging.js";
 import { button, counted, h, iconButton } from "./dom.js";
 import { factGroups, questionFacts, scoreFacts } from "./facts.js";
 import { box, choice, field, fold, idField, number, row, section, select, showId, text, textInput, tick } from "./fields.js";
-import { AGGREGATES, idFrom, literal, unused } from "./names.js";
+import { AGGREGATES, idFrom, isNumber, literal, unused } from "./names.js";
 import { addressOf } from "./notices.js";
 import { HANDLE, isOn, listOf, remove, set } from "./outline.js";
 import { expression, ruleEditor } from "./rules.js";
@@ -46,6 +46,35 @@ function termsEditor(score, method) {
   );
 }
 
+// What each answer counts as in this score alone. `facts` are the questions that share the table.
+function valuesTable(holder, key, title, facts, at) {
+  const options = facts[0]?.options.length ? facts[0].options : Object.keys(holder[key]).map((id) => ({ id, label: id }));
+  const write = () => {
+    holder[key] = Object.fromEntries(options.map((option, index) => [option.id, inputs[index].value.trim() || "blank"]));
+    changed(at);
+  };
+  const given = (id) => (holder[key][id] ?? "").replace("blank", "");
+  const inputs = options.map(({ id }) => h("input", { value: given(id), placeholder: "Left out", oninput: write, "data-key": `${at}:${id}` }));
+  return h("fieldset", { "data-at": at }, h("legend", null, title),
+    row(options.map((option, index) => field(option.label, inputs[index], { look: ".slim" }))),
+    h("p.adding", null, button("Count them as their codes", () => (delete holder[key], restructured()), { look: "button.link.small" })));
+}
+
+function valuesEditor(score, method) {
+  const own = score.item_values ?? {};
+  const facts = questionFacts().filter((fact) => listOf(score[method]).includes(fact.id));
+  const sharing = facts.filter((fact) => fact.options.length && !own[fact.id]);
+  const begin = () => {
+    score.values = Object.fromEntries(sharing[0].options.map(({ id, value }) => [id, value ?? (isNumber(id) ? id : "blank")]));
+    restructured();
+  };
+  return [
+    score.values && valuesTable(score, "values", "What each answer counts as", sharing, addressOf(score, "values")),
+    facts.filter((fact) => own[fact.id]).map((fact) => valuesTable(own, fact.id, `And in ${fact.label}`, [fact], addressOf(score, "item_values", fact.id))),
+    !score.values && sharing.length > 0 && h("p.adding", null, button("Give the answers other values in this score", begin, { picture: "add" })),
+  ];
+}
+
 function edge(band, end, name) {
   const held = EDGES[end].map(([key]) => key).find((key) => key in band);
   const write = () => {
@@ -77,7 +106,7 @@ function bandsEditor(score) {
     textInput(band, "label", { "aria-label": `Name of band ${index + 1}`, placeholder: "Such as Mild", after: (label) => nameBand(score, band, label) }),
     edge(band, "from", `band ${index + 1}`),
     edge(band, "to", `band ${index + 1}`),
-    iconButton("remove", `Remove band ${index + 1}`, () => (remove(bands, band), restructured("add:band"))),
+    iconButton("remove", `Remove band ${index + 1}`, () => (remove(bands, band), delete score.reference?.bands?.[band.id], restructured("add:band"))),
   );
   return h("fieldset", { "data-at": addressOf(score, "bands") },
     h("legend", null, "Bands, lowest first"),
@@ -123,7 +152,7 @@ function scoreCard(score) {
       h("div.boxes", null, tick(score, "headline", "Lead summaries with it"), tick(score, "supplementary", "Keep it in the background")),
       !isWords && fixedEditor(score),
       text(score, "note", "Note for staff", { lines: 1 }),
-      (score.values || score.item_values) && h("p.note", null, "This score gives its own values to the answers. They are kept, and can be changed in the downloaded file."),
+      method !== "formula" && valuesEditor(score, method),
     ),
   ];
 }

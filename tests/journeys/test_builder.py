@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from io import BytesIO
 
@@ -271,3 +272,39 @@ def test_two_editors_a_lost_connection_and_an_ended_session_lose_nothing(desktop
     click(one, "Undo")
     form = stored(one, study)
     assert (form.items["woke"].text, form.items["naps"].show_if.source) == ("Did you wake too soon?", "woke = 0")
+
+
+def outline(words):
+    """From "a G(b c!) d": capitals are groups, and ! marks a question whose words were changed."""
+    levels = [[]]
+    for token in re.findall(r"[A-Z]\(|[a-z]!?|\)", words):
+        if token == ")":
+            levels.pop()
+        elif token[0].isupper():
+            levels[-1].append({"~": token[0], "items": (members := [])})
+            levels.append(members)
+        else:
+            levels[-1].append({"~": token[0], "id": token[0], "text": token})
+    return {"items": levels[0]}
+
+
+def test_two_editors_rearrangements_are_both_kept(desktop, study):
+    cases = [  # the base, mine, theirs, and both together
+        ("a b c d", "b a c d", "a b d c", "b a d c"),
+        ("a b", "a x b", "a b y", "a x b y"),
+        ("a b c", "a c", "a b! c", "a b! c"),
+        ("a b c", "a b! c", "a c", "a b! c"),
+        ("a b c", "a c", "c a b", "c a"),
+        ("a G(b) c", "a G(b c)", "a G(b) c!", "a G(b c!)"),
+        ("a G(b c)", "a G(b x c)", "a b c", "a b x c"),
+        ("G(a) H(b)", "G(a H(b))", "G(a) H(b y)", "G(a H(b y))"),
+    ]
+    signed_in(desktop, study)
+    merged = desktop.evaluate(
+        """async (cases) => {
+            const { merge } = await import("/static/builder/merge.js");
+            return cases.map((outlines) => merge(...outlines).form);
+        }""",
+        [[outline(each) for each in case[:3]] for case in cases],
+    )
+    assert merged == [outline(case[3]) for case in cases]

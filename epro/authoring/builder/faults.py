@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any
 
 from epro.authoring.builder.fault_words import in_plain_words
-from epro.authoring.builder.outline import Handled, Outline, Path, address_of, data_of, step_into
+from epro.authoring.builder.outline import Outline, Path, address_of, data_of, step_into
 from instruments import loader
 from instruments.definition import Instrument
 from instruments.expressions import Constant, Name, Operation, walk
@@ -100,7 +100,8 @@ def _unfinished_items(holder: dict[str, Any]) -> Iterator[Fault]:
 def _take_out(data: dict[str, Any], path: Path) -> bool:
     """Removes the key at fault or, if that is not there, the entry that lacks it. False if nothing can go."""
     for length in range(len(path), 0, -1):
-        holder, step = reduce(step_into, path[: length - 1], data), path[length - 1]
+        holder: Any = reduce(step_into, path[: length - 1], data)
+        step = path[length - 1]
         value = step_into(holder, step)
         if value is None and step == "image_description":
             holder[step] = _UNWRITTEN
@@ -110,7 +111,7 @@ def _take_out(data: dict[str, Any], path: Path) -> bool:
         if step == "text" and value != _UNWRITTEN:
             holder[step] = _UNWRITTEN
             return True
-        if step in ("id", "formula", "when", "answers", "title", "of") and isinstance(holder, Handled) and length > 1:
+        if step in ("id", "formula", "when", "answers", "title", "of") and length > 1:
             continue  # the entry cannot stand without it
         del holder[step]
         if holder in ([], {}) and length > 1:

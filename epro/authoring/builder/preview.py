@@ -129,11 +129,11 @@ def _page(request: HttpRequest, questionnaire: DraftQuestionnaire, location: str
     """Follows the pages' redirects as a browser would. There is no HTML after an answer that stays on its page."""
     while True:
         address = urlsplit(location)
-        inner = copy.copy(request)
-        inner.method = "GET" if post is None else "POST"
-        inner.GET, inner.POST = QueryDict(address.query), QueryDict(post or "", mutable=True)  # type: ignore[assignment]
-        if post is not None and address.path != REVIEW:
-            inner.POST[".seen"] = json.dumps(questionnaire.answers)  # nobody else is answering
+        data = QueryDict(post or "", mutable=True)
+        if address.path != REVIEW:
+            data[".seen"] = json.dumps(questionnaire.answers)  # nobody else is answering
+        inner: Any = copy.copy(request)
+        inner.method, inner.GET, inner.POST = "GET" if post is None else "POST", QueryDict(address.query), data
         pages = {"/question/": question_pages.question, REVIEW: question_pages.review, SENT: _sent}
         reply = pages.get(address.path, _welcome)(inner, questionnaire)
         if not reply.has_header("Location"):

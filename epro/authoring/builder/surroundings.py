@@ -29,11 +29,11 @@ def surroundings(draft: Draft) -> dict[str, Any]:
                 forms[other.key] = instrument
         except Refused:
             continue
-    rows = {"site": study.sites.all(), "arm": study.arms.all()}
+    rows = {"site": dict(study.sites.values_list("key", "name")), "arm": dict(study.arms.values_list("key", "name"))}
     return {
         "forms": [{"key": key, "title": form.title, "facts": _facts(form)} for key, form in forms.items()],
         "details": [
-            {"id": name, "label": label, "type": kind, "options": _options({r.key: r.name for r in rows.get(name, ())})}
+            {"id": name, "label": label, "type": kind, "options": _options(rows.get(name, {}))}
             for name, (label, kind) in _DETAILS.items()
             if name not in rows or rows[name]
         ],
@@ -47,6 +47,12 @@ def surroundings(draft: Draft) -> dict[str, Any]:
             }
             for each in study.attributes.all()
         ],
+        "readers": {
+            each.source.item: form.title
+            for form in forms.values()
+            for each in form.attributes.values()
+            if each.source and each.source.form == draft.key
+        },
         "timepoints": list(study.timepoints.values_list("key", "name")),
         "published": {item.id: list(item.codes) for item in published.items.values()} if published else {},
     }
