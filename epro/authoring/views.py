@@ -23,6 +23,7 @@ from epro.studies.staff.access import Access, Permission, accesses_of
 from epro.studies.staff.editing import check_revision
 from epro.studies.staff.study_view import study_view
 from epro.web.forms import RevisionForm, form_page, posted, refusals_on
+from instruments.flow import Flow
 
 
 @study_view(Permission.SET_UP)
@@ -37,7 +38,10 @@ def questionnaires(request: HttpRequest, access: Access) -> HttpResponse:
     }
     for key, name in Assignment.objects.filter(timepoint__study=study).values_list("instrument", "timepoint__name"):
         asked_at.setdefault(key, {})[name] = None
-    published = [(version, asked_at.get(version.key, ()), drafts.get(version.key)) for version in forms_of(study)]
+    published = [
+        (version, len(Flow(version.instrument, {}).numbers), asked_at.get(version.key, ()), drafts.get(version.key))
+        for version in forms_of(study)
+    ]
     context = {"access": access, "form": form, "drafts": drafts.values(), "published": published}
     context["gathered"] = gathered_changes(study).forms
     return render(request, "authoring/list.html", context)

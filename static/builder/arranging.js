@@ -90,7 +90,7 @@ export function copy(entry) {
   const twin = duplicate(entry);
   const [taken, renames, within] = [takenIds(), new Map(), { items: [twin] }];
   for (const item of itemsOf(within)) {
-    renames.set(item.id, unused(item.id.replace(/_\d+$/, ""), taken));
+    renames.set(item.id, unused((item.id ?? "q").replace(/_\d+$/, ""), taken));
     taken.add(renames.get(item.id));
     fresh.add(item[HANDLE]);
     for (const key of ["cdisc", "loinc", "codings"]) delete item[key]; // each names one question

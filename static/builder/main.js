@@ -126,6 +126,10 @@ for (const way of ["undo", "redo"]) byId(way).addEventListener("click", () => st
 for (const link of all("a[data-after-saving]")) link.addEventListener("click", leave);
 byId("show-preview").addEventListener("click", togglePreview);
 
+// The toolbar grows when it has something to say, and the tabs and the phone stay below it.
+const toolbar = document.querySelector(".toolbar");
+new ResizeObserver(() => byId("builder").style.setProperty("--below-bar", `${toolbar.offsetHeight}px`)).observe(toolbar);
+
 byId("builder").hidden = false;
 draw();
 showFindings();

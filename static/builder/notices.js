@@ -4,7 +4,7 @@ import { all, button, byId, counted, fill, h, shortened } from "./dom.js";
 import { idsIn } from "./names.js";
 import { HANDLE, entriesIn, rowsOf } from "./outline.js";
 import { clashes, keep } from "./saving.js";
-import { draft, find, redraw, restructured, start } from "./store.js";
+import { draft, emit, find, redraw, restructured, start } from "./store.js";
 
 const TABS = { scores: "scores", alerts: "alerts", attention: "alerts", checks: "alerts", answers: "answers" };
 
@@ -27,6 +27,7 @@ function goTo(handle) {
   Object.assign(draft, { tab, open: card?.[HANDLE] ?? null });
   byId("faults").open = false;
   redraw(card && `first:${card[HANDLE]}`);
+  emit("opened");
   const field = byId("panel").querySelector(".opened [aria-invalid]");
   field?.focus();
 }
@@ -71,7 +72,7 @@ export function showFaults() {
     const addresses = [...at.map((_, cut) => at.slice(0, at.length - cut).join("\t")), card ? card[HANDLE] : at[0] in draft.form ? "" : null];
     const place = places.get(addresses.find((address) => places.has(address)));
     if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text, place.matches(".open, [data-at='']") && remover(at)));
-    return h("li", null, button([card && h("b", null, nameOf(card) || "Untitled"), text], () => goTo(at[0]), { look: "entry-link" }));
+    return h("li", null, button([card && h("b", null, nameOf(card) || (card.of ? "An attention rule" : card.items ? "A group" : "Untitled")), text], () => goTo(at[0]), { look: "entry-link" }));
   });
   byId("faults").hidden = !links.length;
   byId("faults").querySelector("summary").textContent = `${counted(links.length, "thing")} to ${draft.faults.every((fault) => fault.is_doubt) ? "check" : "put right"}`;

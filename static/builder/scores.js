@@ -55,8 +55,8 @@ function valuesTable(holder, key, title, facts, at) {
   };
   const given = (id) => (holder[key][id] ?? "").replace("blank", "");
   const inputs = options.map(({ id }) => h("input", { value: given(id), placeholder: "Left out", oninput: write, "data-key": `${at}:${id}` }));
-  return h("fieldset", { "data-at": at }, h("legend", null, title),
-    row(options.map((option, index) => field(option.label, inputs[index], { look: ".slim" }))),
+  return h("fieldset.values", { "data-at": at }, h("legend", null, title),
+    options.map((option, index) => field(option.label, inputs[index])),
     h("p.adding", null, button("Count them as their codes", () => (delete holder[key], restructured()), { look: "button.link.small" })));
 }
 

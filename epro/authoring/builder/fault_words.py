@@ -59,5 +59,7 @@ def in_plain_words(cause: str, path: Path) -> str:
         for key in {"min", "max", *map(str, path[-1:])} & _FIELDS.keys():
             cause = re.sub(rf"(?:\ban? |\bits )?'{key}'", _FIELDS[key], cause)
         cause = re.sub(r"\bitem(s?)\b(?!')", r"question\1", cause.replace("an item", "a question"))
+    if path[:1] == ("highlights",):
+        cause = f"a table on the clinician’s summary cannot be drawn: {cause}"
     cause = re.sub(r"(?<!\w)'([^']*)'(?!\w)", r"“\1”", cause)
     return cause[:1].upper() + cause[1:] + ("" if cause.endswith(("?", ".")) else ".")
