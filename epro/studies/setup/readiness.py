@@ -104,6 +104,15 @@ def _baseline_warning(instrument: Instrument, timepoint: Timepoint, parts: set[s
     )
 
 
+def _unseen_staff_forms(study: Study) -> Iterator[Gap]:
+    by_arm = Assignment.objects.filter(timepoint__study=study, completed_by=Role.CLINICIAN, until=None).exclude(
+        arm=None
+    )
+    for name in dict.fromkeys(by_arm.values_list("timepoint__name", flat=True)) if study.hide_arms else ():
+        text = f"Arms are hidden, so clinicians are not shown a form that {name} gives by arm. Give it to everyone."
+        yield Gap("schedule", text, blocks=False)
+
+
 def _consent(study: Study) -> Iterator[Gap]:
     if study.requires_consent and not study.consent_versions.exists():
         yield Gap("consent", "Publish the information that participants consent to.")
@@ -195,6 +204,7 @@ CHECKS: tuple[Callable[[Study], Iterable[Gap]], ...] = (
     _baselines,
     _repeated_baselines,
     _readings,
+    _unseen_staff_forms,
     _consent,
     _team,
     _safety_cover,

@@ -12,9 +12,11 @@ from epro.exchange.exports.sdtm.numbering import stems
 from epro.responses.entry.agenda import answerable
 from epro.studies.amending.gathering import gather_library_version
 from epro.studies.amending.publishing import publish_form
+from epro.studies.designs import AssignmentDesign
 from epro.studies.models import Study
 from epro.studies.setup.adoption import offers_to
 from epro.studies.setup.asked_versions import version_named, versions_asked
+from epro.studies.setup.grid import set_assignments
 from epro.studies.setup.pinning import pin_versions
 from epro.studies.setup.readiness import gaps
 from epro.studies.setup.study_versions import version_for
@@ -182,3 +184,12 @@ def test_the_checklist_says_what_a_form_reads_in_vain(db, origin, lack):
     study.diaries.create(instrument="reader")
     said = [gap.text.split(", but ")[1] for gap in gaps(study) if "reads" in gap.text]
     assert said == ([f"{lack}, so it will have no value."] if lack else [])
+
+
+def test_the_checklist_says_when_hidden_arms_keep_a_form_from_clinicians(db):
+    study = make_trial(arms=[{"key": "a", "name": "A"}, {"key": "b", "name": "B"}])
+    gives = [AssignmentDesign(instrument="sleep", arm=arm, completed_by="clinician") for arm in "ab"]
+    set_assignments(actor=CONSOLE, study=study, key="week4", gives=gives)
+    for hidden in (False, True):
+        study.hide_arms = hidden
+        assert any("not shown a form that Week 4 gives" in gap.text for gap in gaps(study)) == hidden
