@@ -116,9 +116,10 @@ def test_a_transaction_puts_the_same_resources_and_its_references_resolve(odd, e
 def test_an_imported_form_is_answered_and_exported_under_its_own_names(db, resources):
     published(MOOD_TEXT)
     cast.complete(cast.make_participant(giving("mood2")), "mood2", {"/1": "LA6571-9"})
-    form, _, response = resources("trial")
+    form, _, response, total = resources("trial")
 
-    assert (form["url"], form["version"], form["item"]) == (MOOD["url"], "4.0", MOOD["item"])
+    assert (form["url"], form["version"], form["item"][:2]) == (MOOD["url"], "4.0", MOOD["item"][:2])
+    assert MOOD["item"][2]["code"][0] in total["code"]["coding"]
     assert response["questionnaire"] == "https://sponsor.example/Questionnaire/mood2|4.0"
     weight = [{"url": ORDINAL, "valueDecimal": 3}]
     answer = {"system": LOINC, "code": "LA6571-9", "display": "Nearly every day", "extension": weight}
