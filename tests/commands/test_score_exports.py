@@ -8,7 +8,7 @@ from instruments import library
 from instruments.formats import read_definitions
 
 PAIN = Path(__file__).parents[1] / "instruments/formats/redcap/pain.csv"
-NAMES = "record_id,hurts,where___1,where____1,where___b,morning,evening,worst,added,summed,pain_complete"
+NAMES = "record_id,weight,hurts,where___1,where____1,where___b,morning,evening,worst,added,summed,pain_complete"
 LABELS = (
     '"Record ID",Weight,Complete?,"Does it hurt at the café?","Where? (choice=Head, neck or face)",'
     '"Where? (choice=Elsewhere)","Where? (choice=Back)","In the morning","In the evening","At its worst",Added,Summed,'
@@ -26,10 +26,10 @@ def forms(tmp_path):
 @pytest.mark.parametrize(
     "table",
     [
-        f"{NAMES}\n1,1,1,1,0,2,3,7,99,99,2\n",
-        f"{NAMES}\n1,TRUE,1,1,NA,2,3,7,99,99,2\n",
+        f"{NAMES}\n1,70,1,1,1,0,2,3,7,99,99,2\n",
+        f"{NAMES}\n1,70,TRUE,1,1,NA,2,3,7,99,99,2\n",
         # The labels 1 and 2 belong to the codes 2 and 3.
-        f"{NAMES}\n1,Yes,Checked,Checked,Unchecked,1,2,7,99,99,Complete\n",
+        f"{NAMES}\n1,70,Yes,Checked,Checked,Unchecked,1,2,7,99,99,Complete\n",
         f"{LABELS}\n1,70,Complete,Yes,Checked,Checked,Unchecked,1,2,7,99,99,Complete\n",
         f'{LABELS}\n1,70,Complete,Yes,"Head, neck or face",Elsewhere,,1,2,7,99,99,Complete\n',
         f"{LABELS}\n1,70,2,1,1,1,0,2,3,7,99,99,2\n",
@@ -42,13 +42,13 @@ def test_redcap_records_score_alike_as_codes_or_labels(score, forms, table):
 
 
 def test_a_bad_box_is_named(score, forms):
-    status, out, err = score(forms / "pain.yaml", f"{NAMES}\n1,1,1,2,0,2,3,7,,,2\n")
+    status, out, err = score(forms / "pain.yaml", f"{NAMES}\n1,70,1,1,2,0,2,3,7,,,2\n")
     assert (status, out) == (1, "")
     assert "row 2, column where____1, value '2'" in err
 
 
 def test_another_instruments_row_gets_no_score(score, forms):
-    table = "record_id,redcap_repeat_instrument,where___1,evening,weight\n1,,,,70\n1,pain,0,2,\n"
+    table = "record_id,redcap_repeat_instrument,where___1,evening,weight\n1,,,,70\n1,pain,0,2,70\n"
     other, own = score(forms / "pain.yaml", table).rows
     assert (other["weight"], other["summed"], own["summed"]) == ("70", "", "2.0000")
     assert "another instrument" in other["notes"]
