@@ -50,6 +50,7 @@ async function run(asked) {
   const reply = await ask(byId("builder").dataset.previewUrl, JSON.stringify({ ...tried, ...asked }), { "Content-Type": "application/json", ...("show" in asked && { "X-Polling": "1" }) });
   if (reply.trouble || reply.refused) return;
   if (reply.faulty) return remark("This question appears here once it is put right.");
+  if (reply.empty && lastHtml && draft.faults.length) return remark("This is out of date until the faults are put right.");
   byId("phone-empty").hidden = !reply.empty;
   frame.hidden = Boolean(reply.empty);
   if (reply.empty) return showResults({ scores: [], alerts: [] });

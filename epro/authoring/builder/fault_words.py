@@ -25,7 +25,7 @@ _REWORDED = (
     (r"there is no item, score, parameter or attribute ('.*?')(;.*)?$", r"nothing in this form has the id \1\2"),
     (r".* has no item or score ('.*?')(;.*)?$", r"nothing in this form has the id \1\2"),
     (r"there is no item or score ('.*?')(;.*)?$", r"nothing in this form has the id \1\2"),
-    (r"the id ('.*') is already used on line \d+", r"something else already has the id \1"),
+    (r"the id ('.*') is already used.*", r"something else already has the id \1"),
     (
         r"a skip rule can use only questions on earlier pages, and ('.*') is not one",
         r"this rule reads \1, which the patient has not answered yet. Move this below it, or change the rule",
@@ -43,6 +43,13 @@ _REWORDED = (
     (r"a band needs an edge, .*", "give this band a start or an end, with the start below the end"),
     (r"this band must start above .*", "this band overlaps the one before it. List bands from lowest to highest"),
     (r"cannot read .\?.* at character \d+", "a condition needs its value. Write a number like 72.5"),
+    (
+        r"(\{.*\}) is not an attribute, .*",
+        r"\1 names no earlier question, and nothing read from elsewhere. For plain braces, write {{ and }}",
+    ),
+    (r"('.*') is a display text, .*", r"\1 is only words to read, so it has no answer"),
+    (r"this needs a 'change', .*", "this needs an amount of worsening, and a score with bands"),
+    (r"'threshold' should be .*", "type a number above 0"),
     (r"the expression ends too soon", "this is not finished"),
     (r".* needs an? 'image_description'.*", "describe the picture, for people who cannot see it"),
 )

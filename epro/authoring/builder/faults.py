@@ -15,6 +15,7 @@ from instruments.expressions.parser import parse
 
 MOST_TRIES = 5
 _UNWRITTEN = "…"
+_RESULTS = ("scores", "alerts", "attention", "checks", "highlights")
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,9 @@ def check(outline: Outline) -> Checked:
             faults.setdefault(at, Fault(at, in_plain_words(error.cause, error.path)))
         # Last first, so that taking an entry from a list does not move the next one at fault.
         paths = sorted({error.path for error in errors}, key=lambda path: [f"{step:>9}" for step in path], reverse=True)
-        if not sum(_take_out(data, path) for path in paths):
-            break
+        if not sum(_take_out(data, path) for path in paths) or attempt == MOST_TRIES - 3:
+            # One removal can lead to another for long. The questions alone are still worth showing.
+            data = {key: value for key, value in data.items() if key not in _RESULTS}
     return Checked(list(faults.values()), None)
 
 
