@@ -20,6 +20,8 @@ from epro.studies.participants.details import change_details
 from epro.studies.participants.links import link_path
 from instruments.flow import State
 from tests import cast
+from tests.exchange.api.clients import Program
+from tests.exchange.api.clients import sheet as body
 from tests.responses.sources.work import ABOUT, KNEE, make_study, results, sheet, typed
 
 IN_WORK = {"job": 2, "height": 200}
@@ -147,3 +149,13 @@ def test_a_must_binds_the_patient_who_may_decline_but_not_a_paper(db):
 def test_a_sheet_cannot_name_a_version_that_was_never_asked(person):
     with pytest.raises(Refused, match="has not asked version 7 of About you, only 1"):
         typed(person, sheet(person, "about", IN_WORK, version=7))
+
+
+def test_the_api_takes_its_time_as_now_and_only_warns_of_a_must(db, time_machine):
+    time_machine.move_to(datetime(2027, 3, 25, 9, 0, tzinfo=UTC))
+    study = make_study(DOSE.replace("scores:", "  - {id: pills, type: number, required: must, text: Pills}\nscores:"))
+    person = cast.make_participant(study, time_zone="Asia/Tokyo")
+    sent = body(person, instrument="dose", answers={"taken": "2027-03-25 08:00"}, completed_on="2027-03-25T03:30:00Z")
+    told = Program(cast.make_staff(study).coordinator, study).post("/responses", sent).json()
+    assert told["scores"]["hours"]["value"] == 4.5
+    assert [(each["kind"], each["field"]) for each in told["warnings"]] == [("required", "answers.pills")]
