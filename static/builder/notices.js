@@ -117,10 +117,10 @@ export function showFindings() {
   if (!start.findings.length) return;
   const show = (item) => {
     const entry = [...rowsOf(draft.form), ...(draft.form.scores ?? [])].find((each) => item && each.id === item);
-    return entry && button(`Go to ${item}`, () => goTo(entry[HANDLE]), { look: "button.link.small" });
+    return entry && button(["Go to it", h("span.visually-hidden", null, `: ${item}`)], () => goTo(entry[HANDLE]), { look: "button.link.small" });
   };
   const ranks = [...new Set(start.findings.map((finding) => finding.rank))];
-  const under = (rank) => start.findings.filter((each) => each.rank === rank).map((each) => h("li", null, each.text, " ", show(each.item)));
+  const under = (rank) => start.findings.filter((each) => each.rank === rank).map((each) => h("li", null, each.item && h("code", null, each.item), " ", each.text, " ", show(each.item)));
   fill(byId("findings"), h("details.notice.info", { open: start.revision === 1 && start.findings.length < 6 },
     h("summary", null, `${counted(start.findings.length, "note")} on where this draft came from`),
     ranks.map((rank) => [rank && h("p", null, h("b", null, rank)), h("ul", null, under(rank))]),

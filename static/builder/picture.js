@@ -42,7 +42,7 @@ export function pictureEditor(item) {
   const input = h("input", { type: "file", accept: "image/png,image/jpeg,image/webp,image/gif", "data-key": at, onchange: () => upload(item[HANDLE], input) });
   return [
     field(has ? "Another picture in its place" : "Picture", input, { at }),
-    has && text(item, "image_description", "What the picture shows", { lines: 1, hint: "Read out to people who cannot see it." }),
+    has && text(item, "image_description", "What the picture shows", { lines: 1, hint: "Shown with the picture, and read out to people who cannot see it." }),
     has && h("p.adding", null, button("Remove the picture", drop, { picture: "remove" })),
   ];
 }
