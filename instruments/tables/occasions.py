@@ -10,8 +10,9 @@ from instruments.expressions import Operation, walk
 from instruments.tables.answers import AnswerTable, rules_of
 from instruments.tables.cells import is_blank
 from instruments.tables.dates import DateReader
-from instruments.tables.problems import CellError
+from instruments.tables.problems import CellError, Choice, Question
 from instruments.tables.reader import Row
+from instruments.tables.survey import count_values
 
 Parts = tuple[str, ...]
 
@@ -22,13 +23,14 @@ class _Baseline(NamedTuple):
 
 
 class Occasions:
-    """Reads the `not_asked`, `completed_on`, `completed_time` and `code` columns that an export of a study has."""
+    """Reads the `version`, `not_asked`, `completed_on`, `completed_time` and `code` columns of a study's export."""
 
     def __init__(self, answers: AnswerTable) -> None:
         self._answers, self._instrument, self._table = answers, answers.instrument, answers.table
         self._baseline = {part.id for part in self._instrument.parts if part.baseline}
         self._two_visits = 0 < len(self._baseline) < len(self._instrument.parts)
         self._not_asked = self._column("not_asked")
+        self._settle_version()
         is_timed = answers.today is None and (self._instrument.uses_now or _uses_today(self._instrument))
         self._day = self._column("completed_on") if is_timed else None
         self._time = self._column("completed_time") if is_timed and self._instrument.uses_now else None
@@ -107,6 +109,25 @@ class Occasions:
             else:
                 given, parts = given | answers, (*parts, part)
         return given, parts
+
+    def _settle_version(self) -> None:
+        """Asks which rows to read, if they are of several versions. A definition's file does not say which it is."""
+        table, position = self._table, self._column("epro_version", "version")
+        is_export = self._not_asked is not None or all(map(table.has, ("wording", "mode")))
+        if position is None or not is_export:
+            return
+        counts = count_values(table, [position])[position]
+        versions = sorted(filter(str.isdecimal, counts), key=lambda each: (len(each), each))
+        if len(versions) < 2 and table.assumed("version") is None:
+            return
+        choices = [Choice(each, f"The definition is version {each}: read only its rows") for each in versions]
+        choices.append(Choice("all", "Read every row by this one definition"))
+        found = ", ".join(f"{counts[each]:,} of version {each}" for each in versions)
+        message = f"The rows are of several versions ({found}), whose codes, weights or units may differ."
+        chosen = table.ask(Question("version", message, choices), columns=self._answers.positions.values())
+        if chosen in versions and (others := counts.total() - counts[chosen]):
+            table.rewrite(lambda row: row if row.cells[position] == chosen else None)
+            table.warnings.append(f"Rows that are not of version {chosen} were left out: {others:,}.")
 
     def _column(self, *names: str) -> int | None:
         found = map(self._table.position, names)

@@ -1,6 +1,7 @@
 """Opens a table, whatever it was saved by, as a header and rows of text."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -42,10 +43,14 @@ def open_table(
     format comes from the content, never the name. A file object is read from its start and left open. The rows whose
     numbers are in `skip_rows` are passed over. `long_cells` raises the limit on a cell.
     """
-    renames, known = renames or {}, {column_key(name) for name in expected}
-    keys = known | _keys(ColumnMapping(renames)) | _keys(mapping)
+    names = set(expected)
+    renames, known = renames or {}, Counter(map(column_key, names))
+    twins = {name for name in names if known[column_key(name)] > 1}
+    keys = known.keys() | _keys(ColumnMapping(renames)) | _keys(mapping)
     with _grid(source, keys, encoding, sheet) as (grid, warnings):
-        table = Table(grid, known, renames, mapping=mapping, skip_rows=skip_rows, long_cells=long_cells)
+        table = Table(
+            grid, set(known), renames, mapping=mapping, skip_rows=skip_rows, long_cells=long_cells, twins=twins
+        )
         table.warnings += warnings
         yield table
         table.check()

@@ -49,6 +49,7 @@ class Table:
         mapping: ColumnMapping | None = None,
         skip_rows: Set[int] = frozenset(),
         long_cells: bool = False,
+        twins: Set[str] = frozenset(),
     ) -> None:
         if grid.header is None:
             next(grid.rows(), None)  # raises if the first row is there but cannot be read
@@ -84,8 +85,14 @@ class Table:
         self._recodes = {column_key(target): values for target, values in mapping.recodes.items()}
         self._unplaced = {column_key(target): target for target in mapping.recodes if target != ALL_ITEMS}
         self._positions: dict[str, int] = {}
+        self._twins = self._spelt_out(twins)
         self._map_columns(expected)
         self.check()
+
+    def _spelt_out(self, twins: Set[str]) -> set[str]:
+        """Of the expected names that differ only in case, those that the file has once each, letter for letter."""
+        found = {name for name in twins if self.headings.count(name) == 1}
+        return {name for name in found if sum(column_key(each) == column_key(name) for each in found) > 1}
 
     def _map_columns(self, expected: Set[str]) -> None:
         renamed = {at: new for old, new in self.mapping.renames.items() for at in self._headed(old, "renamed")}
@@ -104,7 +111,10 @@ class Table:
         keys = [column_key(name) for name in self.columns]
         self._positions = {key: at for at, key in reversed(list(enumerate(keys))) if at not in self.spent}
         targets = {column_key(name) for name in (*renamed.values(), *self.mapping.joins)}
+        spellings = {(key, name if name in self._twins else "") for key, name in zip(keys, self.columns, strict=True)}
         for key, count in Counter(filter(None, keys)).items():
+            if (key, "") not in spellings and count == sum(column_key(each) == key for each in self._twins):
+                continue
             if count > 1 and (key in expected or key in targets):
                 name = self.columns[self._positions[key]]
                 self.report(self.header_row, name, "", f"{count} columns have this name. Keep one.")
@@ -112,8 +122,9 @@ class Table:
             found = self.position(target)
             self._constants[self._add(target) if found is None else found] = value.strip()
         self._place_recodes()
-        for key in (expected | targets) & self._positions.keys():
-            self._use_labels(self._positions[key])
+        for position in {self.position(name) for name in (*expected, *targets, *self._twins)}:
+            if position is not None:
+                self._use_labels(position)
 
     def _headed(self, heading: str, purpose: str) -> list[int]:
         for names in (self.references, self.headings):
@@ -131,6 +142,8 @@ class Table:
 
     def position(self, name: str) -> int | None:
         """Where a column is among a row's cells, whatever its case and spacing."""
+        if name in self._twins and name in self.columns:
+            return self.columns.index(name)
         return self._positions.get(column_key(name))
 
     def has(self, name: str) -> bool:

@@ -101,3 +101,36 @@ scores:
     assert [(row["days"], row["given"]) for row in rows] == [("10.0000", "0.0000"), ("20.0000", "")]
     assert score(tmp_path / "own.yaml", table, "--as-of", "2027-01-02").rows[1]["days"] == "1.0000"
     assert "so it was asked" in score(tmp_path / "own.yaml", table.replace(",,2027-01-21", ",4,2027-01-21")).err
+
+
+@pytest.fixture
+def work(tmp_path):
+    path = tmp_path / "work.yaml"
+    path.write_text("""
+format: 1
+key: work
+title: Work
+items:
+  - {id: Work, text: "Trouble?", options: {0: "No", 9: Always}}
+  - {id: work, text: "Hours lost?", type: number}
+scores:
+  both: {title: Both, formula: Work * 100 + work}
+""")
+    return path
+
+
+def test_ids_that_differ_only_in_case_are_read_from_their_own_columns(score, work):
+    assert [row["both"] for row in score(work, "work,Work\n2,9\n").rows] == ["902.0000"]
+
+
+def test_an_export_of_several_versions_is_asked_about(score, work):
+    table = "code,Work,work,not_asked,version\nA,8,1,,1\nB,9,2,,2\nC,0,3,,2\n"
+    asked = score(work, table)
+    assert (asked.status, asked.out) == (1, "")
+    assert "several versions (1 of version 1, 2 of version 2)" in asked.err
+    assert "--assume version=2" in asked.err
+    chosen = score(work, table, "--assume", "version=2")
+    assert [(row["code"], row["both"]) for row in chosen.rows] == [("B", "902.0000"), ("C", "3.0000")]
+    assert "not of version 2 were left out: 1." in chosen.err
+    assert len(score(work, table.replace("A,8", "A,9"), "--assume", "version=all").rows) == 3
+    assert len(score(work, table.replace("A,8,1,,1", "A,9,1,,2")).rows) == 3

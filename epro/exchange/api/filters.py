@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from epro.catalogue.models import Version
 from epro.exchange.api.doubts import Notice
+from epro.exchange.api.visit_keys import visit_filters
 from epro.responses.extracts.scope import Scope as Holdings
 from epro.studies.models import Assignment
 from epro.studies.participants.codes import former_holders
@@ -44,12 +45,18 @@ def _causes(access: Access, asked: dict[str, Any]) -> Iterator[tuple[str, str]]:
         "score": lambda: _scores(access, asked.get("instrument")),
     }
     for name, value in asked.items():
+        if name == "timepoint" and _is_a_visit(access, value):
+            continue
         if name in known and value not in (keys := known[name]()):
             yield name, f"This token reaches no such {name}. It reaches: {name_some(keys) or 'none'}."
         elif name in _CHECKS:
             yield name, _CHECKS[name](access, value)
     if "due_from" in asked and "due_to" in asked and asked["due_from"] > asked["due_to"]:
         yield "due_to", "This is before `due_from`, so no visit can match."
+
+
+def _is_a_visit(access: Access, key: str) -> bool:
+    return access.visits().filter(**visit_filters(key)).exists()
 
 
 def _scores(access: Access, instrument: str | None) -> list[str]:

@@ -6,11 +6,12 @@ from datetime import date, time
 from typing import Any
 
 from epro.exchange.exports.answers import score_columns
-from epro.exchange.exports.columns import Cell, Column, as_text
+from epro.exchange.exports.columns import Cell, Column, as_text, aside
 from epro.exchange.exports.tables import Table, apart, instrument_table, participants_table, visits_table
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Form, Occasion, Person, Record
 from instruments.flow import State
+from instruments.tables.header import column_key
 
 Value = int | float | str | None
 _Read = Callable[[Any, Any], Cell]
@@ -40,12 +41,15 @@ def visit_table(reader: Reader, forms: list[Form]) -> Table:
     """A row for each visit, with its external measures, the participant's details and these instruments' scores."""
     table = visits_table(reader)
     details = [each for each in participants_table(reader).columns if each.source or each.name not in _SHARED]
+    theirs = [*table.columns, *(replace(each, read=_of_person(each.read)) for each in details)]
+    results = [each for form in forms for each in _results(form)]
+    # A measure or an attribute that is added later must not take a score's name from the scripts that read it.
+    taken = {column_key(each.name) for each in results}
     columns = [
         Column("visit_id", "Visit's id in the API", "integer", lambda _, visit: visit.id),
         _PARTICIPANT_ID,
-        *table.columns,
-        *(replace(each, read=_of_person(each.read)) for each in details),
-        *(each for form in forms for each in _results(form)),
+        *(replace(each, name=aside(each.name, taken)) for each in theirs),
+        *results,
     ]
     return replace(table, columns=apart(columns))
 
@@ -84,6 +88,9 @@ def _results(form: Form) -> Iterator[Column]:
         return find
 
     dated = Column("completed_on", "Date completed", "date", lambda _, record: record.completed_on)
-    for column in (dated, *(each for name, scores in form.scores.items() for each in score_columns(name, scores))):
+    for column in (
+        dated,
+        *(each for name, scores in form.scores.items() for each in score_columns(name, scores, form.versions)),
+    ):
         label = f"{form.latest.short_title}: {column.label}"
         yield replace(column, name=f"{form.key}_{column.name}", label=label, read=at_visit(column.read))

@@ -123,7 +123,7 @@ class PagingByParticipant(Paging):
 
 class Page(BaseModel):
     next_cursor: str | None = Field(description="Send it as `cursor` for the next page. Null on the last.")
-    warnings: list[Notice] = Field(default_factory=list, description="Each filter whose value the study does not have.")
+    warnings: list[Notice] = Field(default_factory=list, description="What may mislead, such as a misspelt filter.")
 
 
 class StrictJson(Parser):

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from epro.audit.trail import Entry, record
 from epro.errors import Refused
+from epro.exchange.exports.codebook import pooling_warnings
 from epro.exchange.exports.formats import FORMATS, Format
 from epro.exchange.exports.placing import clear_abandoned, place, workshop, write_manifest, write_zip
 from epro.exchange.exports.sdtm.mapping import Demography
@@ -14,7 +15,7 @@ from epro.jobs.files.models import JobFile
 from epro.jobs.files.store import writing
 from epro.jobs.registry import HEAVY, job, periodic
 from epro.reports.files.orders import order_file, ordered
-from epro.responses.extracts.reader import reading
+from epro.responses.extracts.reader import Reader, reading
 from epro.responses.extracts.scope import Scope, scope_of
 
 
@@ -57,8 +58,9 @@ def order_export(*, scope: Scope, format_name: str) -> JobFile:
 
 
 def remarks_on(scope: Scope, format_name: str) -> list[str]:
-    """What whoever asks for an export should be told that it lacks."""
-    return list(Demography(scope).gaps()) if format_name == "sdtm" else []
+    """What whoever asks for an export should be told that it lacks, or that may mislead."""
+    gaps = Demography(scope).gaps() if format_name == "sdtm" else ()
+    return [*gaps, *pooling_warnings(Reader(scope))]
 
 
 @job("exchange.export", queue=HEAVY, max_attempts=2)

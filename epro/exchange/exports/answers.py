@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from epro.exchange.exports.columns import Cell, Column, Kind, Translation, cell_of, kind_of
-from epro.exchange.exports.wordings import Asked, label_of, merged, options_of, question_of
+from epro.exchange.exports.versions import are_alike, by_version, item_differences, score_differences
+from epro.exchange.exports.wordings import Asked, by_code, label_of, merged, options_of, question_of
 from epro.responses.extracts.records import Person, Record
-from instruments.definition import Item, Score
+from instruments.definition import Instrument, Item, Score
 from instruments.flow import State
 from instruments.items import Code
 from instruments.numbers import written
@@ -21,16 +22,23 @@ _REQUIRED = {
 
 
 def item_columns(
-    name: str, versions: Mapping[int, Item], *, boxes: bool, asked: Sequence[Asked] = ()
+    name: str,
+    versions: Mapping[int, Item],
+    *,
+    boxes: bool,
+    asked: Sequence[Asked] = (),
+    definition: Instrument | None = None,
 ) -> Iterator[Column]:
     """An item's column. With `boxes`, one that takes several answers is followed by a column of 0 and 1 for each.
 
-    `asked` has the words that it was asked in. Without it, they are the definitions' own.
+    `asked` has the words that it was asked in. Without it, they are the definitions' own. `definition` is the
+    newest, by which the library's own rewordings are known.
     """
     kind = kind_of(versions.values())
     asked = asked or [Asked(f"v{number}", item) for number, item in versions.items()]
     leads = [each for each in asked if not each.translated_to]
-    latest = leads[-1].item
+    worded = {each.version: each.item for each in leads}
+    labels = _labels(worded, versions, definition)
 
     def read(_: Person, record: Record) -> Cell:
         value: Any = record.answers.get(name)
@@ -39,30 +47,54 @@ def item_columns(
     def stored(code: Code) -> Code:
         return str(code) if kind == "text" else code
 
-    translations = {}
+    inapplicable, translations = _inapplicable(versions, stored), {}
     for language in sorted({each.translated_to for each in asked} - {""}):
         own = [each for each in asked if each.translated_to == language]
         translations[language] = Translation(question_of(own), options_of(own, stored))
     column = Column(
         name,
-        label_of(latest, versions[max(versions)]) + (f" ({_UNITS[latest.unit]})" if latest.is_duration else ""),
+        by_version(labels),
         kind,
         read,
         options_of(leads, stored),
         "item",
         name,
         question_of(leads),
-        " ".join(_notes_on(latest)),
+        by_version({number: " ".join(_notes_on(item)) for number, item in worded.items()}),
         versions.keys(),
         weights=_weights(versions, stored),
-        inapplicable=_inapplicable(versions, stored),
+        inapplicable=inapplicable,
         translations=translations,
+        possible={
+            code: [n for n, item in versions.items() if str(code) in item.codes or not item.options]
+            for code in inapplicable
+        },
+        units={number: item.unit for number, item in versions.items()},
+        differs=tuple(item_differences(versions, definition)),
     )
     yield column
     for code in column.values if boxes else ():
         having = {n: item.codes[code] for n, item in versions.items() if item.type == "multiple" and code in item.codes}
         if having:
-            yield _box(column, code, having)
+            box = _box(column, code, having)
+            if len(set(labels.values())) > 1:
+                box = replace(
+                    box, label=by_version({n: f"{labels[n]}: {worded[n].describe(having[n])}" for n in having})
+                )
+            yield box
+
+
+def _labels(worded: Mapping[int, Item], versions: Mapping[int, Item], definition: Instrument | None) -> dict[int, str]:
+    """Each version's label. It names the unit of a length of time, and any unit that changed."""
+    converted = len({item.unit for item in versions.values()}) > 1
+
+    def label(number: int) -> str:
+        item = versions[number]
+        unit = _UNITS[item.unit] if item.is_duration else item.unit * converted
+        return label_of(worded[number], item) + f" ({unit})" * bool(unit)
+
+    alike = not converted and are_alike((item.label for item in versions.values()), definition)
+    return {number: label(max(versions) if alike else number) for number in versions}
 
 
 def _notes_on(item: Item) -> Iterator[str]:
@@ -86,9 +118,12 @@ def _notes_on(item: Item) -> Iterator[str]:
 
 def _weights(versions: Mapping[int, Item], stored: Callable[[Code], Code]) -> dict[Code, str]:
     def weights(item: Item) -> dict[Code, str]:
-        return {stored(each.code): "" if each.value is None else written(float(each.value)) for each in item.options}
+        return {
+            stored(each.code): "none" if each.value is None else written(float(each.value)) for each in item.options
+        }
 
-    return merged({f"v{number}": weights(item) for number, item in versions.items()})
+    found = by_code({f"v{number}": weights(item) for number, item in versions.items()})
+    return {code: "" if weight == "none" else weight for code, weight in found.items()}
 
 
 def _inapplicable(versions: Mapping[int, Item], stored: Callable[[Code], Code]) -> dict[Code, list[int]]:
@@ -119,9 +154,12 @@ def _box(item: Column, code: str, codes: Mapping[int, Code]) -> Column:
     return replace(box, translations=translations, option=code)
 
 
-def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
-    latest = versions[max(versions)]
-
+def score_columns(
+    name: str, versions: Mapping[int, Score], definitions: Mapping[int, Instrument] | None = None
+) -> Iterator[Column]:
+    """A score's column, and its band's. `definitions` are the instrument's versions."""
+    differs = tuple(score_differences(versions, definitions or {}))
+    titles = {n: versions[n if "title" in differs else max(versions)].title for n in versions}
     kind: Kind = "text" if any(each.text for each in versions.values()) else "number"
 
     def value(_: Person, record: Record) -> Cell:
@@ -131,16 +169,21 @@ def score_columns(name: str, versions: Mapping[int, Score]) -> Iterator[Column]:
     def band(_: Person, record: Record) -> Cell:
         return record.scores[name].band if name in record.scores else None
 
-    least, most = latest.min, latest.max
-    notes = [
-        "" if least is None or most is None else f"From {written(least)} to {written(most)}.",
-        f"{latest.better.capitalize()} is better." if latest.better else "",
-        "A result in words." * latest.text,
-        f"Given only when {latest.show_if.source}." if latest.show_if else "",
-    ]
-    note = " ".join(filter(None, notes))
-    yield Column(name, latest.title, kind, value, role="score", source=name, note=note, versions=versions.keys())
+    note = by_version({number: _note_on(score) for number, score in versions.items()})
+    column = Column(name, by_version(titles), kind, value, role="score", source=name, note=note)
+    yield replace(column, versions=versions.keys(), differs=tuple(each for each in differs if each != "bands"))
     if bands := merged({f"v{n}": {each.id: each.label for each in score.bands} for n, score in versions.items()}):
-        note = "; ".join(f"{each.id}: {each.bounds}" for each in latest.bands)
-        label = f"{latest.title}: band"
-        yield Column(f"{name}_band", label, "text", band, bands, "band", name, note=note, versions=versions.keys())
+        edges = {n: "; ".join(f"{each.id}: {each.bounds}" for each in score.bands) for n, score in versions.items()}
+        label = by_version({number: f"{title}: band" for number, title in titles.items()})
+        column = Column(f"{name}_band", label, "text", band, bands, "band", name, note=by_version(edges))
+        yield replace(column, versions=versions.keys(), differs=("bands",) * ("bands" in differs))
+
+
+def _note_on(score: Score) -> str:
+    notes = [
+        "" if score.min is None or score.max is None else f"From {written(score.min)} to {written(score.max)}.",
+        f"{score.better.capitalize()} is better." if score.better else "",
+        "A result in words." * score.text,
+        f"Given only when {score.show_if.source}." if score.show_if else "",
+    ]
+    return " ".join(filter(None, notes))

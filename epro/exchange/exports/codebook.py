@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from epro.exchange.exports.columns import Column
-from epro.exchange.exports.tables import Table, own_name
+from epro.exchange.exports.tables import Table, instrument_table, own_name
+from epro.exchange.exports.versions import pooling_warning
 from epro.exchange.exports.wordings import leading, one_text, wording_rows
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Form
@@ -32,7 +33,7 @@ def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
 def variables(tables: Iterable[Table], names: Names | None = None) -> Iterator[list[str]]:
     yield [
         *("table", "variable", "id", "role", "type", "label", "question", "note", "versions"),
-        *("weights", "missing", "translations"),
+        *("weights", "missing", "translations", "differs"),
     ]
     for table in tables:
         for place, each in enumerate(table.columns):
@@ -41,8 +42,9 @@ def variables(tables: Iterable[Table], names: Names | None = None) -> Iterator[l
                 *(table.name, name, each.source or each.name, each.role, each.kind),
                 *(each.label, each.text, each.note, versions),
                 "|".join(f"{code}={weight}" for code, weight in each.weights.items() if weight),
-                "|".join(map(str, each.inapplicable)),
+                "|".join(_where_missing(each, code) for code in each.inapplicable),
                 _by_language({language: own.text for language, own in each.translations.items()}),
+                "|".join(each.differs),
             ]
 
 
@@ -61,7 +63,14 @@ def _missing(column: Column, code: object) -> str:
     """1 for "does not apply", and otherwise 0."""
     if code not in column.inapplicable:
         return "0"
-    return one_text({f"v{number}": str(int(number in column.inapplicable[code])) for number in column.versions})
+    having = column.possible.get(code, column.versions)
+    return one_text({f"v{number}": str(int(number in column.inapplicable[code])) for number in having})
+
+
+def _where_missing(column: Column, code: object) -> str:
+    """A code for "does not apply", with its versions if it is a real answer in another: `9 (v1)`."""
+    versions = ", ".join(f"v{number}" for number in column.inapplicable[code])
+    return str(code) if column.never_applies(code) else f"{code} ({versions})"
 
 
 def _by_language(texts: Mapping[str, str]) -> str:
@@ -100,6 +109,14 @@ def notes(reader: Reader) -> Iterator[str]:
         if not scope.arms and any(reads_arm):
             yield f"{title} reads the arm, so its skipped questions and numeric scores may reveal it."
         yield from (f"{title}: {note}" for note in _about_labels(form))
+    yield from pooling_warnings(reader)
+
+
+def pooling_warnings(reader: Reader) -> Iterator[str]:
+    """A warning for each instrument whose responses are to versions that disagree on a question or a score."""
+    for form in reader.forms.values():
+        if len(form.versions) > 1 and (warning := pooling_warning(instrument_table(reader, form).columns)):
+            yield f"{form.latest.short_title}: {warning}"
 
 
 def _about_labels(form: Form) -> Iterator[str]:

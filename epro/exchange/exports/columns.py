@@ -23,6 +23,8 @@ ABSENCES = {
     State.NOT_ASKED: "Not asked",
 }
 YES_NO = {0: "No", 1: "Yes"}
+_TAG = r"v\d+(?:-v\d+| pack \d+)?: "
+_SHORTEST_PART = 14
 
 
 class Translation(NamedTuple):
@@ -54,14 +56,20 @@ class Column:
     translations: Mapping[str, Translation] = field(default_factory=dict)
     option: str = ""
     """A tick box's code."""
+    possible: Mapping[Any, Collection[int]] = field(default_factory=dict)
+    """For each code in `inapplicable`, the versions in which a cell can hold it."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    """An item's unit, by version."""
+    differs: tuple[str, ...] = ()
+    """What is not the same in all its versions, such as "unit"."""
 
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("integer", "number")
 
     def never_applies(self, code: object) -> bool:
-        """Whether a code means "does not apply" in every version."""
-        return code in self.inapplicable and len(self.inapplicable[code]) == len(self.versions)
+        """Whether a code means "does not apply" in every version that has it."""
+        return code in self.inapplicable and len(self.inapplicable[code]) == len(self.possible.get(code, self.versions))
 
 
 def kind_of(items: Iterable[Item]) -> Kind:
@@ -119,9 +127,26 @@ def as_text(cell: Cell) -> str:
 
 
 def clipped(text: str, size: int) -> str:
-    """A label on one line, within `size` bytes."""
-    data = " ".join(text.split()).encode()
-    return data.decode() if len(data) <= size else data[: size - 3].decode(errors="ignore") + "..."
+    """A label on one line, within `size` bytes. One that gives several versions' words keeps some of each."""
+    text = " ".join(text.split())
+    if len(text.encode()) <= size or not re.match(_TAG, text):
+        return _cut(text, size)
+    parts = re.split(f" / (?={_TAG})", text)
+    share = (size + 3) // len(parts) - 3
+    if share < _SHORTEST_PART:
+        return _cut("Differs by version: see the codebook", size)
+    return " / ".join(_cut_before_unit(each, share) for each in parts)
+
+
+def _cut(text: str, size: int) -> str:
+    data = text.encode()
+    return text if len(data) <= size else data[: size - 3].decode(errors="ignore") + "..."
+
+
+def _cut_before_unit(text: str, size: int) -> str:
+    unit = found[0] if (found := re.search(r" \([^()]*\)$", text)) else ""
+    room = size - len(unit.encode())
+    return _cut(text.removesuffix(unit), room) + unit if room >= _SHORTEST_PART else _cut(text, size)
 
 
 def aside(name: str, taken: Collection[str]) -> str:

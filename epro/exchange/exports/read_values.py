@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from epro.exchange.exports.columns import Cell, Column, Kind, cell_of, kind_of
+from epro.exchange.exports.versions import by_version
 from epro.exchange.exports.wordings import merged
 from epro.responses.extracts.records import Form, Person, Record
 from instruments.definition import Item, Origin, Score
@@ -15,7 +16,7 @@ _WHEN = {"latest": "its latest answers up to then", "same_visit": "the same visi
 
 def read_columns(form: Form, name: str) -> Iterator[Column]:
     """The value that decided what was asked, where it came from and, if a formula reads it, what it is now."""
-    label, versions = form.attributes[name], {n: each for n, each in form.versions.items() if name in each.attributes}
+    versions = {n: each for n, each in form.versions.items() if name in each.attributes}
     origins = [each.attributes[name].source for each in versions.values()]
     sources = form.sources[name]
     kind = _kind(origins, sources)
@@ -27,13 +28,20 @@ def read_columns(form: Form, name: str) -> Iterator[Column]:
         return cell_of(record.current.get(name, record.attributes.get(name)), kind)
 
     labels = {tag: _labels(each, kind) for tag, each in sources.items() if isinstance(each, Item)}
-    note = " ".join(dict.fromkeys(f"From {_in_words(each)}." for each in origins if each))
-    column = Column(name, f"{label}, when asked", kind, pinned, merged(labels), source=name, note=note)
-    yield (column := replace(column, versions=versions.keys()))
+    notes = {n: f"From {_in_words(each)}." if each else "" for n, each in zip(versions, origins, strict=True)}
+    label = attribute_label(form, name, ", when asked")
+    column = Column(name, label, kind, pinned, merged(labels), source=name, note=by_version(notes))
+    yield (column := replace(column, versions=versions.keys(), differs=("source",) * (len(set(notes.values())) > 1)))
     if any(name in score.attributes for each in versions.values() for score in each.scores.values()):
-        yield replace(column, name=f"{name}_scored", label=f"{label}, as scored", read=current)
-    where = Column(f"{name}_from", f"{label}: where it was read", "text", lambda _, each: each.origins.get(name))
+        yield replace(column, name=f"{name}_scored", label=attribute_label(form, name, ", as scored"), read=current)
+    label = attribute_label(form, name, ": where it was read")
+    where = Column(f"{name}_from", label, "text", lambda _, each: each.origins.get(name))
     yield replace(where, source=name, versions=versions.keys())
+
+
+def attribute_label(form: Form, name: str, ending: str) -> str:
+    having = {number: each.attributes[name] for number, each in form.versions.items() if name in each.attributes}
+    return by_version({number: each.label + ending for number, each in having.items()})
 
 
 def _kind(origins: list[Origin | None], sources: Mapping[str, Item | Score]) -> Kind:

@@ -22,7 +22,8 @@ GUIDE = (
     "then import records.csv. The record ID is the participant's code. Each version of a questionnaire is a form.",
     "wordings.csv has the words of each version and pack, in every language that participants saw.",
     "changes.csv lists whatever REDCap names differently or cannot express. REDCap works out its calculated fields "
-    "afresh, from the answers in the same instance. Text that a spreadsheet would run has an apostrophe in front.",
+    "afresh, from the answers in the same instance. Text that a spreadsheet would run has an apostrophe in front: "
+    "remove it before you import the records, or it may be stored as part of the answer.",
 )
 _REPEAT = ("redcap_repeat_instrument", "redcap_repeat_instance")
 _VALIDATIONS = {

@@ -18,7 +18,7 @@ GUIDE = (
     "Absent answers are user-missing: -99 skipped by logic, -98 left unanswered, -97 not reached, -96 not asked. "
     "Where a real answer is that low, the variable uses -999 to -996 and so on. Its value labels always say which. "
     '"Does not apply" is user-missing too, under its own code; it is -95 and on where a question has several such '
-    "codes, or one that means something else in another version."
+    "codes, or one that means something else in another version. value_labels.csv has the question's own codes."
 )
 _RESERVED = "all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with"
 _EPOCH = date(1582, 10, 14)

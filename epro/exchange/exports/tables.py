@@ -8,7 +8,7 @@ from django.conf import settings
 
 from epro.exchange.exports.answers import item_columns, score_columns
 from epro.exchange.exports.columns import ABSENCES, YES_NO, Cell, Column, Kind, aside
-from epro.exchange.exports.read_values import read_columns
+from epro.exchange.exports.read_values import attribute_label, read_columns
 from epro.exchange.exports.wordings import ways_asked
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.records import Form, Person, Record
@@ -70,15 +70,15 @@ def instrument_table(reader: Reader, form: Form, *, boxes: bool = False) -> Tabl
         *(
             each
             for name, items in form.questions.items()
-            for each in item_columns(name, items, boxes=boxes, asked=ways_asked(form, name))
+            for each in item_columns(name, items, boxes=boxes, asked=ways_asked(form, name), definition=form.latest)
         ),
-        *(each for name, scores in form.scores.items() for each in score_columns(name, scores)),
+        *(each for name, scores in form.scores.items() for each in score_columns(name, scores, form.versions)),
         *(_absent(form, state) for state in ABSENCES),
         Column("not_scored", "Why a score is absent", "text", _reasons),
         *(
             each
-            for name, label in form.attributes.items()
-            for each in (read_columns(form, name) if name in form.sources else [_attribute(name, f"{label}, as shown")])
+            for name in form.attributes
+            for each in (read_columns(form, name) if name in form.sources else [_shown(form, name)])
         ),
         _field("version", "Version of the instrument's definition", "integer"),
         _field("wording", "Wording that the participant saw", "text", WORDINGS),
@@ -184,6 +184,10 @@ def _field(name: str, label: str, kind: Kind, values: dict[Any, Any] | None = No
 
 def _attribute(name: str, label: str) -> Column:
     return Column(name, label, "text", lambda _, subject: subject.attributes.get(name), source=name)
+
+
+def _shown(form: Form, name: str) -> Column:
+    return _attribute(name, attribute_label(form, name, ", as shown"))
 
 
 def _measure(name: str, label: str) -> Column:

@@ -7,9 +7,12 @@ from django.shortcuts import redirect, render
 from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods
 
-from epro.exchange.exports.actions import make_export, order_export, remarks_on
+from epro.exchange.exports.actions import make_export, order_export
+from epro.exchange.exports.codebook import pooling_warnings
 from epro.exchange.exports.formats import FORMATS
+from epro.exchange.exports.sdtm.mapping import Demography
 from epro.reports.files.orders import files_of
+from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.scope import scope_of
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.study_view import study_view
@@ -47,8 +50,11 @@ def export_page(request: HttpRequest, access: Access) -> HttpResponse:
         with refusals_on(form):
             scope = scope_of(access, identifiers=asked.get("identifiers", False), arms=not asked.get("no_arms"))
             file = order_export(scope=scope, format_name=asked["format"])
-            if remarks := remarks_on(scope, asked["format"]):
-                messages.warning(request, " ".join([*remarks, "See SDTM mapping, on the Export tab."]))
+            if asked["format"] == "sdtm" and (gaps := list(Demography(scope).gaps())):
+                messages.warning(request, " ".join([*gaps, "See SDTM mapping, on the Export tab."]))
+            for warning in pooling_warnings(Reader(scope)):
+                messages.warning(request, warning)
             return redirect("reports:file", access.study.key, file.pk)
     files = files_of(access).filter(purpose=make_export.kind)[:10]
-    return render(request, "exchange/export.html", {"access": access, "form": form, "files": files})
+    pooled = list(pooling_warnings(Reader(scope_of(access, arms=False))))
+    return render(request, "exchange/export.html", {"access": access, "form": form, "files": files, "pooled": pooled})

@@ -17,6 +17,10 @@ class Asked(NamedTuple):
     item: Item
     translated_to: str = ""
 
+    @property
+    def version(self) -> int:
+        return int(self.tag.split()[0].removeprefix("v"))
+
 
 def leading(form: Form, version: int) -> list[Wording]:
     """The wordings that a version's labels come from: those in its own language, or else in the first one used."""
@@ -52,11 +56,11 @@ def one_text(texts: Mapping[str, str]) -> str:
 
 def merged(labels: Mapping[str, Mapping[Any, str]]) -> dict[Any, str]:
     """One label for each code, from the labels by tag."""
-    by_code: dict[Any, dict[str, str]] = defaultdict(dict)
+    found: dict[Any, dict[str, str]] = defaultdict(dict)
     for tag, own in labels.items():
         for code, label in own.items():
-            by_code[code][tag] = label
-    return {code: one_text(texts) for code, texts in by_code.items()}
+            found[code][tag] = label
+    return {code: one_text(texts) for code, texts in found.items()}
 
 
 def question_of(asked: Sequence[Asked]) -> str:
@@ -64,7 +68,13 @@ def question_of(asked: Sequence[Asked]) -> str:
 
 
 def options_of(asked: Sequence[Asked], key: Callable[[Any], Any]) -> dict[Any, str]:
-    return merged({each.tag: {key(option.code): option.label for option in each.item.options} for each in asked})
+    return by_code({each.tag: {key(option.code): option.label for option in each.item.options} for each in asked})
+
+
+def by_code(texts: Mapping[str, Mapping[Any, str]]) -> dict[Any, str]:
+    """As `merged`, for a question's codes. Where it had no list, what was typed may look like one of them."""
+    typed = {code: "as entered" for own in texts.values() for code in own}
+    return merged({tag: own or typed for tag, own in texts.items()})
 
 
 def as_seen(form: Form, version: int) -> Instrument:

@@ -185,3 +185,26 @@ def test_an_awkward_studys_rows_agree_with_its_csv_export(db, tmp_path):
         assert not exported
     assert compared > 50
     assert not any(secret in program.get("/rows").text for secret in (*awkward.IDENTITIES, *awkward.WITHDRAWN))
+
+
+def test_a_measure_never_takes_a_scores_column(burden):
+    measures(burden, values={"mtbq_global_score": 1}, labels={"mtbq_global_score": "Ours"})
+    first = burden.items("/rows")[0]
+    assert (first["mtbq_global_score"], first["epro_mtbq_global_score"]) == (BASELINE, 1)
+
+
+def test_another_label_for_a_known_measure_is_pointed_out(burden):
+    assert "warnings" not in measures(burden).json()
+    [warning] = measures(burden, 1, labels={"eq5d": "EQ VAS"}).json()["warnings"]
+    assert (warning["field"], warning["kind"]) == ("labels.eq5d", "other_label")
+
+
+def test_the_timepoint_filter_takes_a_visits_key_as_rows_give_it(db):
+    monthly = {"key": "monthly", "name": "Monthly", "occurrences": 3, "interval": 30, "gives": [{"instrument": "mtbq"}]}
+    study = cast.make_study({"key": "often", "timepoints": [monthly]})
+    cast.make_participant(study)
+    program = Program(cast.make_user("coordinator", study, "coordinator"), study)
+    assert [row["timepoint"] for row in program.items("/rows", timepoint="monthly.2")] == ["monthly.2"]
+    assert [len(program.items("/visits", timepoint=key)) for key in ("monthly", "monthly.2")] == [3, 1]
+    assert program.get("/responses", timepoint="monthly.2").json()["warnings"] == []
+    assert program.get("/rows", timepoint="monthly.9").json()["warnings"][0]["kind"] == "matches_nothing"

@@ -6,9 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from ninja import Router, Status
-from pydantic import BaseModel, Field, field_validator
+from pydantic import Field, field_validator
 
 from epro.errors import Refused
+from epro.exchange.api.doubts import Notice, Warned, if_any
 from epro.exchange.api.errors import Error
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.shapes import Body, PathId, StudyKey
@@ -40,7 +41,7 @@ class NewExport(Body, json_schema_extra={"examples": [{"format": "csv"}]}):
         return name
 
 
-class Export(BaseModel):
+class Export(Warned):
     id: int
     state: Literal["working", "ready", "failed"]
     percent: int = Field(description="How far it has got.")
@@ -59,7 +60,9 @@ def order_export(request: Call, key: StudyKey, body: NewExport) -> Status[Export
     # The file remembers these, and any of its owner's tokens that has them can fetch it.
     needed = frozenset({Permission.EXPORT, *[Permission.IDENTIFY] * body.identifiers})
     scope = scope_of(replace(request.auth.access, permissions=needed), identifiers=body.identifiers, arms=body.arms)
-    return Status(202, _export(actions.order_export(scope=scope, format_name=body.format)))
+    file, remarks = actions.order_export(scope=scope, format_name=body.format), actions.remarks_on(scope, body.format)
+    warnings = [Notice(field="format", message=each, kind="read_with_care") for each in remarks]
+    return Status(202, _export(file).model_copy(update=if_any(warnings)))
 
 
 @operation(router, "GET", ONE, Scope.EXPORT, "See how an export is going", {200: Export})

@@ -13,6 +13,7 @@ from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, operation, refuse_any
 from epro.exchange.api.shapes import Body, Id, Page, Paging, Reason, StudyKey, Text
 from epro.exchange.api.tokens.scopes import Scope
+from epro.exchange.api.visit_keys import DESCRIPTION, visit_filters
 from epro.responses.models import ExternalValue
 from epro.responses.results.external_measures import record_external
 from epro.studies.models import Visit
@@ -49,7 +50,7 @@ class Recorded(Warned):
 
 class MeasureQuery(Paging):
     participant_id: Id | None = None
-    timepoint: Text | None = Field(None, description="A timepoint's key.")
+    timepoint: Text | None = Field(None, description=DESCRIPTION)
     measure: Text | None = Field(None, description="A measure's key.")
 
 
@@ -74,8 +75,8 @@ def list_measures(request: Call, key: StudyKey, query: Query[MeasureQuery]) -> M
     found, cursor = query.page(
         _values(access),
         visit__participant=query.participant_id,
-        visit__timepoint__key=query.timepoint,
         measure__key=query.measure,
+        **visit_filters(query.timepoint, "visit__"),
     )
     request.auth.note_reading("measures", found[0].visit.participant if found and query.participant_id else None)
     return MeasurePage(items=list(map(_measure, found)), next_cursor=cursor, warnings=unmatched(access, query, found))
@@ -107,7 +108,8 @@ def record_measures(request: Call, key: StudyKey, body: NewMeasures) -> Status[R
             reason=body.reason.strip(),
             replace=body.replace,
         )
-    reply = Recorded(items=list(map(_measure, rows)), **if_any(list(_warnings(visit, given))))
+    items = list(map(_measure, rows))
+    reply = Recorded(items=items, **if_any([*_warnings(visit, given), *_unused_labels(items, body.labels)]))
     return Status(200 if stored == given else 201, reply)
 
 
@@ -138,6 +140,13 @@ def _faults(access: Access, body: NewMeasures) -> Iterator[tuple[str, str]]:
         yield f"values.{name}", f"{cause} The study has: {name_some(known) or 'none'}."
     if not body.reason.strip():
         yield "reason", "Give a reason."
+
+
+def _unused_labels(stored: list[Measure], labels: dict[str, str]) -> Iterator[Notice]:
+    for each in stored:
+        if labels.get(each.measure, "").casefold().split() not in ([], each.label.casefold().split()):
+            message = f"This key is the measure “{each.label}”, and keeps that label. Another needs its own key."
+            yield Notice(field=f"labels.{each.measure}", message=message, kind="other_label")
 
 
 def _warnings(visit: Visit, given: dict[str, float]) -> Iterator[Notice]:

@@ -14,6 +14,7 @@ from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PathId, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
+from epro.exchange.api.visit_keys import DESCRIPTION, visit_filters
 from epro.responses import models
 from epro.responses.extracts.reader import staff_member
 from epro.responses.extracts.scope import Scope as Holdings
@@ -99,11 +100,11 @@ class ResponsePage(Page):
 
 class ResponseQuery(Paging):
     participant_id: Id | None = None
-    timepoint: Text | None = Field(None, description="A timepoint's key.")
+    timepoint: Text | None = Field(None, description=DESCRIPTION)
     instrument: Text | None = Field(None, description="An instrument's key.")
 
     def among(self, responses: ResponseQuerySet) -> ResponseQuerySet:
-        asked = {"participant": self.participant_id, "visit__timepoint__key": self.timepoint}
+        asked = {"participant": self.participant_id, **visit_filters(self.timepoint, "visit__")}
         asked["instrument"] = self.instrument
         return responses.filter(**{lookup: value for lookup, value in asked.items() if value is not None})
 

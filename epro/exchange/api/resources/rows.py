@@ -6,14 +6,17 @@ from typing import Any
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from epro.exchange.api.doubts import Notice
 from epro.exchange.api.filters import instruments_in_view, unmatched
 from epro.exchange.api.flat_tables import Value, flat_row, response_table, visit_table
 from epro.exchange.api.gate import Call, Caller, operation
 from epro.exchange.api.shapes import Id, Page, Paging, PagingByParticipant, StudyKey, Text
 from epro.exchange.api.tokens.scopes import Scope
+from epro.exchange.api.visit_keys import DESCRIPTION, visit_filters
 from epro.exchange.exports import codebook
 from epro.exchange.exports.columns import Column
 from epro.exchange.exports.tables import Table
+from epro.exchange.exports.versions import pooling_warning
 from epro.responses.extracts.reader import Reader
 from epro.responses.extracts.scope import scope_of
 from epro.snapshots import snapshot
@@ -33,7 +36,7 @@ class RowPage(Page):
 class RowQuery(PagingByParticipant):
     instrument: Text | None = Field(None, description="An instrument's key. Without it, there is a row for each visit.")
     participant_id: Id | None = None
-    timepoint: Text | None = Field(None, description="A timepoint's key.")
+    timepoint: Text | None = Field(None, description=DESCRIPTION)
     site: Text | None = Field(None, description="A site's key.")
     identifiers: bool = Field(False, description=_IDENTIFIERS)
 
@@ -42,7 +45,10 @@ class ValueLabel(BaseModel):
     value: int | str = Field(description="The code, as it is in a row.")
     label: str
     weight: float | None = Field(description="What it counts for in a score. Null if nothing, or if versions differ.")
-    does_not_apply: bool = Field(description="If so, a row has null for it, and lists the item in `does_not_apply`.")
+    does_not_apply: bool = Field(description="Whether it means that in every version that has it.")
+    does_not_apply_in: list[int] = Field(
+        description="The versions in which it does. Their rows have null for it, and list the item in `does_not_apply`."
+    )
     translations: str = Field(description="The label in each other language that participants saw.")
 
 
@@ -58,6 +64,7 @@ class Variable(BaseModel):
     versions: str = Field(description="The versions of the definition that have it, joined by `|`.")
     weights: str = Field(description="Each `code=weight`, joined by `|`. It says where versions differ.")
     translations: str = Field(description="The question in each other language that participants saw.")
+    differs: str = Field(description="What is not the same in all its versions, such as `unit`, joined by `|`.")
     values: list[ValueLabel]
 
 
@@ -88,7 +95,10 @@ def list_rows(request: Call, key: StudyKey, query: Query[RowQuery]) -> RowPage:
         rows = [flat_row(table, *subjects[each]) for each in ids if each in subjects]
     caller.note_reading("rows", caller.access.participant(ids[0][0]) if ids and query.participant_id else None)
     names = [column.name for column in table.columns] if table else []
-    return RowPage(columns=names, items=rows, next_cursor=cursor, warnings=unmatched(caller.access, query, rows))
+    warnings = unmatched(caller.access, query, rows)
+    if rows and table and (pooled := pooling_warning(table.columns)):
+        warnings.append(Notice(field="instrument", message=f"In this study, {pooled}", kind="versions_differ"))
+    return RowPage(columns=names, items=rows, next_cursor=cursor, warnings=warnings)
 
 
 @operation(router, "GET", "/studies/{key}/codebook", Scope.READ, "Read the codebook", {200: VariablePage})
@@ -133,9 +143,9 @@ def _chosen(reader: Reader, query: RowQuery) -> tuple[list[tuple[int, int]], str
     scope, theirs = reader.scope, {"participant": query.participant_id, "participant__site__key": query.site}
     if query.instrument is None:
         visits = scope.access.visits().filter(participant__in=scope.participants()).using(reader.using)
-        return query.page_of(query.following(visits, timepoint__key=query.timepoint, **theirs))
+        return query.page_of(query.following(visits, **visit_filters(query.timepoint), **theirs))
     responses = scope.responses().filter(instrument=query.instrument).using(reader.using)
-    return query.page_of(query.following(responses, visit__timepoint__key=query.timepoint, **theirs))
+    return query.page_of(query.following(responses, **visit_filters(query.timepoint, "visit__"), **theirs))
 
 
 def _variables(instrument: str | None, table: Table) -> Iterator[Variable]:
@@ -147,7 +157,8 @@ def _variables(instrument: str | None, table: Table) -> Iterator[Variable]:
 
 def _value_label(column: Column, code: Any, about: dict[str, str]) -> ValueLabel:
     weight = exact(about["weight"])
-    typed = {"value": code, "weight": weight and float(weight), "does_not_apply": code in column.inapplicable}
+    typed = {"value": code, "weight": weight and float(weight), "does_not_apply": column.never_applies(code)}
+    typed["does_not_apply_in"] = list(column.inapplicable.get(code, ()))
     return ValueLabel.model_validate(about | typed)
 
 

@@ -8,6 +8,7 @@ from epro.exchange.api.filters import unmatched
 from epro.exchange.api.gate import Call, operation
 from epro.exchange.api.shapes import Day, Id, Page, Paging, StudyKey, Text, spelt_out
 from epro.exchange.api.tokens.scopes import Scope
+from epro.exchange.api.visit_keys import DESCRIPTION, visit_filters
 from epro.studies import models
 
 router = Router(tags=["Visits"])
@@ -35,7 +36,7 @@ class VisitPage(Page):
 
 class VisitQuery(Paging):
     participant_id: Id | None = None
-    timepoint: Text | None = Field(None, description="A timepoint's key.")
+    timepoint: Text | None = Field(None, description=DESCRIPTION)
     due_from: Day | None = Field(None, description="Due on or after this day.")
     due_to: Day | None = Field(None, description="Due on or before this day.")
 
@@ -46,9 +47,9 @@ def list_visits(request: Call, key: StudyKey, query: Query[VisitQuery]) -> Visit
     visits, cursor = query.page(
         request.auth.access.visits().select_related("timepoint", "participant__site"),
         participant=query.participant_id,
-        timepoint__key=query.timepoint,
         due_on__gte=query.due_from,
         due_on__lte=query.due_to,
+        **visit_filters(query.timepoint),
     )
     request.auth.note_reading("visits", visits[0].participant if visits and query.participant_id else None)
     warnings = unmatched(request.auth.access, query, visits)

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from epro.exchange.exports.columns import ABSENCES, Cell, Column, as_cdisc, as_text
 from epro.exchange.exports.odm.history import ANSWER, ENROLLED, FACT, MEASURE, SCORE, SUBMITTED, Change, History
-from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, add, item_oid
+from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, add, item_oid, unit_oid
 from epro.exchange.exports.tables import Table
 from epro.responses.extracts.records import Person, Record
 from instruments.flow import State
@@ -54,6 +54,8 @@ class Subject:
             item.attrib |= {"IsNull": "Yes"} if isinstance(cell, State) else {"Value": as_cdisc(cell)}
             changes = self._changes(subject, column)
             self._audit(item, changes)
+            if "unit" in column.differs and not isinstance(cell, State) and (unit := column.units[row.version]):
+                add(item, "MeasurementUnitRef", MeasurementUnitOID=unit_oid(unit))
             comments = [ABSENCES[cell]] if isinstance(cell, State) else []
             # An answer that logic has since hidden is only in the trail.
             if cell is not State.SKIPPED and column.role != "box":

@@ -34,5 +34,9 @@ def opening(tag: str, **attributes: str) -> str:
     return markup(Element(tag, attributes)).removesuffix(" />\n") + ">\n"
 
 
+def unit_oid(unit: str) -> str:
+    return f"MU.{unit}"
+
+
 def item_oid(table: Table, column: Column) -> str:
     return f"I.{table.name}.{column.name}"

@@ -5,7 +5,15 @@ from xml.etree.ElementTree import Element
 
 from epro.exchange.exports.codebook import notes
 from epro.exchange.exports.columns import Column
-from epro.exchange.exports.odm.markup import DIARIES_OID, ENROLMENT_OID, VERSION_OID, add, item_oid, translated
+from epro.exchange.exports.odm.markup import (
+    DIARIES_OID,
+    ENROLMENT_OID,
+    VERSION_OID,
+    add,
+    item_oid,
+    translated,
+    unit_oid,
+)
 from epro.exchange.exports.tables import Table
 from epro.responses.extracts.reader import Reader
 from instruments.cleaning import MAX_TEXT
@@ -30,6 +38,7 @@ def study_element(reader: Reader, tables: Sequence[Table]) -> Element:
     add(about, "StudyName", reader.study.name)
     add(about, "StudyDescription", " ".join([*notes(reader), _AUDIT_NOTE]))
     add(about, "ProtocolName", reader.study.key)
+    _units(study, forms)
     version = add(study, "MetaDataVersion", OID=VERSION_OID, Name="Every version of an instrument that was used")
     protocol = add(version, "Protocol")
     # Any form may be at any visit: the schedule may have changed since it was answered, and could reveal an arm.
@@ -77,6 +86,13 @@ def admin_element(reader: Reader, users: Iterable[tuple[str, str]], since: str) 
     return admin
 
 
+def _units(study: Element, forms: Sequence[Table]) -> None:
+    if units := sorted({unit for table in forms for each in table.columns for unit in each.units.values() if unit}):
+        basics = add(study, "BasicDefinitions")
+        for unit in units:
+            translated(add(basics, "MeasurementUnit", OID=unit_oid(unit), Name=unit), "Symbol", unit)
+
+
 def _is_coded(table: Table, column: Column) -> bool:
     """Whether a column has a code list. Ticked boxes such as 1|3 are in none; each box has an item of its own."""
     versions = table.form.questions[column.source].values() if table.form and column.role == "item" else ()
@@ -93,6 +109,9 @@ def _code_list(version: Element, oid: str, column: Column) -> None:
             add(option, "Alias", Context="weight", Name=weight)
         if column.never_applies(code):
             add(option, "Alias", Context="missing", Name="does not apply")
+        else:
+            for number in column.inapplicable.get(code, ()):
+                add(option, "Alias", Context=f"missing in v{number}", Name="does not apply")
 
 
 def _item(version: Element, oid: str, column: Column, coded: bool) -> None:
@@ -104,5 +123,8 @@ def _item(version: Element, oid: str, column: Column, coded: bool) -> None:
     translated(item, "Description", column.label, None if column.text else others)
     if column.text:
         translated(item, "Question", column.text, others)
+    # A lone unit here is every value's default, so there is none if some version has no unit.
+    for unit in dict.fromkeys(column.units.values()) if all(column.units.values()) else ():
+        add(item, "MeasurementUnitRef", MeasurementUnitOID=unit_oid(unit))
     if coded:
         add(item, "CodeListRef", CodeListOID=f"CL.{oid}")

@@ -14,7 +14,8 @@ from epro.responses.extracts.reader import Reader
 GUIDE = (
     "A QSTESTCD of X and seven more characters is defined by epro, and is not CDISC controlled terminology. Any other "
     "is CDISC's, as the instrument's definition gives it. test_codes.csv lists them all, and QSSPID holds each "
-    "record's item or score id. QSORRES is the answer in the words that the participant saw, and QSSTRESC its code.",
+    "record's item or score id. QSORRES is the answer in the words that the participant saw, and QSSTRESC its code. "
+    'QSSTRESN is empty for "does not apply".',
     'A question skipped by logic has QSSTAT "NOT DONE", QSREASND "LOGICALLY SKIPPED ITEM" and QSCBRFL in SUPPQS. One '
     'left unanswered is "NOT DONE" with no reason; one not reached also has QSNRFL in SUPPQS; one not asked has no '
     "record. SUPPQS gives each response's wording (QSWORD), pack, version, language and mode, by QSGRPID.",

@@ -121,7 +121,8 @@ def _as_in(form: Form, column: Column, versions: list[int]) -> Column:
     if column.role == "score":
         return replace(column, label=form.scores[column.source][versions[-1]].title)
     items = {number: form.questions[column.source][number] for number in versions}
-    columns = item_columns(column.source, items, boxes=True, asked=ways_asked(form, column.source, versions))
+    asked = ways_asked(form, column.source, versions)
+    columns = item_columns(column.source, items, boxes=True, asked=asked, definition=form.latest)
     return replace(next(each for each in columns if each.option == column.option), name=column.name)
 
 

@@ -53,7 +53,7 @@ _METHODS = {
     "DTHFL": "Y if the participant's status is that they died.",
     "QSSEQ": "The subject's records, numbered from 1.",
     "QSSTRESC": "The code of the option chosen, or else the answer or score as text.",
-    "QSSTRESN": "QSSTRESC, where it is a number.",
+    "QSSTRESN": 'QSSTRESC, where it is a number. Empty for "does not apply".',
     "QSDY": "Days from RFSTDTC to QSDTC, plus 1 unless QSDTC is the earlier.",
 }
 _AGE_FROM_BIRTH = "Completed years from the date of birth to RFSTDTC."

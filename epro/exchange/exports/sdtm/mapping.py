@@ -25,6 +25,7 @@ MAPPED = ("SEX", "AGE", "RACE", "COUNTRY")
 BIRTH_DATE, NOTHING = "(birth date)", "(nothing)"
 _NAMES = {"SEX": ("sex", "sexatbirth"), "AGE": ("age", "ageyears", "ageinyears"), "RACE": ("race",)}
 _MOST_NAMED = 10
+_DAYS = {"YEARS": 365.25, "MONTHS": 365.25 / 12, "WEEKS": 7, "DAYS": 1}
 
 
 class Source(NamedTuple):
@@ -59,11 +60,20 @@ class Demography:
         self.site_countries: dict[str, str] = self.study.sdtm.get("sites", {})
         self._values: dict[str, Counter[str]] = {variable: Counter() for variable in MAPPED}
         self._lacking: Counter[str] = Counter()
+        self._sites_country: list[str] = []
+        self._misaged: list[str] = []
         self.facts: dict[int, dict[str, Any]] = {}
         """The DM variables, by participant id."""
-        fields = ("pk", "site__key", "start_date", "contact__birth_date", "attributes", "contact__attributes")
-        for pk, site, start, born, shown, hidden in scope.participants().using(using).values_list(*fields).iterator():
-            self.facts[pk] = self._facts(shown | hidden, site, _years(born, start) if from_birth else None)
+        fields = ("pk", "code", "site__key", "start_date", "contact__birth_date", "attributes", "contact__attributes")
+        people = scope.participants().using(using).values_list(*fields)
+        country = self.sources["COUNTRY"]
+        for pk, code, site, start, born, shown, hidden in people.iterator():
+            attributes = shown | hidden
+            facts = self.facts[pk] = self._facts(attributes, site, _years(born, start) if from_birth else None)
+            if facts["COUNTRY"] and country.attribute and not attributes.get(country.key):
+                self._sites_country.append(code)
+            if born and facts["AGE"] is not None and not _fits(facts["AGE"], self.unit, born, start):
+                self._misaged.append(code)
 
     def chosen(self, variable: str) -> dict[str, Any]:
         return dict(self.study.sdtm.get(variable, {}))
@@ -83,7 +93,17 @@ class Demography:
         return sorted(found, key=lambda each: (bool(each.term), -each.participants))
 
     def gaps(self) -> Iterator[str]:
-        """What could not be filled in, and why."""
+        """What could not be filled in, and why; then what was filled in, but may be wrong."""
+        yield from self._empty()
+        for codes, variable, cause in (
+            (self._misaged, "AGE disagrees with the date of birth", "it is over a year out at the start date"),
+            (self._sites_country, "COUNTRY is the site's", f"they have no value for {self.sources['COUNTRY'].name}"),
+        ):
+            if codes:
+                named = ", ".join(sorted(codes)[:_MOST_NAMED]) + ", ..." * (len(codes) > _MOST_NAMED)
+                yield f"{variable} for {len(codes):,} of {len(self.facts):,} ({named}): {cause}."
+
+    def _empty(self) -> Iterator[str]:
         for variable, source in self.sources.items():
             if not (count := self._lacking[variable]):
                 continue
@@ -98,7 +118,9 @@ class Demography:
                 values = ", ".join(f"“{each.value}” ({each.participants:,})" for each in unknown[:_MOST_NAMED])
                 more = f" and {len(unknown) - _MOST_NAMED:,} more" * (len(unknown) > _MOST_NAMED)
                 what = f"no age in {self.unit.lower()}" if variable == "AGE" else "no term"
-                yield f"{outcome}: {source.name} has values with {what}: {values}{more}."
+                blank = count - sum(each.participants for each in unknown)
+                rest = f" For the other {blank:,} it has no value." * (blank > 0)
+                yield f"{outcome}: {source.name} has values with {what}: {values}{more}.{rest}"
             else:
                 lacking = f"value for {source.name}" if source.attribute else "date of birth before their start date"
                 yield f"{outcome}: they have no {lacking}."
@@ -154,6 +176,12 @@ def set_mapping(*, actor: Actor, study: Study, mapping: Mapping[str, Any], revis
 def _check(variable: str, terms: Iterable[str], allowed: Mapping[str, str]) -> None:
     if unknown := sorted(set(terms) - set(allowed)):
         raise Refused(f"'{unknown[0]}' is not one of the terms for {variable}.")
+
+
+def _fits(age: float, unit: str, born: date, start: date) -> bool:
+    """Whether an age is within a year of the true one. It may have been taken before a birthday, or after."""
+    years = age * _DAYS[unit] / _DAYS["YEARS"]
+    return abs(int(years) - relativedelta(start, born).years) <= 1
 
 
 def _years(born: date | None, on: date) -> int | None:

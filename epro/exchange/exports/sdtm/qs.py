@@ -136,6 +136,8 @@ class Findings:
             result = _result(
                 text or as_text(cell), cell if isinstance(answer, list) or item.type == "datetime" else answer
             )
+            if record.version in column.inapplicable.get(cell, ()):
+                result["QSSTRESN"] = None
             about = self._put(
                 test, {**common, **result, **{name: clipped(unit, LONGEST) for name, unit in units.items()}}
             )
