@@ -1,5 +1,6 @@
 """A table of answers to one instrument: a row for each response, a column for each item."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
@@ -196,7 +197,10 @@ class AnswerTable:
         return {*own, *self.attribute_cells.positions.values()}
 
     def _find(self, names: Iterable[str]) -> dict[str, int]:
-        return {name: position for name in names if (position := self.table.position(name)) is not None}
+        found = {name: position for name in names if (position := self.table.position(name)) is not None}
+        # Ids may differ only in case. A column is then the one item's that it spells exactly.
+        uses = Counter(found.values())
+        return {name: at for name, at in found.items() if uses[at] == 1 or self.table.columns[at] == name}
 
     def _report(self, row: Row) -> None:
         for position, read in zip(self.positions.values(), self._readers, strict=True):

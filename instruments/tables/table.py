@@ -122,9 +122,9 @@ class Table:
             found = self.position(target)
             self._constants[self._add(target) if found is None else found] = value.strip()
         self._place_recodes()
-        for position in {self.position(name) for name in (*expected, *targets, *self._twins)}:
-            if position is not None:
-                self._use_labels(position)
+        for found in {self.position(name) for name in (*expected, *targets, *self._twins)}:
+            if found is not None:
+                self._use_labels(found)
 
     def _headed(self, heading: str, purpose: str) -> list[int]:
         for names in (self.references, self.headings):

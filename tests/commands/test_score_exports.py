@@ -121,6 +121,7 @@ scores:
 
 def test_ids_that_differ_only_in_case_are_read_from_their_own_columns(score, work):
     assert [row["both"] for row in score(work, "work,Work\n2,9\n").rows] == ["902.0000"]
+    assert "no column, so are unanswered: work." in score(work, "Work\n9\n").err
 
 
 def test_an_export_of_several_versions_is_asked_about(score, work):
