@@ -151,12 +151,16 @@ class _Pile:
         self._dates = RowDates(table, dates)
         # A label is read in the words that the participant was asked in, where it may stand for another code.
         worded = cache(partial(AnswerTable, table, missing=missing, date_order=dates.order, needed=self.items))
+        others = self._other_versions()
+        for key, item in self._instrument.questions.items():
+            # What fits one version's options says nothing of how another version's rows are numbered.
+            differs = any(key in each.questions and each.questions[key].codes != item.codes for each in others)
+            if differs and (position := table.position(key)) is not None:
+                table.coded.add(position)
         answers = worded(self._instrument)
         used = {*answers.positions.values(), *table.spent, *map(table.position, ("code", "completed_on"))}
         used |= {table.position("completed_time")} if self._instrument.uses_now else set()
-        sites = set() if self._named else {each.site_id for each in self._people.values()}
-        for site in sites:  # one that has yet to adopt an amendment may still ask what it took out
-            used.update(map(table.position, self._versions(self._instrument.key, site).instrument.questions))
+        used.update(table.position(key) for each in others for key in each.questions)
         plans.warn_of_other_columns(table, used)
         unread = [position for position in range(len(table.columns)) if position not in used]
         for row in table.rows():
@@ -171,6 +175,11 @@ class _Pile:
             answers.watch_dates(sheet.answers, sheet.completed_on, number)
         answers.warn_of_strays()
         self._answers.warn(self._instrument, self.sheets, any_left_out=bool(table.skipped or self._doubts.left_out))
+
+    def _other_versions(self) -> set[Instrument]:
+        """The earlier versions that some rows are read in, as their sites have yet to adopt an amendment."""
+        sites = set() if self._named else {each.site_id for each in self._people.values()}
+        return {self._versions(self._instrument.key, site).instrument for site in sites} - {self._instrument}
 
     def _load(self, codes: list[str]) -> None:
         everyone = self._access.participants().select_related("site", "contact")

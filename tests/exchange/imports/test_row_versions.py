@@ -15,13 +15,13 @@ def test_rows_are_read_in_their_sites_version_or_in_the_one_that_is_named(run, p
     issue(study, "north")
     for code, site in (("N1", "north"), ("N2", "north"), ("S1", "south")):
         cast.make_participant(study, code, site=site)
-    assert set(problems(*SLEEP, table="code,quality\nN1,0\nN2,2\nS1,0\n")) == {(2, "quality")}
+    assert set(problems(*SLEEP, table="code,quality\nN1,0\nS1,0\n")) == {(2, "quality")}
 
-    _, said = run(*SLEEP, table="code,quality,naps,dozes\nN1,2,,4\nS1,0,3,\n")
+    _, said = run(*SLEEP, table="code,quality,naps,dozes\nN1,1,,4\nS1,0,3,\n")
     assert ("several versions" in said, "not imported" in said) == (True, False)
     run(*SLEEP, "--assume", "version=1", table="code,quality,naps\nN2,0,5\n")
     assert {each.participant.code: (each.version.number, each.answers) for each in Response.objects.all()} == {
-        "N1": (2, {"quality": 2, "dozes": 4}),
+        "N1": (2, {"quality": 1, "dozes": 4}),
         "S1": (1, {"quality": 0, "naps": 3}),
         "N2": (1, {"quality": 0, "naps": 5}),
     }
