@@ -2,9 +2,12 @@
 
 import base64
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from io import BytesIO
+from threading import Lock
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -15,6 +18,7 @@ MAX_PIXELS = 40_000_000
 MAX_SIDE = 1600
 MAX_STORED = 1_000_000
 
+_DECODING = Lock()
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP")
 _TOO_LARGE = f"The image is larger than {MAX_BYTES // 1_000_000} MB. Save a smaller copy."
 _TOO_MANY_PIXELS = f"The image has more than {MAX_PIXELS // 1_000_000} million pixels. Save a smaller copy."
@@ -73,12 +77,25 @@ def from_base64(text: str) -> Image:
     return prepare(content)
 
 
+@contextmanager
+def _whole_files_only() -> Iterator[None]:
+    """WeasyPrint tells Pillow, for the whole process, to fill in a file that is cut short."""
+    from PIL import ImageFile
+
+    with _DECODING:
+        lenient, ImageFile.LOAD_TRUNCATED_IMAGES = ImageFile.LOAD_TRUNCATED_IMAGES, False
+        try:
+            yield
+        finally:
+            ImageFile.LOAD_TRUNCATED_IMAGES = lenient
+
+
 def _decoded(content: bytes) -> tuple["Pixels", bool]:
     from PIL import Image as Pillow
     from PIL import ImageOps
 
     try:
-        with Pillow.open(BytesIO(content), formats=_FORMATS) as opened:
+        with _whole_files_only(), Pillow.open(BytesIO(content), formats=_FORMATS) as opened:
             if opened.width * opened.height > MAX_PIXELS:
                 raise ImageError(_TOO_MANY_PIXELS)
             is_photograph = opened.format in ("JPEG", "MPO")

@@ -56,7 +56,8 @@ def test_a_heavy_drawing_is_made_light_enough_for_a_phone():
         (lambda: bytes(10_000_001), "larger than 10 MB"),
     ],
 )
-def test_what_is_refused(content, cause):
+def test_what_is_refused(content, cause, monkeypatch):
+    monkeypatch.setattr("PIL.ImageFile.LOAD_TRUNCATED_IMAGES", True)  # as it is once a PDF has been printed
     with pytest.raises(images.ImageError, match=cause):
         images.prepare(content())
 

@@ -54,7 +54,7 @@ def test_a_study_goes_from_a_template_to_live_and_its_schedule_changes(desktop, 
     page.get_by_label("Time after the start date").fill("3")
     page.get_by_label("Calendar months").check()
     press("Save")
-    page.locator("summary", has_text="PPMQ").click()
+    page.locator("summary", has_text="PPMQ").first.click()
     page.get_by_label("PPMQ, All of it, Only Headache programme").check()
     axe(page)
     press("Save")
