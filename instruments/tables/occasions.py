@@ -111,7 +111,7 @@ class Occasions:
         return given, parts
 
     def _settle_version(self) -> None:
-        """Asks which rows to read, if they are of several versions. A definition's file does not say which it is."""
+        """Warns of rows of several versions, or reads one version's. A definition's file does not say which it is."""
         table, position = self._table, self._column("epro_version", "version")
         is_export = self._not_asked is not None or all(map(table.has, ("wording", "mode")))
         if position is None or not is_export:
@@ -124,6 +124,9 @@ class Occasions:
         choices.append(Choice("all", "Read every row by this one definition"))
         found = ", ".join(f"{counts[each]:,} of version {each}" for each in versions)
         message = f"The rows are of several versions ({found}), whose codes, weights or units may differ."
+        if table.assumed("version") is None:
+            table.warnings.append(f"{message} All are read by this one definition; --assume version=N picks one.")
+            return
         chosen = table.ask(Question("version", message, choices), columns=self._answers.positions.values())
         if chosen in versions and (others := counts.total() - counts[chosen]):
             table.rewrite(lambda row: row if row.cells[position] == chosen else None)

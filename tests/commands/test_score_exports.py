@@ -124,12 +124,11 @@ def test_ids_that_differ_only_in_case_are_read_from_their_own_columns(score, wor
     assert "no column, so are unanswered: work." in score(work, "Work\n9\n").err
 
 
-def test_an_export_of_several_versions_is_asked_about(score, work):
+def test_an_export_of_several_versions_is_warned_of(score, work):
     table = "code,Work,work,not_asked,version\nA,8,1,,1\nB,9,2,,2\nC,0,3,,2\n"
-    asked = score(work, table)
-    assert (asked.status, asked.out) == (1, "")
-    assert "several versions (1 of version 1, 2 of version 2)" in asked.err
-    assert "--assume version=2" in asked.err
+    pooled = score(work, table.replace("A,8", "A,9"))
+    assert (pooled.status, len(pooled.rows)) == (0, 3)
+    assert "several versions (1 of version 1, 2 of version 2)" in pooled.err
     chosen = score(work, table, "--assume", "version=2")
     assert [(row["code"], row["both"]) for row in chosen.rows] == [("B", "902.0000"), ("C", "3.0000")]
     assert "not of version 2 were left out: 1." in chosen.err
