@@ -32,10 +32,16 @@ _KINDS: dict[str, Keys] = {
 _NONE = re.compile(r"(none|neither|nothing)( of (the above|these|them|those))?( appl(y|ies))?", re.IGNORECASE)
 _NOT_APPLICABLE = re.compile(r"n/?a|not applicable|does ?n[o']t apply( to me)?", re.IGNORECASE)
 
+_NULL_FLAVOR_NA = ("http://terminology.hl7.org/CodeSystem/v3-NullFlavor", "NA")
+
 
 def kind_suggested_by(words: str) -> Keys:
     """An item's keys, or nothing if the words suggest no kind of answer."""
     return next((dict(keys) for pattern, keys in _KINDS.items() if re.search(pattern, words, re.IGNORECASE)), {})
+
+
+def says_not_applicable(label: str, code: str = "", system: str = "") -> bool:
+    return (system, code) == _NULL_FLAVOR_NA or bool(_NOT_APPLICABLE.fullmatch(label.replace("’", "'").strip(" .")))
 
 
 def option_keys(label: str, *, several: bool) -> Keys:

@@ -1,7 +1,8 @@
 """From drafts to definitions that load, giving up only what does not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from instruments.definition import Instrument
 from instruments.errors import DefinitionError
 from instruments.formats.alternatives import turn_round
 from instruments.formats.borrowing import explain_borrowing, prune_together
@@ -9,6 +10,7 @@ from instruments.formats.checks import prune
 from instruments.formats.companions import fold_implied, place_boxes
 from instruments.formats.conversion import Conversion, ConversionError, Definition, Finding, Share, ranked
 from instruments.formats.drafts import Draft, literal
+from instruments.formats.guessing import says_not_applicable
 from instruments.formats.names import Unique, key_for
 from instruments.formats.ranks import Rank
 from instruments.formats.safety import unwatched
@@ -78,11 +80,21 @@ def _definition(draft: Draft, key: str) -> Definition | None:
             if key != draft.name:
                 draft.note("", f"Its key is {key}: a key is unique, and has only letters, digits, - and _.")
             draft.findings += unwatched(definition.instrument, draft.name)
+            draft.findings += _unmarked(definition.instrument, draft.name)
             return definition
     for name in [*draft.items, *draft.scores]:
         draft.leave_out(name, cause)
     draft.note("", Rank.ASKED.of("No definition was made from this form."))
     return None
+
+
+def _unmarked(instrument: Instrument, form: str) -> Iterator[Finding]:
+    """The answers that read as “does not apply”, but that the source treats like any other."""
+    for item in instrument.questions.values():
+        for option in item.options if item.type == "choice" else ():
+            if not option.does_not_apply and says_not_applicable(option.label, str(option.code), option.system):
+                reason = f"“{option.label}” is an ordinary answer, so its code {option.code} counts in averages."
+                yield Finding(form, item.id, Rank.SCORE.of(f"{reason} If it should not, mark it as “does not apply”."))
 
 
 def _give_up(draft: Draft, name: str, key: str, cause: str) -> None:

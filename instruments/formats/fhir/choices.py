@@ -18,6 +18,7 @@ from instruments.formats.fhir.elements import (
     words,
 )
 from instruments.formats.fhir.value_sets import Incomplete, ValueSets
+from instruments.formats.guessing import says_not_applicable
 from instruments.numbers import Exact, exact, written
 
 
@@ -68,7 +69,15 @@ def choices_from(item: Json, value_sets: ValueSets) -> list[Choice]:
             code = f"{choice.code}_{uses}"
         taken.add(_meaning(code))
         choices.append(choice._replace(code=code))
-    return choices
+    if all(each.weight is None for each in choices):
+        return choices
+    # Among weights, one without counts for nothing already. Marking it keeps its code out of an item's average.
+    return [
+        each._replace(does_not_apply=True)
+        if each.weight is None and says_not_applicable(each.label, each.code, each.system)
+        else each
+        for each in choices
+    ]
 
 
 def code_in(value: Any) -> str:

@@ -69,7 +69,9 @@ def test_a_built_in_instrument_comes_back_with_the_same_items_and_scores(key):
     dictionary = Dictionary([ours])
     conversion = read_back(dictionary)
     [(_, theirs)] = conversion.definitions
-    assert [each.field for each in conversion.findings if each.field and each.rank != Rank.SAFETY] == ["record_id"]
+    # REDCap cannot mark "does not apply", so each is pointed out.
+    findings = [each for each in conversion.findings if "is an ordinary answer" not in each.reason]
+    assert [each.field for each in findings if each.field and each.rank != Rank.SAFETY] == ["record_id"]
     assert (theirs.key, theirs.title, theirs.wording) == (ours.key, ours.title, ours.wording)
     assert list(map(shown, theirs.items.values())) == list(map(shown, ours.items.values()))
     chance = random.Random(key)
