@@ -37,6 +37,8 @@ class Message(Approach):
 class Letter(Approach):
     """The invitation of someone with no email address."""
 
+    STILL_TO_DO = Q(printed_at=None)
+
     printed_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -49,6 +51,8 @@ class Letter(Approach):
 
 class Call(Approach):
     """A telephone call: a task until it has an outcome."""
+
+    STILL_TO_DO = Q(outcome="")
 
     class Outcome(models.TextChoices):
         WILL_ANSWER = "will_answer", "Spoke to them: they will answer"

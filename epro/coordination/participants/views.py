@@ -17,6 +17,7 @@ from epro.studies.models import Participant, Study
 from epro.studies.participants.links import link_url, replace_link
 from epro.studies.participants.status import change_status
 from epro.studies.schedule.calendar_file import calendar_download, coming_visits
+from epro.studies.schedule.removed_visits import status_of
 from epro.studies.staff.access import Access, Permission
 from epro.studies.staff.record_address import record_url
 from epro.studies.staff.record_form_page import participant_page
@@ -54,7 +55,7 @@ def participant(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "participant": person,
         "link": link_url(person, request),
         "attributes": [(each.label, person.all_attributes.get(each.key)) for each in access.study.attributes.all()],
-        "visits": [(visit, visit.status(today), questionnaires) for visit, questionnaires in visits.items()],
+        "visits": [(visit, status_of(visit, today), questionnaires) for visit, questionnaires in visits.items()],
         "needs": Needs(access.study).of(person, visits) if active and not person.erased_at else [],
         "today": today,
         "active": active,

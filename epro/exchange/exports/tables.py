@@ -152,7 +152,7 @@ def visits_table(reader: Reader) -> Table:
         *_placing(reader),
         _field("due_on", "First day of its window", "date"),
         _field("closes_on", "Last day of its window", "date"),
-        _field("state", "State", "text", dict(Visit.State.choices)),
+        _field("state", "State", "text", {**dict(Visit.State.choices), "removed": "Removed from the schedule"}),
         *(_measure(name, label) for name, label in reader.measures.items()),
     ]
     return Table("visits", "Visits and external measures", apart(columns), lambda person: person.visits)

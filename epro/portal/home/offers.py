@@ -15,7 +15,8 @@ from epro.responses.models import Response
 from epro.responses.sources.pinning import quoted_for
 from epro.studies.models import Participant, Study, Visit
 from epro.studies.participants.consent import has_consent
-from epro.studies.schedule.visit_completion import is_staff_only, visits_of
+from epro.studies.schedule.removed_visits import is_for_patient
+from epro.studies.schedule.visit_completion import visits_of
 from instruments.definition import Instrument
 from instruments.texts import fill
 
@@ -68,7 +69,7 @@ def _outlook(access: PatientAccess) -> dict[str, Any]:
     if access.visit:
         return {"received": access.visit.state == Visit.State.COMPLETE}
     participant, study = access.participant, access.participant.study
-    today, visits = participant.today(), [each for each in visits_of(participant) if not is_staff_only(each)]
+    today, visits = participant.today(), [each for each in visits_of(participant) if is_for_patient(each)]
     past = [visit for visit in visits if visit.due_on <= today]
     coming = (visit.due_on for visit in visits if visit.due_on > today and visit.state == Visit.State.PENDING)
     expected = access.is_taking_answers and participant.study_state == Study.State.LIVE

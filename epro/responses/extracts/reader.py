@@ -22,6 +22,7 @@ from epro.responses.sources.protection import guarded_in
 from epro.responses.tasks import score_submitted
 from epro.snapshots import snapshot
 from epro.studies.models import Assignment, Attribute, Consent, Participant, Study, Visit
+from epro.studies.schedule.removed_visits import removed
 from epro.studies.setup.instruments_used import instruments_of
 from epro.studies.setup.study_versions import version_for
 from instruments.definition import Instrument, Item
@@ -176,8 +177,9 @@ class Reader:
         rows = participants.using(self.using).values(*_FACTS, "site", "arm", "time_zone", "attributes", *contact)
         people = {row["id"]: self._person(row) for row in rows.order_by("code")}
         visits = {}
-        for visit in Visit.objects.using(self.using).filter(participant__in=people).defer("review_at", "redated_at"):
-            visits[visit.pk] = self._occasion(visit)
+        theirs = Visit.objects.using(self.using).filter(participant__in=people).defer("review_at", "redated_at")
+        for visit in theirs.annotate(is_removed=removed()):
+            visits[visit.pk] = self._occasion(visit, Visit.Status.REMOVED.value if visit.is_removed else visit.state)
             people[visit.participant_id].visits.append(visits[visit.pk])
         if self.measures:
             values = ExternalValue.objects.using(self.using).filter(visit__participant__in=people)
@@ -206,10 +208,10 @@ class Reader:
             contact={name: row[f"contact__{name}"] for name in CONTACT} if self.scope.identifiers else {},
         )
 
-    def _occasion(self, visit: Visit) -> Occasion:
+    def _occasion(self, visit: Visit, state: str) -> Occasion:
         Visit.timepoint.field.set_cached_value(visit, self.timepoints[visit.timepoint_id])
-        names = ("id", "key", "name", "timepoint", "occurrence", "unscheduled", "due_on", "closes_on", "state")
-        return Occasion(**{name: getattr(visit, name) for name in names})
+        names = ("id", "key", "name", "timepoint", "occurrence", "unscheduled", "due_on", "closes_on")
+        return Occasion(**{name: getattr(visit, name) for name in names}, state=state)
 
     def _scores(self, participant_ids: Collection[int]) -> dict[int, dict[str, Scored]]:
         scores: dict[int, dict[str, Scored]] = defaultdict(dict)

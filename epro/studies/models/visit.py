@@ -34,6 +34,7 @@ class Visit(models.Model):
         COMPLETE = "complete"
         OVERDUE = "overdue"
         MISSED = "missed"
+        REMOVED = "removed"
 
     # The participant's study again, so that a study's worklist is one index range.
     study = models.ForeignKey(Study, models.PROTECT, related_name="visits", db_index=False)

@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
 from epro.studies.models import Participant, Visit
-from epro.studies.schedule.visit_completion import is_staff_only, visits_of
+from epro.studies.schedule.removed_visits import is_for_patient
+from epro.studies.schedule.visit_completion import visits_of
 from epro.web.downloads import attachment
 
 
@@ -22,7 +23,7 @@ def coming_visits(participant: Participant) -> list[Visit]:
     if participant.status != Participant.Status.ACTIVE:
         return []
     today, waiting = participant.today(), (Visit.State.PENDING, Visit.State.STARTED)
-    theirs = (each for each in visits_of(participant) if not is_staff_only(each))
+    theirs = (each for each in visits_of(participant) if is_for_patient(each))
     return [each for each in theirs if each.state in waiting and each.closes_on >= today]
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from django.db import transaction
-from django.db.models import ForeignObjectRel, QuerySet
+from django.db.models import ForeignObjectRel, Q, QuerySet
 from django.utils import timezone
 
 from epro.audit.actors import Actor
@@ -94,12 +94,15 @@ def _untouched(visit: Visit) -> bool:
 
 
 def referred_to(visits: QuerySet[Visit]) -> set[int]:
-    """Visits with a response, a message or any other record. Those belong to apps that this one may not import."""
+    """Visits with a response, a message or any other record. Those belong to apps that this one may not import.
+
+    A model's `STILL_TO_DO` is the condition for rows that are only tasks. They record nothing, and go with the visit.
+    """
     found: set[int] = set()
     for relation in Visit._meta.get_fields(include_hidden=True):
         if isinstance(relation, ForeignObjectRel):
-            name = relation.field.name
-            rows = relation.field.model._base_manager.filter(**{f"{name}__in": visits})
+            name, model = relation.field.name, relation.field.model
+            rows = model._base_manager.filter(**{f"{name}__in": visits}).exclude(getattr(model, "STILL_TO_DO", Q()))
             found.update(rows.values_list(name, flat=True))
     return found
 

@@ -2,13 +2,13 @@
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.db.models.lookups import IsNull
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.queries import Prepared
-from epro.studies.models import Assignment, Participant, Study, Visit
+from epro.studies.models import Assignment, Participant, Study, Timepoint, Visit
 from epro.studies.models.visit import VisitQuerySet
+from epro.studies.schedule.removed_visits import given_at_visit
 from epro.studies.schedule.visit_completion import assignments_at
 from epro.studies.staff.access import Access, Permission, require
 from epro.studies.staff.editing import refuse_in_error
@@ -27,18 +27,18 @@ def _staff_assignments(study_id: int) -> QuerySet[Assignment]:
 
 
 def for_patients(study: Study, visits: VisitQuerySet) -> VisitQuerySet:
-    """The visits without those that `is_staff_only` holds for. A study with no staff form pays nothing for it."""
-    if not (timepoints := {each.timepoint_id for each in staff_assignments(study)}):
+    """The visits that `is_for_patient` holds for. It costs nothing where every timepoint asks every patient."""
+    if not (timepoints := [each.pk for each in _not_for_every_patient(study.pk)]):
         return visits
-    arm, amendment = OuterRef("participant__arm"), OuterRef("participant__site__amendment")
-    theirs = Assignment.objects.filter(
-        Q(arm=None) | Q(arm=arm) | Q(IsNull(arm, True)),
-        Q(until=None) | Q(until__gt=amendment),
-        since__lte=amendment,
-        timepoint=OuterRef("timepoint"),
-        completed_by="",
-    )
-    return visits.filter(~Q(timepoint__in=timepoints) | Q(Exists(theirs)))
+    staffed = {each.timepoint_id for each in staff_assignments(study)}
+    doubtful = Q(timepoint__in=timepoints) & (Q(timepoint__in=staffed) | Q(state=Visit.State.PENDING))
+    return visits.filter(~doubtful | Q(Exists(given_at_visit().filter(completed_by=""))))
+
+
+@Prepared
+def _not_for_every_patient(study_id: int) -> QuerySet[Timepoint]:
+    always = Assignment.objects.filter(timepoint=OuterRef("pk"), completed_by="", arm=None, since=0, until=None)
+    return Timepoint.objects.filter(~Exists(always), study=study_id)
 
 
 def giving(assignment: Assignment) -> Q:

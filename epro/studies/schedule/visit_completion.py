@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
@@ -109,8 +109,11 @@ def is_fulfilled(visit: Visit, submitted: Mapping[str, bool]) -> bool:
 
 
 def complete_fulfilled(actor: Actor, participants: Collection[Participant], reason: str) -> None:
-    """Completes started visits with nothing left to ask, as no submission will. The caller holds the locks."""
-    started = Visit.objects.filter(participant__in=participants, state=Visit.State.STARTED)
+    """Completes begun visits with nothing left to ask, as no submission will. The caller holds the locks."""
+    theirs = Visit.objects.filter(participant__in=participants)
+    # A staff form leaves its visit pending, but decides it once the patient is asked nothing there.
+    by_staff = theirs.filter(state=Visit.State.PENDING, responses__completed_by__gt="").values("pk")
+    started = theirs.filter(Q(state=Visit.State.STARTED) | Q(pk__in=by_staff))
     begun: dict[int, list[tuple[str, str, bool]]] = defaultdict(list)
     columns = (f"responses__{name}" for name in ("instrument", "completed_by", "submitted_at", "voided_at"))
     for pk, instrument, role, at, voided_at in started.values_list("pk", *columns):
@@ -120,5 +123,5 @@ def complete_fulfilled(actor: Actor, participants: Collection[Participant], reas
     for visit in visits:
         if is_fulfilled(visit, {key: sent for key, role, sent in begun[visit.pk] if decides_state(visit, key, role)}):
             Visit.objects.filter(pk=visit.pk).update(state=Visit.State.COMPLETE)
-            old, new = ({"visit": visit.key, "state": state} for state in (Visit.State.STARTED, Visit.State.COMPLETE))
+            old, new = ({"visit": visit.key, "state": state} for state in (visit.state, Visit.State.COMPLETE))
             record(actor, Entry("visit.completed", visit.participant, visit, old, new, reason))

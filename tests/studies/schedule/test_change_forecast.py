@@ -3,6 +3,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 import time_machine
+from django.utils import timezone
 
 from epro.outreach.models import Letter
 from epro.studies.schedule.change_forecast import forecast
@@ -20,7 +21,7 @@ def study(db):
     visits = {code: cast.make_participant(study, code, start_date=START).visits for code in "edcba"}
     visits["b"].filter(occurrence=1).update(state="complete")
     visits["c"].filter(occurrence=3).update(moved=True)
-    Letter.objects.create(study=study, visit=visits["a"].last(), day=START)
+    Letter.objects.create(printed_at=timezone.now(), study=study, visit=visits["a"].last(), day=START)
     visits["e"].all().delete()
     return study
 

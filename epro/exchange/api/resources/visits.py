@@ -10,6 +10,7 @@ from epro.exchange.api.shapes import Day, Id, Page, Paging, StudyKey, Text, spel
 from epro.exchange.api.tokens.scopes import Scope
 from epro.exchange.api.visit_keys import DESCRIPTION, visit_filters
 from epro.studies import models
+from epro.studies.schedule.removed_visits import status_of
 
 router = Router(tags=["Visits"])
 
@@ -26,7 +27,7 @@ class Visit(BaseModel):
     due_on: date
     closes_on: date = Field(description="The last day of its window.")
     status: Annotated[models.Visit.Status, spelt_out(models.Visit.Status)] = Field(
-        description="As of today, where the participant lives."
+        description="As of today, where the participant lives. A `removed` visit is no longer in their schedule."
     )
 
 
@@ -44,8 +45,9 @@ class VisitQuery(Paging):
 @operation(router, "GET", "/studies/{key}/visits", Scope.READ, "List visits", {200: VisitPage})
 def list_visits(request: Call, key: StudyKey, query: Query[VisitQuery]) -> VisitPage:
     """A visit is one participant's turn at a timepoint."""
+    rows = request.auth.access.visits().select_related("timepoint", "participant__site")
     visits, cursor = query.page(
-        request.auth.access.visits().select_related("timepoint", "participant__site"),
+        rows.prefetch_related("timepoint__assignments"),
         participant=query.participant_id,
         due_on__gte=query.due_from,
         due_on__lte=query.due_to,
@@ -62,5 +64,5 @@ def _visit(visit: models.Visit) -> Visit:
         **{name: getattr(visit, name) for name in same},
         code=visit.participant.code,
         timepoint=visit.timepoint.key,
-        status=visit.status(visit.participant.today()),
+        status=status_of(visit, visit.participant.today()),
     )
