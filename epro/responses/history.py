@@ -11,6 +11,7 @@ from epro.audit.trail import Place, subject_of
 from epro.catalogue.versions import now_identifying
 from epro.queries import Prepared
 from epro.responses.models import Response
+from epro.responses.timeline.words import answer_text
 
 ANSWERS_CORRECTED = "answers.corrected"
 DATE_CORRECTED = "response.redated"
@@ -53,4 +54,4 @@ def in_words(response: Response, key: str, answers: dict[str, Any]) -> str:
     item, value = response.definition.items[key], answers[key]
     if value is None:
         return "Left unanswered"
-    return f"{item.describe(value)} ({value})" if item.type == "choice" else item.describe(value)
+    return f"{item.describe(value)} ({value})" if item.type == "choice" else answer_text(item, value)

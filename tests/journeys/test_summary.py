@@ -29,6 +29,8 @@ def test_a_clinician_reads_a_summary_and_prints_the_clinic_day(desktop, axe, scr
     page.locator("#scores-phq9").get_by_text("Answers by visit").click()
     expect(page.get_by_role("row", name="Low energy").first).to_be_visible()
     axe(page)
+    expect(page.get_by_role("link", name="One-page PDF")).to_be_hidden()
+    page.get_by_text("Notes, PDFs and more").click()
     page.set_viewport_size({"width": 1280, "height": 800})
     press(page, page.get_by_role("link", name="Text for the notes"))
     page.get_by_role("button", name="Copy").click()

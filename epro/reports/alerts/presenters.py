@@ -11,6 +11,7 @@ from epro.responses.models import Alert, Response
 from epro.responses.results.caseload import headlines_among
 from epro.responses.results.series import key_of, series_of
 from epro.responses.timeline.order import after, before
+from epro.responses.timeline.words import answer_text
 from epro.web.dates import shown_date
 from instruments.alerts import Fact
 from instruments.definition import Instrument, Score
@@ -154,7 +155,7 @@ def _occasion(response: Response) -> str:
 
 def _in_words(definition: Instrument, fact: Fact, value: Any, bounds: Sequence[float] | None = None) -> str:
     if fact.name in definition.items:
-        return definition.items[fact.name].describe(value) or "No answer"
+        return answer_text(definition.items[fact.name], value) or "No answer"
     score = definition.scores[fact.name]
     if bounds:
         return f"Not scorable: {_range(score, bounds)}, whatever the missing answers are"

@@ -1,17 +1,18 @@
 """One instrument's stored scores, sorted into groups. A participant counts once in each."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from django.db.models import Count, IntegerField, Value
+from django.db.models import Count, IntegerField, Q, Value
 
+from epro.catalogue.models import Version
 from epro.catalogue.versions import versions_of
 from epro.responses.models.response import ResponseQuerySet
 from epro.responses.timeline.change import same_scale
-from instruments.definition import Instrument
+from instruments.definition import Instrument, Score
 
 # A timepoint's id and which of its repeats. A diary's entries have neither.
 Occasion = tuple[int | None, int | None]
@@ -28,6 +29,30 @@ class Sample:
 Samples = dict[tuple[Occasion, int | None], Sample]
 
 
+def left_out_of(
+    instrument: Instrument, responses: ResponseQuerySet, versions: Sequence[Version], only: Version | None = None
+) -> dict[tuple[Version, str], dict[Occasion, int]]:
+    """The scores on other scales, or all but `only`'s, counted by version, score and occasion."""
+    unshown = {
+        (version.pk, key): version
+        for version in versions
+        for key, then in version.instrument.numeric_scores.items()
+        if (version != only if only else not _is_poolable(then, instrument))
+    }
+    rows = responses.filter(Q(visit=None) | Q(visit__unscheduled=False), version__in={pk for pk, _ in unshown})
+    columns = ("version", "scores__key", "visit__timepoint", "visit__occurrence")
+    counts = rows.filter(scores__value__isnull=False).values_list(*columns).annotate(Count("pk"))
+    found: dict[tuple[Version, str], dict[Occasion, int]] = {(each, key): {} for (_, key), each in unshown.items()}
+    for pk, key, timepoint, repeat, count in counts:
+        if version := unshown.get((pk, key)):
+            found[version, key][timepoint, repeat] = count
+    return {key: each for key, each in found.items() if each}
+
+
+def _is_poolable(score: Score, instrument: Instrument) -> bool:
+    return score.id in instrument.scores and same_scale(score, instrument.scores[score.id])
+
+
 def samples_of(
     instrument: Instrument, responses: ResponseQuerySet, *, by_arm: bool, study_id: int | None = None
 ) -> dict[str, Samples]:
@@ -37,7 +62,7 @@ def samples_of(
         (version.pk, key)
         for version in versions
         for key, then in version.instrument.scores.items()
-        if key in instrument.scores and same_scale(then, instrument.scores[key])
+        if _is_poolable(then, instrument)
     }
     arm = "participant__arm" if by_arm else Value(None, IntegerField())
 

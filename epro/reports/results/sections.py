@@ -1,21 +1,30 @@
 """The results page: a section for each instrument."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from django.db.models import Count, Q
 
+from epro.catalogue.models import Version
 from epro.reports.results.figures import Figure, figure_of
-from epro.reports.results.samples import DIARY, Occasion, samples_of
-from epro.reports.summary.notes import STAND_IN
+from epro.reports.results.samples import DIARY, Occasion, left_out_of, samples_of
+from epro.reports.summary.notes import STAND_IN, gathered
 from epro.responses.models import Response
 from epro.responses.models.response import ResponseQuerySet
 from epro.responses.results.caseload import headlines_among
 from epro.studies.models import Site, Timepoint
-from epro.studies.setup.instruments_used import instruments_of
+from epro.studies.setup.instruments_used import versions_used
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access
 from instruments.definition import Instrument
+
+
+@dataclass(frozen=True)
+class Omission:
+    version: Version
+    counts: list[tuple[str, str]]
+    """The scores' titles, with how many are left out at each visit."""
 
 
 @dataclass(frozen=True)
@@ -26,25 +35,50 @@ class Section:
     notes: list[str]
     headlines: list[Figure]
     further: list[Figure]
+    omissions: Sequence[Omission] = ()
+    only: Version | None = None
+    """The version that the reader chose to see alone."""
 
 
-def sections_of(access: Access, site: Site | None = None) -> list[Section]:
-    participants = access.participants().filter(data_withdrawn=False)
-    responses = Response.objects.submitted().filter(
-        participant__in=participants.filter(site=site) if site else participants
-    )
+def versions_answered(access: Access) -> dict[str, list[Version]]:
+    """The versions with scores that the reader's participants have answered, oldest first, by instrument."""
+    found: dict[str, list[Version]] = {}
+    answered = Version.objects.filter(pk__in=_responses(access).values("version"))
+    for version in answered.defer("source").order_by("number"):
+        if version.instrument.numeric_scores:
+            found.setdefault(version.key, []).append(version)
+    return found
+
+
+def sections_of(
+    access: Access,
+    site: Site | None = None,
+    only: Mapping[str, Version] | None = None,
+    answered: Mapping[str, Sequence[Version]] | None = None,
+) -> list[Section]:
+    """Each instrument on the scale that the site or the study now asks, unless `only` has a version to show alone."""
+    responses, only = _responses(access, site), only or {}
+    answered = versions_answered(access) if answered is None else answered
     arms: dict[int | None, str] = {arm.pk: arm.name for arm in access.study.arms.all()} if access.sees_arms else {}
     timepoints = list(access.study.timepoints.prefetch_related("assignments"))
+    asked = [version_for(access.study.pk, each.key, site.pk) if site else each for each in versions_used(access.study)]
     return [
         _section(
-            instrument,
-            responses.filter(instrument=instrument.key),
+            only.get(version.key, version).instrument,
+            responses.filter(instrument=version.key),
             timepoints,
             arms if len(arms) > 1 else {},
             access.study.pk,
+            answered.get(version.key, ()),
+            only.get(version.key),
         )
-        for instrument in instruments_of(access.study)
+        for version in asked
     ]
+
+
+def _responses(access: Access, site: Site | None = None) -> ResponseQuerySet:
+    participants = access.participants().filter(data_withdrawn=False)
+    return Response.objects.submitted().filter(participant__in=participants.filter(site=site) if site else participants)
 
 
 def _section(
@@ -53,7 +87,11 @@ def _section(
     timepoints: Sequence[Timepoint],
     arms: dict[int | None, str],
     study_id: int,
+    versions: Sequence[Version],
+    only: Version | None,
 ) -> Section:
+    left_out = left_out_of(instrument, responses, versions, only)
+    responses = responses.filter(version=only) if only else responses
     samples = samples_of(instrument, responses, by_arm=bool(arms), study_id=study_id)
     groups = {group for each in samples.values() for group in each}
     given = [each for point in timepoints for each in point.assignments.all() if each.instrument == instrument.key]
@@ -82,7 +120,24 @@ def _section(
         list(_notes(counts)),
         [figure for figure in figures if figure.score in headlines],
         [figure for figure in figures if figure.score not in headlines],
+        _omissions(left_out, timepoints),
+        only,
     )
+
+
+def _omissions(
+    left_out: Mapping[tuple[Version, str], Mapping[Occasion, int]], timepoints: Sequence[Timepoint]
+) -> list[Omission]:
+    names = _occasions(timepoints, {occasion for counts in left_out.values() for occasion in counts})
+    lines: dict[Version, list[tuple[str, str]]] = {}
+    for (version, key), counts in left_out.items():
+        told = (
+            f"{counts[each]:,} {'in the diary' if each == DIARY else f'at {name}'}"
+            for each, name in names.items()
+            if each in counts
+        )
+        lines.setdefault(version, []).append((version.instrument.scores[key].title, ", ".join(told)))
+    return [Omission(version, gathered(each)) for version, each in lines.items()]
 
 
 def _occasions(timepoints: Sequence[Timepoint], answered: set[Occasion]) -> dict[Occasion, str]:
@@ -101,7 +156,7 @@ def _cautions(counts: dict[str, int]) -> Iterator[str]:
     if counts["stand_in"]:
         yield STAND_IN
     if counts["versions"] > 1:
-        yield "More than one version was answered. Scores on a scale that has since changed are left out."
+        yield "More than one version was answered. Scores on one scale are pooled, however they were asked or scored."
 
 
 def _notes(counts: dict[str, int]) -> Iterator[str]:

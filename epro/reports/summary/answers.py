@@ -10,6 +10,7 @@ from epro.responses.models import Response
 from epro.responses.models.response import Sourced
 from epro.responses.results.presenters import ShownAnswer, shown_answers, shown_attributes, withheld_in
 from epro.responses.sources.values import words_of
+from epro.responses.timeline.words import moment_text
 from epro.web.dates import shown_date, shown_time
 from instruments.definition import Item
 from instruments.numbers import written
@@ -120,6 +121,6 @@ def _facts(response: Response, identify: bool) -> Iterator[str]:
 
 def _as_read(name: str, sourced: Sourced, *, from_form: bool) -> str:
     """A value from elsewhere: what the questions went by, and what the scores go by if that has since changed."""
-    then, now = sourced["words"], words_of(name, sourced["current"])
+    then, now = moment_text(sourced["words"]), moment_text(words_of(name, sourced["current"]))
     origin = f" (from {sourced['origin']})" if sourced["origin"] and from_form else ""
     return f"{then or 'not known'}{origin}" + f" when asked; scored as {now or 'not known'}" * (now != then)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from epro.reports.summary.history import History
-from epro.reports.summary.sentences import gaps_in
+from epro.reports.summary.sentences import gaps_in, missed_in
 from epro.responses.models import Response, Review
 from epro.responses.timeline.answers import ChangedAnswer, changed_answers, worst_answers
 from epro.responses.timeline.cautions import on_answers
@@ -54,6 +54,8 @@ class Attention:
     gaps: list[Line]
     verdict: str
     """What to say if there is no reason. It never says that the patient is well."""
+    missed: Sequence[Line] = ()
+    """The gaps that are earlier visits, and so say nothing against the latest answers."""
 
     @property
     def groups(self) -> list[tuple[str, list[Reason]]]:
@@ -90,6 +92,7 @@ def attention_of(
         answers=[each for history in ranked for each in _answers(history)],
         gaps=[*(line for history in histories for line in _gaps(history)), *map(Line._make, unstarted)],
         verdict=_verdict(histories),
+        missed=[Line(each.instrument.short_title, text) for each in histories for text in missed_in(each)],
     )
 
 
@@ -149,6 +152,9 @@ def _figure(reading: Reading) -> str:
 
 def _changed(each: ChangedAnswer) -> str:
     way, other = ("worse", "better") if each.worsening > 0 else ("better", "worse")
-    move = f"now {figure_text(each.after)} (was {value_text(each.before)} at {occasion_of(each.before.response)})"
+    then, now = (side.response.version.instrument.items[side.measure.id] for side in (each.before, each.after))
+    reworded = ", when it was worded differently" * (then.text != now.text)
+    was = f"{value_text(each.before)} at {occasion_of(each.before.response)}{reworded}"
+    move = f"now {figure_text(each.after)} (was {was})"
     against = f", though the score for {each.against.measure.title} got {other}" if each.against else ""
     return f"{each.after.measure.title}: {way}, {move}{against}"

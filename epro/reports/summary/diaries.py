@@ -14,7 +14,14 @@ from epro.reports.summary.charts import Chart, axis_for, charted_items, point_of
 from epro.reports.summary.history import History, Occasion
 from epro.reports.summary.notes import cautions_of, notes_on
 from epro.responses.models import Response
-from epro.responses.results.presenters import ShownAnswer, ShownScore, shown_range, shown_score, shown_texts
+from epro.responses.results.presenters import (
+    ShownAnswer,
+    ShownScore,
+    shown_range,
+    shown_score,
+    shown_texts,
+    with_own_scale,
+)
 from epro.responses.timeline.change import signed
 from epro.web.dates import shown_date
 from instruments.attention_texts import level_text
@@ -68,7 +75,7 @@ def diary_of(history: History, *, identify: bool) -> Diary:
     return Diary(
         instrument=history.instrument,
         sentence=_sentence(finished, len(history.occasions) - len(finished)),
-        cautions=list(cautions_of(history, identify=identify)),
+        cautions=[*cautions_of(history, identify=identify), *_left_out(history, scores)],
         scores=scores,
         notes=notes_on(scores),
         months=months,
@@ -85,7 +92,7 @@ def entries_of(responses: Sequence[Response], scores: Sequence[Score], *, identi
         DiaryEntry(
             response,
             when_given(response),
-            [shown_score(response, score.id) for score in scores],
+            [with_own_scale(shown_score(response, score.id), response, score) for score in scores],
             answers[response.pk],
             [
                 (response.definition.scores[key].title, each)
@@ -94,6 +101,14 @@ def entries_of(responses: Sequence[Response], scores: Sequence[Score], *, identi
         )
         for response in responses
     ]
+
+
+def _left_out(history: History, scores: Sequence[Score]) -> Iterator[str]:
+    for score in scores:
+        scored = (each for each in history.occasions if each.score(score.id).is_scored)
+        if count := sum(history.reading(each, score.id) is None for each in scored):
+            entries = "1 entry" if count == 1 else f"{count} entries"
+            yield f"The figures and chart for {score.title} leave out {entries} on an earlier version's scale."
 
 
 def _sentence(finished: Sequence[Occasion], unfinished: int) -> str:

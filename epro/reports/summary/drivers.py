@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from epro.responses.models import Response
 from epro.responses.results.presenters import ShownAnswer, shown_answers
 from epro.responses.timeline.tracks import asked_alike
+from epro.responses.timeline.words import unit_for
 from instruments.definition import Score
 
 NAMED = 3
@@ -39,5 +40,6 @@ def drivers_of(
 
 def _step(before: ShownAnswer, after: ShownAnswer) -> str:
     if after.item.type in ("number", "rating", "vas"):
-        return f"{after.item.label} ({before.text.removesuffix(f' {after.item.unit}')} to {after.text})"
+        was = before.text.removesuffix(f" {after.item.unit}").removesuffix(f" {unit_for(after.item, 1)}")
+        return f"{after.item.label} ({was} to {after.text})"
     return f"{after.item.label} (“{before.text}” to “{after.text}”)"

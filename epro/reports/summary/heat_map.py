@@ -1,19 +1,24 @@
 """Items by visit, shaded by how poor each answer is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from epro.reports.summary.answers import heading_of
 from epro.reports.summary.history import History
+from epro.reports.summary.notes import gathered
+from epro.responses.models import Response
 from epro.responses.results.presenters import ShownAnswer, shown_answers
 from epro.responses.timeline.reasons import occasion_of
 from epro.responses.timeline.tracks import Reading
+from instruments.definition import Item
 from instruments.flow import State
 from instruments.highlights import Compare
+from instruments.numbers import written
 from instruments.texts import fill, placeholders
 
 COLUMNS, SHADES, SHORT = 6, 4, 14
+_OPTIONS_NAMED = 7
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Cell:
     shade: int | None
     """The shade runs from 0, the best answer, to `SHADES`. There is none if neither end is better."""
     is_concerning: bool
+    unlike: str = ""
+    """How the question differed from the latest one, which heads the row."""
 
     @property
     def code(self) -> str:
@@ -50,6 +57,18 @@ class HeatMap:
         return sum(len(block.rows) for block in self.blocks) > SHORT
 
     @property
+    def noted(self) -> list[tuple[str, list[tuple[str, list[Cell], list[str]]]]]:
+        """The blocks, where each row also has a note for each way in which earlier visits asked it."""
+        return [
+            (block.heading, [(label, cells, self._notes(cells)) for label, cells in block.rows])
+            for block in self.blocks
+        ]
+
+    def _notes(self, cells: list[Cell]) -> list[str]:
+        notes = gathered((visit, cell.unlike) for visit, cell in zip(self.visits, cells, strict=True))
+        return [f"{visits}: {note}" for visits, note in notes]
+
+    @property
     def has_codes(self) -> bool:
         """Whether a phone shows codes in place of the earlier visits' words."""
         cells = (cell for block in self.blocks for _, row in block.rows for cell in row[:-1])
@@ -71,9 +90,12 @@ def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:
     keys = sorted(items.keys() - elsewhere, key=lambda key: (order.get(key, len(order)), key))
 
     def cells(key: str) -> Iterator[Cell]:
-        track = timeline.track(key)
+        asked = [response for response, column in zip(shown, columns, strict=True) if _was_put(column.get(key))]
         for response, column in zip(shown, columns, strict=True):
-            yield _cell(column.get(key), track.at(response) if track else None)
+            cell = _cell(column.get(key), timeline.reading(response, key))
+            if cell.answer and cell.answer.is_given and response.version_id != asked[-1].version_id:
+                cell = replace(cell, unlike=_unlike(key, response, asked[-1]))
+            yield cell
 
     def label(key: str) -> str:
         """A question with no label of its own may show a value, which can differ from visit to visit."""
@@ -89,6 +111,27 @@ def heat_map_of(history: History, *, identify: bool) -> HeatMap | None:
     ]
     is_shaded = any(cell.shade is not None for block in blocks for _, row in block.rows for cell in row)
     return HeatMap(list(map(occasion_of, shown)), blocks, is_shaded, len(responses) - len(shown)) if blocks else None
+
+
+def _was_put(answer: ShownAnswer | None) -> bool:
+    return answer is not None and answer.state != State.SKIPPED
+
+
+def _unlike(key: str, response: Response, latest: Response) -> str:
+    then, now = (each.version.instrument.items[key] for each in (response, latest))
+    words = f"asked as “{fill(then.text)}”" if then.text != now.text else ""
+    return "; ".join(filter(None, [words, _scale(then) if _scale(then) != _scale(now) else ""]))
+
+
+def _scale(item: Item) -> str:
+    if item.options:
+        labels = [f"“{fill(option.label)}”" for option in item.options]
+        if len(labels) > _OPTIONS_NAMED:
+            return f"from {len(labels)} answers, {labels[0]} to {labels[-1]}"
+        return f"the answers were {', '.join(labels)}"
+    if item.min is None or item.max is None:
+        return f"in {item.unit}" if item.unit else ""
+    return f"on a scale of {written(item.min)} to {written(item.max)} {item.unit}".rstrip()
 
 
 def _cell(answer: ShownAnswer | None, reading: Reading | None) -> Cell:

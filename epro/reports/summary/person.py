@@ -48,7 +48,7 @@ class Summary:
 
     @property
     def may_show_green(self) -> bool:
-        return self.is_clear and not (self.attention and self.attention.gaps)
+        return self.is_clear and not (self.attention and {*self.attention.gaps} - {*self.attention.missed})
 
     @property
     def cautions(self) -> list[tuple[str, str]]:

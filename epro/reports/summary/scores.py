@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from epro.reports.summary.history import History, Occasion
-from epro.responses.results.presenters import ShownScore, shown_range
+from epro.responses.results.presenters import ShownScore, shown_range, with_own_scale
 from epro.responses.timeline.change import Change
 from epro.responses.timeline.reasons import value_text
 from epro.responses.timeline.tracks import Comparison
@@ -101,7 +101,10 @@ def _table(history: History, scores: Sequence[Score], occasions: Sequence[Occasi
 
 
 def _cell(history: History, occasion: Occasion, score: Score) -> ShownScore:
-    shown, reading = occasion.score(score.id), history.reading(occasion, score.id)
+    shown, response = occasion.score(score.id), occasion.response
+    if response is None or history.timeline is None:
+        return shown
+    shown, reading = with_own_scale(shown, response, score), history.timeline.reading(response, score.id)
     if reading is None:
         return shown
     if reading.bounds:

@@ -43,8 +43,16 @@ def gaps_in(history: History) -> Iterator[str]:
         yield f"{last.name}, due {shown_date(last.due_on)}, has not been started."
     elif not last.response.is_submitted:
         yield f"{last.name} has been started and is not finished."
+    yield from missed_in(history)
     if sent := [each for each in history.occasions if each.response and each.response.is_submitted]:
         yield from _why_unscored(history, sent[-1])
+
+
+def missed_in(history: History) -> Iterator[str]:
+    """The visits before the latest that were never started. Of many, the most recent are named."""
+    if missed := [each for each in history.occasions[:-1] if each.response is None]:
+        named = [f"{each.name} (due {shown_date(each.due_on)})" for each in reversed(missed)]
+        yield f"{'Earlier visits' if len(missed) > 1 else 'An earlier visit'} not started: {listed(named)}."
 
 
 def _why_unscored(history: History, last: Occasion) -> Iterator[str]:

@@ -6,7 +6,8 @@ from enum import StrEnum
 from epro.catalogue.versions import now_identifying
 from epro.responses.models import Response
 from epro.responses.sources.protection import guarded_in
-from epro.responses.timeline.change import signed
+from epro.responses.timeline.change import same_scale, signed
+from epro.responses.timeline.words import answer_text
 from instruments.definition import Item, Score
 from instruments.flow import State
 from instruments.numbers import written
@@ -37,6 +38,8 @@ class ShownScore:
     band: str = ""
     reason: str = ""
     is_concerning: bool = False
+    scale: str = ""
+    """Its own version's range, where it is shown under another."""
 
     @property
     def is_scored(self) -> bool:
@@ -78,6 +81,14 @@ def shown_score(response: Response, key: str) -> ShownScore:
     score = response.definition.scores[key]
     band = next((band.label for band in score.bands if band.id == stored.band), "")
     return ShownScore(signed(stored.value, score.decimals).removeprefix("+"), stored.value, band)
+
+
+def with_own_scale(shown: ShownScore, response: Response, heading: Score) -> ShownScore:
+    """The score as it goes under a heading, which may give another version's range."""
+    own = response.definition.scores.get(heading.id)
+    if own is None or not shown.is_scored or same_scale(own, heading):
+        return shown
+    return replace(shown, scale=f"Version {response.version.number}: {shown_range(own) or 'no stated range'}")
 
 
 def shown_texts(response: Response, *, identify: bool) -> dict[str, ShownScore]:
@@ -134,7 +145,7 @@ def shown_answers(response: Response, *, identify: bool, ticks: bool = False) ->
     """
     flow, items = response.flow(), response.definition.items
     hidden = withheld_in(response, identify=identify)
-    words = {key: WITHHELD if key in hidden else items[key].describe(value) for key, value in flow.answers.items()}
+    words = {key: WITHHELD if key in hidden else answer_text(items[key], value) for key, value in flow.answers.items()}
     attributes = {key: value for key, value in response.attributes.items() if attribute_of(key) not in hidden}
     attributes |= dict.fromkeys(hidden, WITHHELD)
     shown = []
@@ -174,4 +185,4 @@ def _given(item: Item, question: str, value: object) -> ShownAnswer:
     if item.type in ("rating", "vas"):
         return ShownAnswer(item, question, State.GIVEN, str(value))
     code = str(value) if item.type == "choice" else ""
-    return ShownAnswer(item, question, State.GIVEN, item.describe(value) or "None ticked", code)
+    return ShownAnswer(item, question, State.GIVEN, answer_text(item, value) or "None ticked", code)

@@ -9,6 +9,7 @@ from epro.responses.models import Response
 from epro.responses.timeline.attention import Concern
 from epro.responses.timeline.change import signed
 from epro.responses.timeline.tracks import Comparison, Reading
+from epro.responses.timeline.words import unit_for
 from epro.web.dates import shown_date
 from instruments.definition import Instrument
 from instruments.measures import Measure
@@ -103,7 +104,7 @@ def figure_text(reading: Reading) -> str:
         least, most = (number_text(measure, end) for end in reading.bounds)
         text = {"lower": f"at least {least}", "higher": f"at most {most}"}.get(measure.better or "", text)
     if measure.item and measure.item.type == "number":
-        return f"{text} {measure.item.unit}".rstrip()
+        return f"{text} {unit_for(measure.item, reading.number)}".rstrip()
     ends = measure.ends
     return f"{text} of {written(ends[1])}" if ends and ends[0] >= 0 and ends == measure.usual_ends else text
 

@@ -244,6 +244,16 @@ class Timeline:
             self._tracks[key] = Track(measure, list(self._readings(measure))) if measure else None
         return self._tracks[key]
 
+    def reading(self, response: Response, key: str) -> Reading | None:
+        """What a response says on the scale of its own version, which may not be the track's."""
+        if (track := self.track(key)) and (reading := track.at(response)):
+            return reading
+        measure = self._rulebook.measures(response.version.instrument).get(key)
+        if measure is None or response not in self.responses or key not in _asked(*_form_of(response)):
+            return None
+        values = self._scores[self.responses.index(response)] if measure.score else response.answers
+        return Reading(response, measure, values.get(key), self.responses)
+
     @cached_property
     def latest_entries(self) -> list[Response]:
         """A diary's latest entry. If a paper is among its last day's entries, any of them may be the latest."""
@@ -269,10 +279,15 @@ class Timeline:
     def _readings(self, measure: Measure) -> Iterator[Reading]:
         for response, scores in zip(self.responses, self._scores, strict=True):
             then = _asked(*_form_of(response)).get(measure.id)
-            if then and then.scale == measure.scale:
+            if then and on_one_scale(then, measure):
                 yield Reading(
                     response, measure, (scores if measure.score else response.answers).get(measure.id), self.responses
                 )
+
+
+def on_one_scale(one: Measure, other: Measure) -> bool:
+    """Whether two versions' values can be compared. Kilograms and pounds cannot, even between the same limits."""
+    return one.scale == other.scale and (one.item and one.item.unit) == (other.item and other.item.unit)
 
 
 def asked_alike(one: Response, other: Response) -> bool:
