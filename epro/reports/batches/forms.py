@@ -9,6 +9,7 @@ from epro.documents.pdf import Paper
 from epro.reports.batches.printing import MOST, MOST_WITH_ANSWERS
 from epro.responses.models import Response
 from epro.studies.models import Participant, Site
+from epro.studies.schedule.removed_visits import removed
 from epro.studies.staff.access import Access
 from epro.web.forms import DateField
 
@@ -35,7 +36,8 @@ class DayForm(forms.Form):
 
     def participants(self) -> QuerySet[Participant]:
         day: date = self.cleaned_data["day"]
-        due = self.access.visits().unfinished().filter(due_on=day, participant__status=Participant.Status.ACTIVE)
+        wanted = self.access.visits().unfinished().exclude(removed())
+        due = wanted.filter(due_on=day, participant__status=Participant.Status.ACTIVE)
         completed = Response.objects.filter(visit__study=self.access.study, completed_on=day)
         kept = self.access.visits().filter(due_on=day, state="complete")
         that_day = Q()

@@ -13,6 +13,7 @@ from epro.reports.summary.records import Records, records_of
 from epro.reports.summary.sections import Section, section_of
 from epro.responses.results.caseload import reviews_of
 from epro.studies.models import Participant, Visit
+from epro.studies.schedule.removed_visits import status_of
 from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Access, Permission
 from epro.web.dates import shown_date
@@ -118,7 +119,7 @@ def _facts(participant: Participant, records: Records, access: Access) -> Iterat
     values = participant.all_attributes if identify else participant.attributes
     yield from ((each.label, values[each.key]) for each in records.attributes if values.get(each.key))
     today = participant.today()
-    coming = [visit for visit in records.visits if visit.status(today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
+    coming = [visit for visit in records.visits if status_of(visit, today) in (Visit.Status.DUE, Visit.Status.UPCOMING)]
     if coming and participant.status == Participant.Status.ACTIVE:
         yield (
             "Next visit",
