@@ -1,7 +1,7 @@
 """Skip rules and scoring rules in plain words, for an instrument's page, a codebook or a printed form."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from instruments.definition import Instrument, Item, Origin, Score
 from instruments.expressions import Constant, Name, Node, Operation
@@ -40,6 +40,9 @@ _DETAILS = {
     "known_as": "the name that the participant is known by",
 }
 
+Forms = Callable[[str], Instrument | None]
+"""Finds another form by its key, so that it can be called by its title."""
+
 
 def skip_rule(instrument: Instrument, item: Item) -> str:
     """An item's skip rule in words, such as: Asked only if q4 is not “No”. It is empty for one always asked."""
@@ -48,7 +51,7 @@ def skip_rule(instrument: Instrument, item: Item) -> str:
     return f"{'Shown' if item.type == 'display' else 'Asked'} only if {in_words(instrument, item.show_if.tree)}."
 
 
-def score_rule(instrument: Instrument, score: Score) -> list[str]:
+def score_rule(instrument: Instrument, score: Score, forms: Forms | None = None) -> list[str]:
     """A score's whole rule in words, a sentence at a time."""
     if isinstance(score.rule, Aggregate):
         sentences = _aggregate(instrument, score.rule)
@@ -62,15 +65,24 @@ def score_rule(instrument: Instrument, score: Score) -> list[str]:
     if score.show_if:
         sentences.append(f"It applies only if {in_words(instrument, score.show_if.tree)}.")
     read = [(name, instrument.attributes[name].source) for name in score.reads if name in instrument.attributes]
-    return sentences + [f"Here {name} is {origin_in_words(origin)}." for name, origin in read if origin]
+    return sentences + [f"Here {name} is {origin_in_words(origin, forms)}." for name, origin in read if origin]
 
 
-def origin_in_words(origin: Origin) -> str:
-    """Where an attribute is read, as a phrase: "work in the latest demographics"."""
+def origin_in_words(origin: Origin, forms: Forms | None = None) -> str:
+    """Where an attribute is read, as a phrase: "“Weight” in the latest About you". What is not found keeps its key."""
     if origin.detail:
         return _DETAILS[origin.detail]
-    form = _OCCASIONS[origin.at].format(origin.form) if origin.at in _OCCASIONS else f"{origin.form} at {origin.at}"
-    return f"{origin.item} in {form}"
+    source = forms(origin.form) if forms else None
+    title, item = (source.short_title, named_in(source, origin.item)) if source else (origin.form, origin.item)
+    form = _OCCASIONS[origin.at].format(title) if origin.at in _OCCASIONS else f"{title} at {origin.at}"
+    return f"{item} in {form}"
+
+
+def named_in(instrument: Instrument, key: str) -> str:
+    """A question's or a score's own words, in quotes, or its id if the instrument has neither."""
+    if key in instrument.questions:
+        return f"“{instrument.questions[key].label}”"
+    return f"“{instrument.scores[key].title}”" if key in instrument.scores else key
 
 
 def in_words(instrument: Instrument, node: Node) -> str:

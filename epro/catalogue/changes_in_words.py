@@ -8,7 +8,7 @@ from django.utils.text import Truncator
 
 from instruments.attention_texts import rule_text
 from instruments.definition import Instrument, Item, Option
-from instruments.descriptions import in_words, origin_in_words, score_rule, skip_rule
+from instruments.descriptions import Forms, in_words, origin_in_words, score_rule, skip_rule
 from instruments.measures import measures_of
 from instruments.numbers import written
 
@@ -56,14 +56,15 @@ class Line:
     new: str = ""
 
 
-def changes_in_words(old: Instrument, new: Instrument) -> list[Line]:
+def changes_in_words(old: Instrument, new: Instrument, forms: Forms | None = None) -> list[Line]:
     lines = [Line(name, _said(getattr(old, key)), _said(getattr(new, key))) for key, name in _OF_INSTRUMENT.items()]
     lines = [line for line in lines if line.old != line.new]
-    for things in (_parts, _attributes, _items):
-        lines += _compared(things(old), things(new))
+    lines += _compared(_parts(old), _parts(new))
+    lines += _compared(_attributes(old, forms), _attributes(new, forms))
+    lines += _compared(_items(old), _items(new))
     lines += _moves(old, new)
-    for things in (_scores, _rules):
-        lines += _compared(things(old), things(new))
+    lines += _compared(_scores(old, forms), _scores(new, forms))
+    lines += _compared(_rules(old), _rules(new))
     return lines
 
 
@@ -112,11 +113,11 @@ def _parts(instrument: Instrument) -> dict[str, Facts]:
     }
 
 
-def _attributes(instrument: Instrument) -> dict[str, Facts]:
+def _attributes(instrument: Instrument, forms: Forms | None) -> dict[str, Facts]:
     return {
         f"The detail {key}": {
             "label": each.label,
-            "read from": origin_in_words(each.source) if each.source else "the participant's record",
+            "read from": origin_in_words(each.source, forms) if each.source else "the participant's record",
             "identifying": _said(each.identifying),
         }
         for key, each in instrument.attributes.items()
@@ -185,11 +186,11 @@ def _place(order: list[str], key: str) -> str:
     return f"After {order[order.index(key) - 1]}" if key != order[0] else "First"
 
 
-def _scores(instrument: Instrument) -> dict[str, Facts]:
+def _scores(instrument: Instrument, forms: Forms | None) -> dict[str, Facts]:
     return {
         f"Score {key}": {
             "title": score.title,
-            "rule": " ".join(score_rule(instrument, score)),
+            "rule": " ".join(score_rule(instrument, score, forms)),
             "range": " to ".join(written(end) for end in (score.min, score.max) if end is not None),
             "better": score.better or "",
             "decimals": "" if score.text else str(score.decimals),

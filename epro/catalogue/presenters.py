@@ -9,7 +9,7 @@ from epro.catalogue.models import Pack, Version
 from epro.catalogue.versions import packs_of, versions_of
 from instruments.attention_texts import is_default, rule_text
 from instruments.definition import Instrument, Item, Mark, Option, Part, Reference, Score
-from instruments.descriptions import score_rule, skip_rule
+from instruments.descriptions import Forms, score_rule, skip_rule
 from instruments.marks import MEANINGS
 from instruments.measures import measures_of
 from instruments.numbers import written
@@ -118,7 +118,7 @@ def outline(instrument: Instrument) -> dict[str, Any]:
     }
 
 
-def details(instrument: Instrument) -> dict[str, Any]:
+def details(instrument: Instrument, forms: Forms | None = None) -> dict[str, Any]:
     scores = sorted(instrument.scores.values(), key=lambda score: (not score.headline, score.supplementary))
     marked: list[Instrument | Item | Score] = [instrument, *instrument.items.values(), *scores]
     sources = {mark.source for each in marked for mark in each.marks}
@@ -128,7 +128,7 @@ def details(instrument: Instrument) -> dict[str, Any]:
         "introduction": fill(instrument.introduction, names),
         "follow_up_introduction": fill(instrument.follow_up_introduction, names),
         "parts": [_part(instrument, part, names) for part in instrument.parts],
-        "scores": [_score(instrument, score) for score in scores],
+        "scores": [_score(instrument, score, forms) for score in scores],
         "meanings": [Mark(source, meaning) for source, meaning in MEANINGS.items()] if sources or has_own else [],
         "attention": attention,
         "has_default": any(rule.is_default for rule in attention),
@@ -174,12 +174,12 @@ def _answers(item: Item) -> Answers:
     return Answers(_KINDS[item.type], item.options, scale)
 
 
-def _score(instrument: Instrument, score: Score) -> ScoreDetails:
+def _score(instrument: Instrument, score: Score, forms: Forms | None) -> ScoreDetails:
     counts = score.reference.bands if score.reference else {}
     return ScoreDetails(
         score=score,
         range="" if score.min is None or score.max is None else f"{written(score.min)} to {written(score.max)}",
-        rule=score_rule(instrument, score),
+        rule=score_rule(instrument, score, forms),
         bands=[(band.label, band.bounds, counts.get(band.id)) for band in score.bands],
         reference=_reference(score.reference) if score.reference else "",
         threshold="" if score.threshold is None else display(score.threshold, 2),

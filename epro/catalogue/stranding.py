@@ -9,8 +9,10 @@ from epro.catalogue.changes_in_words import type_in_words
 from instruments.definition import Instrument, Item, Option, Score
 from instruments.descriptions import score_rule
 from instruments.numbers import written
+from instruments.reasons import listed
 
 _KEPT = "Earlier answers stay in the record and in exports"
+_STILL = "It can still be given wherever the earlier version is asked, has been begun or is on paper."
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,8 @@ def strandings_between(old: Instrument, new: Instrument) -> list[Stranding]:
 def _of_question(old: Item, new: Item | None) -> Iterator[Stranding]:
     name = f"{old.id} (‘{old.label}’)"
     if new is None:
-        yield Stranding(
-            old.id, "removed", f"The question {name} is removed. {_KEPT}, but no later ones will join them."
-        )
+        text = f"The question {name} is removed. {_KEPT}, but only the earlier version will add to them."
+        yield Stranding(old.id, "removed", text)
     elif (was := _kind(old)) != (now := _kind(new)):
         text = f"The question {name} changes from {was} to {now}. {_KEPT}, but cannot be compared with later ones."
         yield Stranding(old.id, "type", f"{text} A new id would keep the two apart.")
@@ -71,7 +72,7 @@ def _kind(item: Item) -> str:
 
 def _of_option(old: Option, new: Option | None) -> str:
     if new is None:
-        return f"the answer ‘{old.label}’ is removed. {_KEPT}, but nobody can give that one again."
+        return f"the answer ‘{old.label}’ is removed. {_KEPT}. {_STILL}"
     if _plain(old.label) != _plain(new.label):
         return (
             f"code {old.code} changes from ‘{old.label}’ to ‘{new.label}’. Exports put both under that one code, "
@@ -90,14 +91,31 @@ def _plain(label: str) -> str:
 def _of_score(old: Instrument, score: Score, new: Instrument) -> str:
     later = new.scores.get(score.id)
     if later is None:
-        return "is removed. Stored values are kept, but later responses will have none."
-    if (score.min, score.max, score.better, score.text) != (later.min, later.max, later.better, later.text):
-        return "changes its range or its better end, so no change is shown between earlier and later values."
+        return "is removed. Stored values are kept, but responses to the new version will have none."
     parameters = all(old.parameters.get(name) == new.parameters.get(name) for name in score.reads)
     same = parameters and (score.rule, score.fixed) == (later.rule, later.fixed)
-    if not same and score_rule(old, score) != score_rule(new, later):
+    was, now = " ".join(score_rule(old, score)), " ".join(score_rule(new, later))
+    rules = "" if same or was == now else f" Before: {was} Now: {now}"
+    if scale := list(_of_scale(score, later)):
+        changes = listed([*scale, "is worked out in another way"] if rules else scale)
+        return f"{changes}.{rules} Stored values are kept, but no change is shown between them and later ones."
+    if rules:
         return (
-            "is worked out in another way on the same range. Stored values are kept, and will be compared with later "
-            "ones. If they should not be, give the score a new id."
+            f"is worked out in another way on the same range.{rules} Stored values are kept, and will be compared with "
+            "later ones. If they should not be, give the score a new id."
         )
     return ""
+
+
+def _of_scale(old: Score, new: Score) -> Iterator[str]:
+    if old.text != new.text:
+        yield "becomes words" if new.text else "becomes a number"
+        return
+    if (old.min, old.max) != (new.min, new.max):
+        yield f"has another range ({_range(new)}, where it was {_range(old)})"
+    if old.better != new.better:
+        yield f"has another better end ({new.better or 'neither'}, where it was {old.better or 'neither'})"
+
+
+def _range(score: Score) -> str:
+    return " to ".join("no limit" if end is None else written(end) for end in (score.min, score.max))

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+from functools import cache
 
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -14,6 +15,7 @@ from epro.errors import Refused
 from epro.queries import Prepared
 from instruments import library
 from instruments.definition import Instrument
+from instruments.descriptions import Forms
 from instruments.loader import load_text
 
 
@@ -69,6 +71,11 @@ def definitions_of(key: str, study_id: int | None = None) -> list[Instrument]:
     built_in = () if versions and versions[0].study_id else library.keys()
     is_new = key in built_in and _digest(library.source(key)) not in {version.digest for version in versions}
     return [*([library.load(key)] if is_new else []), *(version.instrument for version in versions)]
+
+
+def forms_known_to(study_id: int | None) -> Forms:
+    """Finds each form's newest definition, as a study knows it, or else the library."""
+    return cache(lambda key: next(iter(definitions_of(key, study_id)), None))
 
 
 def now_identifying(key: str, study_id: int | None = None) -> frozenset[str]:

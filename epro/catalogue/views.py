@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from epro.accounts.requests import actor_of
 from epro.catalogue import presenters
 from epro.catalogue.models import Version
-from epro.catalogue.versions import current_version, instrument_keys, versions_of
+from epro.catalogue.versions import current_version, forms_known_to, instrument_keys, versions_of
 from epro.errors import Refused
 from epro.web.downloads import attachment
 
@@ -32,7 +32,8 @@ def instruments(request: HttpRequest) -> HttpResponse:
 @require_safe
 def instrument(request: HttpRequest, key: str, own: OwnForm | None = None) -> HttpResponse:
     version = own.version if own else version_or_404(key)
-    context = {"version": version, **presenters.details(version.instrument), **presenters.wordings(version)}
+    details = presenters.details(version.instrument, forms_known_to(version.study_id))
+    context = {"version": version, **details, **presenters.wordings(version)}
     context["earlier_numbers"] = range(version.number - 1, 0, -1) if version.built_in else ()
     context["may_word"] = own.may_word if own else actor_of(request).is_administrator
     if own:

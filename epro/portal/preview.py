@@ -13,7 +13,7 @@ from django.utils import timezone, translation
 from django.views.decorators.cache import never_cache
 
 from epro.catalogue.models import Pack, Version
-from epro.catalogue.versions import current_version, packs_of, unsaved_version, versions_of
+from epro.catalogue.versions import current_version, forms_known_to, packs_of, unsaved_version, versions_of
 from epro.catalogue.views import OwnForm
 from epro.portal.questions import question_pages
 from epro.portal.questions.navigation import PageNavigator
@@ -21,6 +21,7 @@ from epro.portal.questions.open_questionnaire import OpenQuestionnaire
 from epro.portal.redirects import redirect_to
 from instruments import library, reasons
 from instruments.definition import Attribute, Instrument
+from instruments.descriptions import Forms, origin_in_words
 from instruments.numbers import exact, plain, written
 from instruments.rounding import display
 from instruments.scoring import score
@@ -52,7 +53,7 @@ class PreviewQuestionnaire(OpenQuestionnaire):
 class PreviewForm(forms.Form):
     """The preview's options. It asks only what makes a difference to this instrument."""
 
-    def __init__(self, instrument: Instrument, data: Any = None) -> None:
+    def __init__(self, instrument: Instrument, data: Any = None, others: Forms | None = None) -> None:
         super().__init__(data)
         self.instrument = instrument
         if len(instrument.parts) > 1:
@@ -64,7 +65,7 @@ class PreviewForm(forms.Form):
                 error_messages={"required": "Tick at least one part."},
             )
         for key, attribute in instrument.attributes.items():
-            self.fields[f"attribute_{key}"] = _attribute_field(attribute)
+            self.fields[f"attribute_{key}"] = _attribute_field(attribute, others)
         if instrument.follow_up_introduction or instrument.follow_up_reminder:
             self.fields["follow_up"] = forms.BooleanField(label="Use the follow-up’s instructions", required=False)
         self.fields["by_section"] = forms.BooleanField(label="Show a section on each page", required=False)
@@ -82,13 +83,12 @@ class PreviewForm(forms.Form):
         }
 
 
-def _attribute_field(attribute: Attribute) -> forms.Field:
+def _attribute_field(attribute: Attribute, others: Forms | None) -> forms.Field:
     if attribute.source is None:
         initial, hint = f"Example {attribute.label.lower()}", "In a study, this comes from the participant’s record."
         return forms.CharField(label=attribute.label, max_length=200, initial=initial, help_text=hint)
-    source = attribute.source
-    origin = f"‘{source.item}’ of the form ‘{source.form}’" if source.form else "the participant’s details"
-    hint = f"In a study, this comes from {origin}. Type a code, a number, a date as 2027-03-25, or ticks as 1|3."
+    origin = origin_in_words(attribute.source, others)
+    hint = f"In a study, this is {origin}. Type a code, a number, a date as 2027-03-25, or ticks as 1|3."
     return forms.CharField(label=attribute.label, max_length=200, required=False, help_text=hint)
 
 
@@ -121,7 +121,9 @@ def preview(request: HttpRequest, key: str, step: str = "", own: OwnForm | None 
         )
 
     if not step:
-        form = PreviewForm(instrument, request.POST if request.method == "POST" else None)
+        form = PreviewForm(
+            instrument, request.POST if request.method == "POST" else None, forms_known_to(version.study_id)
+        )
         if form.is_valid():
             questionnaire = questionnaire_of(form.state())
             return redirect(questionnaire.url("welcome"))

@@ -80,7 +80,14 @@ def waiting(client, **query):
     """The counts of overdue and due, and the visits that are listed."""
     page = client.get("/studies/knee/staff-forms/", query).text
     counts = tuple(int(each) for each in re.findall(r'class="big">(\d+)', page))
-    return counts, re.findall(r"· (Baseline|Review|Final),", page)
+    return counts, re.findall(r'"visit-name">(\w+)<', page)
+
+
+def test_a_locked_study_lists_what_was_left_but_asks_for_none(study, participant, surgeon):
+    lock_study(actor=CONSOLE, study=study, reason="For the analysis")
+    for page in ("/", "/caseload/", "/studies/knee/staff-forms/"):
+        assert "to complete" not in surgeon.get(page).text
+    assert waiting(surgeon) == ((0, 1), ["Baseline"])
 
 
 def test_a_clinician_fills_one_in_from_their_worklist(participant, staff, surgeon):

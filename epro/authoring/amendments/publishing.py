@@ -13,6 +13,7 @@ from epro.authoring.amendments.forms import UNDERSTOOD
 from epro.authoring.models import Draft
 from epro.catalogue.changes_in_words import changes_in_words
 from epro.catalogue.models import Version
+from epro.catalogue.versions import forms_known_to
 from epro.errors import Refused
 from epro.studies.amending.effects import pack_effects, strandings
 from epro.studies.amending.gathered import Proposal
@@ -77,7 +78,7 @@ def _findings(access: Access, new: Version) -> dict[str, Any]:
         "old": old,
         "by_amendment": needs_amendment(study, key),
         "is_asked": any(each.key == key for each in versions_used(study)),
-        "lines": changes_in_words(old.instrument, new.instrument) if old else [],
+        "lines": changes_in_words(old.instrument, new.instrument, forms_known_to(study.pk)) if old else [],
         "stranded": strandings(study, old, new, version_of) if old else [],
         "wordings": pack_effects(study, old, new) if old else [],
         "readings": list(reading_faults(study, new.instrument, others, given)),

@@ -99,6 +99,7 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
     rehearsal = Rehearsal() if study.locked_at else rehearse(access.actor, study)
     if any(each.stranded for each in sections):
         form.fields["understood"] = forms.BooleanField(**UNDERSTOOD)
+        form.order_fields(["understood"])  # straight after the warning
     if rehearsal.stand_ins:
         form.fields["accept_stand_in"] = forms.BooleanField(label=f"{STAND_IN} for {titles(rehearsal.stand_ins)}")
     if is_stale:

@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from epro.catalogue.changes_in_words import changes_in_words
 from epro.catalogue.differences import other_differences, rewordings
+from epro.catalogue.versions import forms_known_to
 from epro.coordination.setup.forms import option
 from epro.coordination.setup.pages import SetupForm, hub_url, setup_page
 from epro.studies.amending.gathering import gather_library_version
@@ -76,7 +77,7 @@ def _by_amendment(request: HttpRequest, access: Access, offer: Offer, form: Setu
         title=f"Newer version of {title}",
         action="Add it to the next amendment",
         offer=offer,
-        lines=changes_in_words(offer.old.instrument, offer.new.instrument),
+        lines=changes_in_words(offer.old.instrument, offer.new.instrument, forms_known_to(access.study.pk)),
     )
 
 

@@ -76,6 +76,8 @@ def own_count(access: Access) -> int | None:
     """How many wait for this member of staff's role, or None if they have no staff forms to see."""
     if not access.can(Permission.IDENTIFY) or not (given := visible_assignments(access)):
         return None
+    if access.study.locked_at:  # they stay listed, but nobody can complete them
+        return 0
     return count(waiting(access, [each for each in given if each.completed_by == access.role]))
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.audit.trail import Entry, record
+from epro.catalogue.versions import forms_known_to
 from epro.responses.entry.agenda import DiaryEntry, Questionnaire
 from epro.responses.models import Response
 from epro.responses.models.response import Sourced
@@ -73,8 +74,10 @@ def awaited(response: Response) -> list[str]:
     read.update(*(definition.scores[name].attributes for name in read & definition.scores.keys()))
     for name, source in sources_of(response).items():
         if name in read and source.form not in ("", definition.key) and not origins_of(response).get(name):
+            other = forms_known_to(response.participant.study_id)(source.form)
+            title = other.short_title if other else source.form
             sentences.append(
-                f"Some questions depend on “{definition.attributes[name].label}”, from the form '{source.form}', "
+                f"Some questions depend on “{definition.attributes[name].label}”, from the form “{title}”, "
                 "which has not been entered for this participant. If you have that form, enter it first."
             )
     return sentences

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from epro.catalogue.changes_in_words import Line, changes_in_words
 from epro.catalogue.models import Version
+from epro.catalogue.versions import forms_known_to
 from epro.studies.amending.effects import pack_effects, strandings
 from epro.studies.amending.gathered import Proposal
 from epro.studies.designs import AssignmentDesign
@@ -33,7 +34,8 @@ def difference_of(proposal: Proposal, *, with_effects: bool = False) -> list[Sec
     study, changes, sections = proposal.study, proposal.changes, []
     for key, new in proposal.new_versions.items():
         old = version_for(study.pk, key)
-        lines = changes_in_words(old.instrument, new.instrument) or [Line("Nothing that is asked or scored changes")]
+        lines = changes_in_words(old.instrument, new.instrument, forms_known_to(study.pk))
+        lines = lines or [Line("Nothing that is asked or scored changes")]
         title = f"{new.instrument.short_title}, from version {old.number} to {new.number}"
         effects = (strandings(study, old, new, proposal.version), pack_effects(study, old, new)) if with_effects else ()
         sections.append(Section("form", key, title, lines, *effects))

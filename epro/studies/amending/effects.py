@@ -13,6 +13,7 @@ from epro.catalogue.versions import versions_of
 from epro.studies.models import Participant, Study
 from epro.studies.setup.instruments_used import versions_used
 from epro.studies.setup.readings import readings_of
+from instruments.descriptions import named_in
 
 
 def strandings(study: Study, old: Version, new: Version, version_of: Callable[[str], Version]) -> list[str]:
@@ -50,8 +51,8 @@ def _readers(study: Study, old: Version, new: Version, version_of: Callable[[str
                 advice = "Check that its rules and texts still hold." if kept else "It will then have no value."
                 count = study.participants.filter(responses__instrument=other.key, responses__voided_at=None).count()
                 yield (
-                    f"{other.short_title} reads {reading.item} as ‘{reading.label}’, and this version "
-                    f"{'changes' if kept else 'removes'} it. {advice} "
+                    f"{other.short_title} reads {named_in(old.instrument, reading.item)} as ‘{reading.label}’, "
+                    f"and this version {'changes' if kept else 'removes'} it. {advice} "
                     f"Its {count:,} stored response{pluralize(count, ' keeps,s keep')} what was read."
                 )
 

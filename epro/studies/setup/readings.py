@@ -31,7 +31,8 @@ def reading_faults(
     title = instrument.short_title
     for each in readings_of(instrument):
         if lack := _lack(each, forms.get(each.form), given):
-            yield f"{title} reads ‘{each.label}’ from {each.form}, but {lack}, so it will have no value."
+            source = forms[each.form].short_title if each.form in forms else each.form
+            yield f"{title} reads ‘{each.label}’ from {source}, but {lack}, so it will have no value."
     if study.hide_arms and any(each.source and each.source.detail == "arm" for each in instrument.attributes.values()):
         yield f"{title} reads the arm, which is hidden from clinicians. What it asks or scores could give the arm away."
 

@@ -1,6 +1,7 @@
 """Publishing and amending in the browser, and what a coordinator is told first."""
 
 import pytest
+from django.urls import reverse
 
 from epro.audit.actors import CONSOLE
 from epro.authoring.drafts import start_draft
@@ -93,10 +94,16 @@ def test_a_draft_that_was_edited_meanwhile_is_not_published(study, desk):
         (NAPS, "  - {id: naps, text: Naps, type: text}\n", "changes from a number to text", 1),
         ("1: Fairly, ", "", "the answer ‘Fairly’ is removed", 2),
         ("2: Well", "2: Not well", "code 2 changes from ‘Well’ to ‘Not well’", 1),
-        ("better: higher", "better: lower", "changes its range or its better end", 3),
+        ("better: higher", "better: lower", "another better end (lower, where it was higher)", 3),
+        (
+            "sum: [quality]",
+            "formula: quality * 2, min: 0, max: 4",
+            "another range (0 to 4, where it was 0 to 2) and is worked out in another way. Before:",
+            3,
+        ),
         ("total:", "rest:", "The score ‘Rest’ is removed", 3),
     ],
-    ids=["question", "type", "option", "meaning", "scale", "score"],
+    ids=["question", "type", "option", "meaning", "scale", "formula", "score"],
 )
 def test_what_would_strand_answers_is_explained_with_its_count(study, desk, old, new, said, count):
     given = [{"quality": 1, "naps": 0}, {"quality": 1}, {"quality": 2}, {"quality": 1, "naps": 2}]
@@ -110,13 +117,29 @@ def test_what_would_strand_answers_is_explained_with_its_count(study, desk, old,
     assert "is in the next amendment" in words(send(desk, path, understood="on"))
 
 
+def test_the_warning_stands_next_to_its_acknowledgement(study, north, desk):
+    cast.complete(north, "sleep", {"quality": 1})
+    path = publishing(study, FORM.replace("1: Fairly, ", ""))
+    together = "or is on paper. This concerns 1 stored response. I have read what this means"
+    assert together in words(desk.get(path))
+    send(desk, path, understood="on")
+    assert together in words(desk.get(reverse("authoring:issue_amendment", args=[study.key])))
+    assert "or is on paper" in words(desk.get(reverse("authoring:amendment", args=[study.key, issue(study).pk])))
+
+
+def test_what_is_read_from_another_form_is_called_by_its_title(study, desk):
+    reading = "attributes:\n  before: {label: Naps before, from: {form: sleep, item: naps}}\n"
+    page = desk.get(publishing(study, FORM + reading))
+    assert "“How many naps did you take?” in the latest Sleep" in words(page)
+
+
 def test_a_question_that_another_form_reads_is_pointed_out(study, desk):
     reading = "attributes:\n  before: {label: Naps before, from: {form: sleep, item: naps}}\n"
     publish_form(actor=CONSOLE, study=study, source=FORM.replace("sleep\ntitle: Sleep", "day\ntitle: Day") + reading)
     set_diaries(actor=CONSOLE, study=study, instruments=["day"])
     assert not study.attributes.exists()
     page = desk.get(publishing(study, FORM.replace(NAPS, "")))
-    assert "Day reads naps as ‘Naps before’, and this version removes it" in words(page)
+    assert "Day reads “How many naps did you take?” as ‘Naps before’, and this version removes it" in words(page)
 
 
 def test_the_difference_has_options_rules_scores_and_order():
