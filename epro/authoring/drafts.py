@@ -12,6 +12,7 @@ from epro.audit.actors import Actor
 from epro.audit.study_lock import MESSAGE
 from epro.audit.trail import Entry, record
 from epro.authoring.builder import state
+from epro.authoring.builder.meanings import changed_meanings
 from epro.authoring.builder.outline import Outline, handles_in
 from epro.authoring.builder.source import comments_in, write
 from epro.authoring.models import Draft
@@ -64,8 +65,9 @@ def save_draft(*, actor: Actor, draft: Draft, revision: int, outline: Outline) -
     outline = outline | {"key": current.key}
     if outline == state.outline(current):
         return current
-    current.source = write(outline, comments_in(current.source, current.handles))
-    current.handles = handles_in(outline)
+    source, handles = write(outline, comments_in(current.source, current.handles)), handles_in(outline)
+    current.meanings = changed_meanings(current, state.read(source, tuple(handles)))
+    current.source, current.handles = source, handles
     current.title = _title(state.outline(current))  # reading it back refuses what is past a definition's limits
     now = timezone.now()
     if current.changed_by_id != actor.user_id or now - current.changed_at > SITTING:
@@ -73,6 +75,17 @@ def save_draft(*, actor: Actor, draft: Draft, revision: int, outline: Outline) -
     current.revision, current.changed_by_id, current.changed_at = revision + 1, actor.user_id, now
     current.save()
     return current
+
+
+@transaction.atomic
+def accept_meaning(*, actor: Actor, study: Study, change: str) -> None:
+    """Ends a warning that a rule's meaning has changed. The draft whose edit raised it holds it."""
+    require(actor, Permission.SET_UP, study)
+    if Study.objects.filter(pk=study.pk, locked_at__isnull=False).exists():
+        raise Locked(MESSAGE)
+    for draft in study.drafts.select_for_update().order_by("pk"):
+        if draft.meanings.pop(change, None):
+            draft.save(update_fields=["meanings"])
 
 
 def restore_draft(*, actor: Actor, study: Study, outline: Outline) -> Draft:

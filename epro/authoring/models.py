@@ -16,6 +16,7 @@ class Draft(models.Model):
     revision = models.PositiveIntegerField(default=1)
     handles = models.JSONField(default=list, help_text="The builder's name for each entry of the source, in order.")
     findings = models.JSONField(default=list, help_text="What a conversion could not carry over, most serious first.")
+    meanings = models.JSONField(default=dict, help_text="What each rule meant, if an edit has since changed that.")
     changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     changed_at = models.DateTimeField(default=timezone.now)
 

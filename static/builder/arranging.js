@@ -145,7 +145,8 @@ export function moveTo(entry, holder, next) {
   to.splice(next ? to.indexOf(next) : to.length, 0, entry);
   restructured(draft.open === entry[HANDLE] && !document.activeElement.dataset.key ? addressOf(entry, "text") : undefined);
   const place = itemsOf(draft.form).filter((item) => typeOf(item) !== "display").indexOf(entry) + 1;
-  const within = from !== to && (holder ? `, in “${holder.title ?? holder.heading ?? "the group"}”` : ", outside any group");
+  const name = holder?.title ?? holder?.heading;
+  const within = from !== to && (holder ? (name ? `, in “${name}”` : ", in a group") : ", outside any group");
   say(`${place ? `Now question ${place}` : "Moved"}${within || ""}.`);
 }
 

@@ -100,7 +100,7 @@ export function ruleInWords(source, facts) {
     const fact = facts.get(id);
     const words = testsFor(fact, true).find(([name]) => name === test)?.[1] ?? test;
     const name = fact?.item ? `question ${parseInt(fact.label)}` : (fact?.label ?? id);
-    return `${name} ${words} ${valuesFor(fact, test).find((each) => each.id === value)?.label ?? (value || (needsValue(test) ? "…" : ""))}`.trim();
+    return `${name} ${words} ${valuesFor(fact, test).find((each) => each.id === value)?.label ?? ((value && `${value} ${fact?.unit ?? ""}`) || (needsValue(test) ? "…" : ""))}`.trim();
   };
   return rule ? rule.clauses.map(inWords).join(` ${rule.joiner} `) : source;
 }

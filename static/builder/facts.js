@@ -5,6 +5,8 @@ import { idsUsed, unused } from "./names.js";
 import { get, isOn, newEntry, optionsOf, rowsOf, typeOf } from "./outline.js";
 import { draft, start, takenIds } from "./store.js";
 
+const unitOf = (format, unit) => ({ hours_minutes: "minutes", minutes_seconds: "seconds" })[format] ?? unit;
+
 // A fact has an `id`, a `label`, a `type` and perhaps `options`. One from elsewhere has `declare` until it is first used.
 
 export function questionFacts(before) {
@@ -14,7 +16,7 @@ export function questionFacts(before) {
     if (item === before) break;
     if (item.items || typeOf(item) === "display") continue;
     const label = `${++number}. ${shortened(item.label || item.text || item.id || "")}`;
-    facts.push({ id: item.id, label, type: typeOf(item), options: optionsOf(draft.form, item).filter((each) => each.label), item });
+    facts.push({ id: item.id, label, type: typeOf(item), options: optionsOf(draft.form, item).filter((each) => each.label), unit: unitOf(get(item, "format"), get(item, "unit")), item });
     if (isOn(get(item, "prefer_not_to_say"))) facts.push({ id: `${item.id}_declined`, label: `${label} (prefer not to say)`, type: "declined" });
   }
   return facts;
@@ -32,8 +34,8 @@ function sourceOf({ id, from }) {
 
 export function attributeFacts() {
   return (draft.form.attributes ?? []).map((attribute) => {
-    const { type = "unknown", options } = sourceOf(attribute) ?? {};
-    return { id: attribute.id, label: shortened(attribute.label ?? attribute.id, 90), type, options, attribute };
+    const { type = "unknown", options, format, unit } = sourceOf(attribute) ?? {};
+    return { id: attribute.id, label: shortened(attribute.label ?? attribute.id, 90), type, options, unit: unitOf(format, unit), attribute };
   });
 }
 

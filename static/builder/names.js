@@ -102,7 +102,8 @@ export function recode(form, owner, option, code) {
   const ids = new Set(itemsOf(form).filter(isUser).map((item) => item.id));
   const old = option.id;
   const swap = (each) => (each === old ? code : each);
-  const test = /(`(?:[^`]|``)+`|\b[A-Za-z_]\w*)(\s*(?:=|!=|<>|\bhas\b)\s*)("(?:[^"]|"")*"|'[^']*'|-?\d+(?:\.\d+)?)/gi;
+  // A question that is compared with a code, and is no part of a calculation.
+  const test = /(?<![-+*/^]\s*)(`(?:[^`]|``)+`|\b[A-Za-z_]\w*)(\s*(?:!=|<>|[<>]=?|=|\bhas\b)\s*)("(?:[^"]|"")*"|'[^']*'|-?\d+(?:\.\d+)?)(?![\d.]|\s*[-+*/^])/gi;
   const inTest = (whole, name, operator, value) =>
     ids.has(nameIn(name)) && (isNumber(value) ? value : unquoted(value)) === old ? name + operator + literal(code) : whole;
   const swapKeys = (values) => Object.fromEntries(Object.entries(values).map(([key, value]) => [swap(key), value]));

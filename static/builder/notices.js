@@ -3,7 +3,7 @@
 import { all, button, byId, counted, fill, h, shortened } from "./dom.js";
 import { idsIn } from "./names.js";
 import { HANDLE, entriesIn, rowsOf } from "./outline.js";
-import { clashes, keep } from "./saving.js";
+import { accept, clashes, keep } from "./saving.js";
 import { draft, emit, find, redraw, restructured, start } from "./store.js";
 
 const TABS = { scores: "scores", alerts: "alerts", attention: "alerts", checks: "alerts", answers: "answers" };
@@ -67,11 +67,14 @@ export function showFaults() {
   const news = faults.map((fault) => fault.text).filter((text) => !announced.includes(text));
   announced = faults.map((fault) => fault.text);
   if (news.length) byId("new-faults").textContent = news[0];
-  const links = faults.map(({ at, text, is_doubt }, index) => {
+  const links = faults.map(({ at, text, is_doubt, change }, index) => {
     const { card } = homeOf(at[0]);
     const addresses = [...at.map((_, cut) => at.slice(0, at.length - cut).join("\t")), card ? card[HANDLE] : at[0] in draft.form ? "" : null];
     const place = places.get(addresses.find((address) => places.has(address)));
-    if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text, place.matches(".open, [data-at='']") && remover(at)));
+    const remedy = change
+      ? button("It is right as it is", () => accept(change), { look: "button.link.small" })
+      : !is_doubt && place?.matches(".open, [data-at='']") && remover(at);
+    if (place) showAt(place, h(is_doubt ? "p.fault.doubt" : "p.fault", { id: `fault-${index}` }, text, " ", remedy));
     return h("li", null, button([card && h("b", null, nameOf(card) || (card.of ? "An attention rule" : card.items ? "A group" : "Untitled")), text], () => goTo(at[0]), { look: "entry-link" }));
   });
   byId("faults").hidden = !links.length;

@@ -1,4 +1,4 @@
-// The options of a question or of a shared set. A code is given once, and stays with its option through any rewording or move.
+// The options of a question or of a shared set. Once it is published, a code stays with its option through any rewording or move.
 
 import { button, counted, h, iconButton, say } from "./dom.js";
 import { isUnfolded, textInput, tick, toggle } from "./fields.js";
@@ -20,6 +20,26 @@ export function newOption(owner, label, code) {
   const codes = owner.options.map((option) => option.id);
   const id = code && !codes.includes(code) ? code : codeAfter([...codes, ...published, ...(retired.get(owner[HANDLE]) ?? [])]);
   return newFresh({ id, ...(label && { label }) });
+}
+
+const scaleOf = (owner) => owner.options.filter((option) => option.label && !isOn(option.does_not_apply));
+
+// The first code of a scale whose codes count up, if they are free to change: no answer is stored under them, and no other form reads them.
+function firstCode(owner, scale) {
+  const isHeld = usersOf(owner).some((item) => typeOf(item) !== "choice" || Object.hasOwn(start.published, item.id) || Object.hasOwn(start.readers, item.id));
+  const first = Number(scale[0]?.id);
+  return !isHeld && scale.length > 1 && scale.every((option, index) => option.id === String(first + index) && !option.value) ? first : null;
+}
+
+// Makes the codes count up from `first` again, with the rules following. True if any changed.
+function renumber(owner, first) {
+  const scale = scaleOf(owner);
+  const moves = scale.map((option, index) => [option, String(first + index)]).filter(([option, code]) => option.id !== code);
+  const isTaken = (code) => owner.options.some((other) => other.id === code && !scale.includes(other)) || retired.get(owner[HANDLE])?.includes(code);
+  if (first === null || moves.some(([, code]) => isTaken(code))) return false;
+  for (const [option, code] of moves) recode(draft.form, owner, option, `~${code}`); // so that no two ever share a code
+  for (const [option, code] of moves) recode(draft.form, owner, option, code);
+  return moves.length > 0;
 }
 
 // The lines of a pasted list. Codes are taken from it only if every line has one, as in "1, Never" or "1 = Never".
@@ -59,9 +79,24 @@ function optionRow(owner, option, index, { add, onward, takesSeveral }) {
   };
   const move = (way) => {
     if (!options[index + way]) return;
+    const first = firstCode(owner, scaleOf(owner));
     [options[index], options[index + way]] = [options[index + way], option];
+    const isRenumbered = renumber(owner, first);
     restructured();
-    say(`Moved to place ${index + way + 1} of ${options.length}. Its code is still ${option.id}.`);
+    say(`Moved to place ${index + way + 1} of ${options.length}. Its code is ${isRenumbered ? "now" : "still"} ${option.id}.`);
+  };
+  let isBlank = !option.label;
+  const after = (label) => {
+    if (!isBlank || !label) return;
+    isBlank = false;
+    if (!renumber(owner, firstCode(owner, scaleOf(owner).filter((other) => other !== option)))) return;
+    for (const { id, [HANDLE]: handle } of options) {
+      const line = document.querySelector(`li[data-at="${CSS.escape(handle)}"]`);
+      line.querySelector(".pip").textContent = id;
+      const [code, value] = line.querySelectorAll(".option-details input");
+      if (code) [code.value, value.placeholder] = [id, value.placeholder && id];
+    }
+    say("The codes are in order again, and the rules have followed them.");
   };
   const onkeydown = (event) => {
     const way = { ArrowUp: -1, ArrowDown: 1 }[event.key];
@@ -79,9 +114,11 @@ function optionRow(owner, option, index, { add, onward, takesSeveral }) {
     const lines = readPasted(event.clipboardData.getData("text"));
     if (lines.length < 2) return;
     event.preventDefault();
+    const first = lines[0].code ? null : firstCode(owner, scaleOf(owner));
     let place = option.label ? index + 1 : index;
     if (!option.label) remove(options, option);
     for (const { label, code } of lines) options.splice(place++, 0, newOption(owner, label, code));
+    renumber(owner, first);
     restructured(keyOf(options[place - 1]));
     say(`Added ${counted(lines.length, "option")}.`);
   };
@@ -90,7 +127,7 @@ function optionRow(owner, option, index, { add, onward, takesSeveral }) {
   return h("li", { "data-at": option[HANDLE] },
     h("div.option-line", null,
       h(takesSeveral ? "span.pip.square" : "span.pip", { title: "Its code" }, option.id),
-      textInput(option, "label", { "aria-label": `Option ${index + 1}`, placeholder, onkeydown, onpaste }),
+      textInput(option, "label", { "aria-label": `Option ${index + 1}`, placeholder, onkeydown, onpaste, after }),
       !isUnfolded(DETAILS) && flags.map((flag) => flag && h("span.tag", null, flag)),
       iconButton("up", `Move option ${index + 1} up`, () => move(-1), { key: `up:${option[HANDLE]}`, tabindex: -1, disabled: !index }),
       iconButton("remove", `Remove option ${index + 1}`, drop, { tabindex: -1 }),

@@ -6,7 +6,7 @@ import { OCCASIONS, asChoices, factGroups, factIn, forgetIfUnused, use } from ".
 import { field, isUnfolded, select, textInput, toggle } from "./fields.js";
 import { isNumber, quoted } from "./names.js";
 import { addressOf } from "./notices.js";
-import { get, remove, set } from "./outline.js";
+import { remove, set } from "./outline.js";
 import { changed, restructured } from "./store.js";
 
 // A condition that names nothing is not in the definition yet, so it is held here.
@@ -85,7 +85,7 @@ function clauseRow(rule, clause, { groups, write, at, isAlert }) {
     iconButton("remove", "Remove this condition", () => edit(null)),
     from?.form && select(OCCASIONS, from.at ?? "latest", (value) => ((from.at = value), restructured()), { class: "occasion", ...named("Which time it was answered", "at") }),
     from?.form && fact.type === "unknown" && h("p.refusal", null, `This study has no form “${from.form}” with “${from.item}” in it, so this will always be missing.`),
-    fact?.item && get(fact.item, "format")?.includes("minutes") && h("p.note", null, `Give it in ${get(fact.item, "format") === "hours_minutes" ? "minutes" : "seconds"}.`),
+    fact?.unit && needsValue(clause.test) && h("p.note", null, `Give it in ${fact.unit}.`),
     ["!=", "lacks"].includes(clause.test) && h("p.note", null, "This also holds if there is no answer."),
   );
 }

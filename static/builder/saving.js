@@ -85,6 +85,15 @@ function receive(reply) {
   }
 }
 
+// Ends a warning that a rule's meaning has changed.
+export async function accept(change) {
+  await sync();
+  const reply = await ask(stateUrl, new URLSearchParams({ accepted: change }));
+  if (!reply.faults) return say(reply.refused ?? "The server could not be reached. Try again.");
+  draft.faults = reply.faults;
+  emit("saved");
+}
+
 function takeIn(from, mine, theirs) {
   const merged = merge(from, mine, theirs);
   clashes.push(...merged.clashes);

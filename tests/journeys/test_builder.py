@@ -183,7 +183,7 @@ def test_rearranging_keeps_what_rules_and_codes_mean(phone, study, axe, tmp_path
     assert [(each.code, each.label) for each in form.items["early"].options] == [
         (0, "Never"),
         (5, "Most nights"),
-        (1, "Sometimes"),
+        (2, "Sometimes"),
     ]
     assert [each.label for each in form.items["slow"].options] == ["Never", "Sometimes", "Often"]
     assert (form.items["why"].show_if.source, form.items["why"].text) == ("early > 0", "You said {early}. Why?")
@@ -220,6 +220,25 @@ def test_rearranging_keeps_what_rules_and_codes_mean(phone, study, axe, tmp_path
     assert form.items["early"].show_if.source == "effectiveness >= 50"
     click(page, "Remove this condition")
     assert not stored(page, study).attributes
+
+
+def test_an_option_put_into_a_scale_takes_its_place_and_another_scale_is_pointed_out(desktop, study):
+    source = SLEEP.replace("woke > 0", "woke >= 2")
+    page, draft = signed_in(desktop, study), start_draft(actor=cast.CONSOLE, study=study, source=source)
+    page.goto(draft.get_absolute_url())
+    click(page, "Woke early?")
+    click(page, "Change them for this question")
+    field(page, "Option 1").press("Enter")
+    page.keyboard.insert_text("Rarely")
+    expect(page.locator(".opened .pip")).to_have_text(["0", "1", "2", "3"])
+    form = stored(page, study)
+    assert (form.items["why"].show_if.source, form.attention["woke"].answers) == ("woke >= 3", (3,))
+    expect(page.locator(".fault")).to_have_count(0)
+
+    pick(page, "Answers", "Very poor")
+    expect(page.locator(".fault")).to_contain_text("It took “Often”, and now takes “Fair”, “Good”, “Very good”.")
+    click(page, "It is right as it is")
+    expect(page.locator(".fault")).to_have_count(0)
 
 
 def test_two_editors_a_lost_connection_and_an_ended_session_lose_nothing(desktop, small, study):

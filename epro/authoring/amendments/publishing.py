@@ -10,6 +10,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from epro.authoring.amendments.forms import UNDERSTOOD
+from epro.authoring.builder import state
+from epro.authoring.builder.meanings import doubts
 from epro.authoring.models import Draft
 from epro.catalogue.changes_in_words import changes_in_words
 from epro.catalogue.models import Version
@@ -42,6 +44,7 @@ def publish(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         messages.warning(request, "Someone changed the draft after you opened this page. Read it again.")
         return redirect(request.path)
     page, form = _findings(access, version), RevisionForm(sent, initial={"revision": draft.revision})
+    page["doubts"] = _doubts(draft)
     if page["stranded"]:
         form.fields["understood"] = forms.BooleanField(**UNDERSTOOD)
     if form.is_valid():
@@ -61,6 +64,14 @@ def publish(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         tab="questionnaires",
         **page,
     )
+
+
+def _doubts(draft: Draft) -> list[str]:
+    try:
+        lost = [each.text for each in state.checked(draft).faults if each.is_doubt]
+        return lost + [f"{each.about}: {each.text}" for each in doubts(draft)]
+    except Refused:  # a definition that loads, but that the builder cannot show
+        return []
 
 
 def _findings(access: Access, new: Version) -> dict[str, Any]:

@@ -67,7 +67,8 @@ def _facts(form: Instrument) -> list[dict[str, Any]]:
 
 def _question(item: Item) -> dict[str, Any]:
     options = _options({str(each.code): each.label for each in item.options}) if item.type != "rating" else []
-    return {"id": item.id, "label": item.label, "type": item.type, "options": options, "identifying": item.identifying}
+    fact = {"id": item.id, "label": item.label, "type": item.type, "format": item.format, "unit": item.unit}
+    return fact | {"options": options, "identifying": item.identifying}
 
 
 def _options(labels: dict[str, str]) -> list[dict[str, str]]:

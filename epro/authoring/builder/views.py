@@ -12,9 +12,10 @@ from django.views.decorators.http import require_POST
 from pydantic import BaseModel, ValidationError
 
 from epro.authoring.builder import state
+from epro.authoring.builder.meanings import doubts
 from epro.authoring.builder.preview import Asked, preview
 from epro.authoring.builder.surroundings import surroundings
-from epro.authoring.drafts import restore_draft, save_draft
+from epro.authoring.drafts import accept_meaning, restore_draft, save_draft
 from epro.authoring.models import Draft
 from epro.errors import Conflict, Refused
 from epro.studies.staff.access import Access, Permission
@@ -57,6 +58,10 @@ def draft_state(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         is_current = request.GET.get("revision") == str(draft.revision)
         return JsonResponse({"token": get_token(request)} if is_current else _whole(request, draft))
     try:
+        if accepted := request.POST.get("accepted"):
+            accept_meaning(actor=access.actor, study=access.study, change=accepted)
+            draft.refresh_from_db()
+            return JsonResponse({"faults": _verdict(draft)["faults"]})
         change = _change(request)
         if change.same_images and "images" in state.outline(draft):
             change.outline["images"] = state.outline(draft)["images"]
@@ -112,7 +117,11 @@ def _change(request: HttpRequest) -> Change:
 
 
 def _verdict(draft: Draft) -> dict[str, Any]:
-    return {"revision": draft.revision, "faults": [asdict(fault) for fault in state.checked(draft).faults]}
+    faults = [asdict(fault) for fault in state.checked(draft).faults]
+    return {
+        "revision": draft.revision,
+        "faults": faults + [asdict(each) | {"is_doubt": True} for each in doubts(draft)],
+    }
 
 
 def _whole(request: HttpRequest, draft: Draft) -> dict[str, Any]:

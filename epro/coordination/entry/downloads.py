@@ -10,7 +10,7 @@ from epro.catalogue.views import OwnForm, version_or_404
 from epro.coordination.entry.forms import BlankForm, PaperSizeForm
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.lookup import find_questionnaire
-from epro.coordination.entry.printing import print_blank, print_for_visit
+from epro.coordination.entry.printing import forms_read, print_blank, print_for_visit
 from epro.documents.pdf import Paper
 from epro.errors import Refused
 from epro.studies.staff.access import Access, Permission
@@ -30,6 +30,8 @@ def blank_form(request: HttpRequest, key: str, number: int | None = None, own: O
         chosen = form.cleaned_data
         pack = usable[chosen["language"]]
         layout = Layout(version.worded(pack), chosen.get("parts", []), {}, chosen.get("follow_up", False))
+        if version.study:
+            layout = layout.among(forms_read(instrument, version.study))
         with refusals_on(form):
             return _download(print_blank(layout, chosen["paper"], pack, version=version.number), key)
     return render(

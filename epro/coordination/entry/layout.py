@@ -1,7 +1,7 @@
 """A questionnaire as it lies on paper. The printed form and the typist's page share its numbering."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,10 +20,18 @@ class Layout:
     part_ids: Collection[str]
     attributes: Mapping[str, Any]
     follow_up: bool
+    elsewhere: Mapping[str, Item] = field(default_factory=dict)
+    """The other forms' questions that attributes read, by the attribute's id."""
 
     @classmethod
     def of(cls, response: Response) -> "Layout":
         return cls(response.definition, response.parts, response.attributes, response.follow_up)
+
+    def among(self, forms: Mapping[str, Instrument]) -> "Layout":
+        """The same layout, able to quote the answers of the other forms that it reads."""
+        read = {name: at for name, at in self.instrument.read_elsewhere.items() if at.form in forms}
+        found = {name: forms[at.form].questions.get(at.item) for name, at in read.items()}
+        return replace(self, elsewhere={name: item for name, item in found.items() if item})
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:

@@ -13,6 +13,7 @@ from django.utils.text import Truncator
 from epro.audit.actors import Actor
 from epro.audit.trail import Entry, record
 from epro.catalogue.models import Pack
+from epro.catalogue.versions import instrument_keys
 from epro.coordination.entry.cells import DECLINED
 from epro.coordination.entry.layout import Layout
 from epro.coordination.entry.paper_version import PRINTED
@@ -25,8 +26,11 @@ from epro.responses.entry.agenda import Questionnaire
 from epro.responses.sources.pinning import quoted_for
 from epro.studies.language.patient_texts import urgent_help
 from epro.studies.language.wording_choice import wording_for
+from epro.studies.models import Study
+from epro.studies.setup.own_forms import own_keys
+from epro.studies.setup.study_versions import version_for
 from epro.studies.staff.access import Permission, require
-from instruments.definition import Item
+from instruments.definition import Instrument, Item
 from instruments.numbers import written
 
 TEMPLATE = "coordination/entry/blank_pdf.html"
@@ -83,6 +87,7 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     layout = Layout(instrument, questionnaire.parts, quoted_for(questionnaire), visit.is_follow_up)
     if questionnaire.response:
         layout = Layout.of(questionnaire.response)
+    layout = layout.among(forms_read(layout.instrument, study, participant.site_id))
     number = questionnaire.version.number
     entry = reverse("coordination:enter_paper", args=[study.key, visit.pk, instrument.key])
     names = [participant.code, visit.name, _named(layout, number), Truncator(study.name).chars(80)]
@@ -113,6 +118,12 @@ def print_for_visit(*, actor: Actor, questionnaire: Questionnaire, paper: Paper)
     printed = {"instrument": instrument.key, "version": number, "visit": visit.key}
     record(actor, Entry(PRINTED, participant, visit, new=printed))
     return pdf
+
+
+def forms_read(instrument: Instrument, study: Study, site_id: int | None = None) -> dict[str, Instrument]:
+    """The other forms that an instrument reads, of those that the study has."""
+    keys = {at.form for at in instrument.read_elsewhere.values()} & {*own_keys(study), *instrument_keys()}
+    return {key: version_for(study.pk, key, site_id).instrument for key in keys}
 
 
 def _named(layout: Layout, version: int | None) -> str:

@@ -14,8 +14,10 @@ from instruments.expressions import Constant, Name, Node, Operation
 from instruments.expressions.compiler import compile_tree
 from instruments.expressions.functions import equal
 from instruments.expressions.tree import walk
+from instruments.numbers import written
 
 _LOGIC = frozenset({"=", "!=", "<", "<=", ">", ">=", "and", "or", "not"})
+_DURATION_UNITS = {"hours_minutes": "min", "minutes_seconds": "s"}  # symbols, which need no translation
 MOST_QUOTED = 8
 _DECLINED = ""  # which no option has for its code
 
@@ -149,9 +151,26 @@ def _spelt_out(layout: Layout, node: Node) -> str:
     labels |= {key: item.label for key, item in instrument.items.items()}
     names = {key: f"“{label}”" for key, label in labels.items()} | layout.answer_names
     used = {each.id for each in walk(node) if isinstance(each, Name)} & names.keys()
-    return re.sub(
-        r"“[^”]*”|\w+", lambda word: names[word[0]] if word[0] in used else word[0], in_words(instrument, node)
-    )
+    words = in_words(instrument, _labelled(layout, node))
+    return re.sub(r"“[^”]*”|\w+", lambda word: names[word[0]] if word[0] in used else word[0], words)
+
+
+def _labelled(layout: Layout, node: Node) -> Node:
+    """The condition with another form's labels in place of its codes, and with units after numbers."""
+    match node:
+        case Operation(operator, (Name(key) as name, Constant(value))) if operator in _LOGIC | {"has"}:
+            item = layout.elsewhere.get(key) or layout.instrument.items.get(key)
+            if item is None or value is None:
+                return node
+            if key in layout.elsewhere and item.type != "rating":
+                for option in item.options:
+                    if equal(option.code, value):
+                        return Operation(operator, (name, Constant(option.label)))
+            if (unit := _DURATION_UNITS.get(item.format) or item.unit) and not isinstance(value, str):
+                return Operation(operator, (name, Constant(f"{written(value)} {unit}")))
+        case Operation(operator, operands):
+            return Operation(operator, tuple(_labelled(layout, each) for each in operands))
+    return node
 
 
 def _quoted(layout: Layout, options: list[Option]) -> str:

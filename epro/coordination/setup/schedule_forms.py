@@ -72,8 +72,11 @@ def _ask_about_stand_ins(form: SetupForm) -> None:
 
 class DiariesForm(SetupForm):
     def prepare(self) -> None:
+        own = set(own_keys(self.study))
         choices = {
-            each.key: each.title + (" (stand-in wording)" if is_on_stand_in(each, self.study) else "")
+            each.key: each.title
+            + (f" (the study’s own, {each.key})" if each.key in own else "")
+            + (" (stand-in wording)" if is_on_stand_in(each, self.study) else "")
             for each in _library(self.study)
         }
         self.fields["instruments"] = tick_boxes("Offer as a diary", choices)
@@ -93,6 +96,10 @@ class Row:
     """The warning that the timepoint, as it is saved, asks a baseline part again."""
     study: Study | None = None
     completed_by: forms.BoundField | None = None
+
+    @property
+    def is_own(self) -> bool:
+        return self.study is not None and self.instrument.key in own_keys(self.study)
 
     @property
     def baseline_parts(self) -> str:

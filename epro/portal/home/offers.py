@@ -61,6 +61,8 @@ def offers_context(access: PatientAccess, first: str = "") -> dict[str, Any]:
     context: dict[str, Any] = {"has_consent": has_consent(participant)} | _outlook(access)
     if offers:
         context |= {"offer": offers[0], "later": offers[1:], "minutes": sum(offer.minutes for offer in offers)}
+        parts = (part for each in due for part in each.instrument.parts_for(each.parts))
+        context["has_required"] = any(item.required == "must" for part in parts for item in part.items)
     context["has_saved"] = any(offer.started for offer in [*offers, *context.get("diaries", ())])
     return context
 

@@ -78,7 +78,9 @@ def _passed_over(first: int, last: int) -> str:
     """Explains a gap in the numbers, which would otherwise look like questions missed."""
     if first > last:
         return ""
-    words = _("%(first)s does not apply") if first == last else _("%(first)s to %(last)s do not apply")
+    words = (
+        _("question %(first)s does not apply") if first == last else _("questions %(first)s to %(last)s do not apply")
+    )
     return words % {"first": first, "last": last}
 
 

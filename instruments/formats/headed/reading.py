@@ -31,6 +31,7 @@ _ABOUT_SOMEONE = re.compile(
     r"\b(who|whom|name|nom|nombre|naam|doctor|gp|nurse|carer|kin|town|city|street|employer)\b|name$", re.I
 )
 _BOX = re.compile(r"(?P<name>.+?)(?:___(?P<code>\w+)| \(choice=(?P<label>.+)\))")
+_RANGE = re.compile(r"(?:[(\[]|\bscale (?:of |from )?) ?(-?\d{1,3}) ?(?:-|–|to) ?\+?(\d{1,3}) ?(?:[)\],;:?]|$)", re.I)
 _MISSING = {"na", "#n/a", "nan", "null", ".", "-"}
 
 
@@ -73,6 +74,18 @@ def _check(table: Table, rows: Sequence[Row]) -> None:
         raise ConversionError(
             f"Row {table.header_row} seems to hold answers. Put a row that names the questions above it."
         )
+
+
+def _stated_range(words: str, cells: Sequence[Cell]) -> Keys:
+    """The keys of a question headed like “Pain (0-10)”, unless its cells show that this is no range of answers."""
+    if not (found := _RANGE.search(words)) or (least := int(found[1])) >= (most := int(found[2])):
+        return {}
+    readings = [number_readings(each.text) for each in cells]
+    numbers = [each[0] for each in readings if each and least <= each[0] <= most]
+    if len(numbers) < 0.9 * len(cells):
+        return {}
+    whole, ends = all(isinstance(each, int) for each in numbers), {"min": str(least), "max": str(most)}
+    return {"type": "rating" if whole and most - least <= 10 else "number", **ends}
 
 
 class _Reader:
@@ -135,6 +148,8 @@ class _Reader:
             )
         elif labels and not suggested.get("identifying"):
             keys, source = {"type": "choice", "options": dict(labels)}, "its value labels"
+        elif stated := _stated_range(spaced, cells):
+            keys, source = stated, "the range in its heading"
         elif not cells or suggested.get("identifying") or suggested.get("format"):
             keys, source = suggested or {"type": "text"}, "its heading"
         else:

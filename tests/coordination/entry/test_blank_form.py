@@ -48,7 +48,7 @@ def test_a_chain_of_rules_is_put_in_words():
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        ("weight > 80", "your answer to question 5 is more than 80"),
+        ("weight > 80", "your answer to question 5 is more than “80 kg”"),
         ("pain = 1 and smokes != 0", "you answered “Yes” to question 1 and you answered “Yes” to question 8"),
     ],
 )

@@ -72,3 +72,13 @@ def test_a_header_alone_will_do():
 def test_a_refusal_names_its_cause(content, cause):
     with pytest.raises(ConversionError, match=cause):
         read_header(content.encode(), "t.csv")
+
+
+def test_a_range_in_the_heading_sets_the_limits_unless_the_cells_deny_it():
+    table = "Pain today (0-10),Health (0 to 100),Weight in weeks (1-4)\n3,50,81\n5,70,75\n3,50,90\n7,80,66\n"
+    items = read_header(table.encode(), "t.csv").definitions[0].instrument.items.values()
+    assert [(each.type, each.min, each.max) for each in items] == [
+        ("rating", 0, 10),
+        ("number", 0, 100),
+        ("number", None, None),
+    ]

@@ -46,7 +46,7 @@ def test_a_section_ends_after_an_item_that_others_depend_on():
     tab = Tab.started(every_type.participant(section_per_page=True))
     assert tab.items == ["pain"]
     assert tab.forward(pain=0).items == ["health", "weight", "seen", "notes"]
-    assert "Questions 4 to 7 of 9 · 2 to 3 do not apply" in tab.text
+    assert "Questions 4 to 7 of 9 · questions 2 to 3 do not apply" in tab.text
 
 
 def test_each_page_names_the_medication_and_the_time_frame(participant):
