@@ -9,6 +9,7 @@ from django.utils import timezone
 from epro.jobs.mail.models import Mail
 from epro.outreach.models import Approach, Call, Letter, Message
 from epro.studies.models import Participant, Study, Visit
+from epro.studies.schedule.staff_forms import for_patients
 from epro.studies.staff.access import Access
 
 A = TypeVar("A", bound=Approach)
@@ -51,7 +52,7 @@ def _still_wanted(access: Access, rows: QuerySet[A], **conditions: str) -> Query
     """The rows still to do in the actor's study and sites. The scheduler removes those of closed or moved windows."""
     if access.study.state != Study.State.LIVE or access.study.locked_at:
         return rows.none()
-    visits = access.visits().unfinished()
+    visits = for_patients(access.study, access.visits().unfinished())
     visit = visits.filter(
         pk=OuterRef("visit"), participant__status=Participant.Status.ACTIVE, participant__opted_out=False, **conditions
     )

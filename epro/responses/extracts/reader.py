@@ -178,8 +178,9 @@ class Reader:
         people = {row["id"]: self._person(row) for row in rows.order_by("code")}
         visits = {}
         theirs = Visit.objects.using(self.using).filter(participant__in=people).defer("review_at", "redated_at")
-        for visit in theirs.annotate(is_removed=removed()):
-            visits[visit.pk] = self._occasion(visit, Visit.Status.REMOVED.value if visit.is_removed else visit.state)
+        gone = set(theirs.filter(removed()).values_list("pk", flat=True))
+        for visit in theirs:
+            visits[visit.pk] = self._occasion(visit, Visit.Status.REMOVED.value if visit.pk in gone else visit.state)
             people[visit.participant_id].visits.append(visits[visit.pk])
         if self.measures:
             values = ExternalValue.objects.using(self.using).filter(visit__participant__in=people)
