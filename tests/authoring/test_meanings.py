@@ -3,6 +3,7 @@
 import copy
 
 import pytest
+from django.urls import reverse
 
 from epro.authoring.builder import state
 from epro.authoring.builder.meanings import doubts
@@ -116,3 +117,13 @@ def test_paper_gives_another_forms_labels_and_units(study):
     layout = Layout(later, (), {}, follow_up=False).among(forms_read(later, study))
 
     assert "“Smoker” is “Current” and “Slept” is less than “6 hours”" in instructions(layout).before["quit"]
+
+
+def test_a_studys_own_form_is_marked_where_forms_are_given(client, db):
+    study = cast.make_study("tsqm", live=False)
+    publish_form(actor=cast.CONSOLE, study=study, source=HABITS)
+    client.force_login(cast.make_user("owner", study, "coordinator"))
+
+    page = client.get(reverse("coordination:setup_assignments", args=[study.key, "baseline"])).text
+
+    assert page.count("The study’s own</span> <code>habits</code>") == page.count("The study’s own</span>") == 1

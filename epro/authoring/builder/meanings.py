@@ -63,7 +63,7 @@ class _Reading:
     def meaning(self) -> Meaning:
         subject, tests = self.subject, self.use.tests
         options = [
-            [each[HANDLE], each.get("label"), [meets(each, test) for test in tests] or value_of(each, {}, subject)]
+            [each[HANDLE], str(each.get("label")), [meets(each, test) for test in tests] or value_of(each, {}, subject)]
             for each in subject["options"]
         ]
         return {"kind": subject["kind"], "unit": str(subject.get("unit", "")), "options": options}

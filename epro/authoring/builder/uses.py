@@ -51,7 +51,9 @@ def number(text: Any) -> float | None:
 
 
 def name_of(entry: Outline) -> str:
-    names = (entry.get(key) for key in ("title", "text", "label", "message", "heading", "id", "of"))
+    if "of" in entry:
+        return "An attention rule"
+    names = (entry.get(key) for key in ("title", "text", "label", "message", "heading", "id"))
     return str(next(filter(None, names), "A group"))[:80]
 
 
@@ -102,10 +104,11 @@ def _score_kind(score: Outline, found: dict[str, Outline]) -> str:
 def value_of(option: Outline, score: Outline, question: Outline) -> float | None:
     """What an option counts as in a score."""
     tables = score.get("item_values")
-    table = (tables.get(question.get("id")) if isinstance(tables, dict) else None) or score.get("values")
+    table = (tables.get(str(question.get("id"))) if isinstance(tables, dict) else None) or score.get("values")
     if isinstance(table, dict) and option.get("id") in table:
         return number(table[option["id"]])
-    return number(option.get("value", None if option.get("does_not_apply") == "true" else option.get("id")))
+    is_left_out = str(option.get("does_not_apply")).lower() in ("true", "yes", "on", "1", "t", "y")
+    return number(option.get("value", None if is_left_out else option.get("id")))
 
 
 def meets(option: Outline, test: Operation) -> bool:

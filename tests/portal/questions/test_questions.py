@@ -6,8 +6,10 @@ from django.test.utils import CaptureQueriesContext
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from epro.catalogue.versions import publish
 from epro.jobs.queue import run_due
 from epro.responses.entry.answering import save_answers
+from epro.studies.participants.links import link_path
 from instruments import library
 from tests import cast
 from tests.cast import TSQM_MIXED
@@ -248,3 +250,14 @@ def test_any_way_back_and_forth_ends_at_the_review(study, moves):
         tab.forward()
     tab.answer(TSQM_MIXED)
     assert "Check your answers" in tab.text
+
+
+@pytest.mark.parametrize(("required", "may_leave_out"), [("prompt", True), ("must", False)])
+def test_the_welcome_says_whether_any_question_may_be_left_out(required, may_leave_out):
+    source = f"format: 1\nkey: one\ntitle: One\nitems: [{{id: a, text: A, type: text, required: {required}}}]"
+    publish(actor=cast.CONSOLE, source=source, name="one.yaml")
+
+    text = Tab(link_path(cast.make_participant(study_of("one")))).text
+
+    assert ("You may leave out any question." in text) == may_leave_out
+    assert ("Some questions need an answer" in text) != may_leave_out
