@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from instruments.definition import Instrument
 
 Detail = Literal["age", "birth_date", "start_date", "site", "arm", "language", "known_as"]
+IDENTIFYING_DETAILS = ("birth_date", "known_as")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

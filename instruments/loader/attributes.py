@@ -3,13 +3,12 @@
 from instruments.definition import Attribute, Origin
 from instruments.loader.document import Place
 from instruments.loader.schema import AttributeSpec, OriginSpec
-
-_IDENTIFYING = ("birth_date", "known_as")
+from instruments.origins import IDENTIFYING_DETAILS
 
 
 def build_attribute(spec: AttributeSpec, place: Place) -> Attribute:
     origin = _origin(spec.source, place / "from") if spec.source else None
-    by_nature = origin is not None and origin.detail in _IDENTIFYING
+    by_nature = origin is not None and origin.detail in IDENTIFYING_DETAILS
     return Attribute(label=spec.label, identifying=spec.identifying or by_nature, source=origin)
 
 

@@ -11,7 +11,7 @@ from instruments.tables.problems import Choice, Question, name_some, quote
 from instruments.tables.table import Table
 from instruments.tables.wordings import code_of, column_texts, column_wordings, item_wordings, words
 
-_NUMBERED = re.compile(r"(.*\D|)(\d{1,6})\]?")
+NUMBERED = re.compile(r"(.*\D|)(\d{1,6})\]?")
 _Names = dict[int, str]  # items by column
 
 
@@ -172,7 +172,7 @@ def _runs(table: Table, instrument: Instrument) -> list[dict[int, int]]:
     for position in sorted(table.unmapped - table.spent - others):
         group, _, name = split_name(table.heading(position))
         # LimeSurvey numbers its questions on through their groups: G01Q01, G02Q02.
-        if match := _NUMBERED.fullmatch(re.sub(r"^G\d\d(?=Q\d)", "", name)):
+        if match := NUMBERED.fullmatch(re.sub(r"^G\d\d(?=Q\d)", "", name)):
             stems[match[1].casefold()][group, position] = int(match[2])
     runs: list[dict[int, int]] = []
     for columns in stems.values():

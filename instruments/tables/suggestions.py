@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from instruments.definition import Instrument, Item
 from instruments.tables.column_names import split_name
 from instruments.tables.header import column_key
+from instruments.tables.numbering import NUMBERED
 from instruments.tables.wordings import column_wordings, item_wordings, stems_and_rows, texts_of, words
 
-_NUMBERED = re.compile(r"(.*\D|)(\d{1,6})\]?")
 _LEAST_LIKENESS = 0.5
 _MOST_COMPARISONS = 250_000
 
@@ -60,7 +60,7 @@ def _runs(headings: Sequence[str]) -> list[dict[str, int]]:
     runs: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
     for heading in headings:
         group, _, name = split_name(heading)
-        if match := _NUMBERED.fullmatch(name):
+        if match := NUMBERED.fullmatch(name):
             runs[group, match[1].casefold()][heading] = int(match[2])
     return sorted((run for run in runs.values() if len(run) > 1), key=len, reverse=True)
 
@@ -77,7 +77,7 @@ def _whole_run(headings: Sequence[str], instrument: Instrument) -> Iterator[tupl
 
 
 def _by_number(headings: Sequence[str], items: list[Item]) -> Iterator[tuple[str, str]]:
-    numbered = {int(match[2]): item.id for item in items if not item.host and (match := _NUMBERED.fullmatch(item.id))}
+    numbered = {int(match[2]): item.id for item in items if not item.host and (match := NUMBERED.fullmatch(item.id))}
     for run in _runs(headings)[:1]:
         if len(run) > len(items) / 2 or any("[" in heading for heading in run):
             yield from ((heading, numbered[number]) for heading, number in run.items() if number in numbered)

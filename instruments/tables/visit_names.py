@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from instruments.tables.cells import fold
 
 VISIT_HEADINGS = ("visit", "event", "time_point", "visit_name", "event_name", "wave")
+MOST_EVENTS = 100  # a column with more values than this holds something else
 _ARM = re.compile(r"_arm_\d+[a-z]?$|\(arm \d+:.*\)$")
 # REDCap cuts an event's name to 18 characters and drops its signs. Names that are then alike get a letter.
 _LETTERED = re.compile(r"(.*_arm_\d+)[a-z]")

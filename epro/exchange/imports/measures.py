@@ -25,12 +25,11 @@ from instruments.tables.problems import name_some
 from instruments.tables.quantities import Quantities
 from instruments.tables.redcap import is_status
 from instruments.tables.redcap_rows import event_column
-from instruments.tables.visit_names import VISIT_HEADINGS, has_twin, is_a_time, is_named
+from instruments.tables.visit_names import MOST_EVENTS, VISIT_HEADINGS, has_twin, is_a_time, is_named
 
 MOST_ROWS = 20_000
 MOST_MEASURES = 100
 _MISSING_CODES = frozenset({-9999.0, -999.0, -99.0, -9.0, 99.0, 888.0, 999.0, 9999.0})
-_MOST_EVENTS = 100
 BLANKS = ("", ".", "na", "n/a", "nan", "null")
 
 
@@ -87,7 +86,7 @@ def adapt(table: Table, visits: Sequence[Visit]) -> None:
         table.spent.update(at for at, name in enumerate(table.columns) if is_status(name) or name.startswith("redcap_"))
     for position in () if table.has("timepoint") else (event_column(table), *map(table.position, VISIT_HEADINGS)):
         values = set() if position is None else {row.cells[position] for row in table.evidence()} - {""}
-        named = len(values) <= _MOST_EVENTS and any(is_a_time(each) or _named(each, visits) for each in values)
+        named = len(values) <= MOST_EVENTS and any(is_a_time(each) or _named(each, visits) for each in values)
         if position is not None and (named or (position == event_column(table) and len(values) > 1)):
             table.rename(position, "timepoint")
             return

@@ -11,10 +11,9 @@ from instruments.definition import Instrument
 from instruments.tables import Row, Table, TableError
 from instruments.tables.problems import Choice, Question, name_some, quote
 from instruments.tables.redcap_rows import elsewhere, event_column, instance_column
-from instruments.tables.visit_names import VISIT_HEADINGS, has_twin, is_a_time, is_named, without_arm
+from instruments.tables.visit_names import MOST_EVENTS, VISIT_HEADINGS, has_twin, is_a_time, is_named, without_arm
 
 EVENT_KEY = "visit:"
-_MOST_EVENTS = 100
 _OWN = Choice("own", "Put each row at the visit that it names")
 _SKIP = Choice("skip", "Pass over these rows")
 _Event = tuple[str, str]  # the name, and REDCap's instance if it repeats
@@ -58,7 +57,7 @@ class RowVisits:
                 continue
             values = {row.cells[position] for row in table.evidence()} - {""}
             # A column called Visit may as well hold its date or its place.
-            named = len(values) <= _MOST_EVENTS and any(is_a_time(each) or self._named((each, "")) for each in values)
+            named = len(values) <= MOST_EVENTS and any(is_a_time(each) or self._named((each, "")) for each in values)
             if name == "timepoint" or named or 1 < len(values) <= len(self._schedule):
                 table.spent.add(position)
                 return position
@@ -73,8 +72,8 @@ class RowVisits:
                 rows[self._event(row)].append(row.number)
         if total and not rows:
             raise TableError(f"No row holds answers to {self._instrument.short_title}.", questions=table.open_questions)
-        if len({name for name, _ in rows}) > max(_MOST_EVENTS, len(self._schedule)):
-            raise TableError(f"The column {self._heading} has more than {_MOST_EVENTS} values, so cannot name visits.")
+        if len({name for name, _ in rows}) > max(MOST_EVENTS, len(self._schedule)):
+            raise TableError(f"The column {self._heading} has more than {MOST_EVENTS} values, so cannot name visits.")
         self._place(rows, names)
         table.rewrite(lambda row: None if is_elsewhere(row) or self.of(row) is None else row)
         if passed := total - sum(len(rows[event]) for event, occasion in self._placed.items() if occasion):

@@ -16,12 +16,12 @@ from epro.studies.models import Participant
 from epro.studies.participants.details import change_details, details_of
 from epro.studies.participants.doubtful_details import doubtful_birth, doubtful_new_start
 from epro.studies.participants.doubts import Doubt, Grade
+from epro.studies.participants.duplicates import TITLES
 from epro.studies.participants.search_terms import words_in
 from epro.studies.schedule.visits import correct_start_date
 
 MOST = 10_000
 REASON = "Updated from a table"
-_TITLES = frozenset({"mr", "mrs", "ms", "miss", "mx", "dr", "prof"})
 _DATES = ("start_date", "birth_date")
 
 
@@ -54,7 +54,7 @@ class Update:
         if "birth_date" in self.new:
             yield from doubtful_birth(after["birth_date"], after["start_date"])
         # A column that was sorted by itself gives everyone another's name.
-        if (old := set(words_in(self.old.get("name", ""))) - _TITLES) and old.isdisjoint(words_in(self.new["name"])):
+        if (old := set(words_in(self.old.get("name", ""))) - TITLES) and old.isdisjoint(words_in(self.new["name"])):
             message = f"{self.participant.code} would get a wholly different name."
             yield Doubt(Grade.MUST_ASK, "another_person", "name", message)
 

@@ -7,9 +7,8 @@ from epro.responses.models import Response, Score
 from epro.responses.sources.values import origin_in
 from epro.studies.models import Attribute
 from instruments.definition import Instrument
-from instruments.origins import attribute_of
+from instruments.origins import IDENTIFYING_DETAILS, attribute_of
 
-_IDENTIFYING_DETAILS = ("birth_date", "known_as")
 _ERASED = "Erased."
 
 
@@ -97,7 +96,7 @@ def _kinds_of(definition: Instrument, name: str, study_id: int, seen: set[tuple[
     if item and item.type == "text":
         kinds.add("free_text")
     elif attribute and (source := attribute.source):
-        if source.detail in _IDENTIFYING_DETAILS:
+        if source.detail in IDENTIFYING_DETAILS:
             kinds.add("identifying")
         if source.detail == "arm":
             kinds.add("arm")

@@ -21,7 +21,7 @@ from epro.studies.participants.search_terms import words_in
 from epro.studies.staff.access import Access
 from instruments.tables.cells import fold
 
-_TITLES = frozenset({"mr", "mrs", "ms", "miss", "mx", "dr", "prof"})
+TITLES = frozenset({"mr", "mrs", "ms", "miss", "mx", "dr", "prof"})
 _THOUSANDS = re.compile(r"[0-9]{1,3}(?:[, ][0-9]{3})+")
 _NUMBER = re.compile(r"[0-9]+(?:[.,]0+|(?:[.,][0-9]+)?e\+?[0-9]{1,2})?")
 _DETAILS = ("name", "email", "phone", "birth_date")
@@ -99,7 +99,7 @@ class _Person:
         self.code, self.position, self.hidden = code, position, hidden
         self.code_key = code_key(code)
         spelt = words_in(re.sub("['’]", "", name)) if name and not is_no_value(name) else []
-        words = [word for word in spelt if word not in _TITLES] if len(spelt) > 2 else spelt
+        words = [word for word in spelt if word not in TITLES] if len(spelt) > 2 else spelt
         self.name = frozenset(words)
         self.born: date | None = born
         self.email: str = (email or "").strip().casefold()
